@@ -1,0 +1,78 @@
+#ifndef HMCD_MODELS_FORMULA_FORMULA_H_
+#define HMCD_MODELS_FORMULA_FORMULA_H_
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "models/formula/design.h"
+#include "models/table/table.h"
+
+namespace hmcd::formula {
+
+struct Limits {
+  size_t formula_bytes = 64 << 10;
+  int nesting = 64;
+  size_t design_columns = 10'000;
+  size_t design_cells = size_t{1} << 29;  // Rows × columns: 4 GiB.
+};
+
+// What the family needs of the response.
+enum class ResponseKind {
+  kReal,
+  kCount,     // Whole and not negative.
+  kBinomial,  // 0/1, logical, two levels of which the second is success, or `cbind`.
+};
+
+struct DesignOptions {
+  ResponseKind response = ResponseKind::kReal;
+  // By column: its levels in order, the baseline first. The column becomes a factor.
+  std::map<std::string, std::vector<std::string>> levels;
+};
+
+// How a design was made, frozen: the levels of factors, and the constants of scale() and poly().
+class Recipe {
+ public:
+  struct Steps;
+  explicit Recipe(std::shared_ptr<const Steps> steps) : steps_(std::move(steps)) {}
+
+  // The same columns and groupings for new rows, without a response. Rows with a missing cell are
+  // left out. Groups that the fit didn't see are appended to their grouping's `levels`; a new level
+  // of any other factor is an error.
+  absl::StatusOr<Design> Apply(const table::Table& table) const;
+
+ private:
+  std::shared_ptr<const Steps> steps_;
+};
+
+struct DesignAndRecipe {
+  Design design;
+  Recipe recipe;
+};
+
+// A model formula in the language of R and lme4.
+class Formula {
+ public:
+  static absl::StatusOr<Formula> Parse(absl::string_view text, const Limits& limits = {});
+
+  // False only if the formula cannot be referring to a column of this name.
+  bool MayUse(absl::string_view column) const;
+
+  // The columns are those of R's model.matrix, except that constant ones other than the intercept
+  // are dropped, with a note, unless the formula has no intercept and they aren't zero.
+  absl::StatusOr<DesignAndRecipe> Build(const table::Table& table,
+                                        const DesignOptions& options) const;
+
+ private:
+  struct Parsed;
+  explicit Formula(std::shared_ptr<const Parsed> parsed) : parsed_(std::move(parsed)) {}
+
+  std::shared_ptr<const Parsed> parsed_;
+};
+
+}  // namespace hmcd::formula
+
+#endif  // HMCD_MODELS_FORMULA_FORMULA_H_

@@ -1,0 +1,35 @@
+#ifndef HMCD_MODELS_TABLE_READ_H_
+#define HMCD_MODELS_TABLE_READ_H_
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "models/table/table.h"
+
+namespace hmcd::table {
+
+// Whatever is left empty is detected.
+struct ReadOptions {
+  std::string source = "the data";   // What messages call the bytes.
+  std::string delimiter;             // One character, or "tab", or "space" for runs of blanks.
+  std::string decimal;               // "." or ",".
+  std::string encoding;              // A name that iconv knows.
+  std::optional<int64_t> skip;       // Lines above the header.
+  std::vector<std::string> missing;  // If any, they replace the usual marks of a missing cell.
+  uint64_t max_bytes = uint64_t{2} << 30;  // After decompression.
+
+  // If set, only the columns whose names it accepts get their cells; the others keep just a name.
+  std::function<bool(absl::string_view name)> wanted;
+};
+
+// Reads delimited text as people and their programs save it.
+absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options);
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_READ_H_

@@ -1,0 +1,55 @@
+#ifndef HMCD_MODELS_TABLE_TABLE_H_
+#define HMCD_MODELS_TABLE_TABLE_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
+#include "base/remarks.h"
+
+namespace hmcd::table {
+
+enum class ColumnType { kNumber, kLogical, kText };
+
+inline constexpr int32_t kMissingCode = -1;
+
+// A fault in one column matters only to a model that uses the column, so it is kept here instead
+// of failing the read.
+struct Column {
+  std::string name;
+  ColumnType type = ColumnType::kNumber;
+
+  // kNumber and kLogical (0 or 1): one per row, finite, or NaN where the cell is missing.
+  std::vector<double> numbers;
+
+  // kText: one per row, an index into `labels` or kMissingCode.
+  std::vector<int32_t> codes;
+  std::vector<std::string> labels;  // Distinct, valid UTF-8, in order of first appearance.
+
+  // kText: an error naming a cell, if the column looks like numbers gone wrong ("4o", "12%", a
+  // date). Such a column serves only where a category is asked for: in factor(), as a group, or
+  // with given levels.
+  absl::Status not_a_category;
+
+  // An error if the column cannot be used at all, as when its name stands twice in the header.
+  absl::Status unusable;
+
+  Remarks remarks;  // For the user, if the column is used.
+};
+
+struct Table {
+  std::string source;  // What messages call the data: "data.csv".
+  size_t rows = 0;
+  std::vector<Column> columns;
+  std::vector<uint32_t> lines;  // For each row, the line where it starts, from 1.
+  Remarks remarks;
+
+  // "data.csv line 14".
+  std::string Where(size_t row) const { return absl::StrCat(source, " line ", lines[row]); }
+};
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_TABLE_H_
