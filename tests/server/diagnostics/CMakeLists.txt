@@ -1,0 +1,1 @@
+hmcd_test(diagnostics hmcd_diagnostics nlohmann_json::nlohmann_json PkgConfig::hwy)
