@@ -1,0 +1,129 @@
+#include "models/table/category.h"
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/ascii.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "models/table/cite.h"
+#include "models/table/lookalike.h"
+#include "models/table/number.h"
+
+namespace hmcd::table {
+namespace {
+
+constexpr size_t kMostLevelsOfSmallFactor = 10;
+
+struct Level {
+  int64_t cells = 0;
+  bool is_number = false;
+  Lookalike kind = Lookalike::kWord;
+
+  bool numeric() const { return is_number || kind != Lookalike::kWord; }
+  // A quantity or a fault, however often it is repeated.
+  bool never_a_level() const { return kind != Lookalike::kWord && kind != Lookalike::kDecorated; }
+};
+
+std::vector<Level> DescribeLevels(const Column& column) {
+  std::vector<Level> levels(column.labels.size());
+  for (const int32_t code : column.codes) {
+    if (code != kMissingCode) ++levels[code].cells;
+  }
+  for (size_t i = 0; i < levels.size(); ++i) {
+    levels[i].is_number = Readings(column.labels[i]).is_number();
+    if (!levels[i].is_number) levels[i].kind = Resembles(column.labels[i]);
+  }
+  return levels;
+}
+
+// By levels or by cells: most cells of a measurement may say "ND", and most levels may be typos.
+bool MostlyNumeric(const std::vector<Level>& levels) {
+  int64_t level_lead = 0, cell_lead = 0;
+  for (const Level& level : levels) {
+    level_lead += level.numeric() ? 1 : -1;
+    cell_lead += level.numeric() ? level.cells : -level.cells;
+  }
+  // Without a digit there is no number to go wrong: "sup" and "inf" are levels.
+  const bool has_digits = std::ranges::any_of(levels, [](const Level& level) {
+    return level.numeric() && level.kind != Lookalike::kInfinite;
+  });
+  return has_digits && (level_lead >= 0 || cell_lead >= 0);
+}
+
+// The label that keeps a mostly numeric column from being a small factor such as 0, 1, 2+.
+std::optional<size_t> FindCulprit(const Column& column, const std::vector<Level>& levels) {
+  const bool few = levels.size() <= kMostLevelsOfSmallFactor;
+  const bool has_numbers = std::ranges::any_of(levels, &Level::is_number);
+  const bool has_repeats = std::ranges::any_of(levels, [](const Level& l) { return l.cells > 1; });
+  for (size_t i = 0; i < levels.size(); ++i) {
+    if (levels[i].is_number) continue;
+    // Among "1st", "2nd" and "3rd", a single "4th" is no typo.
+    const bool stray = levels[i].cells == 1 && (has_numbers || !has_repeats);
+    if (!few || stray || levels[i].never_a_level() || column.labels[i] == column.name) return i;
+  }
+  return std::nullopt;
+}
+
+absl::Status NotANumber(const Table& table, const Column& column, size_t label,
+                        const Level& level) {
+  const std::string cell = Cite(table, column, label);
+  if (column.labels[label] == column.name) {
+    return Invalid(cell, " repeats the header; remove the line");
+  }
+  const bool may_be_missing = level.kind == Lookalike::kWord;
+  return Invalid(cell, " ", Objection(level.kind),
+                 may_be_missing ? "; if it marks a missing cell, give it to --na" : "",
+                 FactorHint(column));
+}
+
+// Lower case for ASCII and for the common capitals of Latin-1, Greek and Cyrillic.
+std::string Folded(absl::string_view label) {
+  std::string folded = absl::AsciiStrToLower(label);
+  for (size_t i = 0; i + 1 < folded.size(); ++i) {
+    if ((folded[i] & 0xE0) != 0xC0) continue;
+    int letter = (folded[i] & 0x1F) << 6 | (folded[i + 1] & 0x3F);
+    const auto within = [letter](int first, int last) { return first <= letter && letter <= last; };
+    if (within(U'À', U'Þ') || within(U'Α', U'Ω') || within(U'А', U'Я')) letter += 0x20;
+    folded[i] = static_cast<char>(0xC0 | letter >> 6);
+    folded[i + 1] = static_cast<char>(0x80 | (letter & 0x3F));
+  }
+  return folded;
+}
+
+void WarnOfCase(const Table& table, Column& column) {
+  absl::flat_hash_map<std::string, size_t> label_of;
+  label_of.reserve(column.labels.size());
+  for (size_t label = 0; label < column.labels.size(); ++label) {
+    const auto [twin, is_new] = label_of.emplace(Folded(column.labels[label]), label);
+    if (is_new) continue;
+    column.remarks.warnings.push_back(
+        {"levels_differ_by_case",
+         absl::StrCat(Cite(table, column, label), " and ", Mention(table, column, twin->second),
+                      " differ only by case, and are kept apart; if they are one level, spell "
+                      "them alike")});
+    return;
+  }
+}
+
+}  // namespace
+
+void VetCategory(const Table& table, Column& column) {
+  WarnOfCase(table, column);
+  const std::vector<Level> levels = DescribeLevels(column);
+  if (!MostlyNumeric(levels)) return;
+  if (const std::optional<size_t> culprit = FindCulprit(column, levels)) {
+    column.not_a_category = NotANumber(table, column, *culprit, levels[*culprit]);
+  } else if (std::ranges::any_of(levels, &Level::is_number)) {
+    const size_t text = std::ranges::find(levels, false, &Level::is_number) - levels.begin();
+    column.remarks.notes.push_back(absl::StrCat(
+        Cite(table, column, text), " is not a number, so the column is a factor with the levels ",
+        Listed(column.labels),
+        levels[text].numeric() ? "" : "; if it marks a missing cell, give it to --na"));
+  }
+}
+
+}  // namespace hmcd::table

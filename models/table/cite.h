@@ -1,0 +1,22 @@
+#ifndef HMCD_MODELS_TABLE_CITE_H_
+#define HMCD_MODELS_TABLE_CITE_H_
+
+#include <string>
+
+#include "models/table/table.h"
+
+// Parts of messages about the cell where a label of a text column first appears.
+namespace hmcd::table {
+
+// `data.csv line 14, column "age": "4o"`.
+std::string Cite(const Table& table, const Column& column, size_t label);
+
+// `"4o" on line 14`.
+std::string Mention(const Table& table, const Column& column, size_t label);
+
+// "; for a category, write factor(age)".
+std::string FactorHint(const Column& column);
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_CITE_H_

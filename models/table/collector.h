@@ -1,0 +1,51 @@
+#ifndef HMCD_MODELS_TABLE_COLLECTOR_H_
+#define HMCD_MODELS_TABLE_COLLECTOR_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/string_view.h"
+#include "models/table/notation.h"
+#include "models/table/table.h"
+
+namespace hmcd::table {
+
+// Gathers the cells of one column: as numbers while all are plain ones, else as coded text, which
+// leaves every harder question to be asked once for each distinct spelling.
+class Collector {
+ public:
+  // `notation` must outlive this object.
+  Collector(const Notation& notation, size_t expected_rows);
+
+  void Add(absl::string_view cell);
+
+  // Text came after numbers whose spelling wasn't kept. Call Restart(), and add all cells again.
+  bool needs_restart() const { return state_ == State::kNeedsRestart; }
+  void Restart();
+
+  // Moves the cells into `column`, as kNumber or kText.
+  void Finish(Column& column);
+
+ private:
+  enum class State { kAllMissing, kNumbers, kText, kNeedsRestart };
+
+  void Begin(absl::string_view cell);
+  bool AddNumber(absl::string_view cell);
+  void AddText(absl::string_view cell);
+
+  const Notation& notation_;
+  size_t expected_rows_;
+  char plain_mark_;
+  State state_ = State::kAllMissing;
+  size_t leading_missing_ = 0;
+  std::vector<double> numbers_;
+  std::vector<int32_t> codes_;
+  absl::flat_hash_map<std::string, int32_t> code_of_;
+  int32_t label_count_ = 0;
+};
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_COLLECTOR_H_

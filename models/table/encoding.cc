@@ -1,0 +1,207 @@
+#include "models/table/encoding.h"
+
+#include <iconv.h>
+#include <uchardet.h>
+
+#include <algorithm>
+#include <bitset>
+#include <cerrno>
+#include <cstring>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/match.h"
+#include "absl/strings/strip.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "models/table/scanner.h"
+
+namespace hmcd::table {
+namespace {
+
+constexpr char kUtf8[] = "UTF-8";
+constexpr char kWestern[] = "WINDOWS-1252";
+constexpr char kUtf8Mark[] = "\xef\xbb\xbf";
+constexpr size_t kEvidenceBytes = 1 << 16;
+
+bool IsAscii(char byte) { return static_cast<unsigned char>(byte) < 0x80; }
+
+size_t AsciiPrefix(absl::string_view text) {
+  size_t length = 0;
+  for (uint64_t word = 0; length + sizeof word <= text.size(); length += sizeof word) {
+    std::memcpy(&word, text.data() + length, sizeof word);
+    if ((word & 0x8080808080808080) != 0) break;
+  }
+  while (length < text.size() && IsAscii(text[length])) ++length;
+  return length;
+}
+
+// The length of the multi-byte character that starts `text`, or 0 if none does (RFC 3629).
+size_t SequenceLength(absl::string_view text) {
+  const auto byte = [text](size_t i) { return static_cast<unsigned char>(text[i]); };
+  if (text.empty() || byte(0) < 0xC2 || byte(0) > 0xF4) return 0;
+  const size_t length = byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : 4;
+  if (text.size() < length) return 0;
+  const int lowest = byte(0) == 0xE0 ? 0xA0 : byte(0) == 0xF0 ? 0x90 : 0x80;
+  const int highest = byte(0) == 0xED ? 0x9F : byte(0) == 0xF4 ? 0x8F : 0xBF;
+  if (byte(1) < lowest || byte(1) > highest) return 0;
+  for (size_t i = 2; i < length; ++i) {
+    if ((byte(i) & 0xC0) != 0x80) return 0;
+  }
+  return length;
+}
+
+size_t Utf8Prefix(absl::string_view text) {
+  for (size_t length = 0;;) {
+    length += AsciiPrefix(text.substr(length));
+    const size_t sequence = SequenceLength(text.substr(length));
+    if (sequence == 0) return length;
+    length += sequence;
+  }
+}
+
+// The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray; else "".
+std::string MarkedEncoding(absl::string_view bytes) {
+  if (absl::StartsWith(bytes, kUtf8Mark)) return kUtf8;
+  if (absl::StartsWith(bytes, {"\xff\xfe\0\0", 4})) return "UTF-32LE";
+  if (absl::StartsWith(bytes, {"\0\0\xfe\xff", 4})) return "UTF-32BE";
+  if (absl::StartsWith(bytes, "\xff\xfe")) return "UTF-16LE";
+  if (absl::StartsWith(bytes, "\xfe\xff")) return "UTF-16BE";
+  const size_t units = std::min<size_t>(bytes.size() / 2, 256);
+  size_t zeros[2] = {};
+  for (size_t i = 0; i < 2 * units; ++i) zeros[i % 2] += bytes[i] == '\0';
+  if (zeros[1] > units / 3 + 1 && zeros[1] > 8 * zeros[0]) return "UTF-16LE";
+  if (zeros[0] > units / 3 + 1 && zeros[0] > 8 * zeros[1]) return "UTF-16BE";
+  return "";
+}
+
+// The first cells that aren't ASCII. The digits around them would only dilute the evidence.
+std::string ForeignWords(absl::string_view bytes) {
+  constexpr char kBreaks[] = ",;\t\r\n\"";
+  std::string words;
+  while (words.size() < kEvidenceBytes) {
+    const size_t foreign = AsciiPrefix(bytes);
+    if (foreign == bytes.size()) break;
+    const size_t start = bytes.find_last_of(kBreaks, foreign) + 1;
+    const size_t end = std::min(bytes.find_first_of(kBreaks, foreign), bytes.size());
+    absl::StrAppend(&words, bytes.substr(start, std::min(end - start, kEvidenceBytes)), "\n");
+    bytes.remove_prefix(end);
+  }
+  return words;
+}
+
+// Counts of the bytes that aren't ASCII.
+struct Census {
+  size_t bytes = 0;
+  size_t adjacent = 0;  // Those that follow another.
+  size_t in_utf8 = 0;   // Those that form valid UTF-8.
+  std::bitset<256> seen;
+};
+
+Census TakeCensus(absl::string_view words) {
+  Census census;
+  for (size_t i = 0; i < words.size(); ++i) {
+    if (IsAscii(words[i])) continue;
+    ++census.bytes;
+    census.adjacent += i > 0 && !IsAscii(words[i - 1]);
+    census.in_utf8 += SequenceLength(words.substr(i));
+    census.seen.set(static_cast<unsigned char>(words[i]));
+  }
+  return census;
+}
+
+std::string AskUchardet(absl::string_view words) {
+  uchardet_t detector = uchardet_new();
+  const absl::Cleanup end = [detector] { uchardet_delete(detector); };
+  uchardet_handle_data(detector, words.data(), words.size());
+  uchardet_data_end(detector);
+  return uchardet_get_charset(detector);
+}
+
+// For bytes that aren't valid UTF-8. If parts are, the answer is UTF-8 all the same, and reading
+// fails: any code page would spell one level in two ways.
+std::string GuessEncoding(absl::string_view bytes) {
+  const std::string words = ForeignWords(bytes);
+  const Census census = TakeCensus(words);
+  if (3 * census.in_utf8 >= 2 * census.bytes) return kUtf8;
+  // A few scattered accents tell uchardet too little to overrule the commonest code page.
+  const bool scattered = 3 * census.adjacent < census.bytes;
+  if (scattered && census.in_utf8 > 0) return kUtf8;
+  if (census.seen.count() < (scattered ? 10 : 4)) return kWestern;
+  const std::string name = AskUchardet(words);
+  const bool western = name.empty() || name == "ISO-8859-1" || name == "ISO-8859-15";
+  return western ? kWestern : name;
+}
+
+// `before` is the text up to the byte at fault.
+absl::Status NotInEncoding(absl::string_view before, absl::string_view encoding,
+                           const std::string& source) {
+  return Invalid(source, " line ", CountLineBreaks(before) + 1, ": the text is not valid ",
+                 encoding, "; save the file as UTF-8, or name its encoding with --encoding");
+}
+
+absl::StatusOr<std::string> Convert(absl::string_view bytes, const std::string& encoding,
+                                    const std::string& source) {
+  iconv_t converter = iconv_open(kUtf8, encoding.c_str());
+  if (reinterpret_cast<intptr_t>(converter) == -1) {
+    return Invalid(source, ": the encoding ", Quoted(encoding),
+                   " is unknown; give --encoding a name such as utf-8, utf-16 or windows-1252");
+  }
+  const absl::Cleanup end = [converter] { iconv_close(converter); };
+  std::string text;
+  text.reserve(bytes.size() + bytes.size() / 8);
+  char* in = const_cast<char*>(bytes.data());
+  size_t in_left = bytes.size();
+  for (bool flushed = false; !flushed;) {
+    flushed = in_left == 0;  // Some converters hold a letter back, in case an accent follows.
+    char chunk[1 << 16];
+    char* out = chunk;
+    size_t out_left = sizeof chunk;
+    const size_t result = iconv(converter, flushed ? nullptr : &in, &in_left, &out, &out_left);
+    const bool failed = result == static_cast<size_t>(-1) && errno != E2BIG;
+    text.append(chunk, out);
+    if (failed) return NotInEncoding(text, encoding, source);
+  }
+  return text;
+}
+
+absl::Status RefuseBinary(absl::string_view text, const std::string& source) {
+  const size_t zero = text.find('\0');
+  if (zero == absl::string_view::npos) return absl::OkStatus();
+  return Invalid(source, " line ", CountLineBreaks(text.substr(0, zero)) + 1,
+                 ": a zero byte shows that this is not text; export the table as CSV, or name its "
+                 "encoding with --encoding");
+}
+
+std::string GuessNote(absl::string_view text, absl::string_view encoding,
+                      const std::string& source) {
+  const std::string words = ForeignWords(text);
+  return absl::StrCat(source, " was read as ", encoding, "; if ",
+                      Quoted(words.substr(0, words.find('\n'))),
+                      " is misspelt, name the encoding with --encoding");
+}
+
+}  // namespace
+
+absl::StatusOr<absl::string_view> ToUtf8(absl::string_view bytes, const ReadOptions& options,
+                                         std::string& storage, Remarks& remarks) {
+  std::string encoding = options.encoding.empty() ? MarkedEncoding(bytes) : options.encoding;
+  const bool guessed = encoding.empty() && Utf8Prefix(bytes) < bytes.size();
+  if (guessed) {
+    HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
+    encoding = GuessEncoding(bytes);
+  }
+  if (absl::EqualsIgnoreCase(encoding, kUtf8) || absl::EqualsIgnoreCase(encoding, "UTF8")) {
+    const size_t valid = Utf8Prefix(bytes);
+    if (valid < bytes.size()) return NotInEncoding(bytes.substr(0, valid), kUtf8, options.source);
+  } else if (!encoding.empty()) {
+    HMCD_ASSIGN_OR_RETURN(storage, Convert(bytes, encoding, options.source));
+    bytes = storage;
+  }
+  HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
+  if (guessed) remarks.notes.push_back(GuessNote(bytes, encoding, options.source));
+  while (absl::ConsumePrefix(&bytes, kUtf8Mark)) continue;
+  absl::ConsumeSuffix(&bytes, "\x1a");  // DOS's end of file.
+  return bytes;
+}
+
+}  // namespace hmcd::table

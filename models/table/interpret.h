@@ -1,0 +1,15 @@
+#ifndef HMCD_MODELS_TABLE_INTERPRET_H_
+#define HMCD_MODELS_TABLE_INTERPRET_H_
+
+#include "models/table/notation.h"
+#include "models/table/table.h"
+
+namespace hmcd::table {
+
+// Decides what a column that was collected as text holds: logicals, numbers as people write them,
+// a category, or numbers gone wrong. `table` gives the source and the lines for messages.
+void Interpret(const Table& table, const Notation& notation, Column& column);
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_INTERPRET_H_

@@ -1,0 +1,84 @@
+#include "models/table/notation.h"
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "models/table/number.h"
+#include "models/table/scanner.h"
+
+namespace hmcd::table {
+namespace {
+
+constexpr int kSurveyedRows = 1000;
+
+constexpr absl::string_view kUsualMarks[] = {"NA",   "NaN",  "nan", "-nan", "N/A",  "n/a",
+                                             "null", "NULL", ".",   "#N/A", "<NA>", "\\N"};
+
+bool HasMark(absl::string_view cell) {
+  return std::ranges::any_of(cell, [](char c) { return c == '.' || c == ','; });
+}
+
+struct Survey {
+  bool points = false;
+  bool commas = false;
+};
+
+// Columns that also hold text don't count: their "1.2" may be a section, and their "1,2" a list.
+Survey SurveyMarks(const Layout& layout, const MissingMarks& missing) {
+  std::vector<Survey> columns(layout.names.size());
+  std::vector<bool> has_text(columns.size());
+  Scanner scanner(layout.body, layout.delimiter);
+  for (int row = 0; row < kSurveyedRows && !scanner.done() && scanner.Next(); ++row) {
+    if (scanner.cells().size() < columns.size()) continue;
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const absl::string_view cell = scanner.cells()[i];
+      if (has_text[i] || !HasMark(cell) || missing.Match(cell)) continue;
+      const Readings readings(cell);
+      has_text[i] = !readings.is_number();
+      columns[i].points |= readings.needs_point();
+      columns[i].commas |= readings.needs_comma();
+    }
+  }
+  Survey file;
+  for (size_t i = 0; i < columns.size(); ++i) {
+    file.points |= columns[i].points && !has_text[i];
+    file.commas |= columns[i].commas && !has_text[i];
+  }
+  return file;
+}
+
+}  // namespace
+
+DecimalMark FindDecimalMark(const Layout& layout, const ReadOptions& options) {
+  if (!options.decimal.empty()) return {options.decimal.front(), DecimalMark::kOption};
+  const Survey survey = SurveyMarks(layout, MissingMarks(options.missing, '.'));
+  if (survey.points && !survey.commas) return {'.', DecimalMark::kEvidence};
+  // Between commas, a quoted "1,2" is too weak a reason to read 1.234 elsewhere as 1234.
+  if (survey.commas && !survey.points && layout.delimiter != ',') {
+    return {',', DecimalMark::kEvidence};
+  }
+  // Semicolons are the custom where points set off thousands.
+  if (layout.delimiter == ';' || (survey.commas && !survey.points)) return {};
+  return {'.', DecimalMark::kCustom};
+}
+
+MissingMarks::MissingMarks(const std::vector<std::string>& given, char decimal) {
+  for (const std::string& mark : given) {
+    given_.emplace_back(absl::StripAsciiWhitespace(mark));
+    if (const auto value = ParseNumber(given_.back(), decimal)) values_.push_back(*value);
+  }
+}
+
+bool MissingMarks::Match(absl::string_view cell) const {
+  const auto is_cell = [cell](absl::string_view mark) { return mark == cell; };
+  return cell.empty() || (given_.empty() ? std::ranges::any_of(kUsualMarks, is_cell)
+                                         : std::ranges::any_of(given_, is_cell));
+}
+
+bool MissingMarks::MatchAmongNumbers(absl::string_view cell) const {
+  const auto is_cell = [cell](absl::string_view mark) {
+    return absl::EqualsIgnoreCase(mark, cell);
+  };
+  return Match(cell) || (given_.empty() && std::ranges::any_of(kUsualMarks, is_cell));
+}
+
+}  // namespace hmcd::table

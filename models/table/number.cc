@@ -1,0 +1,87 @@
+#include "models/table/number.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/strip.h"
+#include "fast_float/fast_float.h"
+
+namespace hmcd::table {
+namespace {
+
+constexpr absl::string_view kMinusSigns[] = {"-", "\u2212", "\u2013"};
+constexpr absl::string_view kGroupMarks[] = {",",      ".",      " ",      "'",
+                                             "\u2019", "\u00a0", "\u202f", "\u2009"};
+
+bool IsDigit(char c) { return c >= '0' && c <= '9'; }
+
+size_t CountDigits(absl::string_view text) {
+  return std::find_if_not(text.begin(), text.end(), IsDigit) - text.begin();
+}
+
+bool ParseFinite(absl::string_view text, char decimal, double& value) {
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = fast_float::from_chars_advanced(
+      text.data(), end, value, fast_float::parse_options(fast_float::general, decimal));
+  return error == std::errc() && stop == end && std::isfinite(value);
+}
+
+// `text` without `mark`, if that sets off thousands: 1,234,567, or 12,34,567 as in India.
+std::optional<std::string> Ungrouped(absl::string_view text, absl::string_view mark) {
+  std::string digits;
+  size_t group = CountDigits(text);
+  if (group == 0 || group > 3 || text.front() == '0') return std::nullopt;
+  for (;;) {
+    digits.append(text.data(), group);
+    text.remove_prefix(group);
+    if (!absl::ConsumePrefix(&text, mark)) break;
+    group = CountDigits(text);
+    if (group != 3 && (group != 2 || mark != ",")) return std::nullopt;
+  }
+  const bool has_exponent = text.find_first_of("eE") != absl::string_view::npos;
+  if (group != 3 || has_exponent) return std::nullopt;
+  return digits.append(text.data(), text.size());
+}
+
+std::optional<double> ParseUnsigned(absl::string_view text, char decimal) {
+  if (text.empty() || !(IsDigit(text.front()) || text.front() == decimal)) return std::nullopt;
+  double value = 0;
+  if (ParseFinite(text, decimal, value)) return value;
+  const absl::string_view after_digits = text.substr(CountDigits(text));
+  for (const absl::string_view mark : kGroupMarks) {
+    if (mark.front() == decimal || !absl::StartsWith(after_digits, mark)) continue;
+    const std::optional<std::string> plain = Ungrouped(text, mark);
+    if (plain && ParseFinite(*plain, decimal, value)) return value;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+bool ParsePlainNumber(absl::string_view cell, char decimal, double& value) {
+  if (cell.size() > 1 && cell[0] == '0' && IsDigit(cell[1])) return false;
+  if (!ParseFinite(cell, decimal, value)) return false;
+  return std::abs(value) < kExactLimit || CountDigits(cell.substr(1)) < cell.size() - 1;
+}
+
+std::optional<double> ParseNumber(absl::string_view cell, char decimal) {
+  if (cell.empty() || IsDigit(cell.front())) return ParseUnsigned(cell, decimal);
+  for (const absl::string_view minus : kMinusSigns) {
+    if (!absl::ConsumePrefix(&cell, minus)) continue;
+    const std::optional<double> size = ParseUnsigned(cell, decimal);
+    return size ? std::optional(-*size) : std::nullopt;
+  }
+  return ParseUnsigned(absl::StripPrefix(cell, "+"), decimal);
+}
+
+Readings::Readings(absl::string_view cell) {
+  if (cell.empty() || absl::ascii_isalpha(cell.front())) return;
+  point = ParseNumber(cell, '.');
+  const bool marked = std::ranges::any_of(cell, [](char c) { return c == '.' || c == ','; });
+  comma = marked ? ParseNumber(cell, ',') : point;
+}
+
+}  // namespace hmcd::table

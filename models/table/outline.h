@@ -1,0 +1,32 @@
+#ifndef HMCD_MODELS_TABLE_OUTLINE_H_
+#define HMCD_MODELS_TABLE_OUTLINE_H_
+
+#include <optional>
+
+#include "models/table/scanner.h"
+
+namespace hmcd::table {
+
+// How the first lines of a text look if one delimiter is assumed.
+struct Outline {
+  char delimiter = kNoDelimiter;
+  Position header;
+  bool header_is_first = false;     // Nothing but blank lines stands above it.
+  bool header_has_numbers = false;  // So it may well be a row.
+  bool header_splits = false;       // It has several cells.
+  bool header_fits = false;         // It splits into as many cells as the rows need.
+  bool row_names = false;           // Rows start with a cell that the header has no name for.
+  size_t width = 0;                 // The usual number of cells in a row.
+  int fitting_rows = 0;
+  int other_rows = 0;
+  double number_share = 0;  // Of the filled cells in fitting rows.
+};
+
+enum class Titles { kPossible, kNone };
+
+// Empty if the text from `start` is blank, or if `delimiter` splits none of its first lines.
+std::optional<Outline> DrawOutline(Position start, char delimiter, Titles titles);
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_OUTLINE_H_

@@ -1,0 +1,144 @@
+#include "models/table/read.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "models/table/collector.h"
+#include "models/table/encoding.h"
+#include "models/table/interpret.h"
+#include "models/table/layout.h"
+#include "models/table/notation.h"
+#include "models/table/rows.h"
+#include "models/table/unpack.h"
+
+namespace hmcd::table {
+namespace {
+
+// A wanted column while it is read.
+struct Slot {
+  size_t cell;    // Its place in a row.
+  size_t column;  // Its place in the table.
+  Collector collector;
+};
+
+absl::Status Validate(const ReadOptions& options) {
+  if (!options.decimal.empty() && options.decimal != "." && options.decimal != ",") {
+    return Invalid("--decimal is ", Quoted(options.decimal), R"(; give "." or ",")");
+  }
+  if (options.skip.value_or(0) < 0) {
+    return Invalid("--skip is ", *options.skip, "; give the number of lines above the header");
+  }
+  return absl::OkStatus();
+}
+
+// A little too many, since room that is never written to costs no memory, and growing does.
+size_t EstimateRows(const Layout& layout) {
+  const absl::string_view body = layout.body.text;
+  const absl::string_view head = body.substr(0, 1 << 16);
+  const size_t lines = CountLineBreaks(head) + 1;
+  const size_t estimate =
+      head.size() == body.size() ? lines : lines * body.size() / head.size() * 5 / 4;
+  return std::min(estimate, body.size() / layout.names.size() + 1);
+}
+
+void NoteUnnamedColumn(const Layout& layout, size_t cell, Table& table) {
+  table.remarks.notes.push_back(absl::StrCat(
+      table.source, " line ", layout.header_line, ": ",
+      cell == 0 && layout.row_names
+          ? "the header is one name short, so the first cell of each row is skipped as its name"
+          : absl::StrCat("skipped column ", cell + 1, ", which has no name")));
+}
+
+// Adds the named columns to `table`, and returns the wanted ones.
+std::vector<Slot> AddColumns(const Layout& layout, const Notation& notation, size_t expected_rows,
+                             const ReadOptions& options, Table& table) {
+  std::vector<Slot> slots;
+  table.columns.reserve(layout.names.size());
+  for (size_t cell = 0; cell < layout.names.size(); ++cell) {
+    const std::string& name = layout.names[cell];
+    if (name.empty()) {
+      if (cell == 0 || !layout.names[cell - 1].empty()) NoteUnnamedColumn(layout, cell, table);
+      continue;
+    }
+    if (!options.wanted || options.wanted(name)) {
+      slots.push_back({cell, table.columns.size(), Collector(notation, expected_rows)});
+    }
+    table.columns.emplace_back().name = name;
+  }
+  return slots;
+}
+
+void MarkDuplicateNames(uint32_t header_line, Table& table) {
+  absl::flat_hash_map<absl::string_view, Column*> first_named;
+  for (Column& column : table.columns) {
+    const auto [first, is_new] = first_named.emplace(column.name, &column);
+    if (is_new) continue;
+    column.unusable = first->second->unusable =
+        Invalid(table.source, " line ", header_line, ": the header has the name ",
+                Quoted(column.name), " twice; rename one of the columns");
+  }
+}
+
+absl::Status Collect(const Layout& layout, std::span<Slot> slots, Table& table) {
+  Rows rows(layout, table.source);
+  while (rows.Next()) {
+    table.lines.push_back(rows.line());
+    const std::span<const absl::string_view> cells = rows.cells();
+    for (Slot& slot : slots) slot.collector.Add(cells[slot.cell]);
+  }
+  HMCD_RETURN_IF_ERROR(rows.status());
+  table.rows = table.lines.size();
+  if (table.rows == 0) {
+    return Invalid(table.source, " line ", layout.header_line,
+                   ": there are no rows below the header");
+  }
+  table.remarks.Add(rows.remarks());
+  return absl::OkStatus();
+}
+
+// The second and last pass, for the columns that turned out to need their spelling.
+void CollectAgainAsText(const Layout& layout, std::span<Slot> slots, const std::string& source) {
+  std::vector<Slot*> again;
+  for (Slot& slot : slots) {
+    if (!slot.collector.needs_restart()) continue;
+    slot.collector.Restart();
+    again.push_back(&slot);
+  }
+  if (again.empty()) return;
+  for (Rows rows(layout, source); rows.Next();) {
+    for (Slot* slot : again) slot->collector.Add(rows.cells()[slot->cell]);
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) {
+  HMCD_RETURN_IF_ERROR(Validate(options));
+  Table table;
+  table.source = options.source;
+  std::string storage;
+  HMCD_ASSIGN_OR_RETURN(bytes, Unpack(bytes, options, storage));
+  HMCD_ASSIGN_OR_RETURN(bytes, ToUtf8(bytes, options, storage, table.remarks));
+  HMCD_ASSIGN_OR_RETURN(const Layout layout, FindLayout(bytes, options, table.remarks));
+  const DecimalMark decimal = FindDecimalMark(layout, options);
+  const Notation notation{decimal, MissingMarks(options.missing, decimal.mark)};
+
+  const size_t expected_rows = EstimateRows(layout);
+  table.lines.reserve(expected_rows);
+  std::vector<Slot> slots = AddColumns(layout, notation, expected_rows, options, table);
+  MarkDuplicateNames(layout.header_line, table);
+  HMCD_RETURN_IF_ERROR(Collect(layout, slots, table));
+  CollectAgainAsText(layout, slots, table.source);
+  for (Slot& slot : slots) {
+    Column& column = table.columns[slot.column];
+    slot.collector.Finish(column);
+    if (column.type == ColumnType::kText) Interpret(table, notation, column);
+  }
+  return table;
+}
+
+}  // namespace hmcd::table

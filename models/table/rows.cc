@@ -1,0 +1,128 @@
+#include "models/table/rows.h"
+
+#include <algorithm>
+
+#include "absl/strings/match.h"
+#include "base/status.h"
+#include "base/text.h"
+
+namespace hmcd::table {
+namespace {
+
+bool AllEmpty(std::span<const absl::string_view> cells) {
+  return std::ranges::all_of(cells, &absl::string_view::empty);
+}
+
+bool NamesTotal(absl::string_view cell) {
+  if (cell.empty() || cell.front() < 'A') return false;
+  return absl::EqualsIgnoreCase(cell, "total") || absl::EqualsIgnoreCase(cell, "totals") ||
+         absl::EqualsIgnoreCase(cell, "grand total") || absl::EqualsIgnoreCase(cell, "sum");
+}
+
+std::string DelimiterName(char delimiter) {
+  if (delimiter == '\t') return "tabs";
+  return delimiter == kBlanks ? "spaces" : Quoted({&delimiter, 1});
+}
+
+}  // namespace
+
+bool Rows::Next() {
+  while (!scanner_.done()) {
+    start_ = scanner_.position();
+    const bool parsed = scanner_.Next();
+    if (parsed && AllEmpty(cells())) {
+      empty_.Add(line());
+    } else if (parsed && HasRightWidth()) {
+      Inspect();
+      return true;
+    } else if (IsComment()) {
+      comments_.Add(line());
+    } else {
+      status_ = parsed ? Ragged() : OpenQuote();
+      break;
+    }
+  }
+  return false;
+}
+
+// "#1" and "#N/A" start rows, which must not vanish just because they are ragged.
+bool Rows::IsComment() const {
+  const absl::string_view text = start_.FirstLine();
+  return absl::StartsWith(text, "# ") || absl::StartsWith(text, "##") ||
+         (absl::StartsWith(text, "#") && cells().size() == 1);
+}
+
+bool Rows::HasRightWidth() const {
+  const size_t named = layout_.names.size();
+  const size_t width = cells().size();
+  if (width < named) return false;
+  if (width == layout_.row_width && width <= layout_.header_width) return true;
+  // Where rows end in a delimiter, one that does so a cell early has lost a cell.
+  const bool rows_trail = layout_.row_width > named;
+  if (width == named) return !rows_trail || !cells().back().empty();
+  return AllEmpty(cells().subspan(named));
+}
+
+// Two stray quotes make valid CSV of the rows between them.
+bool Rows::HoldsSwallowedRows() const {
+  const ptrdiff_t per_row = std::ssize(layout_.names) - 1;
+  return per_row > 0 && std::ranges::any_of(cells(), [&](absl::string_view cell) {
+           const ptrdiff_t breaks = std::ranges::count(cell, '\n');
+           return breaks > 0 && std::ranges::count(cell, layout_.delimiter) == breaks * per_row;
+         });
+}
+
+void Rows::Inspect() {
+  const auto beyond_names = cells().subspan(layout_.names.size());
+  if (!beyond_names.empty()) (AllEmpty(beyond_names) ? trailing_ : unnamed_).Add(line());
+  if (scanner_.position().line > line() + 1 && HoldsSwallowedRows()) swallowing_.Add(line());
+  last_is_total_ = NamesTotal(cells().front());
+  if (last_is_total_) totals_.Add(line());
+}
+
+absl::Status Rows::Ragged() const {
+  const size_t named = layout_.names.size();
+  const size_t width = cells().size() == named ? named - 1 : cells().size();
+  const char* remedy = width > named ? "quote cells that hold the delimiter"
+                                     : "write NA for a missing cell, and remove any footer";
+  return Invalid(source_, " line ", line(), ": the row has ", Counted(width, "cell"),
+                 ", but the header on line ", layout_.header_line, " calls for ", named,
+                 " when split at ", DelimiterName(layout_.delimiter), "; ", remedy,
+                 ", or set --delimiter or --skip");
+}
+
+absl::Status Rows::OpenQuote() const {
+  const size_t index = cells().size();
+  const bool named = index < layout_.names.size() && !layout_.names[index].empty();
+  return UnmatchedQuote(source_, line(),
+                        named ? Quoted(layout_.names[index]) : absl::StrCat(index + 1));
+}
+
+Remarks Rows::remarks() const {
+  Remarks remarks;
+  const auto note = [&](const Tally& tally, const char* verb, const char* noun) {
+    if (tally.count == 0) return;
+    remarks.notes.push_back(absl::StrCat(source_, ": ", verb, " ", Counted(tally.count, noun),
+                                         tally.count > 1 ? ", the first" : ",", " on line ",
+                                         tally.first_line));
+  };
+  note(empty_, "skipped", "empty row");
+  note(comments_, "skipped", "comment");
+  note(trailing_, "skipped the trailing separator of", "row");
+  note(unnamed_, "skipped cells beyond the last named column in", "row");
+  if (swallowing_.count > 0) {
+    remarks.warnings.push_back(
+        {"rows_in_cell", absl::StrCat(source_, " line ", swallowing_.first_line,
+                                      ": a quoted cell runs over lines that look like rows; if "
+                                      "they are, remove the stray quotes")});
+  }
+  if (last_is_total_ && totals_.count == 1) {
+    remarks.warnings.push_back(
+        {"total_row", absl::StrCat(source_, " line ", totals_.first_line,
+                                   ": the last row looks like a total, but is read as data; if it "
+                                   "is a total, remove it")});
+  }
+  return remarks;
+}
+
+}  // namespace hmcd::table
