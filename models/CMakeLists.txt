@@ -1,0 +1,1 @@
+hmcd_library(model PUBLIC hmcd_base PRIVATE Boost::headers)

@@ -1,0 +1,1 @@
+hmcd_library(kernels PRIVATE PkgConfig::hwy)

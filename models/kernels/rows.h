@@ -1,0 +1,78 @@
+#ifndef HMCD_MODELS_KERNELS_ROWS_H_
+#define HMCD_MODELS_KERNELS_ROWS_H_
+
+#include <cstdint>
+#include <new>
+#include <vector>
+
+namespace hmcd::kernels {
+
+// A multiple of four vectors on every target.
+inline constexpr size_t kPanelRows = 32;
+inline constexpr size_t kMostLanes = 8;
+
+template <typename T>
+struct CacheAligned {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{64};
+
+  T* allocate(size_t count) { return static_cast<T*>(operator new(count * sizeof(T), kAlignment)); }
+  void deallocate(T* memory, size_t /*count*/) { operator delete(memory, kAlignment); }
+  bool operator==(const CacheAligned&) const = default;
+};
+using AlignedVector = std::vector<double, CacheAligned<double>>;
+
+inline size_t PaddedRows(size_t rows) { return (rows + kPanelRows - 1) / kPanelRows * kPanelRows; }
+
+// A matrix in panels of kPanelRows rows, each column-major, and padded with zeros. A panel stays in
+// the cache between its two uses, X·β and X′r, so one pass over memory serves both.
+class PanelMatrix {
+ public:
+  PanelMatrix(size_t rows, size_t columns)
+      : rows_(rows), columns_(columns), values_(PaddedRows(rows) * columns) {}
+
+  size_t rows() const { return rows_; }
+  size_t columns() const { return columns_; }
+
+  double& operator()(size_t row, size_t column) { return values_[Place(row, column)]; }
+  double operator()(size_t row, size_t column) const { return values_[Place(row, column)]; }
+
+  // `first_row` is a multiple of kPanelRows.
+  const double* panel(size_t first_row) const { return values_.data() + first_row * columns_; }
+
+ private:
+  size_t Place(size_t row, size_t column) const {
+    return (row / kPanelRows * columns_ + column) * kPanelRows + row % kPanelRows;
+  }
+
+  size_t rows_;
+  size_t columns_;
+  AlignedVector values_;
+};
+
+// Adds coefficients[index[row]] · value[row] to each row's linear predictor: one effect of a group
+// term, without its matrix of indicators.
+struct IndexedColumn {
+  std::vector<int32_t> index;
+  std::vector<double> value;  // Empty for all ones.
+
+  double ValueAt(size_t row) const { return value.empty() ? 1 : value[row]; }
+};
+
+// The data of a regression. The first coefficients belong to the columns of `x`; the others are
+// reached through `indexed`.
+struct Rows {
+  Rows(size_t rows, size_t columns) : x(rows, columns), response(PaddedRows(rows)) {}
+
+  size_t size() const { return x.rows(); }
+
+  PanelMatrix x;
+  AlignedVector response;      // Padded with zeros.
+  AlignedVector trials;        // Padded with zeros. Only for Loss::kBinomial.
+  std::vector<double> offset;  // May be empty.
+  std::vector<IndexedColumn> indexed;
+};
+
+}  // namespace hmcd::kernels
+
+#endif  // HMCD_MODELS_KERNELS_ROWS_H_

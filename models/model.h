@@ -1,0 +1,102 @@
+#ifndef HMCD_MODELS_MODEL_H_
+#define HMCD_MODELS_MODEL_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "base/remarks.h"
+#include "models/random.h"
+
+// What is sampled. A *position* is a point in sampling coordinates, which have no constraints.
+// *Parameters* are what users see, on their natural scale.
+namespace hmcd {
+
+// A model's density with one chain's scratch space. Its calls allocate nothing, and their results
+// depend on their arguments alone.
+class Density {
+ public:
+  virtual ~Density() = default;
+
+  // The log density, up to a constant, and its gradient. Either may come out non-finite, which
+  // rejects the position.
+  virtual double Evaluate(std::span<const double> position, std::span<double> gradient) = 0;
+
+  virtual void Constrain(std::span<const double> position, std::span<double> parameters) = 0;
+};
+
+// The peak of the Laplace approximation, by parameter.
+struct Mode {
+  std::vector<double> values;
+  std::vector<double> standard_errors;
+};
+
+// Immutable, and shared by its chains.
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  virtual size_t dimension() const = 0;
+  virtual size_t parameter_count() const = 0;
+
+  // The result may not outlive the model.
+  virtual std::unique_ptr<Density> NewDensity() const = 0;
+
+  // A random position: overdispersed at a `spread` of 1, and nearing a safe point as it falls to 0.
+  virtual void DrawStart(Random& random, double spread, std::span<double> position) const = 0;
+
+  // The inverse of Density::Constrain.
+  virtual absl::Status Unconstrain(std::span<const double> parameters,
+                                   std::span<double> position) const = 0;
+};
+
+// What a sampler may assume of the posterior in sampling coordinates.
+struct Geometry {
+  // It is roughly a standard normal, so that warm-up can be short.
+  bool standardized = false;
+  // Parameters set the scales of others, so that its curvature varies and steps should be smaller.
+  bool hierarchical = false;
+};
+
+struct PriorDescription {
+  std::string parameter;
+  std::string distribution;
+  std::string remark;
+};
+
+struct ParameterDescription {
+  std::string name;
+  double lower;  // The open interval that it lies in.
+  double upper;
+};
+
+struct BuiltModel {
+  std::shared_ptr<const Model> model;
+  Mode mode;  // Empty if it isn't known.
+  Remarks remarks;
+};
+
+// A model whose input has been checked, before the work that may take long.
+struct Blueprint {
+  std::vector<ParameterDescription> parameters;
+  // A coordinate that has a parameter's name is that parameter.
+  std::vector<std::string> coordinates;
+  std::vector<PriorDescription> priors;
+  Geometry geometry;
+  int64_t rows_used = 0;
+  int64_t rows_dropped = 0;
+  int64_t memory_bytes = 0;  // An estimate, without the chains.
+  Remarks remarks;
+
+  // Gives the same model, bit for bit, every time; or kCancelled if it is asked to stop.
+  std::function<absl::StatusOr<BuiltModel>(const std::stop_token&)> build;
+};
+
+}  // namespace hmcd
+
+#endif  // HMCD_MODELS_MODEL_H_

@@ -1,0 +1,1 @@
+hmcd_test(kernels hmcd_kernels hmcd_model PkgConfig::hwy)
