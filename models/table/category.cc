@@ -7,6 +7,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/cite.h"
@@ -80,7 +82,8 @@ absl::Status NotANumber(const Table& table, const Column& column, size_t label,
                  FactorHint(column));
 }
 
-// Lower case for ASCII and for the common capitals of Latin-1, Greek and Cyrillic.
+// With plain spaces, and lower case for ASCII and the common capitals of Latin-1, Greek and
+// Cyrillic.
 std::string Folded(absl::string_view label) {
   std::string folded = absl::AsciiStrToLower(label);
   for (size_t i = 0; i + 1 < folded.size(); ++i) {
@@ -91,7 +94,8 @@ std::string Folded(absl::string_view label) {
     folded[i] = static_cast<char>(0xC0 | letter >> 6);
     folded[i + 1] = static_cast<char>(0x80 | (letter & 0x3F));
   }
-  return folded;
+  return absl::StrContains(folded, "\u00a0") ? absl::StrReplaceAll(folded, {{"\u00a0", " "}})
+                                             : folded;
 }
 
 void WarnOfCase(const Table& table, Column& column) {
@@ -103,7 +107,8 @@ void WarnOfCase(const Table& table, Column& column) {
     column.remarks.warnings.push_back(
         {"levels_differ_by_case",
          absl::StrCat(Cite(table, column, label), " and ", Mention(table, column, twin->second),
-                      " differ only by case, and are kept apart; if they are one level, spell "
+                      " differ only by case or the kind of space, and are kept apart; if they are "
+                      "one level, spell "
                       "them alike")});
     return;
   }

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <bitset>
 #include <cerrno>
-#include <cstring>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
@@ -14,6 +13,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/scanner.h"
+#include "models/table/utf8.h"
 
 namespace hmcd::table {
 namespace {
@@ -22,42 +22,6 @@ constexpr char kUtf8[] = "UTF-8";
 constexpr char kWestern[] = "WINDOWS-1252";
 constexpr char kUtf8Mark[] = "\xef\xbb\xbf";
 constexpr size_t kEvidenceBytes = 1 << 16;
-
-bool IsAscii(char byte) { return static_cast<unsigned char>(byte) < 0x80; }
-
-size_t AsciiPrefix(absl::string_view text) {
-  size_t length = 0;
-  for (uint64_t word = 0; length + sizeof word <= text.size(); length += sizeof word) {
-    std::memcpy(&word, text.data() + length, sizeof word);
-    if ((word & 0x8080808080808080) != 0) break;
-  }
-  while (length < text.size() && IsAscii(text[length])) ++length;
-  return length;
-}
-
-// The length of the multi-byte character that starts `text`, or 0 if none does (RFC 3629).
-size_t SequenceLength(absl::string_view text) {
-  const auto byte = [text](size_t i) { return static_cast<unsigned char>(text[i]); };
-  if (text.empty() || byte(0) < 0xC2 || byte(0) > 0xF4) return 0;
-  const size_t length = byte(0) < 0xE0 ? 2 : byte(0) < 0xF0 ? 3 : 4;
-  if (text.size() < length) return 0;
-  const int lowest = byte(0) == 0xE0 ? 0xA0 : byte(0) == 0xF0 ? 0x90 : 0x80;
-  const int highest = byte(0) == 0xED ? 0x9F : byte(0) == 0xF4 ? 0x8F : 0xBF;
-  if (byte(1) < lowest || byte(1) > highest) return 0;
-  for (size_t i = 2; i < length; ++i) {
-    if ((byte(i) & 0xC0) != 0x80) return 0;
-  }
-  return length;
-}
-
-size_t Utf8Prefix(absl::string_view text) {
-  for (size_t length = 0;;) {
-    length += AsciiPrefix(text.substr(length));
-    const size_t sequence = SequenceLength(text.substr(length));
-    if (sequence == 0) return length;
-    length += sequence;
-  }
-}
 
 // The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray; else "".
 std::string MarkedEncoding(absl::string_view bytes) {
@@ -132,11 +96,15 @@ std::string GuessEncoding(absl::string_view bytes) {
   return western ? kWestern : name;
 }
 
-// `before` is the text up to the byte at fault.
+// The line of the byte that follows `before`.
+std::string Where(const std::string& source, absl::string_view before) {
+  return absl::StrCat(source, " line ", CountLineBreaks(before) + 1);
+}
+
 absl::Status NotInEncoding(absl::string_view before, absl::string_view encoding,
                            const std::string& source) {
-  return Invalid(source, " line ", CountLineBreaks(before) + 1, ": the text is not valid ",
-                 encoding, "; save the file as UTF-8, or name its encoding with --encoding");
+  return Invalid(Where(source, before), ": the text is not valid ", encoding,
+                 "; save the file as UTF-8, or name its encoding with --encoding");
 }
 
 absl::StatusOr<std::string> Convert(absl::string_view bytes, const std::string& encoding,
@@ -167,17 +135,43 @@ absl::StatusOr<std::string> Convert(absl::string_view bytes, const std::string& 
 absl::Status RefuseBinary(absl::string_view text, const std::string& source) {
   const size_t zero = text.find('\0');
   if (zero == absl::string_view::npos) return absl::OkStatus();
-  return Invalid(source, " line ", CountLineBreaks(text.substr(0, zero)) + 1,
+  return Invalid(Where(source, text.substr(0, zero)),
                  ": a zero byte shows that this is not text; export the table as CSV, or name its "
                  "encoding with --encoding");
 }
 
-std::string GuessNote(absl::string_view text, absl::string_view encoding,
-                      const std::string& source) {
+// Whether the guess gave what no language writes: four letters of Latin-1 in a row, or as many
+// foreign characters with a sign such as ± among them.
+bool IsGarbled(absl::string_view words) {
+  int run = 0, latin = 0;
+  bool has_sign = false;
+  for (; !words.empty(); words.remove_prefix(std::max<size_t>(SequenceLength(words), 1))) {
+    if (SequenceLength(words) != 2 || absl::StartsWith(words, "\u00a0")) {
+      run = latin = 0;
+      has_sign = false;
+      continue;
+    }
+    has_sign |=
+        words[0] == '\xc2' && !absl::StartsWith(words, "«") && !absl::StartsWith(words, "»");
+    latin += words[0] == '\xc3';
+    if (++run >= 4 && (has_sign || latin == run)) return true;
+  }
+  return false;
+}
+
+absl::Status ReportGuess(absl::string_view text, absl::string_view encoding,
+                         const std::string& source, Remarks& remarks) {
   const std::string words = ForeignWords(text);
-  return absl::StrCat(source, " was read as ", encoding, "; if ",
-                      Quoted(words.substr(0, words.find('\n'))),
-                      " is misspelt, name the encoding with --encoding");
+  const std::string where = Where(source, text.substr(0, AsciiPrefix(text)));
+  if (IsGarbled(words)) {
+    return Invalid(where,
+                   ": the text is not UTF-8, and its encoding can't be told; save the file as "
+                   "UTF-8, or name its encoding with --encoding, such as gbk or windows-1251");
+  }
+  remarks.notes.push_back(absl::StrCat(where, ": the text is read as ", encoding, "; if ",
+                                       Quoted(words.substr(0, words.find('\n'))),
+                                       " is misspelt, name the encoding with --encoding"));
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -198,7 +192,7 @@ absl::StatusOr<absl::string_view> ToUtf8(absl::string_view bytes, const ReadOpti
     bytes = storage;
   }
   HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
-  if (guessed) remarks.notes.push_back(GuessNote(bytes, encoding, options.source));
+  if (guessed) HMCD_RETURN_IF_ERROR(ReportGuess(bytes, encoding, options.source, remarks));
   while (absl::ConsumePrefix(&bytes, kUtf8Mark)) continue;
   absl::ConsumeSuffix(&bytes, "\x1a");  // DOS's end of file.
   return bytes;

@@ -10,6 +10,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -70,6 +71,7 @@ class Numerals {
       values.push_back(notation_.missing.MatchValue(value) ? kMissing : value);
     }
     HMCD_RETURN_IF_ERROR(CheckCodes(values));
+    WarnOfRounding(values);
     return values;
   }
 
@@ -124,10 +126,9 @@ class Numerals {
   absl::Status CheckCodes(std::span<const double> values) {
     absl::flat_hash_map<double, size_t> label_of;
     for (size_t label = 0; label < values.size(); ++label) {
-      const absl::string_view digits = absl::StripPrefix(column_.labels[label], "-");
-      if (std::isnan(values[label]) || !std::ranges::all_of(digits, absl::ascii_isdigit)) continue;
+      if (std::isnan(values[label]) || Digits(label).empty()) continue;
       const auto [twin, is_new] = label_of.emplace(values[label], label);
-      if (is_new || absl::StripPrefix(column_.labels[twin->second], "-") == digits) continue;
+      if (is_new || Digits(twin->second) == Digits(label)) continue;
       const bool too_long = std::abs(values[label]) >= kExactLimit;
       if (!too_long && !column_.remarks.warnings.empty()) continue;
       const std::string pair = absl::StrCat(Cite(table_, column_, label), " and ",
@@ -141,6 +142,28 @@ class Numerals {
                                          "different codes, put a letter before each")});
     }
     return absl::OkStatus();
+  }
+
+  // Rounded identifiers that are distinct here may still meet others in a table to predict for.
+  void WarnOfRounding(std::span<const double> values) {
+    for (size_t label = 0; label < values.size(); ++label) {
+      const absl::string_view digits = Digits(label);
+      if (digits.empty() || !(std::abs(values[label]) >= kExactLimit)) continue;
+      const std::string rounded = absl::StrFormat("%.0f", std::abs(values[label]));
+      if (absl::EndsWith(digits, rounded)) continue;
+      column_.remarks.warnings.push_back(
+          {"rounded_digits",
+           absl::StrCat(Cite(table_, column_, label), " has too many digits, and is rounded to ",
+                        Shortest(values[label]),
+                        "; if the column holds identifiers, put a letter before each")});
+      return;
+    }
+  }
+
+  // Those of a label that is a bare whole number, else none.
+  absl::string_view Digits(size_t label) const {
+    const absl::string_view digits = absl::StripPrefix(column_.labels[label], "-");
+    return std::ranges::all_of(digits, absl::ascii_isdigit) ? digits : "";
   }
 
   const Table& table_;

@@ -1,6 +1,5 @@
 #include "models/table/layout.h"
 
-#include <algorithm>
 #include <optional>
 #include <tuple>
 
@@ -9,14 +8,13 @@
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "models/table/number.h"
 #include "models/table/outline.h"
 
 namespace hmcd::table {
 namespace {
 
 // In order of preference: the earlier are less likely to be part of a cell.
-constexpr char kDelimiters[] = {'\t', ';', ',', '|', kBlanks};
+constexpr char kDelimiters[] = {'\t', ';', '|', ',', kBlanks};
 constexpr size_t kSearchedBytes = 1 << 20;
 
 absl::StatusOr<std::optional<char>> ParseDelimiter(const std::string& option) {
@@ -42,25 +40,30 @@ std::optional<char> DeclaredDelimiter(absl::string_view line) {
 
 // Whether the delimiter makes a table, and doesn't just occur in some cells of a single column.
 bool IsCredible(const Outline& outline) {
-  const bool rows_fit = outline.fitting_rows > outline.other_rows;
-  if (outline.header_is_first) {
+  const bool rows_fit = outline.fitting_lines > outline.other_lines;
+  if (outline.titles == 0) {
     if (outline.row_names) return rows_fit;
-    if (outline.delimiter == kBlanks) return outline.header_fits && outline.fitting_rows > 0;
+    if (outline.delimiter == kBlanks) return outline.header_fits && outline.fitting_lines > 0;
     return outline.header_splits;
   }
-  if (outline.header_has_numbers && outline.width == 2) return false;
-  return rows_fit && (outline.number_share > 0 || outline.delimiter != kBlanks);
+  if (outline.header_is_numbers && outline.width == 2) return false;
+  return rows_fit && (outline.rows_have_numbers || outline.delimiter != kBlanks);
+}
+
+// A wrong delimiter may fit a few lines by chance, and call all before them titles.
+bool IsSound(const Outline& outline) {
+  return outline.header_fits && outline.titles <= outline.fitting_lines &&
+         (outline.titles == 0 || !outline.header_has_figures);
 }
 
 bool IsFlawless(const Outline& outline) {
-  return outline.header_fits && outline.other_rows == 0 && !outline.row_names &&
-         (outline.header_is_first || !outline.header_has_numbers);
+  return IsSound(outline) && outline.other_lines == 0 && !outline.row_names &&
+         (outline.titles == 0 || outline.rows_have_numbers);
 }
 
 auto Rank(const Outline& outline) {
-  return std::tuple(outline.header_fits, outline.fitting_rows - outline.other_rows,
-                    !outline.header_has_numbers, !outline.row_names, outline.delimiter != kBlanks,
-                    outline.number_share);
+  return std::tuple(IsSound(outline), outline.fitting_lines - outline.other_lines,
+                    outline.header_fits, !outline.header_has_numbers, !outline.row_names);
 }
 
 std::optional<Outline> BestOutline(Position start, std::optional<char> given, Titles titles) {
@@ -117,11 +120,6 @@ absl::StatusOr<Layout> ReadHeader(const Outline& outline, const ReadOptions& opt
   return layout;
 }
 
-bool AllNumbers(const std::vector<std::string>& names) {
-  return std::ranges::all_of(
-      names, [](const std::string& name) { return name.empty() || Readings(name).is_number(); });
-}
-
 std::string SkipNote(Position start, uint32_t header_line, const std::string& source) {
   const uint32_t count = header_line - start.line;
   return absl::StrCat(source, ": skipped ", Counted(count, "line"), " above the header on line ",
@@ -149,7 +147,7 @@ absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& opt
                    options.skip > 0 ? "; lower --skip" : "; the table is empty");
   }
   HMCD_ASSIGN_OR_RETURN(Layout layout, ReadHeader(*outline, options));
-  if (!options.skip && AllNumbers(layout.names)) {
+  if (!options.skip && outline->header_is_numbers) {
     return Invalid(options.source, " line ", layout.header_line,
                    ": the header holds only numbers; add a line of column names, or if these are "
                    "the names, give --skip ",

@@ -1,7 +1,8 @@
 #include "models/table/notation.h"
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
+#include <algorithm>
+#include <vector>
+
 #include "models/table/number.h"
 #include "models/table/scanner.h"
 
@@ -9,9 +10,6 @@ namespace hmcd::table {
 namespace {
 
 constexpr int kSurveyedRows = 1000;
-
-constexpr absl::string_view kUsualMarks[] = {"NA",   "NaN",  "nan", "-nan", "N/A",  "n/a",
-                                             "null", "NULL", ".",   "#N/A", "<NA>", "\\N"};
 
 bool HasMark(absl::string_view cell) {
   return std::ranges::any_of(cell, [](char c) { return c == '.' || c == ','; });
@@ -59,26 +57,6 @@ DecimalMark FindDecimalMark(const Layout& layout, const ReadOptions& options) {
   // Semicolons are the custom where points set off thousands.
   if (layout.delimiter == ';' || (survey.commas && !survey.points)) return {};
   return {'.', DecimalMark::kCustom};
-}
-
-MissingMarks::MissingMarks(const std::vector<std::string>& given, char decimal) {
-  for (const std::string& mark : given) {
-    given_.emplace_back(absl::StripAsciiWhitespace(mark));
-    if (const auto value = ParseNumber(given_.back(), decimal)) values_.push_back(*value);
-  }
-}
-
-bool MissingMarks::Match(absl::string_view cell) const {
-  const auto is_cell = [cell](absl::string_view mark) { return mark == cell; };
-  return cell.empty() || (given_.empty() ? std::ranges::any_of(kUsualMarks, is_cell)
-                                         : std::ranges::any_of(given_, is_cell));
-}
-
-bool MissingMarks::MatchAmongNumbers(absl::string_view cell) const {
-  const auto is_cell = [cell](absl::string_view mark) {
-    return absl::EqualsIgnoreCase(mark, cell);
-  };
-  return Match(cell) || (given_.empty() && std::ranges::any_of(kUsualMarks, is_cell));
 }
 
 }  // namespace hmcd::table

@@ -1,12 +1,8 @@
 #ifndef HMCD_MODELS_TABLE_NOTATION_H_
 #define HMCD_MODELS_TABLE_NOTATION_H_
 
-#include <algorithm>
-#include <string>
-#include <vector>
-
-#include "absl/strings/string_view.h"
 #include "models/table/layout.h"
+#include "models/table/missing.h"
 #include "models/table/read.h"
 
 namespace hmcd::table {
@@ -26,27 +22,6 @@ struct DecimalMark {
 
 // Looks at all columns, so that a column reads the same whichever others are wanted.
 DecimalMark FindDecimalMark(const Layout& layout, const ReadOptions& options);
-
-// The ways to write that a cell is missing. An empty cell always is.
-class MissingMarks {
- public:
-  // `given`, if any, replace the usual marks.
-  MissingMarks(const std::vector<std::string>& given, char decimal);
-
-  bool Match(absl::string_view cell) const;
-
-  // Also spellings such as "Na" and "Null", which among words might be levels.
-  bool MatchAmongNumbers(absl::string_view cell) const;
-
-  // So that the mark -999 covers -999.0.
-  bool MatchValue(double value) const {
-    return !values_.empty() && std::ranges::find(values_, value) != values_.end();
-  }
-
- private:
-  std::vector<std::string> given_;
-  std::vector<double> values_;
-};
 
 // How a file writes its cells.
 struct Notation {

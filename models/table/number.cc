@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <limits>
 #include <string>
 
 #include "absl/strings/ascii.h"
@@ -16,6 +18,8 @@ constexpr absl::string_view kMinusSigns[] = {"-", "\u2212", "\u2013"};
 constexpr absl::string_view kGroupMarks[] = {",",      ".",      " ",      "'",
                                              "\u2019", "\u00a0", "\u202f", "\u2009"};
 
+constexpr absl::string_view kFullWidthLead = "\xef\xbc";
+
 bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 
 size_t CountDigits(absl::string_view text) {
@@ -27,6 +31,18 @@ bool ParseFinite(absl::string_view text, char decimal, double& value) {
   const auto [stop, error] = fast_float::from_chars_advanced(
       text.data(), end, value, fast_float::parse_options(fast_float::general, decimal));
   return error == std::errc() && stop == end && std::isfinite(value);
+}
+
+// Counts and codes are the commonest cells, and need none of fast_float's machinery.
+bool ParseShortWhole(absl::string_view text, double& value) {
+  if (text.empty() || text.size() > std::numeric_limits<double>::digits10) return false;
+  int64_t whole = 0;
+  for (const char c : text) {
+    if (!IsDigit(c)) return false;
+    whole = 10 * whole + (c - '0');
+  }
+  value = static_cast<double>(whole);
+  return true;
 }
 
 // `text` without `mark`, if that sets off thousands: 1,234,567, or 12,34,567 as in India.
@@ -49,7 +65,7 @@ std::optional<std::string> Ungrouped(absl::string_view text, absl::string_view m
 std::optional<double> ParseUnsigned(absl::string_view text, char decimal) {
   if (text.empty() || !(IsDigit(text.front()) || text.front() == decimal)) return std::nullopt;
   double value = 0;
-  if (ParseFinite(text, decimal, value)) return value;
+  if (ParseShortWhole(text, value) || ParseFinite(text, decimal, value)) return value;
   const absl::string_view after_digits = text.substr(CountDigits(text));
   for (const absl::string_view mark : kGroupMarks) {
     if (mark.front() == decimal || !absl::StartsWith(after_digits, mark)) continue;
@@ -59,16 +75,19 @@ std::optional<double> ParseUnsigned(absl::string_view text, char decimal) {
   return std::nullopt;
 }
 
-}  // namespace
-
-bool ParsePlainNumber(absl::string_view cell, char decimal, double& value) {
-  if (cell.size() > 1 && cell[0] == '0' && IsDigit(cell[1])) return false;
-  if (!ParseFinite(cell, decimal, value)) return false;
-  return std::abs(value) < kExactLimit || CountDigits(cell.substr(1)) < cell.size() - 1;
+// `cell` with ASCII for the full-width forms U+FF01 to U+FF3F, which East Asian keyboards type.
+std::string Narrowed(absl::string_view cell) {
+  std::string narrow;
+  while (!cell.empty()) {
+    const bool wide =
+        cell.size() > kFullWidthLead.size() && absl::ConsumePrefix(&cell, kFullWidthLead);
+    narrow += wide ? static_cast<char>((cell.front() & 0x3F) + ' ') : cell.front();
+    cell.remove_prefix(1);
+  }
+  return narrow;
 }
 
-std::optional<double> ParseNumber(absl::string_view cell, char decimal) {
-  if (cell.empty() || IsDigit(cell.front())) return ParseUnsigned(cell, decimal);
+std::optional<double> ParseSigned(absl::string_view cell, char decimal) {
   for (const absl::string_view minus : kMinusSigns) {
     if (!absl::ConsumePrefix(&cell, minus)) continue;
     const std::optional<double> size = ParseUnsigned(cell, decimal);
@@ -77,11 +96,24 @@ std::optional<double> ParseNumber(absl::string_view cell, char decimal) {
   return ParseUnsigned(absl::StripPrefix(cell, "+"), decimal);
 }
 
+}  // namespace
+
+bool ParsePlainNumber(absl::string_view cell, char decimal, double& value) {
+  if (cell.size() > 1 && cell[0] == '0' && IsDigit(cell[1])) return false;
+  if (ParseShortWhole(cell, value)) return true;
+  if (!ParseFinite(cell, decimal, value)) return false;
+  return std::abs(value) < kExactLimit || CountDigits(cell.substr(1)) < cell.size() - 1;
+}
+
+std::optional<double> ParseNumber(absl::string_view cell, char decimal) {
+  if (cell.empty() || IsDigit(cell.front())) return ParseUnsigned(cell, decimal);
+  return ParseSigned(Narrowed(cell), decimal);
+}
+
 Readings::Readings(absl::string_view cell) {
   if (cell.empty() || absl::ascii_isalpha(cell.front())) return;
   point = ParseNumber(cell, '.');
-  const bool marked = std::ranges::any_of(cell, [](char c) { return c == '.' || c == ','; });
-  comma = marked ? ParseNumber(cell, ',') : point;
+  comma = CountDigits(cell) == cell.size() ? point : ParseNumber(cell, ',');
 }
 
 }  // namespace hmcd::table

@@ -10,6 +10,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "models/table/lookalike.h"
+#include "models/table/missing.h"
 #include "models/table/number.h"
 
 namespace hmcd::table {
@@ -24,11 +26,17 @@ struct Record {
   size_t used_width = 0;  // Up to the last filled cell.
   size_t filled = 0;
   size_t numbers = 0;
+  size_t words = 0;  // Cells that could be names.
+  int lines = 1;
   bool follows_blank = false;
+  bool has_figure = false;  // A cell starts with a digit.
+  bool torn = false;        // The delimiter seems to have cut through quoted text.
 
   bool quoted() const {
     return absl::StartsWith(absl::StripLeadingAsciiWhitespace(start.text), "\"");
   }
+  // R leaves a quoted empty name above its row names.
+  bool all_words() const { return words + (first_cell.empty() && quoted()) == used_width; }
   bool Fits(size_t usual_width) const { return used_width <= usual_width && usual_width <= width; }
 };
 
@@ -41,7 +49,13 @@ void Measure(std::span<const absl::string_view> cells, Record& record) {
     if (cell.empty()) continue;
     record.used_width = record.width;
     ++record.filled;
-    record.numbers += Readings(cell).is_number();
+    record.has_figure |= absl::ascii_isdigit(cell.front());
+    record.torn |= absl::StrContains(cell, " \"") && std::ranges::count(cell, '"') % 2 == 1;
+    if (Readings(cell).is_number()) {
+      ++record.numbers;
+    } else if (Resembles(cell) == Lookalike::kWord && !MissingMarks().Match(cell)) {
+      ++record.words;
+    }
   }
 }
 
@@ -55,6 +69,7 @@ std::vector<Record> Sample(Position start, char delimiter) {
     record.start = scanner.position();
     record.follows_blank = blank;
     if (scanner.Next()) Measure(scanner.cells(), record);
+    record.lines += std::max<int>(scanner.position().line - record.start.line - 1, 0);
     blank = record.width > 0 && record.filled == 0;
     if (!blank) records.push_back(std::move(record));
   }
@@ -94,21 +109,30 @@ bool HeadsNamedRows(Records records, size_t width) {
   return true;
 }
 
+// Whether the first record is a line of names above one with numbers.
+bool HeadsNumbers(Records records) {
+  return records.size() >= 2 && records[0].all_words() && records[1].numbers > 0 &&
+         records[0].filled + 1 >= records[1].filled;
+}
+
+// Whether a space follows a delimiter, as in a sentence.
+bool IsProse(const Record& record, char delimiter) {
+  const char pause[] = {delimiter, ' ', '\0'};
+  return absl::StrContains(record.start.FirstLine(), pause);
+}
+
 // Whether the first record, though about as wide as the table, stands above the real header.
-bool IsTitle(Records records, size_t width, char delimiter) {
-  const Record& first = records.front();
+bool IsTitle(Records records, char delimiter) {
   if (records.size() < 3) return false;
+  const Record& first = records[0];
   if (absl::EndsWith(first.first_cell, ":") && first.filled == 2) return true;
+  const auto fuller = std::ranges::find_if(
+      records, [&](const Record& record) { return record.filled > first.filled; });
+  if (!first.first_cell.empty() && HeadsNumbers({fuller, records.end()})) return true;
   const Record& next = records[1];
-  const bool next_is_header = next.numbers == 0 && next.filled + 1 >= records[2].filled &&
-                              records[2].numbers > 0 && next.first_cell != first.first_cell;
-  if (!next_is_header) return false;
-  const char prose[] = {delimiter, ' ', '\0'};
-  const bool is_prose = absl::StrContains(first.start.FirstLine(), prose) &&
-                        !absl::StrContains(next.start.FirstLine(), prose);
-  const bool next_has_gaps = absl::StrContains(next.start.FirstLine(), "NA");
-  return !next_has_gaps && (next.follows_blank || is_prose || delimiter == kBlanks ||
-                            first.filled < std::min(next.filled, width));
+  if (!HeadsNumbers(records.subspan(1)) || next.first_cell == first.first_cell) return false;
+  return next.follows_blank || delimiter == kBlanks ||
+         (IsProse(first, delimiter) && !IsProse(next, delimiter));
 }
 
 bool CanBeHeader(Records records, size_t width) {
@@ -123,30 +147,28 @@ bool CanBeHeader(Records records, size_t width) {
   return as_wide || HeadsNamedRows(records, width);
 }
 
+bool IsFaultyHeader(const Record& record) {
+  return record.width == 0 || (record.numbers == 0 && record.filled > 1);
+}
+
 size_t FindHeader(Records records, size_t width, char delimiter) {
   for (size_t i = 0; i < records.size(); ++i) {
     const Records rest = records.subspan(i);
-    if (!CanBeHeader(rest, width) || IsTitle(rest, width, delimiter)) continue;
+    if (!CanBeHeader(rest, width) || IsTitle(rest, delimiter)) continue;
     // Rather a header that doesn't fit its rows, and an error, than a row taken for the header.
     const bool passed_header = i > 0 && records[i].numbers > 0 && !records[i].follows_blank &&
-                               records[i - 1].numbers == 0 && records[i - 1].filled > 1;
+                               IsFaultyHeader(records[i - 1]);
     return passed_header ? i - 1 : i;
   }
   return 0;
 }
 
 void CountRows(Records rows, Outline& outline) {
-  double numbers = 0, filled = 0;
   for (const Record& row : rows) {
-    if (!row.Fits(outline.width)) {
-      ++outline.other_rows;
-      continue;
-    }
-    ++outline.fitting_rows;
-    numbers += row.numbers;
-    filled += row.filled;
+    const bool fits = row.Fits(outline.width);
+    (fits ? outline.fitting_lines : outline.other_lines) += row.lines;
+    outline.rows_have_numbers |= fits && row.numbers > 0;
   }
-  outline.number_share = filled > 0 ? numbers / filled : 0;
 }
 
 }  // namespace
@@ -161,11 +183,14 @@ std::optional<Outline> DrawOutline(Position start, char delimiter, Titles titles
   const size_t header = titles == Titles::kNone ? 0 : FindHeader(sample, outline.width, delimiter);
   const Records table = Records(sample).subspan(header);
   outline.header = table.front().start;
-  outline.header_is_first = header == 0;
+  outline.titles = static_cast<int>(header);
   outline.header_has_numbers = table.front().numbers > 0;
+  outline.header_has_figures = table.front().has_figure;
+  outline.header_is_numbers = table.front().numbers == table.front().filled;
   outline.row_names = HeadsNamedRows(table, outline.width);
-  outline.header_splits = table.front().width > 1;
-  outline.header_fits = outline.header_splits && CanBeHeader(table, outline.width);
+  outline.header_splits = table.front().width != 1;
+  outline.header_fits =
+      outline.header_splits && !table.front().torn && CanBeHeader(table, outline.width);
   CountRows(table.subspan(1), outline);
   return outline;
 }

@@ -11,15 +11,18 @@ namespace hmcd::table {
 struct Outline {
   char delimiter = kNoDelimiter;
   Position header;
-  bool header_is_first = false;     // Nothing but blank lines stands above it.
+  int titles = 0;  // Records above the header, blank ones aside.
+  bool header_is_numbers = false;
   bool header_has_numbers = false;  // So it may well be a row.
-  bool header_splits = false;       // It has several cells.
+  bool header_has_figures = false;  // Weaker: some cell starts with a digit.
+  bool header_splits = false;       // It is not one whole cell.
   bool header_fits = false;         // It splits into as many cells as the rows need.
   bool row_names = false;           // Rows start with a cell that the header has no name for.
   size_t width = 0;                 // The usual number of cells in a row.
-  int fitting_rows = 0;
-  int other_rows = 0;
-  double number_share = 0;  // Of the filled cells in fitting rows.
+  // Lines and not rows, since a wrong delimiter makes more rows of quoted line breaks.
+  int fitting_lines = 0;
+  int other_lines = 0;
+  bool rows_have_numbers = false;
 };
 
 enum class Titles { kPossible, kNone };

@@ -1,6 +1,8 @@
 #include "models/table/scanner.h"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
@@ -32,6 +34,23 @@ inline absl::string_view Trimmed(absl::string_view cell) {
     return cell;
   }
   return WithoutSpaces(cell);
+}
+
+// The first byte that is `delimiter` or a control character up to CR, or a place near `end` before
+// it. Tests eight bytes at once, so that the length of a cell costs no mispredicted branch.
+inline const char* SkipOrdinary(const char* from, const char* end, char delimiter) {
+  static_assert(std::endian::native == std::endian::little);
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  // Flags the first byte below `limit`, and perhaps later ones.
+  const auto below = [](uint64_t word, int limit) {
+    return (word - kOnes * limit) & ~word & (kOnes << 7);
+  };
+  for (uint64_t word = 0; end - from >= 8; from += 8) {
+    std::memcpy(&word, from, 8);
+    const uint64_t flags = below(word ^ (kOnes * delimiter), 1) | below(word, '\r' + 1);
+    if (flags != 0) return from + std::countr_zero(flags) / 8;
+  }
+  return from;
 }
 
 }  // namespace
@@ -72,7 +91,7 @@ inline const char* Scanner::SkipPadding(const char* from) const {
 }
 
 inline void Scanner::ReadBareCell() {
-  const char* stop = at_;
+  const char* stop = SkipOrdinary(at_, end_, delimiter_);
   while (stop != end_ && !EndsCell(*stop)) ++stop;
   const absl::string_view cell = Trimmed({at_, static_cast<size_t>(stop - at_)});
   cells_.emplace_back(cell.data(), cell.size());

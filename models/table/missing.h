@@ -1,0 +1,36 @@
+#ifndef HMCD_MODELS_TABLE_MISSING_H_
+#define HMCD_MODELS_TABLE_MISSING_H_
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "absl/strings/string_view.h"
+
+namespace hmcd::table {
+
+// The ways to write that a cell is missing. An empty cell always is.
+class MissingMarks {
+ public:
+  MissingMarks() = default;
+  // `given`, if any, replace the usual marks.
+  MissingMarks(const std::vector<std::string>& given, char decimal);
+
+  bool Match(absl::string_view cell) const;
+
+  // Also spellings such as "Na" and "Null", which among words might be levels.
+  bool MatchAmongNumbers(absl::string_view cell) const;
+
+  // So that the mark -999 covers -999.0.
+  bool MatchValue(double value) const {
+    return !values_.empty() && std::ranges::find(values_, value) != values_.end();
+  }
+
+ private:
+  std::vector<std::string> given_;
+  std::vector<double> values_;
+};
+
+}  // namespace hmcd::table
+
+#endif  // HMCD_MODELS_TABLE_MISSING_H_
