@@ -1,0 +1,37 @@
+#ifndef HMCD_MODELS_FORMULA_CODING_H_
+#define HMCD_MODELS_FORMULA_CODING_H_
+
+#include <map>
+#include <vector>
+
+#include "models/formula/predictor.h"
+#include "models/formula/terms.h"
+
+namespace hmcd::formula {
+
+using Predictors = std::map<const Node*, Predictor>;
+
+// A variable as it enters one term.
+struct CodedVariable {
+  const Predictor* predictor;
+  int first_level = 0;  // Of a factor: 1 if its baseline has no column.
+
+  size_t width() const {
+    return predictor->factor ? predictor->factor->levels.size() - first_level
+                             : predictor->columns.size();
+  }
+};
+
+using CodedTerm = std::vector<CodedVariable>;
+
+// R's rule, after Chambers & Hastie (1992): a factor loses its baseline in a term if the rest of
+// that term is empty or lies within an earlier one. Without an intercept, the first factor of all
+// keeps its baseline.
+std::vector<CodedTerm> CodeTerms(const Terms& terms, const Predictors& predictors);
+
+// The number of columns of a term, which may be vast.
+double Width(const CodedTerm& term);
+
+}  // namespace hmcd::formula
+
+#endif  // HMCD_MODELS_FORMULA_CODING_H_

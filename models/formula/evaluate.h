@@ -1,0 +1,28 @@
+#ifndef HMCD_MODELS_FORMULA_EVALUATE_H_
+#define HMCD_MODELS_FORMULA_EVALUATE_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "models/formula/factor.h"
+#include "models/formula/frame.h"
+#include "models/formula/syntax.h"
+#include "models/formula/value.h"
+
+// Expressions as R computes them, where + is a sum and not a list of terms.
+namespace hmcd::formula {
+
+absl::StatusOr<Value> Evaluate(const Node& expression, Frame& frame);
+
+// Logicals count as 0 and 1. Text is an error.
+absl::StatusOr<std::vector<double>> EvaluateNumbers(const Node& expression, Frame& frame);
+
+// As factor() makes it: any value will do, and only levels that occur are kept.
+absl::StatusOr<Factor> EvaluateFactor(const Node& expression, Frame& frame);
+
+// The value of an argument that must be written out, such as `2`, `-0.5` or `TRUE`.
+absl::StatusOr<double> EvaluateConstant(const Node& argument);
+
+}  // namespace hmcd::formula
+
+#endif  // HMCD_MODELS_FORMULA_EVALUATE_H_

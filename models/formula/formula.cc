@@ -1,0 +1,147 @@
+#include "models/formula/formula.h"
+
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "models/formula/column_index.h"
+#include "models/formula/evaluate.h"
+#include "models/formula/frame.h"
+#include "models/formula/grouping.h"
+#include "models/formula/model_matrix.h"
+#include "models/formula/operators.h"
+#include "models/formula/parser.h"
+#include "models/formula/response.h"
+#include "models/formula/terms.h"
+
+namespace hmcd::formula {
+
+struct Formula::Parsed {
+  std::string text;
+  Limits limits;
+  Syntax syntax;  // Points into `text`.
+  bool has_dot = false;
+  absl::flat_hash_set<std::string> lower_case_names;
+};
+
+struct Recipe::Steps {
+  std::shared_ptr<const Syntax> syntax;
+  Limits limits;
+  ModelTerms terms;  // Points into `syntax`.
+  Frozen frozen;     // Points into both.
+};
+
+namespace {
+
+std::vector<const Node*> NamesIn(const Node& tree) {
+  std::vector<const Node*> names;
+  ForEach(Node::kName, tree, [&](const Node& name) { names.push_back(&name); });
+  return names;
+}
+
+absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, const ModelTerms& terms,
+                                 const ColumnIndex& columns, const Limits& limits) {
+  // A column that is only subtracted isn't used, but a misspelling there would go unnoticed.
+  for (const Node* name : NamesIn(syntax.predictors)) {
+    HMCD_RETURN_IF_ERROR(columns.Find(*name).status());
+  }
+  std::vector<const Node*> names = NamesIn(syntax.response);
+  for (const Node* name : terms.PredictorNames()) names.push_back(name);
+  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, names, limits, {}));
+  std::vector<std::string>& notes = frame.remarks().notes;
+  if (frame.rows().size() == 0) {
+    return Invalid(columns.table().source, " has no rows to fit", notes.empty() ? "" : ": ",
+                   absl::StrJoin(notes, "; "));
+  }
+  notes.insert(notes.end(), terms.notes.begin(), terms.notes.end());
+  return frame;
+}
+
+absl::StatusOr<std::vector<double>> SumOfOffsets(const ModelTerms& terms, Frame& frame) {
+  std::vector<double> sum(terms.offsets.empty() ? 0 : frame.rows().size());
+  for (const Node* offset : terms.offsets) {
+    HMCD_ASSIGN_OR_RETURN(const std::vector<double> values, EvaluateNumbers(*offset, frame));
+    ApplyOperator("+", sum, values);
+    HMCD_RETURN_IF_ERROR(frame.CheckFinite(sum, *offset));
+  }
+  return sum;
+}
+
+// Fills in all but the response.
+absl::Status Complete(const ModelTerms& terms, Frame& frame, Design& design) {
+  design.table_rows = frame.rows().indices;
+  design.has_intercept = terms.fixed.intercept;
+  HMCD_ASSIGN_OR_RETURN(design.columns, ModelMatrix(terms.fixed, "", frame));
+  HMCD_ASSIGN_OR_RETURN(design.offset, SumOfOffsets(terms, frame));
+  for (const GroupTerms& group : terms.groups) {
+    HMCD_ASSIGN_OR_RETURN(Grouping grouping, MakeGrouping(group, frame));
+    if (!grouping.effects.empty()) design.groupings.push_back(std::move(grouping));
+  }
+  design.remarks = std::move(frame.remarks());
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Formula> Formula::Parse(absl::string_view text, const Limits& limits) {
+  if (text.size() > limits.formula_bytes) {
+    return Invalid("the formula has ", Counted(text.size(), "byte"), ", over the limit of ",
+                   Counted(limits.formula_bytes, "byte"), "; a dot stands for all other columns");
+  }
+  auto parsed = std::make_shared<Parsed>();
+  parsed->text = std::string(text);
+  parsed->limits = limits;
+  HMCD_ASSIGN_OR_RETURN(parsed->syntax, ParseSyntax(parsed->text, limits.nesting));
+  const Syntax& syntax = parsed->syntax;
+  if (NamesIn(syntax.response).empty()) {
+    return syntax.response.place.Error("the response must name a column");
+  }
+  HMCD_RETURN_IF_ERROR(ExpandTerms(syntax, nullptr, limits.design_columns).status());
+  ForEach(Node::kDot, syntax.predictors, [&](const Node&) { parsed->has_dot = true; });
+  for (const Node* side : {&syntax.response, &syntax.predictors}) {
+    for (const Node* name : NamesIn(*side)) {
+      parsed->lower_case_names.insert(absl::AsciiStrToLower(name->text));
+    }
+  }
+  return Formula(std::move(parsed));
+}
+
+bool Formula::MayUse(absl::string_view column) const {
+  return parsed_->has_dot || parsed_->lower_case_names.contains(absl::AsciiStrToLower(column));
+}
+
+absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
+                                               const DesignOptions& options) const {
+  const Syntax& syntax = parsed_->syntax;
+  const Limits& limits = parsed_->limits;
+  const ColumnIndex columns(table);
+  auto steps = std::make_shared<Recipe::Steps>();
+  steps->syntax = {parsed_, &syntax};
+  steps->limits = limits;
+  HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, &columns, limits.design_columns));
+  HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, steps->terms, columns, limits));
+  for (const auto& [column, levels] : options.levels) {
+    HMCD_RETURN_IF_ERROR(frame.GiveLevels(column, levels));
+  }
+  Design design;
+  HMCD_RETURN_IF_ERROR(AddResponse(*steps->terms.response, options.response, frame, design));
+  HMCD_RETURN_IF_ERROR(Complete(steps->terms, frame, design));
+  steps->frozen = std::move(frame.frozen());
+  return DesignAndRecipe{std::move(design), Recipe(std::move(steps))};
+}
+
+absl::StatusOr<Design> Recipe::Apply(const table::Table& table) const {
+  const ColumnIndex columns(table);
+  const ModelTerms& terms = steps_->terms;
+  HMCD_ASSIGN_OR_RETURN(
+      Frame frame, Frame::Open(columns, terms.PredictorNames(), steps_->limits, steps_->frozen));
+  Design design;
+  design.response_name = Title(*terms.response);
+  HMCD_RETURN_IF_ERROR(Complete(terms, frame, design));
+  return design;
+}
+
+}  // namespace hmcd::formula

@@ -1,0 +1,94 @@
+#include "models/formula/predictor.h"
+
+#include <cmath>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "base/text.h"
+#include "models/formula/evaluate.h"
+
+namespace hmcd::formula {
+namespace {
+
+using Columns = std::vector<std::vector<double>>;
+
+absl::StatusOr<double> ConstantOr(const Node* argument, double otherwise) {
+  return argument != nullptr ? EvaluateConstant(*argument) : otherwise;
+}
+
+size_t CountDistinct(const std::vector<double>& x, size_t enough) {
+  absl::flat_hash_set<double> distinct;
+  for (size_t row = 0; row < x.size() && distinct.size() < enough; ++row) distinct.insert(x[row]);
+  return distinct.size();
+}
+
+Columns Powers(const std::vector<double>& x, size_t degree) {
+  Columns columns(degree, x);
+  for (size_t k = 1; k < degree; ++k) {
+    for (double& value : columns[k]) value = std::pow(value, k + 1);
+  }
+  return columns;
+}
+
+absl::StatusOr<Columns> Orthogonal(const Node& call, const std::vector<double>& x, size_t degree,
+                                   Frame& frame) {
+  const auto [basis, is_new] = frame.frozen().polynomials.try_emplace(&call);
+  if (is_new) {
+    if (const size_t distinct = CountDistinct(x, degree + 1); distinct <= degree) {
+      return call.place.Error("the degree must be less than the number of distinct values of ",
+                              Quoted(Title(*call.Argument("x"))), ", which is ", distinct);
+    }
+    basis->second = OrthogonalPolynomials::Fit(x, degree);
+  }
+  return basis->second.Columns(x);
+}
+
+absl::StatusOr<Columns> Polynomial(const Node& call, Frame& frame) {
+  HMCD_ASSIGN_OR_RETURN(const double degree, ConstantOr(call.Argument("degree"), 1));
+  HMCD_ASSIGN_OR_RETURN(const double raw, ConstantOr(call.Argument("raw"), 0));
+  if (degree < 1 || degree != std::floor(degree)) {
+    return call.Argument("degree")->place.Error("the degree is a whole number from 1 up");
+  }
+  if (!frame.HasRoomFor(degree)) return frame.NoRoomFor(degree, {&call});
+  HMCD_ASSIGN_OR_RETURN(const std::vector<double> x, EvaluateNumbers(*call.Argument("x"), frame));
+  HMCD_ASSIGN_OR_RETURN(Columns columns,
+                        raw != 0 ? Powers(x, degree) : Orthogonal(call, x, degree, frame));
+  for (const auto& column : columns) HMCD_RETURN_IF_ERROR(frame.CheckFinite(column, call));
+  return columns;
+}
+
+absl::StatusOr<Factor> WithLevelsOfFit(const Node& variable, Factor given, Frame& frame) {
+  Factor factor = frame.Freeze(variable, std::move(given));
+  const std::vector<std::string>& known = frame.frozen().levels.at(&variable);
+  for (size_t row = 0; row < factor.codes.size(); ++row) {
+    if (std::cmp_less(factor.codes[row], known.size())) continue;
+    return frame.rows().Error(row, ": ", Quoted(Title(variable)), " has the level ",
+                              Quoted(factor.LevelOfRow(row)), ", which the fit didn't see; it had ",
+                              Listed(known));
+  }
+  factor.levels.resize(known.size());
+  return factor;
+}
+
+}  // namespace
+
+absl::StatusOr<Predictor> EvaluatePredictor(const Node& variable, Frame& frame) {
+  Predictor predictor{Deparse(variable)};
+  if (variable.IsCallOf("poly")) {
+    HMCD_ASSIGN_OR_RETURN(predictor.columns, Polynomial(variable, frame));
+    return predictor;
+  }
+  HMCD_ASSIGN_OR_RETURN(Value value, Evaluate(variable, frame));
+  HMCD_RETURN_IF_ERROR(value.doubt);
+  if (value.type == Value::kNumber) {
+    predictor.columns.push_back(std::move(value.numbers));
+  } else if (value.type == Value::kLogical) {
+    predictor.factor = FactorOfLogicals(value.numbers);
+  } else {
+    HMCD_ASSIGN_OR_RETURN(predictor.factor,
+                          WithLevelsOfFit(variable, std::move(value.factor), frame));
+  }
+  return predictor;
+}
+
+}  // namespace hmcd::formula

@@ -1,0 +1,17 @@
+#ifndef HMCD_MODELS_FORMULA_RESPONSE_H_
+#define HMCD_MODELS_FORMULA_RESPONSE_H_
+
+#include "absl/status/status.h"
+#include "models/formula/design.h"
+#include "models/formula/formula.h"
+#include "models/formula/frame.h"
+#include "models/formula/syntax.h"
+
+namespace hmcd::formula {
+
+// Sets the response of `design`, its name and its trials.
+absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design);
+
+}  // namespace hmcd::formula
+
+#endif  // HMCD_MODELS_FORMULA_RESPONSE_H_

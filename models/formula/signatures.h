@@ -1,0 +1,15 @@
+#ifndef HMCD_MODELS_FORMULA_SIGNATURES_H_
+#define HMCD_MODELS_FORMULA_SIGNATURES_H_
+
+#include "absl/status/status.h"
+#include "models/formula/syntax.h"
+
+namespace hmcd::formula {
+
+// Checks that the function of `call` exists and has what it needs, and gives each argument its
+// parameter as R does: by name first, then by position.
+absl::Status BindArguments(Node& call);
+
+}  // namespace hmcd::formula
+
+#endif  // HMCD_MODELS_FORMULA_SIGNATURES_H_
