@@ -1,10 +1,10 @@
 #include "server/diagnostics/autocovariance.h"
 
+#include <algorithm>
 #include <bit>
 #include <complex>
 
-#include "server/diagnostics/arrays.h"
-#include "server/diagnostics/lagged_products.h"
+#include "server/diagnostics/sums.h"
 #include "unsupported/Eigen/FFT"
 
 namespace hmcd::diagnostics {

@@ -17,6 +17,25 @@ namespace {
 constexpr double kNoFit = std::numeric_limits<double>::infinity();
 constexpr size_t kShortestTail = 5;
 
+// The least number from `length` on that has no prime factor above five.
+size_t NextSmooth(size_t length) {
+  for (;; ++length) {
+    size_t rest = length;
+    for (const size_t prime : {2, 3, 5}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return length;
+  }
+}
+
+// loo 2.5.1 scales autocovariances by the padded length of its FFT over the chains' length, which
+// is to give the variance between chains a little less weight. This can move the start of the tail.
+Variances WeighedAsInLoo(Variances variances, size_t length) {
+  const double inside = variances.within * (length - 1) / length;
+  variances.pooled = inside + (variances.pooled - inside) * length / NextSmooth(length);
+  return variances;
+}
+
 // How many of the largest importance ratios are smoothed.
 size_t TailLength(double draws, double relative_efficiency) {
   return std::ceil(std::min(0.2 * draws, 3 * std::sqrt(draws / relative_efficiency)));
@@ -55,7 +74,8 @@ struct LooEstimator::Workspace {
 
   // Of the chains in `series`, unsplit; one where it is undefined.
   double RelativeEfficiency() {
-    const double effective = ess.Estimate(series, CenterChains(series, draws));
+    const double effective =
+        ess.Estimate(series, WeighedAsInLoo(CenterChains(series, draws), draws));
     return std::isnan(effective) ? 1 : effective / series.size();
   }
 

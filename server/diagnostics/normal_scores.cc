@@ -25,13 +25,13 @@ std::shared_ptr<const NormalScores> NormalScores::Shared(size_t count) {
   return latest;
 }
 
-NormalScores::NormalScores(size_t count) : count_(count), by_half_rank_(2 * count) {
+NormalScores::NormalScores(size_t count) : count_(count), scores_(2 * count) {
   const boost::math::normal_distribution<double, InDoubles> normal;
   for (size_t i = 0; i < count; ++i) {
     const double rank = 1 + 0.5 * i;
     const double score = quantile(normal, (rank - 0.375) / (count + 0.25));
-    by_half_rank_[2 * (count - 1) - i] = -score;
-    by_half_rank_[i] = score;
+    scores_[Slot(2 * (count - 1) - i)] = -score;
+    scores_[Slot(i)] = score;
   }
 }
 

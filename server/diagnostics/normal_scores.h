@@ -15,11 +15,14 @@ class NormalScores {
   explicit NormalScores(size_t count);
 
   // The score of the mean rank of equal values at the places `first` to `last`, counted from zero.
-  double OfPlaces(size_t first, size_t last) const { return by_half_rank_[first + last]; }
+  double OfPlaces(size_t first, size_t last) const { return scores_[Slot(first + last)]; }
 
  private:
+  // Whole ranks come first, so that samples without ties touch only half of the table.
+  size_t Slot(size_t twice_place) const { return twice_place / 2 + twice_place % 2 * count_; }
+
   size_t count_;
-  std::vector<double> by_half_rank_;
+  std::vector<double> scores_;
 };
 
 }  // namespace hmcd::diagnostics

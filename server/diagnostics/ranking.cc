@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "server/diagnostics/arrays.h"
+
 namespace hmcd::diagnostics {
 namespace {
 
@@ -15,82 +17,95 @@ uint64_t OrderedBits(double value) {
 
 }  // namespace
 
-// Plain integers sort fastest, so a key holds a value's leading bits and then its index. Measuring
-// from one of the values spends those bits on their differences, not on a common offset.
+// Plain integers sort fastest, hence the keys. Measuring from one of the values spends their bits
+// on the values' differences, not on a common offset.
 void Ranking::Sort(std::span<const double> values) {
-  const uint64_t index_mask = std::bit_ceil(values.size()) - 1;
+  const uint64_t mask = index_mask_ = std::bit_ceil(values.size()) - 1;
   const double origin = values.front();
   keys_.resize(values.size());
-  entries_.resize(values.size());
-  for (size_t i = 0; i < values.size(); ++i) {
-    keys_[i] = (OrderedBits(values[i] - origin) & ~index_mask) | i;
-  }
+  sorted_.resize(values.size());
+  for (size_t i = 0; i < values.size(); ++i)
+    keys_[i] = (OrderedBits(values[i] - origin) & ~mask) | i;
   sorter_(keys_.data(), keys_.size(), hwy::SortAscending());
-  for (size_t place = 0; place < values.size(); ++place) {
-    const size_t index = keys_[place] & index_mask;
-    entries_[place] = {values[index], index};
-  }
-  SortCloseValues(index_mask);
+  for (size_t place = 0; place < values.size(); ++place) sorted_[place] = values[IndexAt(place)];
+  SortCloseValues(values);
 }
 
 // Values whose keys differ only in the index may still be out of order.
-void Ranking::SortCloseValues(uint64_t index_mask) {
-  auto next = entries_.begin();
-  while ((next = std::ranges::is_sorted_until(next, entries_.end(), {}, &Entry::value)) !=
-         entries_.end()) {
-    const auto leading_bits = [&](uint64_t key) { return key & ~index_mask; };
-    const auto close = std::ranges::equal_range(keys_, leading_bits(keys_[next - entries_.begin()]),
-                                                {}, leading_bits);
-    const auto first = entries_.begin() + (close.begin() - keys_.begin());
-    next = std::ranges::sort(first, first + close.size(), {}, &Entry::value);
+void Ranking::SortCloseValues(std::span<const double> values) {
+  const auto leading_bits = [&](uint64_t key) { return key & ~index_mask_; };
+  const auto value_of = [&](uint64_t key) { return values[key & index_mask_]; };
+  auto next = sorted_.begin();
+  while ((next = std::is_sorted_until(next, sorted_.end())) != sorted_.end()) {
+    const uint64_t key = keys_[next - sorted_.begin()];
+    const auto close = std::ranges::equal_range(keys_, leading_bits(key), {}, leading_bits);
+    std::ranges::sort(close, {}, value_of);
+    const auto first = sorted_.begin() + (close.begin() - keys_.begin());
+    next = std::transform(close.begin(), close.end(), first, value_of);
   }
 }
 
 void Ranking::KeepFirst(size_t count) {
-  if (count == entries_.size()) return;
-  std::erase_if(entries_, [&](const Entry& entry) { return entry.index >= count; });
-}
-
-// The distances fall and then rise, so the greatest that is left is always at one of the two ends.
-// The choice between them is a coin toss, and so is made without a branch.
-void Ranking::Fold(double center) {
-  for (Entry& entry : entries_) entry.value = std::abs(entry.value - center);
-  spare_.resize(entries_.size());
-  const Entry* low = &entries_.front();
-  const Entry* high = &entries_.back();
-  for (size_t place = spare_.size(); place-- > 0;) {
-    const bool take_low =
-        std::bit_cast<uint64_t>(low->value) > std::bit_cast<uint64_t>(high->value);
-    spare_[place] = *(take_low ? low : high);
-    low += take_low;
-    high -= !take_low && place > 0;
+  if (count == sorted_.size()) return;
+  size_t kept = 0;
+  for (size_t place = 0; place < sorted_.size(); ++place) {
+    if (IndexAt(place) >= count) continue;
+    keys_[kept] = keys_[place];
+    sorted_[kept++] = sorted_[place];
   }
-  entries_.swap(spare_);
+  keys_.resize(count);
+  sorted_.resize(count);
 }
 
 double Ranking::Quantile(double level) const {
-  const double rank = 1 + (entries_.size() - 1) * level;
+  const double rank = 1 + (sorted_.size() - 1) * level;
   const double weight = rank - std::floor(rank);
-  const double below = entries_[static_cast<size_t>(std::floor(rank)) - 1].value;
-  const double above = entries_[static_cast<size_t>(std::ceil(rank)) - 1].value;
+  const double below = sorted_[static_cast<size_t>(std::floor(rank)) - 1];
+  const double above = sorted_[static_cast<size_t>(std::ceil(rank)) - 1];
   return below == above ? below : (1 - weight) * below + weight * above;
 }
 
 void Ranking::WriteScores(const NormalScores& scores, std::span<double> out) const {
-  for (size_t first = 0; first < entries_.size();) {
+  for (size_t first = 0; first < sorted_.size(); ++first) {
     size_t last = first;
-    while (last + 1 < entries_.size() && entries_[last + 1].value == entries_[first].value) ++last;
+    while (last + 1 < sorted_.size() && sorted_[last + 1] == sorted_[first]) ++last;
     const double score = scores.OfPlaces(first, last);
-    for (; first <= last; ++first) out[entries_[first].index] = score;
+    for (; first < last; ++first) out[IndexAt(first)] = score;
+    out[IndexAt(last)] = score;
+  }
+}
+
+// The distances fall and then rise, so the greatest that is left is always at one of the two ends.
+// Which one is a coin toss, so the choice is made without a branch, and on integers.
+void Ranking::WriteFoldedScores(double center, const NormalScores& scores, std::span<double> out) {
+  Mutable(sorted_) = (View(sorted_) - center).abs();
+  const auto distance = [&](size_t place) { return std::bit_cast<uint64_t>(sorted_[place]); };
+  size_t low = 0;
+  size_t end = sorted_.size();
+  const auto farthest = [&] { return std::max(distance(low), distance(end - 1)); };
+  const auto take_farthest = [&] {
+    const size_t take_high = distance(low) < distance(end - 1);
+    end -= take_high;
+    const size_t place = low + take_high * (end - low);
+    low += 1 - take_high;
+    return IndexAt(place);
+  };
+  while (low < end) {
+    const size_t last = end - low - 1;
+    const uint64_t current = farthest();
+    const size_t index = take_farthest();
+    while (low < end && farthest() == current) tied_.push_back(take_farthest());
+    out[index] = scores.OfPlaces(end - low, last);
+    for (; !tied_.empty(); tied_.pop_back()) out[tied_.back()] = out[index];
   }
 }
 
 void Ranking::WriteIndicator(double bound, std::span<double> out) const {
-  const auto above = std::ranges::upper_bound(entries_, bound, {}, &Entry::value);
-  const std::span<const Entry> low(entries_.begin(), above);
-  const std::span<const Entry> high(above, entries_.end());
+  const size_t split = std::ranges::upper_bound(sorted_, bound) - sorted_.begin();
+  const std::span<const uint64_t> low = std::span(keys_).first(split);
+  const std::span<const uint64_t> high = std::span(keys_).subspan(split);
   std::ranges::fill(out, 0.0);
-  for (const Entry& entry : low.size() < high.size() ? low : high) out[entry.index] = 1;
+  for (const uint64_t key : low.size() < high.size() ? low : high) out[key & index_mask_] = 1;
 }
 
 }  // namespace hmcd::diagnostics

@@ -20,33 +20,30 @@ class Ranking {
   // Forgets the values whose index is `count` or more.
   void KeepFirst(size_t count);
 
-  // Replaces the values by their distances from `center`.
-  void Fold(double center);
-
   // Type 7 of Hyndman & Fan (1996), rounded as in R.
   double Quantile(double level) const;
-  double Min() const { return entries_.front().value; }
-  double Max() const { return entries_.back().value; }
+  double Min() const { return sorted_.front(); }
+  double Max() const { return sorted_.back(); }
 
   // Writes, at each value's index, the normal score of its rank.
   void WriteScores(const NormalScores& scores, std::span<double> out) const;
+
+  // The same for the ranks of the distances from `center`. Sort must come before any further use.
+  void WriteFoldedScores(double center, const NormalScores& scores, std::span<double> out);
 
   // Splits the values into those above `bound` and the rest. Writes 1 at the indices of the smaller
   // part, and 0 at the others.
   void WriteIndicator(double bound, std::span<double> out) const;
 
  private:
-  struct Entry {
-    double value;
-    size_t index;
-  };
-
-  void SortCloseValues(uint64_t index_mask);
+  size_t IndexAt(size_t place) const { return keys_[place] & index_mask_; }
+  void SortCloseValues(std::span<const double> values);
 
   hwy::Sorter sorter_;
-  std::vector<uint64_t> keys_;
-  std::vector<Entry> entries_;
-  std::vector<Entry> spare_;
+  std::vector<double> sorted_;
+  std::vector<uint64_t> keys_;  // For each of `sorted_`, its leading bits and then its index.
+  uint64_t index_mask_ = 0;
+  std::vector<size_t> tied_;
 };
 
 }  // namespace hmcd::diagnostics

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "server/diagnostics/arrays.h"
@@ -58,20 +59,15 @@ struct Summarizer::Workspace {
   void AddMoments(std::span<const double> values, ParameterSummary& summary) {
     const double unit = UnitFor(std::max(-ranking.Min(), ranking.Max()));
     Mutable(series) = View(values) * (1 / unit);
-    summary.mean = unit * Center(series);
-    if (series.size() > 1)
-      summary.sd = unit * std::sqrt(SumOfSquares(series) / (series.size() - 1));
+    const Moments moments = Center(series);
+    summary.mean = unit * moments.mean;
+    if (series.size() > 1) summary.sd = unit * std::sqrt(moments.squares / (series.size() - 1));
     if (half > 1) summary.mcse_mean = summary.sd / std::sqrt(EssOfHalves());
   }
 
   double EssOfQuantile(double quantile) {
     ranking.WriteIndicator(quantile, Halves());
     return EssOfHalves();
-  }
-
-  Variances RankNormalize() {
-    ranking.WriteScores(*scores, Halves());
-    return CenterChains(Halves(), half);
   }
 
   // Quantiles are of all draws, and ranks of those in the halves. Uses up the ranking.
@@ -85,11 +81,12 @@ struct Summarizer::Workspace {
     const double ess_high = EssOfQuantile(high);
     if (!std::isunordered(ess_low, ess_high)) summary.ess_tail = std::min(ess_low, ess_high);
 
-    const Variances bulk = RankNormalize();
+    ranking.WriteScores(*scores, Halves());
+    const Variances bulk = CenterChains(Halves(), half);
     summary.ess_bulk = ess.Estimate(Halves(), bulk);
 
-    ranking.Fold(median);
-    const double rhat_folded = RankNormalize().Rhat();
+    ranking.WriteFoldedScores(median, *scores, Halves());
+    const double rhat_folded = CenterChains(Halves(), half).Rhat();
     if (!std::isnan(rhat_folded)) summary.rhat = std::max(bulk.Rhat(), rhat_folded);
   }
 

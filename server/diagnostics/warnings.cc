@@ -77,9 +77,11 @@ std::string SmallerSteps(const RunHealth& run) {
   if (run.tuning == Tuning::kHandTunedMetropolis) {
     return "a smaller --proposal-variance, or leave it out to have it tuned";
   }
-  if (run.tuning == Tuning::kTunedMetropolis || run.target_accept >= 0.99) {
-    return "a longer --warmup";
+  if (run.tuning == Tuning::kTunedHmc) return "a longer --warmup, or a small --step-size";
+  if (run.tuning == Tuning::kTunedMetropolis) {
+    return "a longer --warmup, or a small --proposal-variance";
   }
+  if (run.target_accept >= 0.99) return "a longer --warmup";
   return absl::StrCat("--target-accept ", run.target_accept < 0.95 ? "0.95" : "0.99",
                       " or a longer --warmup");
 }
@@ -101,7 +103,7 @@ const char* FasterMixing(Tuning tuning) {
   return "";
 }
 
-// Whether less than one move is to be expected from all of the chain's proposals.
+// Whether the number of accepted proposals rounds to zero.
 bool IsStuck(const ChainHealth& chain) {
   return chain.iterations >= kFewestDraws && chain.accept_rate * chain.iterations < 0.5;
 }

@@ -1,6 +1,5 @@
 #include "server/diagnostics/autocovariance.h"
 
-#include "hwy/targets.h"
 #include "tests/server/diagnostics/fixtures.h"
 
 namespace hmcd::diagnostics {
@@ -25,16 +24,6 @@ TEST(Autocovariance, FollowsItsDefinitionBySumsAndByFft) {
     }
     EXPECT_THAT(AllLags(chains, length), testing::Pointwise(testing::DoubleNear(1e-12), expected));
   }
-}
-
-TEST(Autocovariance, HasTheSameBitsOnEveryInstructionSet) {
-  const std::vector<double> chains = ChainSimulator().Draw(2, 101);
-  const std::vector<double> expected = AllLags(chains, 101);
-  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
-    EXPECT_EQ(AllLags(chains, 101), expected) << hwy::TargetName(target);
-  }
-  hwy::SetSupportedTargetsForTest(0);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "hwy/targets.h"
 #include "tests/server/diagnostics/fixtures.h"
 
 namespace hmcd::diagnostics {
@@ -114,6 +115,16 @@ TEST(Summary, DoesNotDependOnEarlierParameters) {
     const std::vector<double> draws = simulator.Draw(4, 1001, correlation);
     EXPECT_EQ(AllFigures(used.Summarize(draws)), AllFigures(Summarizer(4, 1001).Summarize(draws)));
   }
+}
+
+TEST(Summary, HasTheSameBitsOnEveryInstructionSet) {
+  const std::vector<double> draws = ChainSimulator().Draw(3, 203, 0.8);
+  const std::vector<double> expected = AllFigures(Summarizer(3, 203).Summarize(draws));
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    EXPECT_EQ(AllFigures(Summarizer(3, 203).Summarize(draws)), expected) << hwy::TargetName(target);
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(Summary, FindsTheEssOfAMillionStickyDraws) {

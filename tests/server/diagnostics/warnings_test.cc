@@ -50,6 +50,9 @@ TEST_F(WarningsTest, AdviceOnDivergencesFitsTheTuning) {
   EXPECT_THAT(Message("divergences"), HasSubstr("--target-accept 0.99"));
   run_.target_accept = 0.999;
   EXPECT_THAT(Message("divergences"), Not(HasSubstr("--target-accept")));
+  run_.target_accept = 0.8;
+  run_.tuning = Tuning::kTunedHmc;
+  EXPECT_THAT(Message("divergences"), Not(HasSubstr("--target-accept")));
   run_.tuning = Tuning::kHandTunedHmc;
   EXPECT_THAT(Message("divergences"), HasSubstr("a smaller --step-size"));
 }

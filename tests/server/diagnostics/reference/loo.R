@@ -21,7 +21,9 @@ inputs <- lapply(list(
   odd_length = row(2, 211, 3, phi = 0.1),
   single_chain = row(2, 401, 1),
   shortest_tail = row(2, 7, 3),
-  tail_too_short = row(2, 5, 4)
+  tail_too_short = row(2, 5, 4),
+  # Enough variance between chains for its weight to move the tail, but not to its greatest length.
+  padded_length = row(2, 325, 4) + rep(c(0, 0, 0, 0.15), each = 325)
 ), on_grid)
 
 fit <- function(log_lik) {
