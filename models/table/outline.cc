@@ -43,7 +43,7 @@ struct Record {
 using Records = std::span<const Record>;
 
 void Measure(std::span<const absl::string_view> cells, Record& record) {
-  record.first_cell = std::string(cells.front());
+  record.first_cell.assign(cells.front().data(), cells.front().size());
   for (const absl::string_view cell : cells) {
     ++record.width;
     if (cell.empty()) continue;

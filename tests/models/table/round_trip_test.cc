@@ -71,6 +71,7 @@ class Writer {
     std::string text =
         dice_.Pick({"", "", "Results" + newline_, "# a, b; c" + newline_ + newline_});
     std::vector<std::string> cells;
+    cells.reserve(table.columns.size());
     for (const Column& column : table.columns) cells.push_back(column.name);
     text += Line(cells);
     for (size_t row = 0; row < table.rows; ++row) {
