@@ -1,0 +1,7 @@
+hmcd_library(cli PUBLIC hmcd_client
+             PRIVATE hmcd_version absl::time CLI11::CLI11 nlohmann_json::nlohmann_json)
+# These two are mostly templates that run once: optimising them costs more than it saves.
+set_source_files_properties(command_line.cc json.cc PROPERTIES COMPILE_OPTIONS -O1)
+
+add_executable(hmc main.cc)
+target_link_libraries(hmc PRIVATE hmcd_cli absl::synchronization)

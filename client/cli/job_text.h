@@ -1,0 +1,33 @@
+#ifndef HMCD_CLIENT_CLI_JOB_TEXT_H_
+#define HMCD_CLIENT_CLI_JOB_TEXT_H_
+
+#include <string>
+
+#include "client/cpp/client.h"
+
+// The facts of a job, in words.
+namespace hmcd::cli {
+
+// "running".
+std::string StateName(const v1::Job& job);
+
+// The formula, or the name of the registered model.
+std::string ModelName(const v1::Job& job);
+
+double ElapsedSeconds(const v1::Job& job);
+
+// The share of all iterations that are done, with those of warm-up: from 0 to 1.
+double FractionDone(const v1::Job& job);
+
+// "42%". It says 100% only when all is done.
+std::string PercentDone(const v1::Job& job);
+
+// "42%  sampling  1680/4000 draws  3.1 s  R-hat 1.004  ESS 812".
+std::string ProgressLine(const client::Fit& fit);
+
+// The same after a bar.
+std::string ProgressBar(const client::Fit& fit);
+
+}  // namespace hmcd::cli
+
+#endif  // HMCD_CLIENT_CLI_JOB_TEXT_H_

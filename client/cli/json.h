@@ -1,0 +1,26 @@
+#ifndef HMCD_CLIENT_CLI_JSON_H_
+#define HMCD_CLIENT_CLI_JSON_H_
+
+#include <string>
+#include <vector>
+
+#include "client/cpp/client.h"
+
+// What --json prints. Each object is one line of ASCII, with its newline. A figure that is
+// undefined or infinite is null; jobs are bare ids; rows count from 1.
+namespace hmcd::cli {
+
+std::string SummaryJson(const client::Fit& fit);
+std::string ProgressJson(const client::Fit& fit);
+std::string PlanJson(const v1::Job& job);
+std::string JobJson(const v1::Job& job);
+std::string JobsJson(const std::vector<v1::Job>& jobs);
+std::string ModelsJson(const std::vector<v1::Model>& models);
+std::string LooJson(const std::vector<v1::LooEstimate>& estimates);
+
+// `text` in quotes, with no newline.
+std::string JsonString(const std::string& text);
+
+}  // namespace hmcd::cli
+
+#endif  // HMCD_CLIENT_CLI_JSON_H_

@@ -1,0 +1,123 @@
+#include "client/cli/listings.h"
+
+#include "absl/strings/str_join.h"
+#include "absl/time/time.h"
+#include "base/text.h"
+#include "client/cli/job_text.h"
+#include "client/cli/numbers.h"
+#include "client/cli/summary_table.h"
+#include "client/cli/table.h"
+#include "client/cli/terminal_text.h"
+#include "client/cpp/job_names.h"
+
+namespace hmcd::cli {
+namespace {
+
+constexpr int kWidestModel = 48;
+
+std::string Brief(const std::string& model) { return Truncated(Printable(model), kWidestModel); }
+
+std::string CoordinatesText(const v1::Plan& plan) {
+  Table table({{"", Table::kRight}, {""}});
+  for (int i = 0; i < plan.coordinates_size(); ++i) {
+    table.AddRow({absl::StrCat("  ", i + 1), plan.coordinates(i)});
+  }
+  if (const int64_t more = plan.dimension() - plan.coordinates_size(); more > 0) {
+    table.AddRow({"", absl::StrCat("and ", more, " more")});
+  }
+  return absl::StrCat(Counted(plan.dimension(), "coordinate"), ", in sampling order:\n",
+                      table.Render());
+}
+
+std::string PriorsText(const v1::Plan& plan) {
+  if (plan.priors().empty()) return "";
+  Table table({{""}, {""}, {""}});
+  for (const v1::Plan::PriorInUse& prior : plan.priors()) {
+    table.AddRow({"  " + prior.parameter(), "~ " + prior.distribution(), prior.remark()});
+  }
+  return absl::StrCat("Priors:\n", table.Render(), "\n");
+}
+
+std::string ModelText(const v1::Model& model) {
+  Table inputs({{""}, {""}, {""}});
+  for (const v1::Model::Input& input : model.inputs()) {
+    inputs.AddRow(
+        {"    " + input.name(), input.required() ? "required" : "optional", input.description()});
+  }
+  const std::string name = Printable(model.name());
+  const std::string usage =
+      model.takes_formula()
+          ? "hmc fit DATA FORMULA"
+          : absl::StrCat("hmc sample ", name, model.inputs().empty() ? "" : " DATA.json");
+  return absl::StrCat(name, ": ", PrintableLines(model.description()), "\n  ", usage, "\n",
+                      inputs.Render());
+}
+
+}  // namespace
+
+std::string PlanText(const v1::Job& job) {
+  const v1::Plan& plan = job.plan();
+  const v1::Sampling& sampling = job.spec().sampling();
+  const std::string facts = ModelFacts(job);
+  return absl::StrCat(
+      Printable(ModelName(job)), "\n", facts, facts.empty() ? "" : ", ",
+      Counted(sampling.chains(), "chain"), " of ", Counted(sampling.draws(), "draw"), " after ",
+      Counted(sampling.warmup(), "warm-up iteration"), "\n\n", CoordinatesText(plan), "\n",
+      PriorsText(plan), "Estimated memory: ", Bytes(plan.memory_bytes()),
+      "\nEstimated storage: ", Bytes(plan.storage_bytes()), "\n");
+}
+
+std::string JobsTable(const std::vector<v1::Job>& jobs) {
+  Table table({{"job"},
+               {"state"},
+               {"done", Table::kRight},
+               {"time", Table::kRight},
+               {"created"},
+               {"model"}});
+  for (const v1::Job& job : jobs) {
+    const absl::Time created = absl::FromUnixSeconds(job.create_time().seconds());
+    const std::string label = job.display_name().empty() ? "" : job.display_name() + ": ";
+    table.AddRow({client::JobId(job.name()), StateName(job), PercentDone(job),
+                  Duration(ElapsedSeconds(job)),
+                  absl::FormatTime("%Y-%m-%d %H:%M", created, absl::LocalTimeZone()),
+                  Brief(label + ModelName(job))});
+  }
+  return table.Render();
+}
+
+std::string ModelsText(const std::vector<v1::Model>& models) {
+  return absl::StrJoin(
+      models, "\n", [](std::string* text, const v1::Model& model) { *text += ModelText(model); });
+}
+
+std::string LooTable(const std::vector<v1::LooEstimate>& estimates,
+                     const std::vector<std::string>& models) {
+  const bool comparing = estimates.size() > 1;
+  std::vector<Table::Column> columns = {{"job"},
+                                        {"elpd_loo", Table::kRight},
+                                        {"se", Table::kRight},
+                                        {"p_loo", Table::kRight},
+                                        {"se", Table::kRight},
+                                        {"k > 0.7", Table::kRight},
+                                        {"model"}};
+  if (comparing) {
+    columns.insert(columns.begin() + 1, {{"elpd_diff", Table::kRight}, {"se", Table::kRight}});
+  }
+  Table table(columns);
+  for (size_t i = 0; i < estimates.size(); ++i) {
+    const v1::LooEstimate& loo = estimates[i];
+    std::vector<std::string> row = {client::JobId(loo.job()),    Fixed(loo.elpd_loo(), 1),
+                                    Fixed(loo.elpd_loo_se(), 1), Fixed(loo.p_loo(), 1),
+                                    Fixed(loo.p_loo_se(), 1),    absl::StrCat(loo.high_k_count()),
+                                    Brief(models.at(i))};
+    if (comparing) {
+      row.insert(row.begin() + 1, {Fixed(loo.elpd_diff(), 1), Fixed(loo.elpd_diff_se(), 1)});
+    }
+    table.AddRow(row);
+  }
+  return absl::StrCat("Leave-one-out cross-validation on ",
+                      Counted(estimates.empty() ? 0 : estimates.front().observations(), "row"),
+                      comparing ? ", the best first" : "", "\n\n", table.Render());
+}
+
+}  // namespace hmcd::cli

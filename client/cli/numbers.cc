@@ -1,0 +1,62 @@
+#include "client/cli/numbers.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+
+namespace hmcd::cli {
+namespace {
+
+constexpr int kMostDigits = 15;
+constexpr int kMostPlainDecimals = 6;
+constexpr int kMostPlainExponent = 6;
+
+int Exponent(double positive) { return static_cast<int>(std::floor(std::log10(positive))); }
+
+}  // namespace
+
+std::string Fixed(double value, int decimals) {
+  if (std::isnan(value)) return "-";
+  if (std::isinf(value)) return value > 0 ? "Inf" : "-Inf";
+  const std::string text = absl::StrFormat("%.*f", decimals, value);
+  const bool zero = text.find_first_not_of("-0.") == text.npos;
+  return zero && text.front() == '-' ? text.substr(1) : text;
+}
+
+Notation::Notation(double centre, double spread) {
+  const double size = std::isnormal(centre) ? std::abs(centre) : 0;
+  if (!std::isnormal(spread) || spread < 0) spread = size / 10;
+  if (spread == 0) return;
+  const int first = Exponent(std::max(size, spread));
+  const int last = std::max(Exponent(spread / 30), first - kMostDigits + 1);
+  const bool tiny = last < -kMostPlainDecimals && first < -3;
+  const bool huge = last > 0 && first > kMostPlainExponent;
+  if (tiny || huge) exponent_ = first;
+  decimals_ = std::max(exponent_ - last, 0);
+}
+
+std::string Notation::operator()(double value) const {
+  if (exponent_ == 0 || !std::isfinite(value)) return Fixed(value, decimals_);
+  return absl::StrCat(Fixed(value / std::pow(10.0, exponent_), decimals_), "e", exponent_);
+}
+
+std::string Duration(double seconds) {
+  if (seconds < 0.0095) return Fixed(seconds, 3) + " s";
+  if (seconds < 9.95) return Fixed(seconds, seconds < 0.995 ? 2 : 1) + " s";
+  const int64_t whole = std::llround(seconds);
+  if (whole < 60) return absl::StrCat(whole, " s");
+  if (whole < 3600) return absl::StrCat(whole / 60, " min ", whole % 60, " s");
+  return absl::StrCat(whole / 3600, " h ", whole % 3600 / 60, " min");
+}
+
+std::string Bytes(int64_t count) {
+  if (count < 1024) return absl::StrCat(count, " B");
+  double size = static_cast<double>(count) / 1024;
+  const char* prefix = "KMGTPE";
+  for (; size >= 1024; size /= 1024) ++prefix;
+  return absl::StrFormat("%.*f %ciB", size < 10 ? 1 : 0, size, *prefix);
+}
+
+}  // namespace hmcd::cli

@@ -1,0 +1,36 @@
+#ifndef HMCD_CLIENT_CLI_NUMBERS_H_
+#define HMCD_CLIENT_CLI_NUMBERS_H_
+
+#include <cstdint>
+#include <string>
+
+// Numbers for people to read. One that is undefined is shown as "-".
+namespace hmcd::cli {
+
+// With so many decimals, and never as "-0.0".
+std::string Fixed(double value, int decimals);
+
+// One way to write all the figures of an estimate, so that they compare at a glance.
+class Notation {
+ public:
+  // For figures around `centre`. The last digit is worth between 1/300 and 1/30 of `spread`, which
+  // is about the Monte Carlo error of a few thousand draws. Figures that would start or end with
+  // many zeros share a power of ten.
+  Notation(double centre, double spread);
+
+  std::string operator()(double value) const;
+
+ private:
+  int exponent_ = 0;
+  int decimals_ = 0;
+};
+
+// "0.02 s", "41 s", "3 min 20 s", "2 h 5 min".
+std::string Duration(double seconds);
+
+// "512 B", "1.5 MiB".
+std::string Bytes(int64_t count);
+
+}  // namespace hmcd::cli
+
+#endif  // HMCD_CLIENT_CLI_NUMBERS_H_

@@ -1,0 +1,193 @@
+#include "client/cli/program.h"
+
+#include <utility>
+
+#include "client/cli/job_commands.h"
+#include "client/cli/model_options.h"
+#include "client/cli/output.h"
+#include "client/cli/result_commands.h"
+#include "client/cli/sampling_options.h"
+
+namespace hmcd::cli {
+namespace {
+
+Option Job(Option::Kind kind = Option::kRequired) {
+  return {"JOB", "", "A job's id, a unique prefix of it, or last", kind};
+}
+
+Option Params() {
+  return {"--params", "PATTERN", "Only these parameters; * stands for any text; may repeat",
+          Option::kRepeated};
+}
+
+Option OutputFile(std::string help = "Write to this file, not to standard output") {
+  return {"--output", "PATH", std::move(help), Option::kOptional, "-o"};
+}
+
+// For a command that makes a job.
+std::vector<OptionGroup> WithSampling(std::vector<OptionGroup> groups) {
+  groups.front().options.insert(
+      groups.front().options.end(),
+      {{"--name", "TEXT", "A name for the job, for hmc jobs"},
+       {"--detach", "", "Print the job's id and leave it running", Option::kFlag},
+       {"--dry-run", "", "Show the rows, coordinates, priors and memory; run nothing",
+        Option::kFlag}});
+  for (OptionGroup& group : SamplingOptions()) groups.push_back(std::move(group));
+  return groups;
+}
+
+Command Fit() {
+  return {
+      "fit",
+      "Fit a regression to a table",
+      RunFit,
+      WithSampling(
+          {{"Options",
+            {{"DATA", "PATH", "A CSV or other delimited file; - is standard input",
+              Option::kRequired},
+             {"FORMULA", "", "As in R and lme4: 'y ~ x + (1 | group)'", Option::kRequired}}},
+           RegressionOptions(),
+           TextFormatOptions()}),
+      {"hmc fit warpbreaks.csv 'breaks ~ wool * tension'",
+       "hmc fit warpbreaks.csv 'breaks ~ tension' --family poisson --levels tension=L,M,H",
+       "hmc fit sleepstudy.csv 'Reaction ~ Days + (Days | Subject)' --prior 'Days=normal(0,20)'"}};
+}
+
+Command Sample() {
+  return {"sample",
+          "Sample a model from the server's registry",
+          RunSample,
+          WithSampling({{"Options",
+                         {{"MODEL", "", "One of those that hmc models lists", Option::kRequired},
+                          {"DATA", "PATH", "Its data as a JSON object; - is standard input"}}}}),
+          {"hmc sample logistic data.json",
+           "hmc sample linear data.json --sampler hmc --step-size 0.02 --steps 20"}};
+}
+
+Command Draws() {
+  return {"draws",
+          "Write a job's draws so far as CSV",
+          RunDraws,
+          {{"Options",
+            {Job(),
+             Params(),
+             {"--format", "NAME", "csv (default), or stan for a CmdStan file for each chain"},
+             {"--stats", "", "Add the sampler's columns, such as lp__", Option::kFlag},
+             {"--warmup", "", "Put each chain's warm-up before its draws", Option::kFlag},
+             OutputFile("Write to this file; for --format stan, into this folder")}}},
+          {"hmc draws last -o draws.csv", "hmc draws k3x --params 'sd_*' --params sigma --stats",
+           "hmc draws last --format stan -o chains"}};
+}
+
+Command Predict() {
+  return {"predict",
+          "Predict new rows, or the fitted ones, as CSV",
+          RunPredict,
+          {{"Options",
+            {Job(),
+             {"DATA", "PATH", "New rows; - is standard input (default: the fitted rows)"},
+             {"--draws", "N", "Write all draws of each row, or N of them, not intervals",
+              Option::kFlagOrValue},
+             OutputFile()}},
+           TextFormatOptions()},
+          {"hmc predict last new.csv", "hmc predict last --draws=100 -o replicated.csv"}};
+}
+
+Command Loo() {
+  return {"loo",
+          "Cross-validate jobs, and compare them",
+          RunLoo,
+          {{"Options",
+            {Job(Option::kRepeated),
+             {"--pointwise", "", "Write each row's figures as CSV", Option::kFlag},
+             OutputFile("Write that CSV to this file")}}},
+          {"hmc loo last", "hmc loo k3x9q2 p7m2c4", "hmc loo last --pointwise -o loo.csv"}};
+}
+
+std::vector<Command> Commands() {
+  return {Fit(),
+          Sample(),
+          {"summary",
+           "Summarise a job's draws so far",
+           RunSummary,
+           {{"Options", {Job(), Params()}}},
+           {"hmc summary last", "hmc summary k3x --params 'r_Subject[*'"}},
+          Draws(),
+          Predict(),
+          Loo(),
+          {"trajectories",
+           "Write the leapfrog steps that --record-trajectories kept, as CSV",
+           RunTrajectories,
+           {{"Options", {Job(), OutputFile()}}},
+           {"hmc trajectories last -o steps.csv"}},
+          {"watch",
+           "Show a job's progress until it ends; Ctrl-C leaves it running",
+           RunWatch,
+           {{"Options", {Job()}}},
+           {"hmc watch last", "hmc watch k3x --json"}},
+          {"wait",
+           "Wait for a job to end, and summarise it",
+           RunWait,
+           {{"Options", {Job()}}},
+           {"hmc wait last --json"}},
+          {"cancel",
+           "Stop a job, and keep its draws",
+           RunCancel,
+           {{"Options", {Job()}}},
+           {"hmc cancel last"}},
+          {"jobs",
+           "List the newest jobs",
+           RunJobs,
+           {{"Options", {{"--all", "", "List every job", Option::kFlag}}}},
+           {"hmc jobs", "hmc jobs --all --json"}},
+          {"models",
+           "Describe the server's models, and the data that each takes",
+           RunModels,
+           {{"Options", {{"NAME", "", "Only this model"}}}},
+           {"hmc models", "hmc models glmm_poisson"}}};
+}
+
+absl::Status Execute(std::vector<std::string> words, Context& context) {
+  HMCD_ASSIGN_OR_RETURN(Invocation invocation, ParseCommandLine(Hmc(), std::move(words)));
+  if (invocation.command == nullptr) return Print(invocation.text);
+  context.arguments = std::move(invocation.arguments);
+  return invocation.command->run(context);
+}
+
+}  // namespace
+
+const Program& Hmc() {
+  static const Program program = {
+      .purpose = "Bayesian regression and sampling, on an hmcd server",
+      .common = {"Options",
+                 {{"--json", "", "Print JSON in place of a table", Option::kFlag},
+                  {"--server", "HOST:PORT",
+                   "Default: $HMCD_SERVER, else a local server of your own"},
+                  {"--ca-file", "PATH", "PEM certificates to trust for the server's TLS"}}},
+      .commands = Commands(),
+      .footer =
+          "Examples:\n"
+          "  hmc fit warpbreaks.csv 'breaks ~ wool * tension'\n"
+          "  hmc draws last -o draws.csv\n"
+          "  hmc fit --help\n\n"
+          "A server's token is read from $HMCD_TOKEN. A local server keeps its jobs in "
+          "$HMCD_STATE,\n"
+          "else in ~/.local/state/hmcd."};
+  return program;
+}
+
+int ExitStatus(const absl::Status& status) {
+  if (status.ok() || status == ReaderLeft()) return 0;
+  const bool mistake = absl::IsInvalidArgument(status) || absl::IsNotFound(status) ||
+                       absl::IsFailedPrecondition(status) || absl::IsOutOfRange(status);
+  return mistake ? 2 : 1;
+}
+
+int Run(std::vector<std::string> words, Context& context) {
+  const absl::Status status = Execute(std::move(words), context);
+  const int exit_status = ExitStatus(status);
+  if (exit_status != 0) context.console.Error(status.message());
+  return exit_status;
+}
+
+}  // namespace hmcd::cli

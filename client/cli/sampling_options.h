@@ -1,0 +1,21 @@
+#ifndef HMCD_CLIENT_CLI_SAMPLING_OPTIONS_H_
+#define HMCD_CLIENT_CLI_SAMPLING_OPTIONS_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/arguments.h"
+#include "client/cli/command_line.h"
+#include "hmcd/v1/spec.pb.h"
+
+namespace hmcd::cli {
+
+// The options that every sampler takes, then those of each.
+std::vector<OptionGroup> SamplingOptions();
+
+// Leaves unset what was not given, so that the server's defaults apply.
+absl::StatusOr<v1::Sampling> ReadSampling(const Arguments& arguments);
+
+}  // namespace hmcd::cli
+
+#endif  // HMCD_CLIENT_CLI_SAMPLING_OPTIONS_H_

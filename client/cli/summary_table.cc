@@ -1,0 +1,113 @@
+#include "client/cli/summary_table.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_join.h"
+#include "base/text.h"
+#include "client/cli/job_text.h"
+#include "client/cli/model_options.h"
+#include "client/cli/numbers.h"
+#include "client/cli/table.h"
+#include "client/cli/terminal_text.h"
+#include "client/cpp/job_names.h"
+
+namespace hmcd::cli {
+namespace {
+
+constexpr int kMostGroupEffects = 20;
+constexpr int kWidestFormula = 300;
+
+bool IsGroupEffect(const v1::ParameterSummary& parameter) {
+  return Matches("r_*[*]", parameter.name());
+}
+
+bool HasMode(const v1::ParameterSummary& parameter) { return !std::isnan(parameter.mode()); }
+
+// NUTS goes without saying. The acceptance rate is what the others are tuned by.
+std::string SamplerFacts(const client::Fit& fit) {
+  const v1::Sampling& sampling = fit.job.spec().sampling();
+  if (!sampling.has_hmc() && !sampling.has_metropolis()) return "";
+  std::vector<std::string> rates;
+  for (const v1::ChainSummary& chain : fit.summary.chains()) {
+    rates.push_back(Fixed(chain.accept_rate(), 3));
+  }
+  return absl::StrCat(sampling.has_hmc() ? "HMC" : "Metropolis",
+                      rates.empty() ? "" : ", acceptance by chain: ", absl::StrJoin(rates, " "),
+                      "\n");
+}
+
+std::string Heading(const client::Fit& fit) {
+  const v1::Job& job = fit.job;
+  const v1::Sampling& sampling = job.spec().sampling();
+  std::vector<std::string> facts = {ModelFacts(job),
+                                    absl::StrCat(Counted(sampling.chains(), "chain"), " of ",
+                                                 Counted(fit.summary.draws(), "draw")),
+                                    Duration(ElapsedSeconds(job)),
+                                    absl::StrCat("seed ", sampling.seed()),
+                                    absl::StrCat("job ", client::JobId(job.name()))};
+  if (job.state() != v1::Job::SUCCEEDED) {
+    absl::StrAppend(&facts.back(), " (", StateName(job), ", ", PercentDone(job), " done)");
+  }
+  std::erase(facts, "");
+  return absl::StrCat(Truncated(Printable(ModelName(job)), kWidestFormula), "\n",
+                      Printable(absl::StrJoin(facts, ", ")), "\n", SamplerFacts(fit));
+}
+
+std::vector<Table::Column> Columns(bool with_mode) {
+  std::vector<Table::Column> columns = {{""},
+                                        {"mean", Table::kPoint},
+                                        {"sd", Table::kPoint},
+                                        {"2.5%", Table::kPoint},
+                                        {"97.5%", Table::kPoint},
+                                        {"bulk ESS", Table::kRight},
+                                        {"tail ESS", Table::kRight},
+                                        {"R-hat", Table::kRight}};
+  if (with_mode) columns.insert(columns.end(), {{"mode", Table::kPoint}, {"se", Table::kPoint}});
+  return columns;
+}
+
+std::vector<std::string> Row(const v1::ParameterSummary& p) {
+  // Under heavy tails the sd dwarfs the interval, whose digits would all be lost.
+  const double width = p.q97p5() - p.q2p5();
+  const Notation figure(p.mean(), width > 0 ? std::min(p.sd(), width) : p.sd());
+  return {p.name(),          figure(p.mean()),       figure(p.sd()),         figure(p.q2p5()),
+          figure(p.q97p5()), Fixed(p.ess_bulk(), 0), Fixed(p.ess_tail(), 0), Fixed(p.rhat(), 3),
+          figure(p.mode()),  figure(p.mode_se())};
+}
+
+}  // namespace
+
+std::string ModelFacts(const v1::Job& job) {
+  std::vector<std::string> facts;
+  const v1::Regression& regression = job.spec().regression();
+  if (job.spec().has_regression()) facts.push_back(FamilyName(regression.family()));
+  if (regression.prior_set() == v1::PRIOR_SET_HMCLEARN) facts.emplace_back("hmclearn priors");
+  if (regression.prior_only()) facts.emplace_back("prior only");
+  if (job.rows_used() > 0) {
+    facts.push_back(Counted(job.rows_used(), "row"));
+    if (job.rows_dropped() > 0)
+      absl::StrAppend(&facts.back(), " (", job.rows_dropped(), " dropped)");
+  }
+  return absl::StrJoin(facts, ", ");
+}
+
+std::string SummaryTable(const client::Fit& fit, bool fold) {
+  const auto& parameters = fit.summary.parameters();
+  if (fit.summary.draws() == 0)
+    return Heading(fit) + "\nNot every chain has a draw to summarise.\n";
+  const int64_t effects = std::ranges::count_if(parameters, IsGroupEffect);
+  fold = fold && effects > kMostGroupEffects && effects < parameters.size();
+  Table table(Columns(std::ranges::any_of(parameters, HasMode)));
+  for (const v1::ParameterSummary& parameter : parameters) {
+    if (!fold || !IsGroupEffect(parameter)) table.AddRow(Row(parameter));
+  }
+  std::string text = absl::StrCat(Heading(fit), "\n", table.Render());
+  if (fold) {
+    absl::StrAppend(&text, "and ", Counted(effects, "group effect"), ": hmc summary ",
+                    Printable(client::JobId(fit.job.name())), " --params 'r_*'\n");
+  }
+  return text;
+}
+
+}  // namespace hmcd::cli

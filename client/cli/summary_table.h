@@ -1,0 +1,19 @@
+#ifndef HMCD_CLIENT_CLI_SUMMARY_TABLE_H_
+#define HMCD_CLIENT_CLI_SUMMARY_TABLE_H_
+
+#include <string>
+
+#include "client/cpp/client.h"
+
+namespace hmcd::cli {
+
+// Two or three lines on what was fitted, and a row for each parameter. With `fold`, group effects
+// that would swamp the rest give way to a line that says how to see them.
+std::string SummaryTable(const client::Fit& fit, bool fold);
+
+// "poisson, 54 rows (2 dropped)": whatever applies to the job's model.
+std::string ModelFacts(const v1::Job& job);
+
+}  // namespace hmcd::cli
+
+#endif  // HMCD_CLIENT_CLI_SUMMARY_TABLE_H_

@@ -1,0 +1,98 @@
+#ifndef HMCD_CLIENT_CPP_CLIENT_H_
+#define HMCD_CLIENT_CPP_CLIENT_H_
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "client/cpp/draws.h"
+#include "client/cpp/options.h"
+#include "hmcd/v1/service.pb.h"
+
+namespace hmcd::client {
+
+class Connection;
+
+// Receives the messages of a stream. An error ends the call, which returns it.
+template <typename Message>
+using Sink = std::function<absl::Status(const Message&)>;
+
+// A job and the summary of its draws.
+struct Fit {
+  v1::Job job;
+  v1::Summary summary;
+};
+
+// What to do while a job runs. Any part may be left out.
+struct Watcher {
+  // Called whenever the job's state, its progress or its live summary changes. That summary is
+  // only a first page, and is empty until one has come.
+  Sink<Fit> on_update = nullptr;
+  DrawSink draws = {};
+};
+
+// The calls of hmcd; proto/hmcd/v1/service.proto is their reference. They block, and may be made
+// from several threads at once. A job is named by its id, a unique prefix or "last", with or
+// without "jobs/". A call that loses its connection reconnects, for Options::patience at most.
+class Client {
+ public:
+  // Starts the embedded server if that is the one to use and it isn't running. Another server is
+  // not contacted before the first call.
+  static absl::StatusOr<Client> Connect(const Options& options = {});
+
+  absl::StatusOr<v1::Server> GetServer() const;
+  absl::Status StopServer(bool only_if_idle = false) const;
+  absl::StatusOr<std::vector<v1::Model>> ListModels() const;
+
+  // Returns the hash for Data.hash.
+  absl::StatusOr<std::string> UploadData(absl::string_view content) const;
+  // Replaces content that is too large for a request by its hash. The calls below do so themselves.
+  absl::Status UploadIfLarge(v1::Data& data) const;
+
+  absl::StatusOr<v1::Job> CreateJob(v1::Job job) const;
+  // Checks `job` and returns it with its plan, without running it.
+  absl::StatusOr<v1::Job> ValidateJob(v1::Job job) const;
+  absl::StatusOr<v1::Job> GetJob(absl::string_view job) const;
+  // The newest first.
+  absl::StatusOr<std::vector<v1::Job>> ListJobs(
+      int64_t most = std::numeric_limits<int64_t>::max()) const;
+  absl::StatusOr<v1::Job> CancelJob(absl::string_view job) const;
+
+  // Follows a job to its end, and returns it with all pages of its summary, if one was asked for.
+  // A job that fails or is cancelled is no error: see its state.
+  absl::StatusOr<Fit> WatchJob(v1::WatchJobRequest request, const Watcher& watcher = {}) const;
+  // WatchJob for the final summary alone.
+  absl::StatusOr<Fit> Wait(absl::string_view job) const;
+
+  // All pages, for the parameters that match any of `patterns`; by default for all.
+  absl::StatusOr<v1::Summary> GetSummary(absl::string_view job,
+                                         const std::vector<std::string>& patterns = {}) const;
+  absl::Status ReadDraws(v1::ReadDrawsRequest request, const DrawSink& sink) const;
+
+  // These three have no cursor, so they fail if the connection is lost after their first message.
+  absl::Status ReadTrajectories(absl::string_view job,
+                                const Sink<v1::ReadTrajectoriesResponse>& sink) const;
+  absl::Status Predict(v1::PredictRequest request, const Sink<v1::PredictResponse>& sink) const;
+  // The best first. The figures of each row are asked for if there is a `pointwise` to take them.
+  absl::StatusOr<std::vector<v1::LooEstimate>> Loo(
+      const std::vector<std::string>& jobs,
+      const Sink<v1::LooResponse::Rows>& pointwise = nullptr) const;
+
+ private:
+  explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
+
+  absl::StatusOr<v1::Job> Submit(v1::Job job, bool validate_only) const;
+  absl::StatusOr<std::string> StableName(absl::string_view job) const;
+  absl::Status AddLaterPages(v1::GetSummaryRequest request, v1::Summary& summary) const;
+
+  std::shared_ptr<Connection> connection_;
+};
+
+}  // namespace hmcd::client
+
+#endif  // HMCD_CLIENT_CPP_CLIENT_H_

@@ -1,0 +1,36 @@
+#include "client/cpp/files.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/status.h"
+
+namespace hmcd::client {
+
+absl::StatusOr<std::string> ReadFile(const std::string& path) {
+  const auto failure = [&] {
+    return Invalid("cannot read \"", path, "\": ", std::strerror(errno));
+  };
+  const Descriptor file(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                    : open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file.valid()) return failure();
+  std::string content;
+  if (struct stat facts; fstat(file.number(), &facts) == 0) content.reserve(facts.st_size);
+  char buffer[1 << 16];
+  while (const ssize_t count = TEMP_FAILURE_RETRY(read(file.number(), buffer, sizeof buffer))) {
+    if (count < 0) return failure();
+    content.append(buffer, count);
+  }
+  return content;
+}
+
+std::string Environment(const char* name) {
+  const char* value = std::getenv(name);
+  return value == nullptr ? "" : value;
+}
+
+}  // namespace hmcd::client

@@ -1,0 +1,1 @@
+hmcd_test(cli hmcd_cli)

@@ -1,0 +1,1 @@
+hmcd_test(client hmcd_client)
