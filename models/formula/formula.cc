@@ -92,7 +92,7 @@ absl::StatusOr<Formula> Formula::Parse(absl::string_view text, const Limits& lim
                    Counted(limits.formula_bytes, "byte"), "; a dot stands for all other columns");
   }
   auto parsed = std::make_shared<Parsed>();
-  parsed->text = std::string(text);
+  parsed->text = std::string{text};
   parsed->limits = limits;
   HMCD_ASSIGN_OR_RETURN(parsed->syntax, ParseSyntax(parsed->text, limits.nesting));
   const Syntax& syntax = parsed->syntax;

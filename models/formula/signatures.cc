@@ -62,7 +62,7 @@ absl::Status CheckNamed(const Node& argument, const Node& call, const Signature&
 absl::Status BindByPosition(Node& argument, const Node& call, const Signature& signature) {
   for (size_t i = 0; i < signature.positional; ++i) {
     if (call.Argument(signature.parameters[i]) != nullptr) continue;
-    argument.parameter = std::string(signature.parameters[i]);
+    argument.parameter = std::string{signature.parameters[i]};
     return absl::OkStatus();
   }
   return argument.place.Error("this is one argument too many for ", call.text, "()");

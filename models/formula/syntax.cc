@@ -44,7 +44,7 @@ struct Printer {
   }
 
   void PrintName(absl::string_view name) {
-    out += IsPlainName(name) ? std::string(name) : Enclosed(name, "`");
+    out += IsPlainName(name) ? std::string{name} : Enclosed(name, "`");
   }
 
   void PrintCall(const Node& call) {

@@ -1,3 +1,4 @@
+#include "absl/strings/str_cat.h"
 #include "tests/models/formula/designs.h"
 
 namespace hmcd::formula {
@@ -95,7 +96,7 @@ TEST(ColumnsTest, ScaleAndPolyDependOnNeitherUnitsNorOrigin) {
   const char* csv = "y,x\n1,1\n2,2\n3,4\n4,8\n5,9\n";
   const Design plain = DesignOf("y ~ scale(x) + poly(x, 3)", csv);
   for (const std::string x : {"x + 1.7e9", "x * 1e200", "x * 1e-200"}) {
-    const Design moved = DesignOf("y ~ scale(" + x + ") + poly(" + x + ", 3)", csv);
+    const Design moved = DesignOf(absl::StrCat("y ~ scale(", x, ") + poly(", x, ", 3)"), csv);
     ASSERT_EQ(moved.columns.size(), plain.columns.size());
     for (size_t j = 0; j < plain.columns.size(); ++j) {
       EXPECT_THAT(moved.columns[j].values,

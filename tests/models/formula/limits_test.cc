@@ -45,7 +45,7 @@ TEST(LimitsTest, Nesting) {
 TEST(LimitsTest, VastExpansionsAreRefusedWithoutATable) {
   const std::string all = "(" + Series(13, "*") + ")";
   for (const std::string& terms :
-       {"(" + Series(26, "+") + ")^26", Series(200, "*"), all + ":" + all, all + "^1e9",
+       {"(" + Series(26, "+") + ")^26", Series(200, "*"), absl::StrCat(all, ":", all), all + "^1e9",
         "(" + Series(200, "+") + "|" + Series(200, "+", "g") + ")"}) {
     EXPECT_THAT(Refusal(Formula::Parse("y ~ " + terms)), HasSubstr("10,000 design columns"));
   }
