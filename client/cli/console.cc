@@ -40,7 +40,7 @@ void Console::Say(absl::string_view label, absl::string_view text) {
 void Console::SetStatus(absl::string_view line) {
   const std::lock_guard lock(mutex_);
   if (!is_terminal_ || line == status_) return;
-  status_ = std::string(line);
+  status_ = std::string{line};
   // A line that wrapped could not be overwritten; leave room for the echo of Ctrl-C too.
   const std::string shown = Truncated(Printable(line), TerminalWidth() - 3);
   std::fprintf(stderr, "\r%s%s", shown.c_str(), kEraseRestOfLine);

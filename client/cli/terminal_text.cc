@@ -97,7 +97,7 @@ int DisplayWidth(absl::string_view text) {
 }
 
 std::string Truncated(absl::string_view text, int width) {
-  if (DisplayWidth(text) <= width) return std::string(text);
+  if (DisplayWidth(text) <= width) return std::string{text};
   std::string kept;
   while (!text.empty()) {
     const Character character = Consume(text);

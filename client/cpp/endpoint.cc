@@ -16,7 +16,7 @@ namespace {
 
 bool ParseIpv6(absl::string_view host, in6_addr& address) {
   return absl::ConsumePrefix(&host, "[") && absl::ConsumeSuffix(&host, "]") &&
-         inet_pton(AF_INET6, std::string(host).c_str(), &address) == 1;
+         inet_pton(AF_INET6, std::string{host}.c_str(), &address) == 1;
 }
 
 bool IsHost(absl::string_view host) {
@@ -34,7 +34,7 @@ bool IsPort(absl::string_view text) {
 
 bool IsLoopback(absl::string_view host) {
   if (in6_addr address; ParseIpv6(host, address)) return IN6_IS_ADDR_LOOPBACK(&address);
-  if (in_addr address; inet_pton(AF_INET, std::string(host).c_str(), &address) == 1) {
+  if (in_addr address; inet_pton(AF_INET, std::string{host}.c_str(), &address) == 1) {
     return ntohl(address.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
   }
   return absl::EqualsIgnoreCase(host, "localhost");
@@ -44,7 +44,7 @@ bool IsLoopback(absl::string_view host) {
 
 absl::StatusOr<Endpoint> ParseEndpoint(absl::string_view server) {
   if (absl::StartsWith(server, "unix:") && server != "unix:") {
-    return Endpoint{.target = std::string(server), .local = true};
+    return Endpoint{.target = std::string{server}, .local = true};
   }
   absl::string_view host = absl::StripSuffix(server, "/");
   const bool https = absl::ConsumePrefix(&host, "https://");
