@@ -7,16 +7,18 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
 
-#define HMCD_RETURN_IF_ERROR(expression)                                             \
-  do {                                                                               \
-    if (absl::Status hmcd_fault = (expression); !hmcd_fault.ok()) return hmcd_fault; \
-  } while (false)
+#define HMCD_RETURN_IF_ERROR(expression) \
+  HMCD_RETURN_IF_ERROR_VIA(HMCD_JOIN(hmcd_fault_, __COUNTER__), expression)
 
 // HMCD_ASSIGN_OR_RETURN(Table table, ReadTable(...));
 #define HMCD_ASSIGN_OR_RETURN(target, expression) \
-  HMCD_ASSIGN_OR_RETURN_VIA(HMCD_JOIN(hmcd_result_, __LINE__), target, expression)
+  HMCD_ASSIGN_OR_RETURN_VIA(HMCD_JOIN(hmcd_result_, __COUNTER__), target, expression)
 
 // NOLINTBEGIN(bugprone-macro-parentheses): `target` may be a declaration.
+#define HMCD_RETURN_IF_ERROR_VIA(fault, expression)                   \
+  do {                                                                \
+    if (absl::Status fault = (expression); !fault.ok()) return fault; \
+  } while (false)
 #define HMCD_ASSIGN_OR_RETURN_VIA(result, target, expression) \
   auto result = (expression);                                 \
   if (!result.ok()) return std::move(result).status();        \

@@ -47,18 +47,22 @@ std::string Joined(std::span<const std::string> names, size_t most, absl::string
 
 }  // namespace
 
+absl::string_view Prefix(absl::string_view text, size_t bytes) {
+  while (bytes > 0 && bytes < text.size() && ContinuesCharacter(text[bytes])) --bytes;
+  return text.substr(0, bytes);
+}
+
 std::string Quoted(absl::string_view text) {
-  size_t length = std::min(text.size(), kLongestQuote);
-  while (length > 0 && length < text.size() && ContinuesCharacter(text[length])) --length;
+  const absl::string_view shown = Prefix(text, kLongestQuote);
   std::string quoted = "\"";
-  for (const char byte : text.substr(0, length)) {
+  for (const char byte : shown) {
     if (absl::ascii_iscntrl(byte)) {
       absl::StrAppendFormat(&quoted, "\\x%02x", byte);
     } else {
       quoted += byte;
     }
   }
-  return quoted + (length < text.size() ? "…\"" : "\"");
+  return quoted + (shown.size() < text.size() ? "…\"" : "\"");
 }
 
 std::string Shortest(double value) {

@@ -11,6 +11,9 @@
 // and only it goes into absl::StrCat, so the project's functions take it.
 namespace hmcd {
 
+// The longest start of `text` that has at most so many bytes, and splits no UTF-8 character.
+absl::string_view Prefix(absl::string_view text, size_t bytes);
+
 // `text` in double quotes, shortened if it is long, with control characters escaped.
 std::string Quoted(absl::string_view text);
 

@@ -1,5 +1,6 @@
 #include "models/formula/formula.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
@@ -136,10 +137,24 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
 absl::StatusOr<Design> Recipe::Apply(const table::Table& table) const {
   const ColumnIndex columns(table);
   const ModelTerms& terms = steps_->terms;
-  HMCD_ASSIGN_OR_RETURN(
-      Frame frame, Frame::Open(columns, terms.PredictorNames(), steps_->limits, steps_->frozen));
+  const Node* trials =
+      terms.response->IsCallOf("cbind") ? &SourceOfTrials(*terms.response) : nullptr;
+  std::vector<const Node*> names = trials ? NamesIn(*trials) : std::vector<const Node*>();
+  const bool has_trials =
+      std::ranges::all_of(names, [&](const Node* name) { return columns.Find(*name).ok(); });
+  if (!has_trials) names.clear();
+  for (const Node* name : terms.PredictorNames()) names.push_back(name);
+  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, names, steps_->limits, steps_->frozen));
+
   Design design;
   design.response_name = Title(*terms.response);
+  if (!has_trials) {
+    frame.remarks().notes.push_back(absl::StrCat(table.source, " does not give ",
+                                                 Quoted(Title(*trials)),
+                                                 ", so each row counts as one trial"));
+  } else if (trials != nullptr) {
+    HMCD_RETURN_IF_ERROR(AddTrials(*trials, frame, design));
+  }
   HMCD_RETURN_IF_ERROR(Complete(terms, frame, design));
   return design;
 }

@@ -41,7 +41,7 @@ class Recipe {
 
   // The same columns and groupings for new rows, without a response. Rows with a missing cell are
   // left out. Groups that the fit didn't see are appended to their grouping's `levels`; a new level
-  // of any other factor is an error.
+  // of any other factor is an error. A `cbind` model gets its trials, if the table gives them.
   absl::StatusOr<Design> Apply(const table::Table& table) const;
 
  private:

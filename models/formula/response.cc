@@ -117,4 +117,23 @@ absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, 
   return absl::OkStatus();
 }
 
+const Node& SourceOfTrials(const Node& cbind) {
+  const Node& failures = WithoutParentheses(*cbind.Argument("failures"));
+  const bool is_difference = failures.IsChainOf(Precedence::kSum) &&
+                             failures.children.size() == 2 && failures.operators[0].text == "-";
+  const bool takes_successes =
+      is_difference && Deparse(failures.children[1]) == Deparse(*cbind.Argument("successes"));
+  return takes_successes ? failures.children[0] : cbind;
+}
+
+absl::Status AddTrials(const Node& source, Frame& frame, Design& design) {
+  if (source.IsCallOf("cbind")) {
+    HMCD_RETURN_IF_ERROR(AddSuccessesAndTrials(source, frame, design));
+    design.response.clear();
+  } else {
+    HMCD_ASSIGN_OR_RETURN(design.trials, Counts(source, frame));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace hmcd::formula

@@ -12,6 +12,12 @@ namespace hmcd::formula {
 // Sets the response of `design`, its name and its trials.
 absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design);
 
+// The part of `cbind` that gives the trials: the n of `cbind(y, n - y)`, else the whole call.
+const Node& SourceOfTrials(const Node& cbind);
+
+// Sets the trials of `design` from that part alone.
+absl::Status AddTrials(const Node& source, Frame& frame, Design& design);
+
 }  // namespace hmcd::formula
 
 #endif  // HMCD_MODELS_FORMULA_RESPONSE_H_

@@ -25,7 +25,7 @@ inline void Ok(const absl::Status& status) {
 inline std::string Refusal(const absl::Status& status,
                            absl::StatusCode code = absl::StatusCode::kInvalidArgument) {
   EXPECT_EQ(status.code(), code) << status;
-  return std::string(status.message());
+  return std::string{status.message()};
 }
 
 template <typename T>

@@ -61,5 +61,16 @@ TEST(ResponseTest, ARealResponseOfTwoValuesSuggestsBinomial) {
   EXPECT_THAT(Refusal(Fit("y ~ 1", "y\nyes\nno\n")), HasSubstr("--family binomial"));
 }
 
+TEST(ResponseTest, NewRowsGiveTheirTrialsOrCountAsOne) {
+  const Recipe total = Ok(Fit("cbind(s, n - s) ~ x", "s,n,x\n1,4,1\n2,3,2\n", kBinomial)).recipe;
+  EXPECT_THAT(Ok(total.Apply(Csv("x,n\n1,20\n2,7\n"))).trials, ElementsAre(20, 7));
+  const Design without = Ok(total.Apply(Csv("x\n1\n")));
+  EXPECT_THAT(without.trials, IsEmpty());
+  EXPECT_THAT(without.remarks.notes, ElementsAre(HasSubstr("one trial")));
+
+  const Recipe parts = Ok(Fit("cbind(s, f) ~ x", "s,f,x\n1,4,1\n2,3,2\n", kBinomial)).recipe;
+  EXPECT_THAT(Ok(parts.Apply(Csv("x,s,f\n1,2,6\n"))).trials, ElementsAre(8));
+}
+
 }  // namespace
 }  // namespace hmcd::formula

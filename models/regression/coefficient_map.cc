@@ -1,0 +1,120 @@
+#include "models/regression/coefficient_map.h"
+
+#include <cmath>
+
+#include "base/status.h"
+#include "models/linear_algebra.h"
+#include "models/regression/log_product.h"
+#include "models/regression/spans.h"
+
+namespace hmcd::regression {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+// Added to the diagonal in proportion, so that rounding can't make the precision indefinite.
+constexpr double kRidge = 1e-13;
+
+double Scale(double data_weight, double data_share) {
+  return 1 / std::sqrt(data_weight * data_share + (1 - data_share));
+}
+
+}  // namespace
+
+absl::StatusOr<CoefficientMap> CoefficientMap::Standardizing(const Problem& problem,
+                                                             const Laplace& laplace) {
+  const auto p = static_cast<Index>(problem.layout.coefficients);
+  const Index q = laplace.latent.size() - p;
+  MatrixXd precision = laplace.coefficient_rows.leftCols(p) + laplace.prior_curvature;
+  precision.diagonal() *= 1 + kRidge;
+  std::optional<MatrixXd> root = CovarianceRoot(precision);
+  if (!root) return Invalid("neither the data nor the priors pin down all the coefficients");
+
+  CoefficientMap map(problem);
+  map.basis_ = *std::move(root);
+  map.data_shares_ = VectorXd::Zero(p);
+  if (HasSigma(problem.family)) {
+    const Spectrum prior = Decompose(map.basis_.transpose() * laplace.prior_curvature * map.basis_);
+    map.basis_ *= prior.vectors;
+    map.data_shares_ = (1 - prior.values.array()).max(0).min(1);
+  }
+  map.mode_ = laplace.latent.head(p);
+  map.inverse_basis_ = map.basis_.transpose() * precision;
+  map.coupling_ = map.basis_.transpose() * laplace.coefficient_rows.rightCols(q);
+  map.coupled_mode_ = map.coupling_ * laplace.latent.tail(q);
+  for (Index j = 0; j < p; ++j) {
+    if (problem.priors.coefficients[j].IsPositive()) map.positive_.push_back(j);
+  }
+  return map;
+}
+
+CoefficientMap::Tape::Tape(const CoefficientMap& map)
+    : scales(VectorXd::Ones(map.mode_.size())), scratch(map.mode_.size()) {}
+
+double CoefficientMap::Forward(double data_weight, std::span<const double> z,
+                               std::span<double> latent, Tape& tape) const {
+  auto coefficients = AsVector(latent.first(z.size()));
+  if (!standardizes()) {
+    coefficients = AsVector(z);
+    if (!z.empty()) latent[0] += problem_.InterceptShift(z);
+    return 0;
+  }
+
+  LogProduct scaling;
+  if (HasSigma(problem_.family)) {
+    for (Index i = 0; i < mode_.size(); ++i) {
+      tape.scales[i] = Scale(data_weight, data_shares_[i]);
+      scaling.Multiply(tape.scales[i]);
+    }
+  }
+  tape.scratch = tape.scales.cwiseProduct(AsVector(z)) + coupled_mode_;
+  tape.scratch.noalias() -= coupling_ * AsVector(latent.subspan(z.size()));
+  coefficients = mode_;
+  coefficients.noalias() += basis_ * tape.scratch;
+
+  double log_jacobian = scaling.value();
+  for (const Index j : positive_) {
+    const double log_growth = coefficients[j] / mode_[j] - 1;
+    coefficients[j] = mode_[j] * std::exp(log_growth);
+    log_jacobian += log_growth;
+  }
+  return log_jacobian;
+}
+
+double CoefficientMap::Backward(std::span<const double> z, std::span<const double> latent,
+                                std::span<double> latent_gradient, std::span<double> z_gradient,
+                                Tape& tape) const {
+  auto gradient = AsVector(latent_gradient.first(z.size()));
+  if (!standardizes()) {
+    for (size_t j = 0; j < z.size(); ++j) {
+      z_gradient[j] = latent_gradient[j] + latent_gradient[0] * problem_.centres[j];
+    }
+    return 0;
+  }
+
+  for (const Index j : positive_) gradient[j] = (gradient[j] * latent[j] + 1) / mode_[j];
+  tape.scratch.noalias() = basis_.transpose() * gradient;
+  AsVector(latent_gradient.subspan(z.size())).noalias() -= coupling_.transpose() * tape.scratch;
+  AsVector(z_gradient) = tape.scales.cwiseProduct(tape.scratch);
+  const auto log_scale_gradients = 1 + AsVector(z_gradient).array() * AsVector(z).array();
+  return -(log_scale_gradients * data_shares_.array() * tape.scales.array().square()).sum() / 2;
+}
+
+void CoefficientMap::Invert(double data_weight, std::span<const double> latent,
+                            std::span<double> z) const {
+  VectorXd coefficients = AsVector(latent.first(z.size()));
+  if (!standardizes()) {
+    AsVector(z) = coefficients;
+    if (!z.empty()) z[0] -= problem_.InterceptShift(latent);
+    return;
+  }
+  for (const Index j : positive_)
+    coefficients[j] = mode_[j] * (1 + std::log(coefficients[j] / mode_[j]));
+  AsVector(z) = inverse_basis_ * (coefficients - mode_) +
+                coupling_ * AsVector(latent.subspan(z.size())) - coupled_mode_;
+  for (Index i = 0; i < mode_.size(); ++i) z[i] /= Scale(data_weight, data_shares_[i]);
+}
+
+}  // namespace hmcd::regression

@@ -1,0 +1,168 @@
+#include "models/regression/compress.h"
+
+#include <Eigen/Householder>
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "models/linear_algebra.h"
+
+namespace hmcd::regression {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+
+// What is left of a column below this share of its length is rounding error.
+constexpr double kNegligible = 1e-13;
+constexpr Index kBatchRows = 512;
+
+using Cell = std::span<const uint32_t>;
+
+std::vector<Cell> SortIntoCells(const kernels::Rows& rows, std::vector<uint32_t>& order) {
+  const auto before = [&rows](uint32_t a, uint32_t b) {
+    for (const kernels::IndexedColumn& column : rows.indexed) {
+      if (column.index[a] != column.index[b]) return column.index[a] < column.index[b];
+    }
+    return false;
+  };
+  order.resize(rows.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (!rows.indexed.empty()) std::ranges::stable_sort(order, before);
+  std::vector<Cell> cells;
+  for (auto begin = order.begin(); begin != order.end();) {
+    const auto end =
+        std::find_if(begin, order.end(), [&](uint32_t i) { return before(*begin, i); });
+    cells.emplace_back(begin, end);
+    begin = end;
+  }
+  return cells;
+}
+
+// A row here is [Z | X | y − offset].
+class Compressor {
+ public:
+  explicit Compressor(const kernels::Rows& rows)
+      : rows_(rows),
+        effects_(std::ssize(rows.indexed)),
+        width_(static_cast<Index>(rows.x.columns()) + 1),
+        pool_(width_ + std::max(width_, kBatchRows), width_),
+        workspace_(effects_ + width_) {}
+
+  void AddCell(Cell cell) {
+    MatrixXd kept(0, effects_ + width_);
+    for (size_t first = 0; first < cell.size(); first += kBatchRows) {
+      const Cell batch = cell.subspan(first, std::min<size_t>(kBatchRows, cell.size() - first));
+      MatrixXd stacked(kept.rows() + std::ssize(batch), kept.cols());
+      stacked.topRows(kept.rows()) = kept;
+      Index row = kept.rows();
+      for (const uint32_t i : batch) Load(i, stacked, row++);
+      const Index rank = ClearEffects(stacked);
+      kept = stacked.topRows(rank);
+      for (row = rank; row < stacked.rows(); ++row) Pool(stacked.row(row).tail(width_));
+    }
+    for (Index row = 0; row < kept.rows(); ++row) {
+      cell_rows_.push_back({cell.front(), kept.row(row)});
+    }
+  }
+
+  Compressed Finish() {
+    const bool overdetermined = pooled_ >= width_;
+    ReducePool();
+    Compressed result;
+    result.fitted_exactly = overdetermined && std::abs(pool_(width_ - 1, width_ - 1)) <=
+                                                  kNegligible * std::sqrt(response_squares_);
+    if (cell_rows_.size() + pooled_ < rows_.size()) result.rows = Assemble();
+    return result;
+  }
+
+ private:
+  struct CellRow {
+    uint32_t source;  // A row of the same cell.
+    Eigen::RowVectorXd values;
+  };
+
+  void Load(size_t source, MatrixXd& matrix, Index row) {
+    Index column = 0;
+    for (const kernels::IndexedColumn& z : rows_.indexed) matrix(row, column++) = z.ValueAt(source);
+    for (size_t j = 0; j < rows_.x.columns(); ++j) matrix(row, column++) = rows_.x(source, j);
+    const double y = rows_.response[source];
+    matrix(row, column) = y - (rows_.offset.empty() ? 0 : rows_.offset[source]);
+    response_squares_ += y * y;
+  }
+
+  // Reflects the rows until Z is zero in all but the first few, and returns how many those are.
+  Index ClearEffects(MatrixXd& matrix) {
+    Index rank = 0;
+    for (Index column = 0; column < effects_ && rank < matrix.rows(); ++column) {
+      auto below = matrix.col(column).tail(matrix.rows() - rank);
+      if (below.norm() <= kNegligible * matrix.col(column).norm()) {
+        below.setZero();
+        continue;
+      }
+      double factor = 0;
+      double length = 0;
+      below.makeHouseholderInPlace(factor, length);
+      matrix.bottomRightCorner(below.size(), matrix.cols() - column - 1)
+          .applyHouseholderOnTheLeft(below.tail(below.size() - 1), factor, workspace_.data());
+      below.setZero();
+      matrix(rank++, column) = length;
+    }
+    return rank;
+  }
+
+  template <typename Row>
+  void Pool(const Row& row) {
+    if (pooled_ == pool_.rows()) ReducePool();
+    pool_.row(pooled_++) = row;
+  }
+
+  void ReducePool() {
+    if (pooled_ < width_) return;
+    pool_.topRows(width_) = TriangularFactor(pool_.topRows(pooled_));
+    pooled_ = width_;
+  }
+
+  kernels::Rows Assemble() {
+    for (Index row = 0; row < pooled_; ++row) {
+      cell_rows_.push_back({0, Eigen::RowVectorXd::Zero(effects_ + width_)});
+      cell_rows_.back().values.tail(width_) = pool_.row(row);
+    }
+    kernels::Rows result(cell_rows_.size(), width_ - 1);
+    result.indexed.resize(effects_);
+    for (size_t i = 0; i < result.size(); ++i) {
+      const auto& [source, values] = cell_rows_[i];
+      for (Index e = 0; e < effects_; ++e) {
+        result.indexed[e].index.push_back(rows_.indexed[e].index[source]);
+        result.indexed[e].value.push_back(values[e]);
+      }
+      for (Index j = 0; j + 1 < width_; ++j) result.x(i, j) = values[effects_ + j];
+      result.response[i] = values[values.size() - 1];
+    }
+    return result;
+  }
+
+  const kernels::Rows& rows_;
+  const Index effects_;
+  const Index width_;
+  MatrixXd pool_;  // Rows whose Z is zero, without it.
+  Index pooled_ = 0;
+  std::vector<CellRow> cell_rows_;
+  double response_squares_ = 0;
+  Eigen::VectorXd workspace_;
+};
+
+}  // namespace
+
+Compressed Compress(const kernels::Rows& rows) {
+  std::vector<uint32_t> order;
+  const std::vector<Cell> cells = SortIntoCells(rows, order);
+  const size_t fewest = (rows.indexed.empty() ? 0 : cells.size()) + rows.x.columns() + 1;
+  if (fewest > rows.size()) return {};
+  Compressor compressor(rows);
+  for (const Cell& cell : cells) compressor.AddCell(cell);
+  return compressor.Finish();
+}
+
+}  // namespace hmcd::regression

@@ -1,0 +1,111 @@
+#include "models/regression/latent_mode.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "models/regression/spans.h"
+
+namespace hmcd::regression {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+// The Newton decrement is the squared distance to the mode, in posterior sds.
+constexpr double kConverged = 1e-10;
+constexpr int kMostSteps = 200;
+constexpr int kMostHalvings = 60;
+
+}  // namespace
+
+LatentMode::LatentMode(const Problem& problem)
+    : problem_(problem),
+      likelihood_(problem),
+      hyper_(problem),
+      precision_(problem),
+      weights_(problem.rows.size(), 1),
+      unused_gradient_(problem.layout.hypers) {
+  if (HasSigma(problem.family)) precision_.Weigh(weights_);
+}
+
+double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
+  hyper_.Set(AsSpan(hyper));
+  const bool constant_precision =
+      HasSigma(problem_.family) &&
+      std::ranges::all_of(problem_.priors.coefficients, [](const Prior& p) {
+        return p.kind == Prior::Kind::kNormal || p.kind == Prior::Kind::kFlat;
+      });
+  Trial current = Evaluate(latent);
+  if (!std::isfinite(current.value)) return -INFINITY;
+  for (int steps = 0; steps < kMostSteps; ++steps) {
+    if ((steps == 0 || !constant_precision) && !Factor(current.latent)) return -INFINITY;
+    const VectorXd step = precision_.Solve(current.gradient);
+    const double decrement = step.dot(current.gradient);
+    if (decrement < kConverged || !Climb(step, decrement, current)) break;
+  }
+  latent = current.latent;
+  const double marginal =
+      current.value - precision_.LogDeterminant() / 2 + hyper_.LogPrior(unused_gradient_);
+  return std::isfinite(marginal) ? marginal : -INFINITY;
+}
+
+bool LatentMode::Climb(const VectorXd& step, double decrement, Trial& current) {
+  double fraction = 1;
+  for (int halvings = 0; halvings < kMostHalvings; ++halvings, fraction /= 2) {
+    Trial trial = Evaluate(current.latent + fraction * step);
+    if (!std::isfinite(trial.value)) continue;
+    // Near the mode a gain is lost in the value's rounding, but the slope still shows it.
+    const double slope = trial.gradient.dot(step);
+    const bool lost = fraction * decrement < 1e-12 * std::abs(current.value);
+    if (lost ? std::abs(slope) < 0.9 * decrement
+             : trial.value - current.value > 0.1 * fraction * decrement) {
+      current = std::move(trial);
+      return true;
+    }
+    if (lost && slope > 0) return false;
+  }
+  return false;
+}
+
+LatentMode::Trial LatentMode::Evaluate(VectorXd latent) {
+  VectorXd gradient(latent.size());
+  double value =
+      likelihood_.Evaluate(AsSpan(latent), hyper_.dispersion(), AsSpan(gradient), unused_gradient_);
+  value += problem_.CoefficientPrior(AsSpan(latent), &Prior::SmoothLogDensity, AsSpan(gradient));
+  for (size_t g = 0; g < problem_.layout.groups.size(); ++g) {
+    const GroupLayout& group = problem_.layout.groups[g];
+    const auto by_level = [&group](VectorXd& all) {
+      return Eigen::Map<MatrixXd>(all.data() + group.first_latent, group.effects, group.levels);
+    };
+    const MatrixXd pull = hyper_.covariance(g).precision().lazyProduct(by_level(latent));
+    value -= pull.cwiseProduct(by_level(latent)).sum() / 2;
+    by_level(gradient) -= pull;
+  }
+  return {std::move(latent), std::move(gradient), value};
+}
+
+bool LatentMode::Factor(const VectorXd& latent) {
+  double data_scale = 1;
+  if (HasSigma(problem_.family)) {
+    data_scale = Response{problem_.family, 0, 1, hyper_.dispersion()}.Curvature(0);
+  } else {
+    likelihood_.Curvatures(AsSpan(latent), hyper_.dispersion(), weights_);
+    precision_.Weigh(weights_);
+  }
+  return precision_.Factor(data_scale, PriorCurvature(latent), hyper_);
+}
+
+MatrixXd LatentMode::PriorCurvature(const VectorXd& latent) const {
+  const std::vector<Prior>& priors = problem_.priors.coefficients;
+  const auto p = static_cast<Eigen::Index>(priors.size());
+  if (p == 0) return {};
+  // The first prior is on this combination of the coefficients.
+  VectorXd first = VectorXd::Unit(p, 0);
+  if (!problem_.priors.intercept_at_means) first -= AsVector(std::span(problem_.centres));
+  MatrixXd curvature = priors[0].Curvature(first.dot(latent.head(p))) * first * first.transpose();
+  for (Eigen::Index j = 1; j < p; ++j) curvature(j, j) += priors[j].Curvature(latent[j]);
+  return curvature;
+}
+
+}  // namespace hmcd::regression

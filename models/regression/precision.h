@@ -1,0 +1,46 @@
+#ifndef HMCD_MODELS_REGRESSION_PRECISION_H_
+#define HMCD_MODELS_REGRESSION_PRECISION_H_
+
+#include <Eigen/Core>
+#include <memory>
+#include <span>
+
+#include "models/regression/hyperparameters.h"
+#include "models/regression/problem.h"
+
+namespace hmcd::regression {
+
+// The negative Hessian of the log posterior in the latents: [X Z]′·W·[X Z] from the data, plus the
+// priors' part. It is dense in the coefficients and sparse in the effects.
+class Precision {
+ public:
+  explicit Precision(const Problem& problem);
+  ~Precision();
+
+  // Sets W's diagonal.
+  void Weigh(std::span<const double> weights);
+
+  // Factors the matrix, with the data's part times `data_scale`. False if that fails.
+  bool Factor(double data_scale, const Eigen::MatrixXd& coefficient_prior,
+              const Hyperparameters& hyper);
+
+  // Of the matrix that was last factored.
+  Eigen::VectorXd Solve(const Eigen::VectorXd& vector) const;
+  double LogDeterminant() const;
+  Eigen::VectorXd InverseDiagonal() const;
+
+  // Of the data's part of that matrix: X′W[X Z], and each level's block of Z′WZ, side by side.
+  Eigen::MatrixXd CoefficientRows() const;
+  Eigen::MatrixXd LevelBlocks(const GroupLayout& group) const;
+
+ private:
+  struct Sparse;
+
+  const Problem& problem_;
+  std::unique_ptr<Sparse> sparse_;
+  double data_scale_ = 1;
+};
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_MODELS_REGRESSION_PRECISION_H_

@@ -1,0 +1,110 @@
+#include "models/regression/priors.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+
+namespace hmcd::regression {
+namespace {
+
+// How many "large changes" wide a default prior is.
+constexpr double kWidth = 2.5;
+
+// Without an intercept, the indicators of cells stand in for it. Their priors must then reach as
+// far as an intercept at zero could lie: the response's level, plus each slope times its column's
+// mean. A slope alone must be able to give that level too.
+std::vector<Prior> WithoutIntercept(const Scales& scales) {
+  const double level = std::hypot(scales.location, scales.spread);
+  double reach = level;
+  for (const ColumnScale& column : scales.columns) {
+    if (column.indicator == 0)
+      reach = std::hypot(reach, scales.spread * column.mean / column.unit());
+  }
+  std::vector<Prior> priors;
+  for (const ColumnScale& column : scales.columns) {
+    const double scale = column.indicator > 0
+                             ? reach / column.indicator
+                             : std::max(scales.spread / column.unit(),
+                                        level / std::hypot(column.mean, column.unit()));
+    priors.push_back(Prior::Normal(0, kWidth * scale));
+  }
+  return priors;
+}
+
+std::vector<Prior> WithIntercept(const Scales& scales) {
+  std::vector<Prior> priors;
+  for (const ColumnScale& column : scales.columns) {
+    priors.push_back(Prior::Normal(0, kWidth * scales.spread / column.unit()));
+  }
+  priors[0].location = scales.location;
+  return priors;
+}
+
+HyperPrior SigmaPrior(const Spec& spec, const Layout& layout, const Scales& scales) {
+  const std::optional<PaperPriors>& paper = spec.paper_priors;
+  if (!paper) return {Prior::Exponential(1 / scales.spread)};
+  if (layout.groups.empty()) return {Prior::InverseGamma(paper->a, paper->b), 2};
+  return {Prior::Student(paper->nugamma, 0, paper->Agamma)};
+}
+
+std::string Remark(const HyperPrior& hyper, const ParameterDescription& parameter) {
+  if (hyper.power == 2) return absl::StrCat("on ", parameter.name, "^2");
+  if (hyper.power == -0.5) return absl::StrCat("on 1/sqrt(", parameter.name, ")");
+  if (hyper.prior.kind == Prior::Kind::kLkj) return "on the term's correlation matrix";
+  if (hyper.prior.IsPositive() && parameter.lower == 0) return "";
+  return absl::StrCat("above ", parameter.lower);
+}
+
+}  // namespace
+
+Priors::Priors(const formula::Design& design, const Spec& spec, const Layout& layout,
+               const Scales& scales) {
+  const std::optional<PaperPriors>& paper = spec.paper_priors;
+  if (paper) {
+    coefficients.assign(layout.coefficients, Prior::Normal(0, std::sqrt(paper->sig2beta)));
+  } else {
+    intercept_at_means = design.has_intercept;
+    coefficients = design.has_intercept ? WithIntercept(scales) : WithoutIntercept(scales);
+  }
+
+  if (HasSigma(spec.family)) hypers.push_back(SigmaPrior(spec, layout, scales));
+  if (spec.family == Family::kStudent) hypers.push_back({Prior::Gamma(2, 0.1)});
+  if (spec.family == Family::kNegativeBinomial) hypers.push_back({Prior::Exponential(1), -0.5});
+  for (size_t g = 0; g < layout.groups.size(); ++g) {
+    for (const ColumnScale& effect : scales.effects[g]) {
+      hypers.push_back({paper ? Prior::Student(paper->nuxi, 0, paper->Axi)
+                              : Prior::Student(3, 0, kWidth * scales.spread / effect.unit())});
+    }
+    hypers.insert(hypers.end(), layout.groups[g].pairs.size(), {Prior::Lkj(1)});
+  }
+}
+
+std::vector<PriorDescription> Priors::Describe(const std::vector<ParameterDescription>& parameters,
+                                               const Layout& layout) const {
+  std::vector<PriorDescription> descriptions;
+  for (size_t j = 0; j < coefficients.size(); ++j) {
+    const bool centred = j == 0 && intercept_at_means && coefficients.size() > 1;
+    descriptions.push_back({parameters[j].name, coefficients[j].ToString(),
+                            centred ? "at the means of the predictors" : ""});
+  }
+  const std::vector<size_t> indices = HyperParameterIndices(layout);
+  for (size_t h = 0; h < hypers.size(); ++h) {
+    const ParameterDescription& parameter = parameters[indices[h]];
+    descriptions.push_back(
+        {parameter.name, hypers[h].prior.ToString(), Remark(hypers[h], parameter)});
+  }
+  return descriptions;
+}
+
+std::vector<size_t> HyperParameterIndices(const Layout& layout) {
+  std::vector<size_t> indices;
+  indices.reserve(layout.hypers);
+  for (size_t i = 0; i < layout.dispersions; ++i) indices.push_back(layout.coefficients + i);
+  for (const GroupLayout& group : layout.groups) {
+    for (size_t i = 0; i < group.hypers(); ++i) indices.push_back(group.first_parameter + i);
+  }
+  return indices;
+}
+
+}  // namespace hmcd::regression

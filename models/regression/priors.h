@@ -1,0 +1,42 @@
+#ifndef HMCD_MODELS_REGRESSION_PRIORS_H_
+#define HMCD_MODELS_REGRESSION_PRIORS_H_
+
+#include <vector>
+
+#include "models/formula/design.h"
+#include "models/model.h"
+#include "models/regression/layout.h"
+#include "models/regression/prior.h"
+#include "models/regression/scales.h"
+#include "models/regression/spec.h"
+
+namespace hmcd::regression {
+
+// The prior of a hyperparameter, or of a power of it.
+struct HyperPrior {
+  Prior prior;
+  double power = 1;
+};
+
+// A prior for every parameter of a regression but the group effects.
+struct Priors {
+  // The set that `spec` names, without its choices.
+  Priors(const formula::Design& design, const Spec& spec, const Layout& layout,
+         const Scales& scales);
+
+  std::vector<PriorDescription> Describe(const std::vector<ParameterDescription>& parameters,
+                                         const Layout& layout) const;
+
+  std::vector<Prior> coefficients;
+  // Whether the first of them is on the intercept at the columns' means, rather than at zero.
+  bool intercept_at_means = false;
+  // The correlations of one run all hold that run's LKJ prior.
+  std::vector<HyperPrior> hypers;
+};
+
+// The parameter that each hyperparameter stands for.
+std::vector<size_t> HyperParameterIndices(const Layout& layout);
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_MODELS_REGRESSION_PRIORS_H_
