@@ -1,0 +1,49 @@
+#ifndef HMCD_SERVER_SAMPLER_OPTIONS_H_
+#define HMCD_SERVER_SAMPLER_OPTIONS_H_
+
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace hmcd::sampler {
+
+enum class Algorithm { kNuts, kHmc, kMetropolis };
+
+// The metric that warm-up learns.
+enum class MetricKind { kFixed, kDiagonal, kDense, kLowRank };
+
+// With the model and a chain's index, these decide its draws. They are taken to be valid.
+struct Options {
+  Algorithm algorithm = Algorithm::kNuts;
+  uint64_t seed = 0;
+  int64_t warmup = 1000;  // Iterations.
+  int64_t thin = 1;
+
+  // If false, the step size is 1 and `scales` set the steps.
+  bool tune_step_size = true;
+  double stated_step_size = NAN;  // What rows then report: the user's, if it is one number.
+  double target_accept = 0.8;
+  MetricKind metric = MetricKind::kDiagonal;
+  // The diagonal of the first metric; empty for ones. HMC with step sizes ε and masses m is HMC
+  // with scales ε/√m; a random walk's scales are its standard deviations.
+  std::vector<double> scales;
+
+  int max_depth = 10;  // NUTS.
+
+  int steps = 10;  // HMC, as are the next three.
+  bool jitter = false;
+  std::vector<size_t> positive;  // Coordinates to reflect at zero. Needs a diagonal metric.
+  std::vector<double> masses;    // Only to record momenta in the user's units; empty for ones.
+
+  // The whole start; or else parameters, by index, that replace those of a random one.
+  std::vector<double> start_position;
+  std::vector<std::pair<size_t, double>> start_parameters;
+
+  std::vector<size_t> kept;  // The parameters that go into blocks, by index.
+  int recorded_trajectories = 0;
+};
+
+}  // namespace hmcd::sampler
+
+#endif  // HMCD_SERVER_SAMPLER_OPTIONS_H_

@@ -1,0 +1,58 @@
+#ifndef HMCD_SERVER_SAMPLER_WARMUP_H_
+#define HMCD_SERVER_SAMPLER_WARMUP_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "models/model.h"
+#include "server/sampler/leapfrog.h"
+#include "server/sampler/metric.h"
+#include "server/sampler/options.h"
+#include "server/sampler/step_size.h"
+#include "server/sampler/window.h"
+
+namespace hmcd::sampler {
+
+// What warm-up sets, and what it remembers meanwhile.
+struct Tuning {
+  bool operator==(const Tuning&) const = default;
+
+  double step_size = 1;
+  Metric metric;
+  DualAveraging averaging;
+  Window window;
+};
+
+struct Iterations {
+  int64_t begin;
+  int64_t end;
+};
+
+// Warm-up first lets a chain leave its start. It then estimates the metric in windows that double
+// in length, and ends by settling the step size for the last metric. Returns the window that holds
+// `iteration`, if one does.
+std::optional<Iterations> WindowAt(int64_t iteration, int64_t warmup);
+
+// Tunes one chain. It refers to its arguments, and holds nothing else.
+class Warmup {
+ public:
+  Warmup(const Options& options, Density& density, uint32_t chain)
+      : options_(options), density_(density), chain_(chain) {}
+
+  Tuning Begin(const Point& start) const;
+
+  // Learns from an iteration of warm-up that ended at `point`.
+  void Learn(int64_t iteration, const Point& point, double accept_probability,
+             Tuning& tuning) const;
+
+ private:
+  void RestartStepSize(int64_t iteration, const Point& point, Tuning& tuning) const;
+
+  const Options& options_;
+  Density& density_;
+  uint32_t chain_;
+};
+
+}  // namespace hmcd::sampler
+
+#endif  // HMCD_SERVER_SAMPLER_WARMUP_H_
