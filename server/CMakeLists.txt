@@ -1,0 +1,3 @@
+hmcd_library(server PUBLIC hmcd_base PRIVATE hmcd_rpc absl::time spdlog::spdlog)
+add_executable(hmcd main.cc)
+target_link_libraries(hmcd PRIVATE hmcd_server hmcd_version CLI11::CLI11)

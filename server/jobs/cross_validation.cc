@@ -1,0 +1,204 @@
+#include "server/jobs/cross_validation.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_join.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "server/diagnostics/loo.h"
+#include "server/jobs/messages.h"
+#include "server/jobs/posterior.h"
+
+namespace hmcd::jobs {
+namespace {
+
+using diagnostics::PointwiseLoo;
+using diagnostics::SumOverObservations;
+
+constexpr int kMostJobs = 100;
+constexpr double kHighK = 0.7;
+constexpr size_t kHighRowsListed = 20;
+constexpr size_t kHighRowsNamed = 5;
+constexpr size_t kDrawsPerStep = 2 << 20;
+constexpr size_t kMostRowsPerStep = 10'000;
+
+// What a job must share with the others, for their figures to be comparable.
+struct Observations {
+  bool operator==(const Observations&) const = default;
+
+  std::vector<double> response;
+  std::vector<double> trials;
+  bool continuous;
+};
+
+struct Scored {
+  std::vector<double> Figures(double PointwiseLoo::*figure) const {
+    std::vector<double> figures;
+    figures.reserve(points.size());
+    for (const PointwiseLoo& point : points) figures.push_back(point.*figure);
+    return figures;
+  }
+
+  void Copy(size_t i, v1::LooEstimate::Row& row) const {
+    row.set_row(table_rows[i]);
+    row.set_elpd_loo(points[i].elpd);
+    row.set_p_loo(points[i].p_loo);
+    row.set_pareto_k(points[i].pareto_k);
+  }
+
+  std::string job;
+  std::vector<uint32_t> table_rows;
+  std::vector<PointwiseLoo> points;
+};
+
+void AddHighRows(const Scored& scored, v1::LooEstimate& estimate) {
+  std::vector<size_t> high;
+  for (size_t i = 0; i < scored.points.size(); ++i) {
+    if (scored.points[i].pareto_k > kHighK) high.push_back(i);
+  }
+  if (high.empty()) return;
+  std::ranges::stable_sort(high, std::greater{},
+                           [&](size_t i) { return scored.points[i].pareto_k; });
+  estimate.set_high_k_count(std::ssize(high));
+  std::vector<uint32_t> named;
+  for (size_t rank = 0; rank < std::min(high.size(), kHighRowsListed); ++rank) {
+    scored.Copy(high[rank], *estimate.add_high_k_rows());
+    if (rank < kHighRowsNamed) named.push_back(scored.table_rows[high[rank]] + 1);
+  }
+  AddWarnings(
+      {{"high_pareto_k",
+        absl::StrCat("Pareto k is over ", kHighK, " in ", Counted(std::ssize(high), "row"),
+                     " (the worst: ", absl::StrJoin(named, ", "),
+                     "), so elpd_loo may be too high. Such rows sway the fit: check them, or try "
+                     "a family with heavier tails, such as student or negbinomial.")}},
+      *estimate.mutable_warnings());
+}
+
+v1::LooEstimate Estimate(const Scored& scored, const std::vector<double>& best) {
+  v1::LooEstimate estimate;
+  estimate.set_job(scored.job);
+  estimate.set_observations(std::ssize(scored.points));
+  std::vector<double> elpd = scored.Figures(&PointwiseLoo::elpd);
+  const diagnostics::Total total = SumOverObservations(elpd);
+  estimate.set_elpd_loo(total.estimate);
+  estimate.set_elpd_loo_se(total.standard_error);
+  const diagnostics::Total complexity = SumOverObservations(scored.Figures(&PointwiseLoo::p_loo));
+  estimate.set_p_loo(complexity.estimate);
+  estimate.set_p_loo_se(complexity.standard_error);
+  std::ranges::transform(elpd, best, elpd.begin(), std::minus{});
+  const diagnostics::Total difference = SumOverObservations(elpd);
+  estimate.set_elpd_diff(difference.estimate);
+  estimate.set_elpd_diff_se(difference.standard_error);
+  AddHighRows(scored, estimate);
+  return estimate;
+}
+
+// Holds the draws of one job at a time, and of the others only their pointwise figures.
+class LooStream final : public Stream<v1::LooResponse> {
+ public:
+  LooStream(store::Store& store, ThreadPool& workers, std::vector<std::shared_ptr<OpenJob>> jobs,
+            bool pointwise)
+      : store_(store), workers_(workers), jobs_(std::move(jobs)), pointwise_(pointwise) {}
+
+  absl::StatusOr<Step> Next(v1::LooResponse& response) override {
+    if (finished_) return Step::kEnd;
+    if (posterior_ == nullptr && scored_.size() == jobs_.size()) {
+      Compare(*response.mutable_result());
+      finished_ = true;
+      return Step::kMessage;
+    }
+    if (posterior_ == nullptr) HMCD_RETURN_IF_ERROR(LoadNextJob());
+
+    Scored& scored = scored_.back();
+    const size_t first = scored.points.size();
+    const size_t step = std::min(kDrawsPerStep / posterior_->draw_count() + 1, kMostRowsPerStep);
+    scored.points.resize(std::min(first + step, scored.table_rows.size()));
+    HMCD_RETURN_IF_ERROR(Score(first, scored));
+    if (scored.points.size() == scored.table_rows.size()) posterior_.reset();
+    if (!pointwise_) return Step::kBusy;
+    v1::LooResponse::Rows& rows = *response.mutable_pointwise();
+    rows.set_job(scored.job);
+    for (size_t i = first; i < scored.points.size(); ++i) scored.Copy(i, *rows.add_rows());
+    return Step::kMessage;
+  }
+
+ private:
+  absl::Status LoadNextJob() {
+    HMCD_ASSIGN_OR_RETURN(posterior_, Posterior::Load(store_, *jobs_[scored_.size()], nullptr, 0));
+    const v1::Job& record = *posterior_->snapshot().record;
+    const auto& [design, spec] = posterior_->regression();
+    const auto refusal = [&record](absl::string_view why) {
+      return absl::FailedPreconditionError(absl::StrCat("job ", IdOf(record), why));
+    };
+    if (spec.prior_only)
+      return refusal(" sampled only its prior, so there is no fit to cross-validate");
+    Observations observations{design.response, design.trials, HasSigma(spec.family)};
+    if (std::ranges::all_of(design.trials, [](double trials) { return trials == 1; }))
+      observations.trials.clear();
+    if (scored_.empty()) observations_ = observations;
+    if (observations.continuous != observations_.continuous &&
+        observations.response == observations_.response) {
+      return refusal(
+          " cannot be compared with the first: one family gives densities and the other "
+          "probabilities");
+    }
+    if (observations != observations_) {
+      return refusal(
+          " cannot be compared with the first: they must be fitted to the same response, in the "
+          "same rows");
+    }
+    scored_.push_back({record.name(), design.table_rows, {}});
+    return absl::OkStatus();
+  }
+
+  absl::Status Score(size_t first, Scored& scored) const {
+    const size_t count = scored.points.size() - first;
+    const size_t parts = std::min(count, workers_.most_threads());
+    const size_t chains = posterior_->snapshot().chains->size();
+    return workers_.ForEach(parts, [&](size_t part) {
+      regression::Predictor predictor = posterior_->NewPredictor();
+      std::vector<double> log_likelihoods(posterior_->draw_count());
+      diagnostics::LooEstimator estimator(chains, log_likelihoods.size() / chains);
+      for (size_t i = first + part; i < first + count; i += parts) {
+        predictor.Choose(i);
+        predictor.LogLikelihoods(log_likelihoods);
+        scored.points[i] = estimator.Estimate(log_likelihoods);
+      }
+      return absl::OkStatus();
+    });
+  }
+
+  void Compare(v1::LooResponse::Estimates& result) {
+    std::ranges::stable_sort(scored_, std::greater{}, [](const Scored& scored) {
+      return SumOverObservations(scored.Figures(&PointwiseLoo::elpd)).estimate;
+    });
+    const std::vector<double> best = scored_[0].Figures(&PointwiseLoo::elpd);
+    for (const Scored& scored : scored_) *result.add_estimates() = Estimate(scored, best);
+  }
+
+  store::Store& store_;
+  ThreadPool& workers_;
+  const std::vector<std::shared_ptr<OpenJob>> jobs_;
+  const bool pointwise_;
+  Observations observations_{};
+  std::vector<Scored> scored_;
+  std::unique_ptr<Posterior> posterior_;  // Of the last of those, while it has rows left.
+  bool finished_ = false;
+};
+
+}  // namespace
+
+StreamOr<v1::LooResponse> OpenLoo(store::Store& store, ThreadPool& workers, Catalog& catalog,
+                                  const v1::LooRequest& request) {
+  if (request.names().empty() || request.names_size() > kMostJobs) {
+    return Invalid("loo takes between 1 and ", kMostJobs, " jobs, not ", request.names_size());
+  }
+  std::vector<std::shared_ptr<OpenJob>> jobs;
+  for (const std::string& name : request.names()) {
+    HMCD_ASSIGN_OR_RETURN(jobs.emplace_back(), catalog.Find(name));
+  }
+  return std::make_unique<LooStream>(store, workers, std::move(jobs), request.pointwise());
+}
+
+}  // namespace hmcd::jobs

@@ -1,0 +1,90 @@
+#include "server/jobs/new_job.h"
+
+#include <google/protobuf/util/time_util.h>
+
+#include <random>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "base/status.h"
+#include "base/version.h"
+#include "models/kernels/pass.h"
+#include "server/jobs/limits.h"
+#include "server/jobs/messages.h"
+#include "server/jobs/posterior.h"
+
+namespace hmcd::jobs {
+namespace {
+
+absl::Status CheckLength(absl::string_view what, size_t bytes, size_t most) {
+  if (bytes <= most) return absl::OkStatus();
+  return Invalid(what, " takes ", bytes, " bytes, and the limit is ", most);
+}
+
+void FillFromPlan(const Plan& plan, v1::Job& record) {
+  *record.mutable_spec()->mutable_sampling() = plan.sampling;
+  if (record.spec().has_regression()) {
+    v1::Regression& regression = *record.mutable_spec()->mutable_regression();
+    if (regression.family() == v1::FAMILY_UNSPECIFIED) regression.set_family(v1::FAMILY_GAUSSIAN);
+    if (regression.prior_set() == v1::PRIOR_SET_UNSPECIFIED)
+      regression.set_prior_set(v1::PRIOR_SET_DEFAULT);
+  }
+  record.set_rows_used(plan.blueprint.rows_used);
+  record.set_rows_dropped(plan.blueprint.rows_dropped);
+  record.set_parameter_count(std::ssize(plan.options.kept));
+  AddNotes(plan.blueprint.remarks.notes, *record.mutable_notes());
+  AddWarnings(plan.blueprint.remarks.warnings, *record.mutable_warnings());
+}
+
+absl::StatusOr<store::Parameters> ParametersOf(const Plan& plan) {
+  store::Parameters parameters;
+  for (const size_t i : plan.options.kept)
+    parameters.names.push_back(plan.blueprint.parameters[i].name);
+  if (plan.options.recorded_trajectories == 0) return parameters;
+  parameters.coordinates = plan.blueprint.coordinates;
+  size_t bytes = 0;
+  for (const std::string& name : parameters.coordinates) bytes += name.size();
+  HMCD_RETURN_IF_ERROR(
+      CheckLength("for --record-trajectories, the list of names", bytes, kMessageBytes));
+  return parameters;
+}
+
+}  // namespace
+
+absl::StatusOr<NewJob> Validate(store::Store& store, const v1::CreateJobRequest& request) {
+  const v1::JobSpec& spec = request.job().spec();
+  HMCD_RETURN_IF_ERROR(CheckLength("request_id", request.request_id().size(), kLongestRequestId));
+  HMCD_RETURN_IF_ERROR(
+      CheckLength("--name", request.job().display_name().size(), kLongestDisplayName));
+  HMCD_RETURN_IF_ERROR(CheckLength(
+      "the job's spec", spec.ByteSizeLong() - spec.data().content().size(), kMessageBytes));
+  HMCD_ASSIGN_OR_RETURN(const std::string data, ContentOf(store, spec.data()));
+
+  NewJob job;
+  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(spec, data));
+  HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
+  v1::Job& record = job.record;
+  record.set_display_name(request.job().display_name());
+  *record.mutable_spec() = spec;
+  if (!spec.data().has_hash())
+    record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data));
+  FillFromPlan(job.plan, record);
+  record.set_state(v1::Job::QUEUED);
+  *record.mutable_create_time() =
+      google::protobuf::util::TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
+  record.set_server_version(std::string(Version()));
+  record.set_vector_target(kernels::VectorTarget());
+  return job;
+}
+
+std::string RandomJobName() {
+  // Without an l, no id starts like "last". The first is a letter, so that no id reads as a number.
+  constexpr absl::string_view kAlphabet = "abcdefghjkmnpqrstuvwxyz23456789";
+  std::random_device random;
+  std::string name = "jobs/";
+  for (int i = 0; i < 6; ++i)
+    name += kAlphabet[random() % (i == 0 ? kAlphabet.find('2') : kAlphabet.size())];
+  return name;
+}
+
+}  // namespace hmcd::jobs

@@ -1,0 +1,27 @@
+#ifndef HMCD_SERVER_JOBS_NEW_JOB_H_
+#define HMCD_SERVER_JOBS_NEW_JOB_H_
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "hmcd/v1/service.pb.h"
+#include "server/jobs/plan.h"
+#include "server/store/store.h"
+
+namespace hmcd::jobs {
+
+// A request that has passed every check, and what would be stored for it.
+struct NewJob {
+  v1::Job record;  // Without a name.
+  store::Parameters parameters;
+  Plan plan;
+};
+
+absl::StatusOr<NewJob> Validate(store::Store& store, const v1::CreateJobRequest& request);
+
+// "jobs/" and six random characters that are hard to confuse.
+std::string RandomJobName();
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_JOBS_NEW_JOB_H_

@@ -1,0 +1,105 @@
+#include "server/jobs/posterior.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "base/status.h"
+#include "base/text.h"
+#include "server/jobs/limits.h"
+#include "server/jobs/summaries.h"
+#include "server/sampler/block.h"
+
+namespace hmcd::jobs {
+namespace {
+
+constexpr size_t kBatchValues = 2 << 20;
+
+// The store's column of each needed parameter.
+absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
+                                              const std::vector<ParameterDescription>& parameters,
+                                              const std::vector<size_t>& needed) {
+  std::unordered_map<std::string_view, size_t> kept;
+  for (size_t i = 0; i < job.names().size(); ++i)
+    kept.emplace(job.names()[i], sampler::kStatisticCount + i);
+  std::vector<size_t> columns;
+  std::vector<std::string> missing;
+  for (const size_t i : needed) {
+    const auto found = kept.find(parameters[i].name);
+    if (found == kept.end()) {
+      missing.push_back(parameters[i].name);
+    } else {
+      columns.push_back(found->second);
+    }
+  }
+  if (missing.empty()) return columns;
+  return absl::FailedPreconditionError(absl::StrCat("this needs ", Listed(missing, 5),
+                                                    ", which job ", IdOf(*job.snapshot().record),
+                                                    " did not keep; fit it again without --keep"));
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> ContentOf(store::Store& store, const v1::Data& data) {
+  if (data.has_hash()) return store.ReadData(data.hash());
+  if (data.content().size() > kMessageBytes) {
+    return Invalid("the data's content is over the limit of ", kMessageBytes,
+                   " bytes; send it by UploadData");
+  }
+  return data.content();
+}
+
+absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, const Job& job,
+                                                           const v1::Data* new_data,
+                                                           int64_t most_draws) {
+  const Snapshot snapshot = job.snapshot();
+  if (snapshot.ShortestDraws() == 0) {
+    return absl::FailedPreconditionError(absl::StrCat("job ", IdOf(*snapshot.record),
+                                                      " has a chain with no draws",
+                                                      snapshot.ended() ? "" : " yet"));
+  }
+  const v1::JobSpec& spec = snapshot.record->spec();
+  HMCD_ASSIGN_OR_RETURN(std::string bytes, ContentOf(store, spec.data()));
+  HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, bytes));
+  std::unique_ptr<Posterior> posterior(new Posterior(snapshot, std::move(fit)));
+  if (new_data != nullptr) {
+    HMCD_ASSIGN_OR_RETURN(bytes, ContentOf(store, *new_data));
+    HMCD_ASSIGN_OR_RETURN(posterior->new_rows_,
+                          posterior->fit_.read_new_rows(posterior->fit_, *new_data, bytes));
+  }
+  HMCD_RETURN_IF_ERROR(posterior->LoadDraws(store, job, most_draws));
+  return posterior;
+}
+
+absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t most_draws) {
+  const auto& [design, spec] = fit_.regression;
+  Remarks unused;
+  const std::vector<ParameterDescription> parameters =
+      DescribeParameters(design, spec.family, regression::Layout(design, spec.family), unused);
+  const std::vector<size_t> needed = ParametersToPredict(fit_.regression, rows());
+  HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> columns, ColumnsOf(job, parameters, needed));
+
+  const int64_t per_chain = snapshot_.ShortestDraws();
+  const size_t stored = per_chain * snapshot_.chains->size();
+  draw_count_ = most_draws > 0 ? std::min<size_t>(most_draws, stored) : stored;
+  values_.resize(columns.size() * draw_count_);
+  draws_.resize(parameters.size());
+  const size_t batch = kBatchValues / stored + 1;
+  std::vector<double> all;
+  for (size_t first = 0; first < columns.size(); first += batch) {
+    const auto some = std::span(columns).subspan(first, std::min(batch, columns.size() - first));
+    HMCD_RETURN_IF_ERROR(ReadDrawColumns(store, job, snapshot_, some, per_chain, all));
+    for (size_t i = 0; i < some.size(); ++i) {
+      const auto used = std::span(values_).subspan((first + i) * draw_count_, draw_count_);
+      for (size_t draw = 0; draw < draw_count_; ++draw)
+        used[draw] = all[i * stored + draw * stored / draw_count_];
+      draws_[needed[first + i]] = used;
+    }
+  }
+  return absl::OkStatus();
+}
+
+regression::Predictor Posterior::NewPredictor() const {
+  return {fit_.regression, rows(), draws_, draw_count_, snapshot_.sampling().seed()};
+}
+
+}  // namespace hmcd::jobs

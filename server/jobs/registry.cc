@@ -1,0 +1,149 @@
+#include "server/jobs/registry.h"
+
+#include <utility>
+
+#include "base/status.h"
+#include "base/text.h"
+#include "models/formula/formula.h"
+#include "models/regression/paper_models.h"
+#include "models/table/read.h"
+#include "server/jobs/limits.h"
+
+namespace hmcd::jobs {
+namespace {
+
+using regression::Family;
+using regression::PaperModel;
+
+constexpr absl::string_view kFormulaModel = "regression";
+
+absl::StatusOr<Family> FamilyOf(v1::Family family) {
+  switch (family) {
+    case v1::FAMILY_UNSPECIFIED:
+    case v1::FAMILY_GAUSSIAN:
+      return Family::kGaussian;
+    case v1::FAMILY_BINOMIAL:
+      return Family::kBinomial;
+    case v1::FAMILY_POISSON:
+      return Family::kPoisson;
+    case v1::FAMILY_NEGBINOMIAL:
+      return Family::kNegativeBinomial;
+    case v1::FAMILY_STUDENT:
+      return Family::kStudent;
+    default:
+      return Invalid("this server knows no family ", family);
+  }
+}
+
+absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
+  regression::Spec spec;
+  HMCD_ASSIGN_OR_RETURN(spec.family, FamilyOf(request.family()));
+  if (!v1::PriorSet_IsValid(request.prior_set()))
+    return Invalid("this server knows no prior set ", request.prior_set());
+  if (request.prior_set() == v1::PRIOR_SET_HMCLEARN) spec.paper_priors.emplace();
+  for (const v1::Prior& prior : request.priors())
+    spec.priors.push_back({prior.target(), prior.distribution()});
+  spec.prior_only = request.prior_only();
+  return spec;
+}
+
+formula::DesignOptions DesignOptionsOf(const v1::Regression& request, Family family) {
+  formula::DesignOptions options;
+  if (family == Family::kBinomial) {
+    options.response = formula::ResponseKind::kBinomial;
+  } else if (!HasSigma(family)) {
+    options.response = formula::ResponseKind::kCount;
+  }
+  for (const auto& [column, order] : request.levels()) {
+    options.levels[column].assign(order.levels().begin(), order.levels().end());
+  }
+  return options;
+}
+
+absl::StatusOr<table::Table> ReadTable(const v1::Data& data, absl::string_view bytes,
+                                       const formula::Formula& formula) {
+  const v1::TextFormat& format = data.text_format();
+  table::ReadOptions options;
+  if (!data.display_name().empty()) options.source = data.display_name();
+  options.delimiter = format.delimiter();
+  options.decimal = format.decimal();
+  options.encoding = format.encoding();
+  if (format.has_skip()) options.skip = format.skip();
+  options.missing.assign(format.missing().begin(), format.missing().end());
+  options.max_bytes = kMostDataBytes;
+  options.wanted = [&formula](absl::string_view column) { return formula.MayUse(column); };
+  return table::Read(bytes, options);
+}
+
+absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, absl::string_view bytes) {
+  HMCD_ASSIGN_OR_RETURN(regression::Spec model, SpecOf(spec.regression()));
+  HMCD_ASSIGN_OR_RETURN(const formula::Formula formula,
+                        formula::Formula::Parse(spec.regression().formula()));
+  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(spec.data(), bytes, formula));
+  HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
+                        formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
+  const auto read_new_rows = [formula, recipe = built.recipe](
+                                 const Fit&, const v1::Data& data,
+                                 absl::string_view new_bytes) -> absl::StatusOr<NewRows> {
+    HMCD_ASSIGN_OR_RETURN(const table::Table new_table, ReadTable(data, new_bytes, formula));
+    HMCD_ASSIGN_OR_RETURN(formula::Design design, recipe.Apply(new_table));
+    return NewRows{std::move(design), new_table.rows};
+  };
+  return Fit{{std::move(built.design), std::move(model)}, table.rows, read_new_rows};
+}
+
+absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, absl::string_view bytes) {
+  if (bytes.empty())
+    return Invalid(model.name, " needs data; `hmc models ", model.name, "` lists what it takes");
+  HMCD_ASSIGN_OR_RETURN(regression::Regression regression, model.Read(bytes));
+  const auto read_new_rows = [&model](const Fit& fit, const v1::Data&,
+                                      absl::string_view new_bytes) -> absl::StatusOr<NewRows> {
+    HMCD_ASSIGN_OR_RETURN(formula::Design design,
+                          model.ReadNewRows(new_bytes, fit.regression.design));
+    const size_t rows = design.rows();
+    return NewRows{std::move(design), rows};
+  };
+  const size_t rows = regression.design.rows();
+  return Fit{std::move(regression), rows, read_new_rows};
+}
+
+}  // namespace
+
+std::vector<v1::Model> RegisteredModels() {
+  std::vector<v1::Model> models(1);
+  models[0].set_name(std::string(kFormulaModel));
+  models[0].set_description(
+      "A regression from a table and a formula: gaussian, student, binomial, poisson or "
+      "negbinomial");
+  models[0].set_takes_formula(true);
+  for (const PaperModel& paper : regression::PaperModels()) {
+    v1::Model& model = models.emplace_back();
+    model.set_name(paper.name);
+    model.set_description(absl::StrCat(paper.description, ", with the priors of Thomas & Tu"));
+    for (const PaperModel::Input& input : paper.Inputs()) {
+      v1::Model::Input& described = *model.add_inputs();
+      described.set_name(input.name);
+      described.set_description(input.description);
+      described.set_required(input.required);
+    }
+  }
+  return models;
+}
+
+absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, absl::string_view bytes) {
+  if (spec.has_regression()) return ReadFormulaFit(spec, bytes);
+  if (!spec.has_registered_model())
+    return Invalid("the job has no model; set regression or registered_model");
+  const std::string& name = spec.registered_model();
+  if (name == kFormulaModel)
+    return Invalid(Quoted(name), " takes a table and a formula; use `hmc fit`");
+  std::vector<std::string> names;
+  for (const PaperModel& model : regression::PaperModels()) {
+    if (name == model.name) return ReadPaperFit(model, bytes);
+    names.emplace_back(model.name);
+  }
+  return absl::NotFoundError(
+      absl::StrCat("there is no model ", Quoted(name), "; ", Suggestion(name, names)));
+}
+
+}  // namespace hmcd::jobs

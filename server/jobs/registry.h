@@ -1,0 +1,39 @@
+#ifndef HMCD_SERVER_JOBS_REGISTRY_H_
+#define HMCD_SERVER_JOBS_REGISTRY_H_
+
+#include <functional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "hmcd/v1/job.pb.h"
+#include "hmcd/v1/spec.pb.h"
+#include "models/formula/design.h"
+#include "models/regression/regression.h"
+
+// The models that the server can run, and how each reads its data.
+namespace hmcd::jobs {
+
+std::vector<v1::Model> RegisteredModels();
+
+struct NewRows {
+  formula::Design design;
+  size_t table_rows;  // With those that were left out.
+};
+
+// A job's model, with its data read.
+struct Fit {
+  regression::Regression regression;
+  size_t table_rows;
+  // Reads rows to predict as the fitted ones were read. `bytes` are those that `data` stands for.
+  std::function<absl::StatusOr<NewRows>(const Fit& fit, const v1::Data& data,
+                                        absl::string_view bytes)>
+      read_new_rows;
+};
+
+// `bytes` are those that the spec's data stand for.
+absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, absl::string_view bytes);
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_JOBS_REGISTRY_H_

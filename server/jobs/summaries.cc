@@ -1,0 +1,193 @@
+#include "server/jobs/summaries.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/status.h"
+#include "server/diagnostics/warnings.h"
+#include "server/jobs/limits.h"
+#include "server/jobs/messages.h"
+#include "server/jobs/settings.h"
+#include "server/sampler/block.h"
+
+namespace hmcd::jobs {
+namespace {
+
+using diagnostics::ParameterSummary;
+using diagnostics::Tuning;
+
+constexpr size_t kBatchValues = 2 << 20;
+constexpr auto kShortestPause = std::chrono::milliseconds(200);
+constexpr int kPausePerCost = 9;
+
+Tuning TuningOf(const v1::Sampling& sampling) {
+  const bool by_hand = IsHandTuned(sampling);
+  if (sampling.has_hmc()) return by_hand ? Tuning::kHandTunedHmc : Tuning::kTunedHmc;
+  if (sampling.has_metropolis())
+    return by_hand ? Tuning::kHandTunedMetropolis : Tuning::kTunedMetropolis;
+  return Tuning::kNuts;
+}
+
+absl::Status AddParameters(store::Store& store, ThreadPool& workers, const Job& job,
+                           Summary& summary) {
+  const int64_t draws = summary.overview.draws();
+  const size_t chains = summary.snapshot.chains->size();
+  const size_t length = chains * draws;
+  const size_t count = job.names().size();
+  const size_t batch =
+      std::min((count - 1) / workers.most_threads(), kBatchValues / (length + 1)) + 1;
+  summary.parameters.resize(count);
+  return workers.ForEach((count - 1) / batch + 1, [&](size_t item) {
+    const size_t first = item * batch;
+    std::vector<size_t> columns(std::min(batch, count - first));
+    std::iota(columns.begin(), columns.end(), sampler::kStatisticCount + first);
+    std::vector<double> values;
+    HMCD_RETURN_IF_ERROR(ReadDrawColumns(store, job, summary.snapshot, columns, draws, values));
+    diagnostics::Summarizer summarizer(chains, draws);
+    for (size_t i = 0; i < columns.size(); ++i) {
+      summary.parameters[first + i] =
+          summarizer.Summarize(std::span(values).subspan(i * length, length));
+    }
+    return absl::OkStatus();
+  });
+}
+
+absl::Status AddChains(store::Store& store, const Job& job, Summary& summary) {
+  const Snapshot& snapshot = summary.snapshot;
+  const size_t energy[] = {sampler::kEnergy};
+  for (size_t chain = 0; chain < snapshot.chains->size(); ++chain) {
+    v1::ChainSummary& added = *summary.overview.add_chains() = (*snapshot.chains)[chain].summary;
+    std::vector<double> energies(added.draws());
+    HMCD_RETURN_IF_ERROR(store.ReadColumns(job.serial(), static_cast<int32_t>(chain), energy,
+                                           {snapshot.WarmupRows(), added.draws()}, energies.data(),
+                                           0));
+    added.set_ebfmi(diagnostics::Ebfmi(energies));
+    if (added.gradients() == 0) {
+      added.set_accept_rate(NAN);
+      added.set_step_size(NAN);
+    }
+  }
+  return absl::OkStatus();
+}
+
+void AddVerdict(const Job& job, Summary& summary) {
+  v1::Summary& overview = summary.overview;
+  double rhat = NAN, bulk = NAN, tail = NAN;
+  for (const ParameterSummary& parameter : summary.parameters) {
+    rhat = std::fmax(rhat, parameter.rhat);
+    bulk = std::fmin(bulk, parameter.ess_bulk);
+    tail = std::fmin(tail, parameter.ess_tail);
+  }
+  overview.set_max_rhat(rhat);
+  overview.set_min_ess_bulk(bulk);
+  overview.set_min_ess_tail(tail);
+
+  const v1::Sampling& sampling = summary.snapshot.sampling();
+  std::vector<diagnostics::ChainHealth> chains;
+  for (const v1::ChainSummary& chain : overview.chains()) {
+    chains.push_back({chain.draws() * sampling.thin(), chain.divergences(),
+                      chain.depth_saturations(), chain.accept_rate(), chain.ebfmi()});
+  }
+  *overview.mutable_warnings() = summary.snapshot.record->warnings();
+  AddWarnings(diagnostics::Warnings({TuningOf(sampling), sampling.nuts().target_accept(),
+                                     sampling.nuts().max_depth(), overview.draws(), chains,
+                                     job.names(), summary.parameters}),
+              *overview.mutable_warnings());
+}
+
+void Copy(const ParameterSummary& figures, v1::ParameterSummary& message) {
+  message.set_mean(figures.mean);
+  message.set_sd(figures.sd);
+  message.set_mcse_mean(figures.mcse_mean);
+  message.set_ess_bulk(figures.ess_bulk);
+  message.set_ess_tail(figures.ess_tail);
+  message.set_rhat(figures.rhat);
+  const auto& [q2p5, q5, q25, q50, q75, q95, q97p5] = figures.quantiles;
+  message.set_q2p5(q2p5);
+  message.set_q5(q5);
+  message.set_q25(q25);
+  message.set_q50(q50);
+  message.set_q75(q75);
+  message.set_q95(q95);
+  message.set_q97p5(q97p5);
+}
+
+}  // namespace
+
+v1::Summary Summary::Page(const Job& job, std::span<const size_t> selected, size_t first,
+                          size_t size) const {
+  v1::Summary page = overview;
+  page.set_total_size(std::ssize(selected));
+  const std::vector<double>& modes = *snapshot.modes;
+  size_t next = first;
+  for (size_t bytes = 0; next < std::min(first + size, selected.size()) && bytes < kMessageBytes;
+       ++next) {
+    const size_t i = selected[next];
+    v1::ParameterSummary& added = *page.add_parameters();
+    added.set_name(job.names()[i]);
+    Copy(parameters[i], added);
+    added.set_mode(modes.empty() ? NAN : modes[2 * i]);
+    added.set_mode_se(modes.empty() ? NAN : modes[2 * i + 1]);
+    bytes += added.ByteSizeLong();
+  }
+  if (next < selected.size()) {
+    page.set_next_page_token(
+        EncodeCounts(std::vector{overview.draws(), static_cast<int64_t>(next)}));
+  }
+  return page;
+}
+
+absl::Status ReadDrawColumns(store::Store& store, const Job& job, const Snapshot& snapshot,
+                             std::span<const size_t> columns, int64_t draws,
+                             std::vector<double>& values) {
+  const size_t chains = snapshot.chains->size();
+  values.resize(columns.size() * chains * draws);
+  for (size_t chain = 0; chain < chains; ++chain) {
+    HMCD_RETURN_IF_ERROR(store.ReadColumns(job.serial(), static_cast<int32_t>(chain), columns,
+                                           {snapshot.WarmupRows(), draws},
+                                           values.data() + chain * draws, chains * draws));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Exact(const Job& job,
+                                                                const Snapshot& snapshot,
+                                                                int64_t draws) {
+  const std::lock_guard lock(mutex_);
+  if (latest_ == nullptr || latest_->overview.draws() != draws ||
+      latest_->snapshot.chains != snapshot.chains || latest_->snapshot.record != snapshot.record) {
+    HMCD_RETURN_IF_ERROR(Refresh(job, snapshot, draws));
+  }
+  return latest_;
+}
+
+absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Recent(const Job& job,
+                                                                 const Snapshot& snapshot) {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock) return nullptr;
+  const int64_t draws = snapshot.ShortestDraws();
+  if (draws > (latest_ == nullptr ? 0 : latest_->overview.draws()) && Clock::now() >= next_due_) {
+    HMCD_RETURN_IF_ERROR(Refresh(job, snapshot, draws));
+  }
+  return latest_;
+}
+
+absl::Status Summaries::Refresh(const Job& job, const Snapshot& snapshot, int64_t draws) {
+  const Clock::time_point start = Clock::now();
+  auto summary = std::make_shared<Summary>(Summary{snapshot, {}, {}});
+  summary->overview.set_draws(draws);
+  if (latest_ != nullptr && latest_->overview.draws() == draws) {
+    summary->parameters = latest_->parameters;
+  } else {
+    HMCD_RETURN_IF_ERROR(AddParameters(store_, workers_, job, *summary));
+  }
+  HMCD_RETURN_IF_ERROR(AddChains(store_, job, *summary));
+  AddVerdict(job, *summary);
+  latest_ = std::move(summary);
+  const Clock::time_point end = Clock::now();
+  next_due_ = end + std::max<Clock::duration>(kShortestPause, kPausePerCost * (end - start));
+  return absl::OkStatus();
+}
+
+}  // namespace hmcd::jobs

@@ -1,0 +1,49 @@
+#ifndef HMCD_SERVER_JOBS_THREAD_POOL_H_
+#define HMCD_SERVER_JOBS_THREAD_POOL_H_
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "absl/status/status.h"
+
+namespace hmcd::jobs {
+
+// Runs tasks in the order they come, on threads that it starts as they are needed.
+class ThreadPool {
+ public:
+  explicit ThreadPool(size_t most_threads) : most_threads_(most_threads) {}
+  ~ThreadPool() { Drain(); }
+
+  size_t most_threads() const { return most_threads_; }
+
+  void Post(std::function<void()> task);
+
+  // Runs work(0), …, work(count − 1) on the calling thread, helped by those of the pool that fall
+  // free, and returns the first error.
+  absl::Status ForEach(size_t count, const std::function<absl::Status(size_t)>& work);
+
+  // Runs what is queued, and ends the threads. Tasks that are posted from then on are dropped.
+  void Drain();
+
+ private:
+  void Work();
+
+  const size_t most_threads_;
+  std::mutex mutex_;  // Guards the rest.
+  std::condition_variable posted_;
+  std::deque<std::function<void()>> queue_;
+  std::vector<std::thread> threads_;
+  size_t waiting_ = 0;
+  bool draining_ = false;
+};
+
+// Runs `work`, and turns an exception into a status: running out of memory fails one job or call.
+absl::Status Guarded(const std::function<absl::Status()>& work);
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_JOBS_THREAD_POOL_H_

@@ -1,0 +1,1 @@
+hmcd_library(rpc PUBLIC hmcd_jobs PRIVATE ${GRPC_REFLECTION})

@@ -1,0 +1,47 @@
+#ifndef HMCD_SERVER_STORE_BLOBS_H_
+#define HMCD_SERVER_STORE_BLOBS_H_
+
+#include <xxhash.h>
+
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <vector>
+
+#include "base/status.h"
+#include "server/store/database.h"
+#include "server/store/records.h"
+
+// How the store's values go into SQLite's.
+namespace hmcd::store {
+
+inline int64_t Key(Serial serial) { return static_cast<int64_t>(serial); }
+
+inline Blob AsBlob(std::span<const double> numbers) {
+  return {{reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()}};
+}
+
+inline std::vector<double> AsNumbers(absl::string_view bytes) {
+  std::vector<double> numbers(bytes.size() / sizeof(double));
+  if (!numbers.empty()) std::memcpy(numbers.data(), bytes.data(), numbers.size() * sizeof(double));
+  return numbers;
+}
+
+inline int64_t Checksum(Blob blob) {
+  return static_cast<int64_t>(XXH3_64bits(blob.bytes.data(), blob.bytes.size()));
+}
+
+inline absl::Status Damaged(absl::string_view what) {
+  return absl::DataLossError(absl::StrCat("the store is damaged: ", what, " cannot be read"));
+}
+
+// The blob of a row whose first two columns are a checksum and a blob.
+inline absl::StatusOr<absl::string_view> Verified(const Row& row, absl::string_view what) {
+  const absl::string_view bytes = row.Bytes(1);
+  if (Checksum({bytes}) != row.Integer(0)) return Damaged(what);
+  return bytes;
+}
+
+}  // namespace hmcd::store
+
+#endif  // HMCD_SERVER_STORE_BLOBS_H_

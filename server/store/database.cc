@@ -1,0 +1,108 @@
+#include "server/store/database.h"
+
+#include <sqlite3.h>
+
+#include "absl/cleanup/cleanup.h"
+#include "base/status.h"
+
+namespace hmcd::store {
+namespace {
+
+constexpr int kBusyMilliseconds = 30'000;
+
+struct Binder {
+  int operator()(std::nullptr_t) const { return sqlite3_bind_null(statement, place); }
+  int operator()(int64_t value) const { return sqlite3_bind_int64(statement, place, value); }
+  int operator()(absl::string_view text) const {
+    return sqlite3_bind_text64(statement, place, NotNull(text), text.size(), SQLITE_STATIC,
+                               SQLITE_UTF8);
+  }
+  int operator()(Blob blob) const {
+    return sqlite3_bind_blob64(statement, place, NotNull(blob.bytes), blob.bytes.size(),
+                               SQLITE_STATIC);
+  }
+  // SQLite takes a null pointer for NULL, whatever the length.
+  static const char* NotNull(absl::string_view bytes) { return bytes.empty() ? "" : bytes.data(); }
+
+  sqlite3_stmt* statement;
+  int place;
+};
+
+}  // namespace
+
+int64_t Row::Integer(int column) const { return sqlite3_column_int64(statement_, column); }
+
+absl::string_view Row::Bytes(int column) const {
+  const void* bytes = sqlite3_column_blob(statement_, column);
+  return {static_cast<const char*>(bytes),
+          static_cast<size_t>(sqlite3_column_bytes(statement_, column))};
+}
+
+absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path) {
+  sqlite3* connection = nullptr;
+  const int code =
+      sqlite3_open_v2(path.c_str(), &connection,
+                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+  std::unique_ptr<Database> database(new Database(connection));
+  if (code != SQLITE_OK) return database->Fault(code);
+  sqlite3_busy_timeout(connection, kBusyMilliseconds);
+  return database;
+}
+
+Database::~Database() {
+  for (const auto& [sql, statement] : statements_) sqlite3_finalize(statement);
+  sqlite3_close(connection_);
+}
+
+absl::Status Database::Run(const char* sql, std::initializer_list<Argument> arguments,
+                           const RowReader& read) {
+  sqlite3_stmt*& cached = statements_[sql];
+  if (cached == nullptr) {
+    const int code =
+        sqlite3_prepare_v3(connection_, sql, -1, SQLITE_PREPARE_PERSISTENT, &cached, nullptr);
+    if (code != SQLITE_OK) return Fault(code);
+  }
+  sqlite3_stmt* statement = cached;
+  const absl::Cleanup reset = [statement] {
+    sqlite3_reset(statement);
+    sqlite3_clear_bindings(statement);
+  };
+  int place = 0;
+  for (const Argument& argument : arguments) {
+    if (const int code = std::visit(Binder{statement, ++place}, argument); code != SQLITE_OK)
+      return Fault(code);
+  }
+  int code = SQLITE_OK;
+  while ((code = sqlite3_step(statement)) == SQLITE_ROW) {
+    if (read) HMCD_RETURN_IF_ERROR(read(Row(statement)));
+  }
+  return code == SQLITE_DONE ? absl::OkStatus() : Fault(code);
+}
+
+absl::Status Database::RunScript(const std::string& sql) {
+  const int code = sqlite3_exec(connection_, sql.c_str(), nullptr, nullptr, nullptr);
+  return code == SQLITE_OK ? absl::OkStatus() : Fault(code);
+}
+
+absl::Status Database::Transact(const std::function<absl::Status()>& work) {
+  HMCD_RETURN_IF_ERROR(Run("BEGIN IMMEDIATE"));
+  const absl::Cleanup undo = [this] {
+    // Some errors end the transaction by themselves.
+    if (sqlite3_get_autocommit(connection_) == 0) Run("ROLLBACK").IgnoreError();
+  };
+  HMCD_RETURN_IF_ERROR(work());
+  return Run("COMMIT");
+}
+
+int64_t Database::LastRowId() const { return sqlite3_last_insert_rowid(connection_); }
+
+absl::Status Database::Fault(int code) const {
+  const std::string message = absl::StrCat("the store failed: ", sqlite3_errmsg(connection_));
+  if (code == SQLITE_FULL || code == SQLITE_NOMEM || code == SQLITE_TOOBIG) {
+    return absl::ResourceExhaustedError(message);
+  }
+  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) return absl::DataLossError(message);
+  return absl::InternalError(message);
+}
+
+}  // namespace hmcd::store

@@ -1,0 +1,146 @@
+// The store's draws, checkpoints and trajectories.
+
+#include <algorithm>
+#include <cstring>
+
+#include "base/status.h"
+#include "server/store/blobs.h"
+#include "server/store/store.h"
+
+namespace hmcd::store {
+namespace {
+
+constexpr int64_t kTileValues = 4096;
+constexpr absl::string_view kDraws = "a block of draws";
+
+absl::Status InsertBlock(Database& database, Serial serial, const SliceRecord& slice) {
+  const int64_t tile_columns = std::max<int64_t>(kTileValues / slice.rows, 1);
+  HMCD_RETURN_IF_ERROR(database.Run(
+      "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?)",
+      {Key(serial), int64_t{slice.chain}, slice.first_row + slice.rows, slice.rows, tile_columns}));
+  const int64_t block = database.LastRowId();
+  std::span<const double> rest = slice.values;
+  for (int64_t tile = 0; !rest.empty(); ++tile) {
+    const size_t size = std::min<size_t>(rest.size(), tile_columns * slice.rows);
+    const Blob numbers = AsBlob(rest.first(size));
+    HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO tiles VALUES (?, ?, ?, ?)",
+                                      {block, tile, Checksum(numbers), numbers}));
+    rest = rest.subspan(size);
+  }
+  return absl::OkStatus();
+}
+
+struct BlockPlace {
+  int64_t serial, first_row, rows, tile_columns;
+};
+
+// Copies some rows of one block. `rows` counts from the block's first.
+absl::Status CopyFromBlock(Database& database, const BlockPlace& block,
+                           std::span<const size_t> columns, RowRange rows, double* target,
+                           size_t spacing) {
+  const auto width = static_cast<size_t>(block.tile_columns);
+  const size_t column_bytes = block.rows * sizeof(double);
+  for (size_t next = 0; next < columns.size();) {
+    const size_t tile = columns[next] / width;
+    const size_t before = next;
+    const auto copy = [&](const Row& row) {
+      HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes, Verified(row, kDraws));
+      for (; next < columns.size() && columns[next] / width == tile; ++next) {
+        const size_t offset = columns[next] % width * column_bytes;
+        if (offset + column_bytes > bytes.size()) return Damaged(kDraws);
+        const char* source = bytes.data() + offset + rows.first * sizeof(double);
+        for (int64_t i = 0; i < rows.count; ++i) {
+          std::memcpy(target + next * spacing + i, source + i * rows.stride * sizeof(double),
+                      sizeof(double));
+        }
+      }
+      return absl::OkStatus();
+    };
+    HMCD_RETURN_IF_ERROR(
+        database.Run("SELECT checksum, numbers FROM tiles WHERE block = ? AND tile = ?",
+                     {block.serial, static_cast<int64_t>(tile)}, copy));
+    if (next == before) return Damaged(kDraws);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Store::AddSlice(Serial serial, const SliceRecord& slice, const v1::Job* changed_job) {
+  return Write([&](Database& database) {
+    if (slice.rows > 0) HMCD_RETURN_IF_ERROR(InsertBlock(database, serial, slice));
+    for (const TrajectoryRecord& trajectory : slice.trajectories) {
+      const Blob numbers = AsBlob(trajectory.points);
+      HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO trajectories VALUES (?, ?, ?, ?, ?)",
+                                        {Key(serial), int64_t{trajectory.chain},
+                                         trajectory.iteration, Checksum(numbers), numbers}));
+    }
+    if (changed_job != nullptr) HMCD_RETURN_IF_ERROR(ReplaceJob(database, serial, *changed_job));
+    const ChainRecord& progress = slice.progress;
+    const Blob checkpoint{slice.checkpoint};
+    return database.Run("REPLACE INTO chains VALUES (?, ?, ?, ?, ?, ?, ?)",
+                        {Key(serial), int64_t{slice.chain}, progress.warmup_iterations,
+                         progress.elapsed_microseconds, Blob{progress.summary.SerializeAsString()},
+                         Checksum(checkpoint), checkpoint});
+  });
+}
+
+absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) {
+  std::string checkpoint;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    return database.Run("SELECT checksum, checkpoint FROM chains WHERE job = ? AND chain = ?",
+                        {Key(serial), int64_t{chain}}, [&](const Row& row) {
+                          HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes,
+                                                Verified(row, "a checkpoint"));
+                          checkpoint = std::string(bytes);
+                          return absl::OkStatus();
+                        });
+  }));
+  return checkpoint;
+}
+
+absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const size_t> columns,
+                                RowRange rows, double* target, size_t spacing) {
+  if (rows.count == 0) return absl::OkStatus();
+  const int64_t last_row = rows.first + (rows.count - 1) * rows.stride;
+  int64_t copied = 0;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    const auto copy = [&](const Row& row) {
+      const BlockPlace block{row.Integer(0), row.Integer(1), row.Integer(2), row.Integer(3)};
+      const int64_t first = rows.first + copied * rows.stride - block.first_row;
+      if (first < 0 || block.tile_columns < 1) return Damaged(kDraws);
+      if (first >= block.rows) return absl::OkStatus();
+      const int64_t count =
+          std::min((block.rows - 1 - first) / rows.stride + 1, rows.count - copied);
+      double* place = target + copied;
+      copied += count;
+      return CopyFromBlock(database, block, columns, {first, count, rows.stride}, place, spacing);
+    };
+    return database.Run(R"(
+        SELECT serial, end_row - row_count, row_count, tile_columns FROM blocks
+        WHERE job = ?1 AND chain = ?2 AND end_row > ?3 AND end_row <=
+          (SELECT min(end_row) FROM blocks WHERE job = ?1 AND chain = ?2 AND end_row > ?4)
+        ORDER BY end_row)",
+                        {Key(serial), int64_t{chain}, rows.first, last_row}, copy);
+  }));
+  return copied == rows.count ? absl::OkStatus() : Damaged(kDraws);
+}
+
+absl::StatusOr<std::optional<TrajectoryRecord>> Store::NextTrajectory(Serial serial, int32_t chain,
+                                                                      int64_t iteration) {
+  std::optional<TrajectoryRecord> found;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    const auto take = [&](const Row& row) {
+      HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes, Verified(row, "a trajectory"));
+      found = {static_cast<int32_t>(row.Integer(2)), row.Integer(3), AsNumbers(bytes)};
+      return absl::OkStatus();
+    };
+    return database.Run(R"(
+        SELECT checksum, numbers, chain, iteration FROM trajectories
+        WHERE job = ? AND (chain, iteration) > (?, ?) ORDER BY chain, iteration LIMIT 1)",
+                        {Key(serial), int64_t{chain}, iteration}, take);
+  }));
+  return found;
+}
+
+}  // namespace hmcd::store
