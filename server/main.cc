@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "absl/synchronization/mutex.h"
 #include "base/state_directory.h"
 #include "base/status.h"
 #include "base/version.h"
@@ -55,4 +56,8 @@ int Main(int argc, char** argv) {
 }  // namespace
 }  // namespace hmcd
 
-int main(int argc, char** argv) { return hmcd::Main(argc, argv); }
+int main(int argc, char** argv) {
+  // Debian's Abseil looks for deadlocks at every lock that gRPC takes, which is slow.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  return hmcd::Main(argc, argv);
+}

@@ -1,5 +1,6 @@
 #include "server/rpc/server.h"
 
+#include <grpc/grpc.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -137,6 +138,9 @@ struct Server::Parts {
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(jobs::Service& service,
                                                       const Options& options) {
+  // Never undone. Once a write has had to wait for its reader, gRPC takes up to ten seconds to shut
+  // itself down, and all that time no other server could have the state directory.
+  grpc_init();
   auto parts = std::make_unique<Parts>(service, options);
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
