@@ -15,7 +15,11 @@ namespace hmcd::jobs {
 // Runs tasks in the order they come, on threads that it starts as they are needed.
 class ThreadPool {
  public:
-  explicit ThreadPool(size_t most_threads) : most_threads_(most_threads) {}
+  explicit ThreadPool(size_t threads) : ThreadPool(threads, threads) {}
+  // Goes beyond `usual_threads` only when long tasks hold up the queue, and not for a burst of
+  // short ones.
+  ThreadPool(size_t usual_threads, size_t most_threads)
+      : usual_threads_(usual_threads), most_threads_(most_threads) {}
   ~ThreadPool() { Drain(); }
 
   size_t most_threads() const { return most_threads_; }
@@ -30,14 +34,20 @@ class ThreadPool {
   void Drain();
 
  private:
+  void Grow();  // Needs the lock.
+  void AwaitStall();
   void Work();
 
+  const size_t usual_threads_;
   const size_t most_threads_;
   std::mutex mutex_;  // Guards the rest.
   std::condition_variable posted_;
+  std::condition_variable backlog_;  // Wakes the reserve.
   std::deque<std::function<void()>> queue_;
   std::vector<std::thread> threads_;
   size_t waiting_ = 0;
+  size_t tasks_taken_ = 0;
+  bool has_reserve_ = false;  // A thread that will start to work if the queue stalls.
   bool draining_ = false;
 };
 

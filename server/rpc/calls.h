@@ -36,6 +36,8 @@ class Calls {
   }
 
  private:
+  // News of a job wakes all its watchers at once, each for a moment: a few threads serve them.
+  static constexpr size_t kUsualThreads = 4;
   static constexpr size_t kMostThreads = 64;
 
   void Change(int by) {
@@ -47,7 +49,7 @@ class Calls {
   mutable std::mutex mutex_;  // Guards the next two.
   int count_ = 0;
   Clock::time_point last_change_ = Clock::now();
-  jobs::ThreadPool threads_{kMostThreads};
+  jobs::ThreadPool threads_{kUsualThreads, kMostThreads};
 };
 
 }  // namespace hmcd::rpc
