@@ -92,14 +92,23 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, absl::string_view by
   return Fit{{std::move(built.design), std::move(model)}, table.rows, read_new_rows};
 }
 
-absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, absl::string_view bytes) {
+// Puts the file's name before an error.
+template <typename T>
+absl::StatusOr<T> Within(const v1::Data& file, absl::StatusOr<T> result) {
+  if (result.ok() || file.display_name().empty()) return result;
+  return absl::Status(result.status().code(),
+                      absl::StrCat(file.display_name(), ": ", result.status().message()));
+}
+
+absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
+                                 absl::string_view bytes) {
   if (bytes.empty())
     return Invalid(model.name, " needs data; `hmc models ", model.name, "` lists what it takes");
-  HMCD_ASSIGN_OR_RETURN(regression::Regression regression, model.Read(bytes));
-  const auto read_new_rows = [&model](const Fit& fit, const v1::Data&,
+  HMCD_ASSIGN_OR_RETURN(regression::Regression regression, Within(file, model.Read(bytes)));
+  const auto read_new_rows = [&model](const Fit& fit, const v1::Data& new_file,
                                       absl::string_view new_bytes) -> absl::StatusOr<NewRows> {
     HMCD_ASSIGN_OR_RETURN(formula::Design design,
-                          model.ReadNewRows(new_bytes, fit.regression.design));
+                          Within(new_file, model.ReadNewRows(new_bytes, fit.regression.design)));
     const size_t rows = design.rows();
     return NewRows{std::move(design), rows};
   };
@@ -139,7 +148,7 @@ absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, absl::string_view bytes) {
     return Invalid(Quoted(name), " takes a table and a formula; use `hmc fit`");
   std::vector<std::string> names;
   for (const PaperModel& model : regression::PaperModels()) {
-    if (name == model.name) return ReadPaperFit(model, bytes);
+    if (name == model.name) return ReadPaperFit(model, spec.data(), bytes);
     names.emplace_back(model.name);
   }
   return absl::NotFoundError(

@@ -83,13 +83,17 @@ void AddVerdict(const Job& job, Summary& summary) {
   overview.set_min_ess_bulk(bulk);
   overview.set_min_ess_tail(tail);
 
+  const v1::Job& record = *summary.snapshot.record;
+  *overview.mutable_warnings() = record.warnings();
+  // Advice to draw more would only distract from the reason.
+  if (record.state() == v1::Job::FAILED && overview.draws() == 0) return;
+
   const v1::Sampling& sampling = summary.snapshot.sampling();
   std::vector<diagnostics::ChainHealth> chains;
   for (const v1::ChainSummary& chain : overview.chains()) {
     chains.push_back({chain.draws() * sampling.thin(), chain.divergences(),
                       chain.depth_saturations(), chain.accept_rate(), chain.ebfmi()});
   }
-  *overview.mutable_warnings() = summary.snapshot.record->warnings();
   AddWarnings(diagnostics::Warnings({TuningOf(sampling), sampling.nuts().target_accept(),
                                      sampling.nuts().max_depth(), overview.draws(), chains,
                                      job.names(), summary.parameters}),
