@@ -1,0 +1,1 @@
+hmcd_test(jobs hmcd_jobs)

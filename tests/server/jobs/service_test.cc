@@ -1,0 +1,135 @@
+// What needs the service's insides: its slices and its store. tests/end_to_end has the rest.
+
+#include "server/jobs/service.h"
+
+#include <memory>
+#include <optional>
+#include <semaphore>
+#include <string>
+
+#include "gmock/gmock.h"
+#include "tests/support/files.h"
+#include "tests/support/status.h"
+
+namespace hmcd::jobs {
+namespace {
+
+using test::Ok;
+using test::Refusal;
+using testing::HasSubstr;
+
+constexpr Service::Options kWholeChains = {.threads = 1, .slice = std::chrono::hours(1)};
+constexpr Service::Options kShortestSlices = {.threads = 3, .slice = {}};
+
+template <typename Request>
+Request ForLastJob() {
+  Request request;
+  request.set_name("jobs/last");
+  return request;
+}
+
+class ServiceTest : public testing::Test {
+ protected:
+  void Restart(const Service::Options& options) {
+    service_.emplace(*store_, options);
+    Ok(service_->ResumeJobs());
+  }
+
+  void Submit(int64_t draws) {
+    v1::CreateJobRequest request;
+    v1::JobSpec& spec = *request.mutable_job()->mutable_spec();
+    spec.mutable_regression()->set_formula("breaks ~ wool + (1 | tension)");
+    spec.mutable_data()->set_content(
+        test::ReadFile(test::SourcePath("examples/data/warpbreaks.csv")));
+    v1::Sampling& sampling = *spec.mutable_sampling();
+    sampling.set_seed(1);
+    sampling.set_chains(2);
+    sampling.set_warmup(40);
+    sampling.set_thin(3);
+    sampling.set_draws(draws);
+    Ok(service_->CreateJob(request));
+  }
+
+  // Follows the last job until it ends, or until its first chain has so many draws.
+  v1::Job Await(int64_t draws = INT64_MAX) {
+    std::counting_semaphore<> woken(0);
+    const auto stream =
+        Ok(service_->WatchJob(ForLastJob<v1::WatchJobRequest>(), [&] { woken.release(); }));
+    while (true) {
+      const v1::Job job = Ok(service_->GetJob(ForLastJob<v1::GetJobRequest>()));
+      if (store::HasEnded(job) || job.progress().chains(0).draws() >= draws) return job;
+      woken.acquire();
+    }
+  }
+
+  // The bytes of the last job's values of sigma, with warm-up, chain after chain.
+  std::string Sigmas(int64_t thin = 1) {
+    auto request = ForLastJob<v1::ReadDrawsRequest>();
+    request.add_parameters("sigma");
+    request.mutable_draws()->set_warmup(true);
+    request.mutable_draws()->set_thin(thin);
+    const auto stream = Ok(service_->ReadDraws(request));
+    std::string bytes;
+    for (v1::ReadDrawsResponse part; Ok(stream->Next(part)) != Step::kEnd; part.Clear()) {
+      bytes += part.draws().values();
+    }
+    return bytes;
+  }
+
+  const test::ScratchFolder folder_;
+  const std::string path_ = folder_.path() / "hmcd.db";
+  const std::unique_ptr<store::Store> store_ = Ok(store::Store::Open(path_));
+  std::optional<Service> service_;
+};
+
+TEST_F(ServiceTest, SlicesAndRestartsChangeNoDraw) {
+  Restart(kWholeChains);
+  Submit(20);
+  ASSERT_EQ(Await().state(), v1::Job::SUCCEEDED);
+  const std::string whole = Sigmas(), thinned = Sigmas(4);
+  EXPECT_EQ(whole.size(), sizeof(double) * 2 * (13 + 20));
+  EXPECT_EQ(thinned.size(), sizeof(double) * 2 * (4 + 5));
+
+  Restart(kShortestSlices);
+  Submit(20);
+  for (const int64_t draws : {0, 1, 10}) {
+    Await(draws);
+    Restart(kShortestSlices);
+  }
+  ASSERT_EQ(Await().state(), v1::Job::SUCCEEDED);
+  EXPECT_EQ(Sigmas(), whole);
+  EXPECT_EQ(Sigmas(4), thinned);
+}
+
+TEST_F(ServiceTest, ADamagedCheckpointFailsItsJobAlone) {
+  Restart(kShortestSlices);
+  Submit(1'000'000'000);
+  Await(1);
+  service_.reset();
+  Ok(Ok(store::Database::Open(path_))->RunScript("UPDATE chains SET checkpoint = x'00'"));
+
+  Restart(kWholeChains);
+  const v1::Job job = Await();
+  EXPECT_EQ(job.state(), v1::Job::FAILED);
+  EXPECT_THAT(job.reason(), HasSubstr("a checkpoint"));
+  EXPECT_NE(Sigmas(), "");
+  Submit(5);
+  EXPECT_EQ(Await().state(), v1::Job::SUCCEEDED);
+}
+
+TEST_F(ServiceTest, RefusesTokensThatItDidNotGive) {
+  Restart(kWholeChains);
+  Submit(5);
+  Await();
+  for (const char* token : {"x", "1.2.3", "-1.0", "999.0"}) {
+    auto draws = ForLastJob<v1::ReadDrawsRequest>();
+    draws.set_cursor(token);
+    EXPECT_THAT(Refusal(service_->ReadDraws(draws)), HasSubstr("cursor"));
+    auto summary = ForLastJob<v1::GetSummaryRequest>();
+    summary.set_page_token(token);
+    EXPECT_THAT(Refusal(service_->GetSummary(summary)), HasSubstr("page_token"));
+  }
+}
+
+}  // namespace
+}  // namespace hmcd::jobs

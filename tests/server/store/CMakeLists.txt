@@ -1,0 +1,1 @@
+hmcd_test(store hmcd_store)

@@ -1,0 +1,196 @@
+#include "server/store/store.h"
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "gmock/gmock.h"
+#include "tests/support/files.h"
+#include "tests/support/status.h"
+
+namespace hmcd::store {
+namespace {
+
+using absl::StatusCode;
+using test::Ok;
+using test::Refusal;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+constexpr size_t kColumns = 11;
+
+// Every cell has a value of its own.
+double Cell(int32_t chain, int64_t row, size_t column) {
+  return 1e6 * chain + static_cast<double>(row) + static_cast<double>(column) / 16;
+}
+
+SliceRecord Slice(int32_t chain, int64_t first_row, int64_t rows) {
+  SliceRecord slice;
+  slice.chain = chain;
+  slice.first_row = first_row;
+  slice.rows = rows;
+  slice.checkpoint = "after " + std::to_string(first_row + rows);
+  slice.progress.summary.set_draws(first_row + rows);
+  for (size_t column = 0; column < kColumns; ++column) {
+    for (int64_t i = 0; i < rows; ++i) slice.values.push_back(Cell(chain, first_row + i, column));
+  }
+  return slice;
+}
+
+class StoreTest : public testing::Test {
+ protected:
+  absl::StatusOr<Serial> AddJob(const std::string& id, const std::string& request_id = "") {
+    v1::Job job;
+    job.set_name("jobs/" + id);
+    job.mutable_spec()->mutable_sampling()->set_chains(2);
+    job.mutable_spec()->mutable_data()->set_hash(ContentHash("y\n1\n"));
+    return store_->AddJob({job, request_id, {{"a", "b"}, {"log(a)"}, {}}, "y\n1\n"});
+  }
+
+  absl::StatusOr<std::vector<double>> Read(Serial job, int32_t chain,
+                                           const std::vector<size_t>& columns, RowRange rows) {
+    std::vector<double> values(columns.size() * rows.count);
+    const absl::Status status =
+        store_->ReadColumns(job, chain, columns, rows, values.data(), rows.count);
+    if (!status.ok()) return status;
+    return values;
+  }
+
+  // Changes the file behind the store's back.
+  void Tamper(const std::string& sql) const { Ok(Ok(Database::Open(path_))->RunScript(sql)); }
+
+  void Reopen() {
+    store_.reset();
+    store_ = Ok(Store::Open(path_));
+  }
+
+  const test::ScratchFolder folder_;
+  const std::string path_ = folder_.path() / "hmcd.db";
+  std::unique_ptr<Store> store_ = Ok(Store::Open(path_));
+};
+
+TEST_F(StoreTest, ReadsAnyRowsAndColumnsAcrossBlocksAndTiles) {
+  const Serial job = Ok(AddJob("a"));
+  int64_t end = 0;
+  // Blocks of one tile, of none, of several with a short last one, and of one for each column.
+  for (const int64_t rows : {1, 7, 0, 1000, 5000, 3}) {
+    for (const int32_t chain : {0, 1}) Ok(store_->AddSlice(job, Slice(chain, end, rows), nullptr));
+    end += rows;
+  }
+  Reopen();
+  const std::vector<size_t> choices[] = {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}, {3, 4}, {10, 0, 10}};
+  for (const std::vector<size_t>& columns : choices) {
+    for (const int64_t first : {0, 1, 7, 8, 1007, 1008, 6010}) {
+      for (const int64_t stride : {1, 2, 7, 1001, 6010}) {
+        const int64_t most = (end - 1 - first) / stride + 1;
+        for (const int64_t count : {most, most / 2}) {
+          std::vector<double> expected;
+          for (const size_t column : columns) {
+            for (int64_t i = 0; i < count; ++i) {
+              expected.push_back(Cell(1, first + i * stride, column));
+            }
+          }
+          ASSERT_EQ(Ok(Read(job, 1, columns, {first, count, stride})), expected)
+              << count << " rows from " << first << " by " << stride;
+        }
+      }
+    }
+  }
+}
+
+TEST_F(StoreTest, StoresASliceWhollyOrNotAtAll) {
+  const Serial job = Ok(AddJob("a"));
+  EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "");
+  Ok(store_->AddSlice(job, Slice(0, 0, 5), nullptr));
+  Tamper("CREATE TRIGGER fail BEFORE INSERT ON chains BEGIN SELECT RAISE(ABORT, 'no'); END");
+  EXPECT_FALSE(store_->AddSlice(job, Slice(0, 5, 5), nullptr).ok());
+  EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "after 5");
+  EXPECT_FALSE(Read(job, 0, {0}, {5, 1}).ok());
+
+  Tamper("DROP TRIGGER fail");
+  Ok(store_->AddSlice(job, Slice(0, 5, 5), nullptr));
+  EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "after 10");
+  EXPECT_EQ(Ok(store_->ReadJob(job)).chains[0].summary.draws(), 10);
+}
+
+TEST_F(StoreTest, ReportsADamagedTileAndStillReadsTheOthers) {
+  const Serial job = Ok(AddJob("a"));
+  Ok(store_->AddSlice(job, Slice(0, 0, 5000), nullptr));
+  Tamper("UPDATE tiles SET numbers = zeroblob(length(numbers)) WHERE tile = 2");
+  Tamper("DELETE FROM tiles WHERE tile = 4");
+  for (const size_t column : {2, 4}) {
+    EXPECT_THAT(Refusal(Read(job, 0, {column}, {9, 1}), StatusCode::kDataLoss), HasSubstr("draws"));
+  }
+  EXPECT_THAT(Ok(Read(job, 0, {3}, {9, 1})), ElementsAre(Cell(0, 9, 3)));
+}
+
+TEST_F(StoreTest, ReportsALostBlockAndDamagedCheckpointsAndData) {
+  const Serial job = Ok(AddJob("a"));
+  for (const int64_t first : {0, 5, 10}) Ok(store_->AddSlice(job, Slice(0, first, 5), nullptr));
+  Tamper(R"(DELETE FROM blocks WHERE end_row = 10;
+            UPDATE chains SET checkpoint = x'00';
+            UPDATE data SET bytes = x'00')");
+  EXPECT_TRUE(absl::IsDataLoss(Read(job, 0, {0}, {0, 15}).status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->ReadCheckpoint(job, 0).status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(ContentHash("y\n1\n")).status()));
+}
+
+TEST_F(StoreTest, RefusesANewerFormatAndLeavesItUntouched) {
+  store_.reset();
+  Tamper("PRAGMA user_version = 99");
+  const std::string before = test::ReadFile(path_);
+  EXPECT_THAT(Refusal(Store::Open(path_), StatusCode::kFailedPrecondition), HasSubstr("format 99"));
+  EXPECT_TRUE(test::ReadFile(path_) == before);
+}
+
+TEST_F(StoreTest, ReturnsDataOfAnySize) {
+  for (const size_t size : {0, 1, 4 << 20, (9 << 20) + 1}) {
+    std::string bytes(size, '\0');
+    for (size_t i = 0; i < size; i += 997) bytes[i] = static_cast<char>(i);
+    const std::string hash = ContentHash(bytes);
+    EXPECT_TRUE(absl::IsNotFound(store_->ReadData(hash).status()));
+    for (int times = 0; times < 2; ++times) Ok(store_->AddData(hash, bytes));
+    EXPECT_TRUE(Ok(store_->ReadData(hash)) == bytes) << size;
+  }
+}
+
+TEST_F(StoreTest, FindsJobs) {
+  const Serial first = Ok(AddJob("abz", "request"));
+  const Serial second = Ok(AddJob("ab2"));
+  const Serial third = Ok(AddJob("ac2"));
+  EXPECT_TRUE(absl::IsAlreadyExists(AddJob("abz").status()));
+  EXPECT_TRUE(absl::IsAlreadyExists(AddJob("new", "request").status()));
+  EXPECT_THAT(Ok(store_->JobsWithPrefix("ab", 9)), ElementsAre(second, first));
+  EXPECT_THAT(Ok(store_->JobsBefore(third, 1)), ElementsAre(second));
+  EXPECT_THAT(Ok(store_->JobsOfRequest("request")), ElementsAre(first));
+  EXPECT_THAT(Ok(store_->JobsOfRequest("")), IsEmpty());
+
+  v1::Job ended = Ok(store_->ReadJob(second)).job;
+  ended.set_state(v1::Job::CANCELLED);
+  Ok(store_->UpdateJob(second, ended, std::vector<double>{1, 2, 3, 4}));
+  Reopen();
+  EXPECT_THAT(Ok(store_->UnendedJobs()), ElementsAre(third, first));
+  const Parameters parameters = Ok(store_->ReadParameters(second));
+  EXPECT_THAT(parameters.names, ElementsAre("a", "b"));
+  EXPECT_THAT(parameters.coordinates, ElementsAre("log(a)"));
+  EXPECT_THAT(parameters.modes, ElementsAre(1, 2, 3, 4));
+}
+
+TEST_F(StoreTest, GivesTrajectoriesByChainAndIteration) {
+  const Serial job = Ok(AddJob("a"));
+  for (const int32_t chain : {1, 0}) {
+    SliceRecord slice = Slice(chain, 0, 1);
+    slice.trajectories = {{chain, 0, {chain + 0.25}}, {chain, 7, {chain + 0.5}}};
+    Ok(store_->AddSlice(job, slice, nullptr));
+  }
+  std::vector<double> points;
+  for (auto next = Ok(store_->NextTrajectory(job, -1, 0)); next;
+       next = Ok(store_->NextTrajectory(job, next->chain, next->iteration))) {
+    points.push_back(next->points.at(0));
+  }
+  EXPECT_THAT(points, ElementsAre(0.25, 0.5, 1.25, 1.5));
+}
+
+}  // namespace
+}  // namespace hmcd::store
