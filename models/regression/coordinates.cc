@@ -56,9 +56,7 @@ class Coordinates::Posterior final : public Density {
   }
 
  private:
-  EffectMap::Setting SettingOf(size_t g) const {
-    return {hyper_.covariance(g).precision(), data_weight_};
-  }
+  Setting SettingOf(size_t g) const { return {hyper_.covariance(g).precision(), data_weight_}; }
 
   // Returns the log of the Jacobian and of the effects' prior.
   double Forward(std::span<const double> position) {
@@ -82,10 +80,11 @@ class Coordinates::Posterior final : public Density {
         gradient.first(layout_.coefficients), coefficient_tape_);
     for (size_t g = 0; g < layout_.groups.size(); ++g) {
       const GroupLayout& group = layout_.groups[g];
-      weight_gradient += map_.effects_[g].Backward(
+      const SettingGradient& pulled = map_.effects_[g].Backward(
           SettingOf(g), Part(position, group), Part(AsSpan(latent_), group),
           Part(AsSpan(latent_gradient_), group), Part(gradient, group), effect_tapes_[g]);
-      hyper_.covariance(g).PullBack(effect_tapes_[g].precision_gradient,
+      weight_gradient += pulled.data_weight;
+      hyper_.covariance(g).PullBack(pulled.precision,
                                     AsSpan(hyper_gradient_).subspan(group.first_hyper));
     }
     if (map_.follows_sigma_) hyper_gradient_[0] -= 2 * data_weight_ * weight_gradient;
@@ -130,7 +129,7 @@ absl::StatusOr<Coordinates> Coordinates::Standardized(const Problem& problem,
   const Layout& layout = problem.layout;
   for (size_t g = 0; g < layout.groups.size(); ++g) {
     const GroupLayout& group = layout.groups[g];
-    map.effects_.emplace_back(group, laplace.level_blocks[g], hyper.covariance(g).precision(),
+    map.effects_.emplace_back(laplace.level_blocks[g], hyper.covariance(g).precision(),
                               Part(AsSpan(laplace.latent), group),
                               map.coefficients_.coupling().middleCols(
                                   group.first_latent - layout.coefficients, group.size()));

@@ -54,7 +54,8 @@ void Covariance::Report(std::span<double> parameters) const {
 void Covariance::PullBack(const MatrixXd& precision_gradient, std::span<double> hyper_gradient) {
   // With G the gradient, P the precision and Λ = diag(sd)·L, the gradient in Λ is −P·(G + G′)·Λ⁻ᵀ.
   const Index k = sd_.size();
-  scratch_.noalias() = precision_.lazyProduct(precision_gradient + precision_gradient.transpose());
+  scratch_.noalias() = precision_.lazyProduct(precision_gradient) +
+                       precision_.lazyProduct(precision_gradient.transpose());
   for (Index i = 0; i < k; ++i) hyper_gradient[i] -= scratch_(i, i);
   if (group_.pairs.empty()) return;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "models/regression/levels.h"
 #include "models/regression/spans.h"
 
 namespace hmcd::regression {
@@ -75,12 +76,12 @@ LatentMode::Trial LatentMode::Evaluate(VectorXd latent) {
   value += problem_.CoefficientPrior(AsSpan(latent), &Prior::SmoothLogDensity, AsSpan(gradient));
   for (size_t g = 0; g < problem_.layout.groups.size(); ++g) {
     const GroupLayout& group = problem_.layout.groups[g];
-    const auto by_level = [&group](VectorXd& all) {
-      return Eigen::Map<MatrixXd>(all.data() + group.first_latent, group.effects, group.levels);
-    };
-    const MatrixXd pull = hyper_.covariance(g).precision().lazyProduct(by_level(latent));
-    value -= pull.cwiseProduct(by_level(latent)).sum() / 2;
-    by_level(gradient) -= pull;
+    const auto effects = latent.segment(group.first_latent, group.size());
+    VectorXd pull = VectorXd::Zero(effects.size());
+    AddToEachLevel(1, hyper_.covariance(g).precision(), effects.data(), effects.size(),
+                   pull.data());
+    value -= pull.dot(effects) / 2;
+    gradient.segment(group.first_latent, group.size()) -= pull;
   }
   return {std::move(latent), std::move(gradient), value};
 }

@@ -42,6 +42,28 @@ absl::Status CheckProper(const std::vector<PriorDescription>& priors) {
                  " is flat");
 }
 
+// Whether most levels of one grouping each lie within one level of another. The effects of the two
+// then trade off, which the coordinates don't allow for.
+bool IsNested(const formula::Grouping& inner, const formula::Grouping& outer) {
+  constexpr int32_t kUnseen = -1, kSeveral = -2;
+  std::vector<int32_t> parents(inner.levels.size(), kUnseen);
+  for (size_t i = 0; i < inner.level_of_row.size(); ++i) {
+    int32_t& parent = parents[inner.level_of_row[i]];
+    parent =
+        parent == kUnseen || parent == outer.level_of_row[i] ? outer.level_of_row[i] : kSeveral;
+  }
+  return 2 * std::ranges::count(parents, kSeveral) < std::ssize(parents);
+}
+
+bool HasNestedGroups(const formula::Design& design) {
+  for (const formula::Grouping& inner : design.groupings) {
+    for (const formula::Grouping& outer : design.groupings) {
+      if (&inner != &outer && IsNested(inner, outer)) return true;
+    }
+  }
+  return false;
+}
+
 // The rows, and the dense matrices of the Laplace approximation.
 int64_t EstimateMemory(const Problem& problem) {
   const Layout& layout = problem.layout;
@@ -65,7 +87,9 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
   blueprint.rows_used = static_cast<int64_t>(design.rows());
   const bool plain =
       choice == CoordinateChoice::kPlain || layout.coefficients > kMostLaplaceCoefficients;
-  blueprint.geometry = {.standardized = !plain, .hierarchical = !layout.groups.empty()};
+  blueprint.geometry = {.standardized = !plain,
+                        .hierarchical = !layout.groups.empty(),
+                        .correlated = HasNestedGroups(design)};
 
   Scales scales(design, spec.family);
   Priors priors(design, spec, layout, scales);

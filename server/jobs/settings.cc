@@ -53,12 +53,9 @@ absl::Status CheckSampler(const v1::Sampling& sampling) {
 int64_t DefaultWarmup(const v1::Sampling& sampling, const Geometry& geometry) {
   if (sampling.has_metropolis() && !IsHandTuned(sampling)) return 4000;
   const v1::Metric metric = sampling.nuts().metric();
-  if (!geometry.standardized || metric == v1::METRIC_DENSE || metric == v1::METRIC_LOW_RANK)
-    return 1000;
-  return geometry.hierarchical ? 300 : 150;
+  if (metric == v1::METRIC_DENSE || metric == v1::METRIC_LOW_RANK) return 1000;
+  return sampler::DefaultWarmup(geometry);
 }
-
-double DefaultTargetAccept(const Geometry& geometry) { return geometry.hierarchical ? 0.9 : 0.8; }
 
 absl::Status WrongLength(absl::string_view option, int given, absl::string_view rule,
                          const Blueprint& blueprint) {
@@ -79,6 +76,7 @@ absl::StatusOr<std::vector<double>> PerCoordinate(absl::string_view option, cons
 absl::Status SetNuts(const v1::Nuts& nuts, const Blueprint& blueprint, sampler::Options& options) {
   options.target_accept = nuts.target_accept();
   options.max_depth = nuts.max_depth();
+  if (nuts.metric() == v1::METRIC_DIAGONAL) options.metric = MetricKind::kDiagonal;
   if (nuts.metric() == v1::METRIC_LOW_RANK) options.metric = MetricKind::kLowRank;
   if (nuts.metric() == v1::METRIC_DENSE) options.metric = MetricKind::kDense;
   if (options.metric == MetricKind::kDense &&
@@ -115,10 +113,11 @@ absl::Status SetPositive(const Strings& patterns, const Blueprint& blueprint,
 
 absl::Status SetHmc(const v1::Hmc& hmc, const Blueprint& blueprint, sampler::Options& options) {
   options.algorithm = sampler::Algorithm::kHmc;
-  options.target_accept = DefaultTargetAccept(blueprint.geometry);
+  options.target_accept = sampler::DefaultTargetAccept(blueprint.geometry);
   options.steps = hmc.steps();
   options.jitter = hmc.jitter();
   if (hmc.step_size_size() == 1) options.stated_step_size = hmc.step_size(0);
+  if (options.tune_step_size && !hmc.positive().empty()) options.metric = MetricKind::kDiagonal;
   if (!hmc.mass().empty()) options.metric = MetricKind::kFixed;
   HMCD_ASSIGN_OR_RETURN(options.masses, PerCoordinate("--mass", hmc.mass(), blueprint));
   HMCD_ASSIGN_OR_RETURN(options.scales, PerCoordinate("--step-size", hmc.step_size(), blueprint));
@@ -172,9 +171,12 @@ absl::Status SetStartParameters(const v1::Init& init, const std::vector<std::str
     if (index == names.size())
       return Invalid("--init: there is no parameter ", Quoted(name), "; ", Suggestion(name, names));
     const ParameterDescription& parameter = blueprint.parameters[index];
+    if (!std::isfinite(value))
+      return Invalid("--init gives ", Quoted(name), " the value ", value, "; it must be finite");
     if (!(value > parameter.lower && value < parameter.upper)) {
       return Invalid("--init gives ", Quoted(name), " the value ", value, "; it must be above ",
-                     parameter.lower, " and below ", parameter.upper);
+                     parameter.lower,
+                     std::isinf(parameter.upper) ? "" : " and below " + Shortest(parameter.upper));
     }
     const auto is_this = [&blueprint, &parameter](size_t i) {
       return blueprint.coordinates[i] == parameter.name;
@@ -220,7 +222,8 @@ void FillDefaults(const Blueprint& blueprint, v1::Sampling& sampling) {
     if (!sampling.hmc().has_steps()) sampling.mutable_hmc()->set_steps(10);
   } else if (!sampling.has_metropolis()) {
     v1::Nuts& nuts = *sampling.mutable_nuts();
-    if (!nuts.has_target_accept()) nuts.set_target_accept(DefaultTargetAccept(blueprint.geometry));
+    if (!nuts.has_target_accept())
+      nuts.set_target_accept(sampler::DefaultTargetAccept(blueprint.geometry));
     if (!nuts.has_max_depth()) nuts.set_max_depth(10);
     if (nuts.metric() == v1::METRIC_UNSPECIFIED) nuts.set_metric(v1::METRIC_AUTO);
   }
@@ -233,7 +236,8 @@ absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,
   options.warmup = sampling.warmup();
   options.thin = sampling.thin();
   options.tune_step_size = !IsHandTuned(sampling);
-  if (!options.tune_step_size) options.metric = MetricKind::kFixed;
+  options.metric =
+      options.tune_step_size ? sampler::DefaultMetric(blueprint.geometry) : MetricKind::kFixed;
   HMCD_RETURN_IF_ERROR(sampling.has_hmc() ? SetHmc(sampling.hmc(), blueprint, options)
                        : sampling.has_metropolis()
                            ? SetMetropolis(sampling.metropolis(), blueprint, options)

@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "models/model.h"
+
 namespace hmcd::sampler {
 
 enum class Algorithm { kNuts, kHmc, kMetropolis };
@@ -43,6 +45,19 @@ struct Options {
   std::vector<size_t> kept;  // The parameters that go into blocks, by index.
   int recorded_trajectories = 0;
 };
+
+inline MetricKind DefaultMetric(const Geometry& geometry) {
+  return geometry.correlated ? MetricKind::kLowRank : MetricKind::kDiagonal;
+}
+
+// For the samplers that follow gradients, with that metric.
+inline int64_t DefaultWarmup(const Geometry& geometry) {
+  if (!geometry.standardized) return 1000;
+  return geometry.correlated ? 500 : geometry.hierarchical ? 300 : 150;
+}
+inline double DefaultTargetAccept(const Geometry& geometry) {
+  return geometry.hierarchical ? 0.9 : 0.8;
+}
 
 }  // namespace hmcd::sampler
 

@@ -27,13 +27,30 @@ MatrixXd Power(const MatrixXd& symmetric, double exponent) {
   return spectrum.vectors * powers.asDiagonal() * spectrum.vectors.transpose();
 }
 
+// The variance along the middle one of the points' principal axes.
+double TypicalVariance(const MatrixXd& deviations) {
+  const bool wide = deviations.cols() > deviations.rows();
+  const Spectrum spectrum = Decompose(wide ? MatrixXd(deviations * deviations.transpose())
+                                           : MatrixXd(deviations.transpose() * deviations));
+  return spectrum.values[spectrum.values.size() / 2];
+}
+
 // Finds the covariance Σ with Σ·cov(∇)·Σ = cov(θ), within the span of the points.
 void AddDirections(const Window& window, MetricKind kind, Metric& metric) {
   const auto dimension = static_cast<Eigen::Index>(metric.scales.size());
-  const Eigen::Map<const Eigen::VectorXd> scales(metric.scales.data(), dimension);
+  Eigen::Map<Eigen::VectorXd> scales(metric.scales.data(), dimension);
   MatrixXd positions = scales.cwiseInverse().asDiagonal() * Deviations(window.positions, dimension);
   MatrixXd gradients = scales.asDiagonal() * Deviations(window.gradients, dimension);
   const Eigen::Index count = positions.cols();
+
+  // A few long directions inflate every coordinate's variance. The diagonal should suit the many
+  // others, which get no stretch of their own.
+  const double correction = std::pow(TypicalVariance(positions) / TypicalVariance(gradients), 0.25);
+  if (correction > 1e-4 && correction < 1e4) {
+    scales *= correction;
+    positions /= correction;
+    gradients *= correction;
+  }
 
   MatrixXd basis = MatrixXd::Identity(dimension, std::min(dimension, 2 * count));
   if (basis.cols() < dimension) {
@@ -56,10 +73,18 @@ void AddDirections(const Window& window, MetricKind kind, Metric& metric) {
       Decompose(inverse_root * Power(root * covariance * root, 0.5) * inverse_root);
   if (!spectrum.values.allFinite() || spectrum.values.minCoeff() <= 0) return;
 
+  // The ridge also damps directions that are plainly long or short. One whose variance is well past
+  // what chance gives among so few points (Marchenko & Pastur 1967) gets that variance back.
+  const double plain = crowding > 0.25 ? 2 * std::pow(1 + std::sqrt(crowding), 2) : INFINITY;
   for (Eigen::Index k = 0; k < spectrum.values.size(); ++k) {
-    const double variance = spectrum.values[k];
-    if (kind == MetricKind::kLowRank && std::max(variance, 1 / variance) < kWorthStretching)
+    double variance = spectrum.values[k];
+    if (std::max(variance, 1 / variance) >= kWorthStretching) {
+      const MatrixXd& points = variance > 1 ? positions : gradients;
+      const double seen = (points.transpose() * spectrum.vectors.col(k)).squaredNorm();
+      if (seen > plain) variance = variance > 1 ? seen : 1 / seen;
+    } else if (kind == MetricKind::kLowRank) {
       continue;
+    }
     const Eigen::VectorXd direction = basis * spectrum.vectors.col(k);
     metric.stretches.push_back(std::sqrt(variance));
     metric.directions.insert(metric.directions.end(), direction.begin(), direction.end());
