@@ -8,7 +8,7 @@ enable_testing()
 
 foreach(folder base proto models models/table models/formula models/kernels models/regression
     server/sampler server/diagnostics server/store server/jobs server/rpc server client/cpp client/cli
-    tests/support tests/base tests/models/table tests/models/formula tests/models/kernels tests/models/regression
+    tests/support tests/base tests/models tests/models/table tests/models/formula tests/models/kernels tests/models/regression
     tests/server/sampler tests/server/diagnostics tests/server/store tests/server/jobs tests/server/rpc
     tests/client/cpp tests/client/cli tests/end_to_end bench)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)

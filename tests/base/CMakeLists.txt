@@ -1,0 +1,1 @@
+hmcd_test(base hmcd_base)

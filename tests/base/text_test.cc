@@ -1,0 +1,40 @@
+#include "base/text.h"
+
+#include <vector>
+
+#include "gmock/gmock.h"
+
+namespace hmcd {
+namespace {
+
+TEST(Text, QuotesWithoutControlCharactersOrBrokenOnes) {
+  EXPECT_EQ(Quoted("a\x1b[2J\n"), "\"a\\x1b[2J\\x0a\"");
+  EXPECT_EQ(Quoted(std::string(79, 'x') + "é"), "\"" + std::string(79, 'x') + "…\"");
+}
+
+TEST(Text, CountsAndLists) {
+  EXPECT_EQ(Counted(1, "row"), "1 row");
+  EXPECT_EQ(Counted(1234567, "row"), "1,234,567 rows");
+  EXPECT_EQ(Counted(-100, "row"), "-100 rows");
+  const std::vector<std::string> names = {"a", "b", "c"};
+  EXPECT_EQ(Listed(names), R"("a", "b" and "c")");
+  EXPECT_EQ(Listed(names, 1), R"("a" and 2 more)");
+}
+
+TEST(Text, SuggestsTheNearestNamesOrElseAll) {
+  const std::vector<std::string> names = {"wool", "tension"};
+  EXPECT_EQ(Suggestion("tesnion", names), R"(did you mean "tension"?)");
+  EXPECT_EQ(Suggestion("WOOL", names), R"(did you mean "wool"?)");
+  EXPECT_EQ(Suggestion("age", names), R"(choose from "wool" and "tension")");
+}
+
+TEST(Text, OnlyTheStarIsSpecialInAPattern) {
+  EXPECT_TRUE(Matches("r_g[*,Intercept]", "r_g[a,Intercept]"));
+  EXPECT_TRUE(Matches("*a*b*", "ab"));
+  EXPECT_FALSE(Matches("r_g", "r_g[a]"));
+  EXPECT_FALSE(Matches("a.?", "abc"));
+  EXPECT_FALSE(Matches("ab*ba", "aba"));
+}
+
+}  // namespace
+}  // namespace hmcd

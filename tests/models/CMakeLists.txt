@@ -1,0 +1,1 @@
+hmcd_test(model hmcd_model)

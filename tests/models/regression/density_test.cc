@@ -1,0 +1,202 @@
+// Seeded property tests over every family, group structure, prior and kind of coordinates.
+
+#include <atomic>
+#include <cmath>
+#include <cstdlib>
+#include <functional>
+
+#include "gmock/gmock.h"
+#include "models/regression/predictor.h"
+#include "server/sampler/advance.h"
+#include "tests/models/regression/fits.h"
+#include "tests/support/status.h"
+
+// Eigen allocates by malloc, and so does `new`. Sanitizers have a malloc of their own.
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#define HMCD_COUNTS_ALLOCATIONS
+namespace {
+std::atomic<int64_t> allocations = 0;
+}
+extern "C" void* __libc_malloc(size_t size);
+extern "C" void* malloc(
+    size_t size) {  // NOLINT(readability-inconsistent-declaration-parameter-name)
+  ++allocations;
+  return __libc_malloc(size);
+}
+#endif
+
+namespace hmcd::regression {
+namespace {
+
+using test::Ok;
+using Vector = std::vector<double>;
+
+constexpr const char* kStructures[] = {
+    "x + f + offset(log(w))",
+    "0 + f + x",
+    "x + (1 | g)",
+    "x + (x | g)",
+    "x + (x || g)",
+    "x + (0 + z | g)",
+    "x + (x + z + w | g)",
+    "x + (z | g) + (0 + x + w | g)",
+    "x + (1 | g / h)",
+    "x + (z | g) + (1 | h) + (1 | f)",
+};
+
+constexpr const char* kDistributions[] = {
+    "normal(0.2, 1.5)", "student_t(4, 0.1, 2)", "cauchy(0, 1)",    "laplace(0.1, 1)",
+    "exponential(0.7)", "gamma(3, 2)",          "inv_gamma(3, 2)", "flat"};
+
+// Both sets, the prior alone, and each distribution on all that can take it.
+std::vector<Spec> Specs(const Regression& regression) {
+  const Family family = regression.spec.family;
+  std::vector<Spec> specs(3, SpecOf(family));
+  specs[1].paper_priors.emplace();
+  specs[2].prior_only = true;
+  for (const char* distribution : kDistributions) {
+    std::vector<PriorChoice> choices = {{"b", distribution}};
+    if (regression.design.has_intercept) choices.push_back({"Intercept", distribution});
+    for (const DispersionParameter& dispersion : DispersionParameters(family))
+      choices.push_back({dispersion.name, distribution});
+    const auto& groupings = regression.design.groupings;
+    if (!groupings.empty()) choices.push_back({"sd", distribution});
+    if (!groupings.empty() && groupings[0].correlated_runs[0] > 1)
+      choices.push_back({"cor", "lkj(2.5)"});
+    specs.push_back(SpecOf(family, choices));
+  }
+  return specs;
+}
+
+class EveryModel : public testing::TestWithParam<Family> {
+ protected:
+  void ForEach(const std::function<void(const Regression&, const Built&)>& check) {
+    const Family family = GetParam();
+    const std::string csv = Simulated(family, 75, random_);
+    std::vector<std::string> responses = {"y ~ "};
+    if (family == Family::kBinomial) responses.emplace_back("cbind(s, n - s) ~ ");
+    for (const std::string& response : responses) {
+      for (const char* structure : kStructures) {
+        Regression regression = Read(csv, response + structure, SpecOf(family));
+        for (const Spec& spec : Specs(regression)) {
+          regression.spec = spec;
+          for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain}) {
+            SCOPED_TRACE(response + structure +
+                         (spec.priors.empty() ? "" : ", " + spec.priors[0].distribution) +
+                         (choice == CoordinateChoice::kPlain ? ", plain" : ""));
+            check(regression, Built(regression, choice));
+          }
+        }
+      }
+    }
+  }
+
+  Vector Somewhere(const Model& model) {
+    Vector position(model.dimension());
+    model.DrawStart(random_, 0.3, position);
+    return position;
+  }
+
+  Random random_{1, 0, Purpose::kStart};
+};
+
+TEST_P(EveryModel, GradientMatchesFiniteDifferences) {
+  ForEach([this](const Regression&, const Built& built) {
+    const auto density = built.result.model->NewDensity();
+    Vector position = Somewhere(*built.result.model);
+    Vector gradient(position.size()), unused(position.size());
+    const double value = density->Evaluate(position, gradient);
+    ASSERT_TRUE(std::isfinite(value));
+    constexpr double kStep = 1e-6;
+    for (size_t i = 0; i < position.size(); ++i) {
+      const auto at = [&](double steps) {
+        Vector moved = position;
+        moved[i] += steps * kStep;
+        return density->Evaluate(moved, unused);
+      };
+      const double slope = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * kStep);
+      // Rounding leaves some tens of ulps of the value in each difference.
+      const double tolerance = 1e-6 * (1 + std::abs(slope)) + 1e-14 * std::abs(value) / kStep;
+      ASSERT_NEAR(gradient[i], slope, tolerance) << built.blueprint.coordinates[i];
+    }
+  });
+}
+
+TEST_P(EveryModel, UnconstrainUndoesConstrain) {
+  ForEach([this](const Regression&, const Built& built) {
+    const Model& model = *built.result.model;
+    const Vector position = Somewhere(model);
+    Vector parameters(model.parameter_count()), again(position.size());
+    model.NewDensity()->Constrain(position, parameters);
+    Ok(model.Unconstrain(parameters, again));
+    ASSERT_THAT(again, testing::Pointwise(testing::DoubleNear(1e-7), position));
+  });
+}
+
+// In plain coordinates, a model and its prior differ by the likelihood, which prediction computes
+// row by row from the design, without kernels, centring or compression.
+TEST_P(EveryModel, LikelihoodIsTheSumOverRows) {
+  ForEach([this](const Regression& regression, const Built& built) {
+    if (built.blueprint.geometry.standardized || regression.spec.prior_only ||
+        !regression.spec.priors.empty())
+      return;
+    Regression prior_only = regression;
+    prior_only.spec.prior_only = true;
+    const Built prior(prior_only, CoordinateChoice::kPlain);
+    const auto unexplained = [&] {
+      const Vector position = Somewhere(*built.result.model);
+      Vector scratch(position.size());
+      double difference = built.result.model->NewDensity()->Evaluate(position, scratch) -
+                          prior.result.model->NewDensity()->Evaluate(position, scratch);
+      built.result.model->NewDensity()->Constrain(position, scratch);
+      std::vector<std::span<const double>> draws;
+      for (const double& parameter : scratch) draws.emplace_back(&parameter, 1);
+      Predictor predictor(regression, regression.design, draws, 1, 0);
+      for (size_t row = 0; row < regression.design.rows(); ++row) {
+        double term = 0;
+        predictor.Choose(row);
+        predictor.LogLikelihoods({&term, 1});
+        difference -= term;
+      }
+      return difference;
+    };
+    EXPECT_NEAR(unexplained(), unexplained(), 1e-9);
+  });
+}
+
+#ifdef HMCD_COUNTS_ALLOCATIONS
+TEST_P(EveryModel, SamplingAllocatesNothing) {
+  const std::string csv = Simulated(GetParam(), 75, random_);
+  for (const char* structure : kStructures) {
+    const Built built(Read(csv, std::string("y ~ ") + structure, SpecOf(GetParam())));
+    const sampler::Options options = built.Options();
+    sampler::Chain chain;
+    Ok(Advance(*built.result.model, options, {options.warmup, nullptr}, chain));
+    const auto count = [&](int64_t draws) {
+      const int64_t before = allocations;
+      Ok(Advance(*built.result.model, options, {RowCount(chain, options) + draws, nullptr}, chain));
+      return allocations - before;
+    };
+    const int64_t for_one = count(1);
+    EXPECT_GT(for_one, 0);
+    EXPECT_EQ(count(50), for_one) << structure;
+  }
+}
+#endif
+
+INSTANTIATE_TEST_SUITE_P(Density, EveryModel, testing::ValuesIn(kFamilies), FamilyName);
+
+TEST(Density, OverflowRejectsTheProposal) {
+  const Built built(Read("gopher.csv", "shells ~ prev", SpecOf(Family::kPoisson)),
+                    CoordinateChoice::kPlain);
+  sampler::Options options = built.Options();
+  options.algorithm = sampler::Algorithm::kMetropolis;
+  options.tune_step_size = false;
+  options.warmup = 0;
+  options.scales = {1e6, 1e6};
+  options.start_position = {0, 0.01};
+  EXPECT_THAT(Draws(built, options, 1, 200).parameters[1], testing::Each(0.01));
+}
+
+}  // namespace
+}  // namespace hmcd::regression

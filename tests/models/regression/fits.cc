@@ -1,0 +1,101 @@
+#include "tests/models/regression/fits.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_format.h"
+#include "models/formula/formula.h"
+#include "models/table/read.h"
+#include "server/sampler/advance.h"
+#include "tests/support/files.h"
+#include "tests/support/status.h"
+
+namespace hmcd::regression {
+
+using test::Ok;
+
+std::string FamilyName(const testing::TestParamInfo<Family>& info) {
+  constexpr const char* kNames[] = {"Gaussian", "Student", "Binomial", "Poisson",
+                                    "NegativeBinomial"};
+  return kNames[static_cast<int>(info.param)];
+}
+
+Spec SpecOf(Family family, std::vector<PriorChoice> priors) {
+  return {family, std::nullopt, std::move(priors), false};
+}
+
+Regression Read(const std::string& data, const std::string& formula, const Spec& spec) {
+  using enum formula::ResponseKind;
+  const std::string text = absl::EndsWith(data, ".csv")
+                               ? test::ReadFile(test::SourcePath("examples/data/" + data))
+                               : data;
+  const auto kind = HasSigma(spec.family)              ? kReal
+                    : spec.family == Family::kBinomial ? kBinomial
+                                                       : kCount;
+  return {
+      Ok(Ok(formula::Formula::Parse(formula)).Build(Ok(table::Read(text, {})), {kind, {}})).design,
+      spec};
+}
+
+std::string Simulated(Family family, int rows, Random& random) {
+  std::string csv = "y,s,n,x,z,f,g,h,w\n";
+  for (int i = 0; i < rows; ++i) {
+    const double x = random.Normal() + 1;
+    const double z = random.Normal();
+    const int g = i % 5;
+    const int h = static_cast<int>(random() % 4);
+    const double w = random.Uniform(0.5, 2);
+    const double eta = 0.3 * x + 0.3 * (g - 2) * (1 + z / 2) + 0.2 * h - 0.5;
+    const double y = Response{family, eta, 1, {1.5, 5}}.Draw(random);
+    const double s = Response{Family::kBinomial, eta, i % 7 + 1.0, {}}.Draw(random);
+    absl::StrAppendFormat(&csv, "%.17g,%g,%d,%.17g,%.17g,f%d,g%d,h%d,%.17g\n", y, s, i % 7 + 1, x,
+                          z, i % 3, g, h, w);
+  }
+  return csv;
+}
+
+Built::Built(const Regression& regression, CoordinateChoice choice)
+    : blueprint(Ok(MakeBlueprint(regression, choice))), result(Ok(blueprint.build({}))) {}
+
+size_t Built::Index(const std::string& parameter) const {
+  const auto found =
+      std::ranges::find(blueprint.parameters, parameter, &ParameterDescription::name);
+  if (found == blueprint.parameters.end()) throw std::runtime_error("no parameter " + parameter);
+  return found - blueprint.parameters.begin();
+}
+
+sampler::Options Built::Options(uint64_t seed) const {
+  sampler::Options options;
+  options.seed = seed;
+  options.warmup = sampler::DefaultWarmup(blueprint.geometry);
+  options.target_accept = sampler::DefaultTargetAccept(blueprint.geometry);
+  options.metric = sampler::DefaultMetric(blueprint.geometry);
+  options.kept.resize(blueprint.parameters.size());
+  std::iota(options.kept.begin(), options.kept.end(), 0);
+  return options;
+}
+
+Draws::Draws(const Built& built, const sampler::Options& options, size_t chain_count, int64_t draws)
+    : chains(chain_count), parameters(options.kept.size()) {
+  for (uint32_t index = 0; index < chains; ++index) {
+    sampler::Chain chain;
+    chain.index = index;
+    const sampler::Block block =
+        Ok(Advance(*built.result.model, options, {WarmupRows(options) + draws, nullptr}, chain));
+    auto end = block.values.begin() + static_cast<int64_t>(sampler::kStatisticCount) * block.rows;
+    for (std::vector<double>& values : parameters) {
+      end += block.rows;
+      values.insert(values.end(), end - draws, end);
+    }
+    divergences += chain.tally.divergences;
+    gradients += chain.tally.evaluations;
+  }
+}
+
+diagnostics::ParameterSummary Draws::Summary(size_t parameter) const {
+  return diagnostics::Summarizer(chains, parameters[parameter].size() / chains)
+      .Summarize(parameters[parameter]);
+}
+
+}  // namespace hmcd::regression

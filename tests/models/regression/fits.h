@@ -1,0 +1,56 @@
+#ifndef HMCD_TESTS_MODELS_REGRESSION_FITS_H_
+#define HMCD_TESTS_MODELS_REGRESSION_FITS_H_
+
+#include <string>
+#include <vector>
+
+#include "gtest/gtest.h"
+#include "models/model.h"
+#include "models/regression/regression.h"
+#include "server/diagnostics/summary.h"
+#include "server/sampler/options.h"
+
+namespace hmcd::regression {
+
+inline constexpr Family kFamilies[] = {Family::kGaussian, Family::kStudent, Family::kBinomial,
+                                       Family::kPoisson, Family::kNegativeBinomial};
+
+std::string FamilyName(const testing::TestParamInfo<Family>& info);
+
+Spec SpecOf(Family family, std::vector<PriorChoice> priors = {});
+
+// `data` is CSV text, or the name of a file of examples/data.
+Regression Read(const std::string& data, const std::string& formula, const Spec& spec = {});
+
+// CSV of predictors x, z (numbers), f (3 levels), g (5), h (4) and w (positive), with a response y
+// that suits the family, and for the binomial also s successes of n.
+std::string Simulated(Family family, int rows, Random& random);
+
+// A model, built.
+struct Built {
+  explicit Built(const Regression& regression,
+                 CoordinateChoice choice = CoordinateChoice::kStandardized);
+
+  size_t Index(const std::string& parameter) const;
+  // The default sampler's.
+  sampler::Options Options(uint64_t seed = 1) const;
+
+  Blueprint blueprint;
+  BuiltModel result;
+};
+
+// Draws after warm-up.
+struct Draws {
+  Draws(const Built& built, const sampler::Options& options, size_t chain_count, int64_t draws);
+
+  diagnostics::ParameterSummary Summary(size_t parameter) const;
+
+  size_t chains;
+  std::vector<std::vector<double>> parameters;  // Chain after chain.
+  int64_t divergences = 0;
+  int64_t gradients = 0;
+};
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_TESTS_MODELS_REGRESSION_FITS_H_

@@ -1,0 +1,1 @@
+hmcd_test(sampler hmcd_sampler hmcd_diagnostics)
