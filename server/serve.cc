@@ -11,6 +11,8 @@
 #include <chrono>
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
+#include <thread>
 
 #include "absl/strings/numbers.h"
 #include "absl/time/time.h"
@@ -26,6 +28,8 @@ namespace hmcd {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+
+constexpr auto kLongestFarewell = std::chrono::seconds(1);
 
 int UsableCores() {
   cpu_set_t cores;
@@ -85,6 +89,15 @@ const char* WaitForStop(const sigset_t& signals, const ServeOptions& options,
   return "it was told to";
 }
 
+// gRPC closes no connection before its last write is taken, which a suspended client never does.
+// Leaving without that loses nothing once the checkpoints are stored.
+void ExitSoon() {
+  std::thread([] {
+    std::this_thread::sleep_for(kLongestFarewell);
+    std::_Exit(EXIT_SUCCESS);
+  }).detach();
+}
+
 }  // namespace
 
 absl::Status Serve(const ServeOptions& options) {
@@ -114,6 +127,8 @@ absl::Status Serve(const ServeOptions& options) {
   std::printf("hmcd ready%s\n", port.c_str());
   std::fflush(stdout);
   spdlog::info("hmcd stops, as {}", WaitForStop(signals, options, service, *server));
+  service.SuspendJobs();
+  ExitSoon();
   return absl::OkStatus();
 }
 

@@ -16,7 +16,8 @@ struct ServeOptions {
   double idle_seconds = 600;  // After which an embedded server leaves.
 };
 
-// Runs the server until it is told to stop. To be called before any thread is started.
+// Runs the server until it is told to stop. To be called before any thread is started, and as the
+// last thing that the process does: a stop that hangs ends it.
 absl::Status Serve(const ServeOptions& options);
 
 }  // namespace hmcd

@@ -30,7 +30,7 @@ absl::StatusOr<int64_t> PageStart(const std::string& token, int64_t first) {
 Service::Service(store::Store& store, const Options& options)
     : store_(store), options_(options), workers_(options.threads), catalog_(store, workers_) {}
 
-Service::~Service() {
+void Service::SuspendJobs() {
   {
     const std::lock_guard lock(runs_mutex_);
     for (const auto& [serial, run] : runs_) run->Suspend();

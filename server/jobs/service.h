@@ -30,11 +30,13 @@ class Service {
   };
 
   Service(store::Store& store, const Options& options);
-  // Leaves the running jobs at fresh checkpoints.
-  ~Service();
+  ~Service() { SuspendJobs(); }
 
   // Takes up the jobs that had not ended when the store was last closed.
   absl::Status ResumeJobs();
+  // Leaves the running jobs at fresh checkpoints. They, and any that are made from then on, wait
+  // for the next service of the store.
+  void SuspendJobs();
   bool HasRunningJobs() const;
 
   v1::Server GetServer() const;

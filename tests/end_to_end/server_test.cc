@@ -145,6 +145,21 @@ TEST_F(ServerTest, StopsWhenToldAndKeepsItsJobs) {
   EXPECT_EQ(Object({"summary", "last"}), fitted);
 }
 
+TEST_F(ServerTest, StopsUnderASuspendedDownloadWhichThenGoesOn) {
+  Process& server = StartServer();
+  Text(WarpbreaksCall({"--draws", "50000"}));
+  Process& download = Start(Words{"hmc"} + kAllDraws);
+  WaitUntil("the download begins", [&] { return !download.Out().empty(); });
+  download.Signal(SIGSTOP);
+  const std::string expected = Text(kAllDraws);
+  EXPECT_EQ(Run({"hmcd", "stop"}).status, 0);
+  EXPECT_EQ(server.Wait().status, 0);
+
+  download.Signal(SIGCONT);
+  EXPECT_EQ(download.Wait().status, 0) << download.Err();
+  EXPECT_TRUE(download.Out() == expected);
+}
+
 TEST_F(ServerTest, ListensOnAPortThatNoOtherHas) {
   const std::string ready = StartServer({"--listen", "127.0.0.1:0", "--no-auth"}).Out();
   ASSERT_THAT(ready, MatchesRegex("hmcd ready grpc=127\\.0\\.0\\.1:[1-9][0-9]*\n"));
