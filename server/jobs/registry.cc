@@ -120,7 +120,7 @@ absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
 
 std::vector<v1::Model> RegisteredModels() {
   std::vector<v1::Model> models(1);
-  models[0].set_name(std::string(kFormulaModel));
+  models[0].set_name(std::string{kFormulaModel});
   models[0].set_description(
       "A regression from a table and a formula: gaussian, student, binomial, poisson or "
       "negbinomial");
