@@ -6,12 +6,21 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 enable_testing()
 
-foreach(folder base proto models models/table models/formula models/kernels models/regression
-    server/sampler server/diagnostics server/store server/jobs server/rpc server client/cpp client/cli
-    tests/support tests/base tests/models tests/models/table tests/models/formula tests/models/kernels tests/models/regression
-    tests/server/sampler tests/server/diagnostics tests/server/store tests/server/jobs tests/server/rpc
-    tests/client/cpp tests/client/cli tests/end_to_end bench)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
-endforeach()
+# Each folder is one library, and links only to those above it. Clients link only the first two.
+add_subdirectory(base)
+add_subdirectory(proto)
+add_subdirectory(models/table)
+add_subdirectory(models/formula)
+add_subdirectory(models/kernels)
+add_subdirectory(models)
+add_subdirectory(models/regression)
+add_subdirectory(server/sampler)
+add_subdirectory(server/diagnostics)
+add_subdirectory(server/store)
+add_subdirectory(server/jobs)
+add_subdirectory(server/rpc)
+add_subdirectory(server)
+add_subdirectory(client/cpp)
+add_subdirectory(client/cli)
+add_subdirectory(tests)
+add_subdirectory(bench)

@@ -18,7 +18,8 @@ namespace hmcd::regression {
 //
 // T·T′ is their covariance at the mode, given u, which subsumes the paper's QR step. Its columns
 // are chosen so that the data's share of the precision is diagonal too, with entries d. A
-// coefficient whose prior is positive is then bent by b̂·exp(b/b̂ − 1).
+// coefficient whose prior is positive is then bent by b̂·exp(b/b̂ − 1), and the others follow it by
+// their regression on it.
 //
 // Spans of latents hold the coefficients and then all effects.
 class CoefficientMap {
@@ -53,6 +54,7 @@ class CoefficientMap {
   void Invert(double data_weight, std::span<const double> latent, std::span<double> z) const;
 
  private:
+  void FindPositive();
   bool standardizes() const { return basis_.size() > 0; }
 
   const Problem& problem_;
@@ -63,6 +65,7 @@ class CoefficientMap {
   Eigen::VectorXd coupled_mode_;  // K·û.
   Eigen::VectorXd data_shares_;   // Zero if the family has no sigma.
   std::vector<Eigen::Index> positive_;
+  Eigen::MatrixXd following_;  // Those regressions: a column for each positive coefficient.
 };
 
 }  // namespace hmcd::regression

@@ -1,19 +1,35 @@
+// Times the summary of one parameter, and the LOO of one observation.
+
+#include <cmath>
+#include <vector>
+
 #include "benchmark/benchmark.h"
+#include "models/random.h"
 #include "server/diagnostics/loo.h"
 #include "server/diagnostics/summary.h"
-#include "tests/server/diagnostics/fixtures.h"
 
 namespace hmcd::diagnostics {
 namespace {
 
 constexpr size_t kChains = 4;
 
+std::vector<double> Autoregressive(size_t draws, double correlation, Random& random) {
+  std::vector<double> values(kChains * draws);
+  for (size_t i = 0; i < values.size(); ++i) {
+    values[i] = random.Normal();
+    if (i % draws > 0)
+      values[i] =
+          correlation * values[i - 1] + std::sqrt(1 - correlation * correlation) * values[i];
+  }
+  return values;
+}
+
 // Calls `use` on ever different draws, so that the processor can't learn their branches.
 template <typename Use>
 void Time(benchmark::State& state, size_t draws, double correlation, Use use) {
-  ChainSimulator simulator;
+  Random random(1, 0, Purpose::kSampling);
   std::vector<std::vector<double>> inputs(1 + 100'000 / draws);
-  for (std::vector<double>& input : inputs) input = simulator.Draw(kChains, draws, correlation);
+  for (std::vector<double>& input : inputs) input = Autoregressive(draws, correlation, random);
   size_t next = 0;
   while (state.KeepRunning()) benchmark::DoNotOptimize(use(inputs[next++ % inputs.size()]));
 }

@@ -1,0 +1,144 @@
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numbers>
+
+#include "gmock/gmock.h"
+#include "tests/models/regression/fits.h"
+#include "tests/support/status.h"
+
+namespace hmcd::regression {
+namespace {
+
+using test::Ok;
+using test::Refusal;
+using testing::AllOf;
+using testing::HasSubstr;
+
+std::map<std::string, std::string> PriorsOf(const Regression& regression) {
+  std::map<std::string, std::string> priors;
+  for (const PriorDescription& prior :
+       Ok(MakeBlueprint(regression, CoordinateChoice::kStandardized)).priors) {
+    priors[prior.parameter] = prior.distribution + (prior.remark.empty() ? "" : " " + prior.remark);
+  }
+  return priors;
+}
+
+// The numbers were worked out in R.
+TEST(Priors, TheDefaultsFollowTheData) {
+  auto priors = PriorsOf(Read("warpbreaks.csv", "breaks ~ wool"));
+  EXPECT_EQ(priors["(Intercept)"], "normal(28.1481, 32.9966) at the means of the predictors");
+  EXPECT_EQ(priors["woolB"], "normal(0, 65.3793)");
+  priors = PriorsOf(Read("sleepstudy.csv", "Reaction ~ 1 + (Days | Subject)"));
+  EXPECT_EQ(priors["sd_Subject__Intercept"], "student_t(3, 0, 140.822) above 0");
+  EXPECT_EQ(priors["sd_Subject__Days"], "student_t(3, 0, 48.8915) above 0");
+  EXPECT_EQ(PriorsOf(Read("gopher.csv", "shells ~ offset(log(Area))",
+                          SpecOf(Family::kPoisson)))["(Intercept)"],
+            "normal(-2.77098, 2.5)");
+  EXPECT_EQ(PriorsOf(Read("birthwt.csv", "low ~ 1", SpecOf(Family::kBinomial)))["(Intercept)"],
+            "normal(-0.785397, 2.5)");
+  EXPECT_EQ(PriorsOf(Read("cbpp.csv", "cbind(incidence, size - incidence) ~ 1",
+                          SpecOf(Family::kBinomial)))["(Intercept)"],
+            "normal(-2.01121, 2.5)");
+}
+
+TEST(Priors, TheNarrowestChoiceWinsInAnyOrder) {
+  std::vector<PriorChoice> choices = {{"tensionL", "normal(1, 1)"},
+                                      {"tension", "cauchy(0, 2)"},
+                                      {"b", "laplace(0, 3)"},
+                                      {"wool : tension", "flat"},
+                                      {"Intercept", "student_t(3, 20, 5)"}};
+  for (int pass = 0; pass < 2; ++pass, std::ranges::reverse(choices)) {
+    auto priors = PriorsOf(
+        Read("warpbreaks.csv", "breaks ~ wool * tension", SpecOf(Family::kGaussian, choices)));
+    EXPECT_EQ(priors["tensionL"], "normal(1, 1)");
+    EXPECT_EQ(priors["tensionM"], "cauchy(0, 2)");
+    EXPECT_EQ(priors["woolB"], "laplace(0, 3)");
+    EXPECT_EQ(priors["woolB:tensionL"], "flat");
+    EXPECT_EQ(priors["(Intercept)"], "student_t(3, 20, 5)");
+  }
+}
+
+TEST(Priors, ABadChoiceIsNamed) {
+  const auto refusal = [](std::vector<PriorChoice> choices, bool prior_only = false) {
+    Regression regression = Read("sleepstudy.csv", "Reaction ~ Days + (Days | Subject)",
+                                 SpecOf(Family::kGaussian, std::move(choices)));
+    regression.spec.prior_only = prior_only;
+    return Refusal(MakeBlueprint(regression, CoordinateChoice::kStandardized));
+  };
+  EXPECT_THAT(refusal({{"Weeks", "flat"}}),
+              AllOf(HasSubstr("Weeks"), HasSubstr("\"Days\""), HasSubstr("\"sigma\"")));
+  EXPECT_THAT(refusal({{"Days", "nromal(0,1)"}}), HasSubstr("did you mean \"normal\""));
+  EXPECT_THAT(refusal({{"Days", "normal(0)"}}), HasSubstr("normal(location, scale)"));
+  EXPECT_THAT(refusal({{"Days", "normal(0,1"}}), HasSubstr("normal(location, scale)"));
+  EXPECT_THAT(refusal({{"Days", "normal(0,-1)"}}), HasSubstr("the scale is -1"));
+  EXPECT_THAT(refusal({{"Days", "normal(nan,1)"}}), HasSubstr("not a number"));
+  EXPECT_THAT(refusal({{"Days", "lkj(2)"}}), HasSubstr("only for correlations"));
+  EXPECT_THAT(refusal({{"cor", "normal(0,1)"}}), HasSubstr("lkj(eta)"));
+  EXPECT_THAT(refusal({{"sd", "flat"}, {"sd", "flat"}}), HasSubstr("already"));
+  EXPECT_THAT(refusal({{"sigma", "flat"}}, true), HasSubstr("\"sigma\" is flat"));
+}
+
+// Samples a prior alone, and compares the shares of draws below points whose probabilities are
+// known.
+class PriorOnly {
+ public:
+  PriorOnly(const std::string& formula, Spec spec)
+      : built_(Model(formula, std::move(spec))), draws_(built_, built_.Options(), 4, 10'000) {}
+
+  void ExpectShare(const std::string& name, double point, double probability) const {
+    std::vector<double> below;
+    for (const double draw : draws_.parameters[built_.Index(name)]) below.push_back(draw < point);
+    const auto summary = diagnostics::Summarizer(4, 10'000).Summarize(below);
+    EXPECT_LT(summary.mcse_mean, 0.01) << name;
+    EXPECT_NEAR(summary.mean, probability, 4.5 * summary.mcse_mean) << name;
+  }
+
+ private:
+  static Regression Model(const std::string& formula, Spec spec) {
+    Random random(1, 0, Purpose::kStart);
+    spec.prior_only = true;
+    return Read(Simulated(spec.family, 30, random), formula, spec);
+  }
+
+  Built built_;
+  Draws draws_;
+};
+
+TEST(Priors, EachDistributionIsSampledAsWritten) {
+  const PriorOnly prior("y ~ x + z + w + f + (1 | g)",
+                        SpecOf(Family::kStudent, {{"Intercept", "normal(3, 2)"},
+                                                  {"x", "cauchy(1, 2)"},
+                                                  {"z", "laplace(-1, 3)"},
+                                                  {"w", "gamma(2, 3)"},
+                                                  {"ff1", "student_t(2, 0, 3)"},
+                                                  {"ff2", "inv_gamma(1, 2)"},
+                                                  {"sigma", "normal(0, 2)"},
+                                                  {"sd", "exponential(4)"}}));
+  prior.ExpectShare("(Intercept)", 5, std::erfc(-1 / std::numbers::sqrt2) / 2);
+  prior.ExpectShare("x", 3, 0.75);
+  prior.ExpectShare("z", -4, std::exp(-1) / 2);
+  prior.ExpectShare("w", 1, 1 - 4 * std::exp(-3));
+  prior.ExpectShare("ff1", 3, 0.5 + 0.5 / std::sqrt(3));
+  prior.ExpectShare("ff2", 2, std::exp(-1));
+  prior.ExpectShare("sigma", 2, std::erf(1 / std::numbers::sqrt2));
+  prior.ExpectShare("sd_g__Intercept", 0.25, 1 - std::exp(-1));
+  prior.ExpectShare("nu", 20, 1 - 3 * std::exp(-2) / (1.1 * std::exp(-0.1)));
+}
+
+TEST(Priors, TransformedParametersHaveTheirJacobians) {
+  const PriorOnly counts("y ~ (x + z | g)", SpecOf(Family::kNegativeBinomial));
+  counts.ExpectShare("shape", 4, std::exp(-0.5));
+  // Under LKJ(1) in three dimensions, each correlation has a semicircle for its density.
+  for (const char* name : {"cor_g__Intercept__x", "cor_g__Intercept__z", "cor_g__x__z"}) {
+    counts.ExpectShare(name, 0.5, 0.5 + (std::sqrt(3) / 4 + std::asin(0.5)) / std::numbers::pi);
+  }
+  const Spec paper{Family::kGaussian, PaperPriors{.a = 1, .b = 3}, {}, true};
+  PriorOnly("y ~ x", paper).ExpectShare("sigma", 2, std::exp(-0.75));
+  const PriorOnly mixed("y ~ x + (1 | g)", paper);
+  mixed.ExpectShare("sigma", 25, 0.5);
+  mixed.ExpectShare("sd_g__Intercept", 25, 0.5);
+}
+
+}  // namespace
+}  // namespace hmcd::regression

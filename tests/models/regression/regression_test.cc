@@ -1,0 +1,173 @@
+// Awkward data, and posteriors that are far from Gaussian.
+
+#include "models/regression/regression.h"
+
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "gmock/gmock.h"
+#include "models/regression/compress.h"
+#include "models/regression/regression_model.h"
+#include "tests/models/regression/fits.h"
+#include "tests/support/status.h"
+
+namespace hmcd::regression {
+namespace {
+
+using test::Refusal;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+std::string Gaussian(int rows) {
+  Random random(1, 0, Purpose::kStart);
+  return Simulated(Family::kGaussian, rows, random);
+}
+
+// The run needs no warning about its ESS, R-hat or divergences.
+Draws ExpectHealthy(const Built& built) {
+  Draws draws(built, built.Options(), 4, 2000);
+  for (size_t i = 0; i < draws.parameters.size(); ++i) {
+    const diagnostics::ParameterSummary summary = draws.Summary(i);
+    EXPECT_GT(std::min(summary.ess_bulk, summary.ess_tail), 400)
+        << built.blueprint.parameters[i].name;
+    EXPECT_LT(summary.rhat, 1.01) << built.blueprint.parameters[i].name;
+  }
+  EXPECT_LT(draws.divergences, 8);
+  return draws;
+}
+
+TEST(Regression, UnitsAndShiftsChangeNothingElse) {
+  const Built plain(Read(Gaussian(60), "y ~ x + (1 | g)"));
+  const Draws expected = ExpectHealthy(plain);
+  for (const auto& [formula, factor] : {std::pair{"I(y * 1e9) ~ x + (1 | g)", 1e9},
+                                        {"y ~ I(x * 1e9) + (1 | g)", 1e-9},
+                                        {"I(y * 1e-9) ~ I(x + 1.7e9) + (1 | g)", 1e-9}}) {
+    const Built built(Read(Gaussian(60), formula));
+    const Draws draws = ExpectHealthy(built);
+    EXPECT_NEAR(built.result.mode.values[1] / factor, plain.result.mode.values[1], 1e-5) << formula;
+    EXPECT_NEAR(draws.Summary(1).mean / factor, expected.Summary(1).mean,
+                4.5 * std::sqrt(2) * expected.Summary(1).mcse_mean);
+    EXPECT_LT(draws.gradients, 1.5 * expected.gradients) << formula;
+  }
+}
+
+TEST(Regression, WithoutAnInterceptCellMeansAreNotShrunk) {
+  const Built with(Read(Gaussian(300), "I(y + 1000) ~ f + I(x + 2000)"));
+  const Built without(Read(Gaussian(300), "I(y + 1000) ~ 0 + f + I(x + 2000)"));
+  for (const size_t i : {0, 3}) {
+    EXPECT_NEAR(without.result.mode.values[i], with.result.mode.values[i],
+                0.05 * with.result.mode.standard_errors[i]);
+  }
+}
+
+TEST(Regression, FewGroupsLeaveNoFunnel) {
+  ExpectHealthy(Built(Read(Gaussian(150), "I(y + 10 * (f == \"f1\")) ~ x + (1 | f)")));
+  ExpectHealthy(Built(Read(Gaussian(150), "y ~ x + (1 | f)")));
+  ExpectHealthy(Built(Read(Gaussian(150), "y ~ z + (z | g)")));
+  ExpectHealthy(Built(Read("y,g\n1,a\n2,a\n4,a\n", "y ~ (1 | g)")));
+}
+
+TEST(Regression, NestedGroupsGetALowRankMetric) {
+  EXPECT_FALSE(Built(Read(Gaussian(200), "y ~ (1 | g) + (1 | h)")).blueprint.geometry.correlated);
+  const Built nested(Read(Gaussian(200), "y ~ (1 | g / h)"));
+  EXPECT_TRUE(nested.blueprint.geometry.correlated);
+  ExpectHealthy(nested);
+}
+
+TEST(Regression, SeparationHasAFinitePosterior) {
+  const Draws draws =
+      ExpectHealthy(Built(Read(Gaussian(40), "I(z > 0) ~ z", SpecOf(Family::kBinomial))));
+  EXPECT_GT(draws.Summary(1).quantiles[0], 0);
+}
+
+TEST(Regression, CollinearColumnsStayAndAreNamed) {
+  const std::string formula = "y ~ x + w + z + I(x - 2 * z)";
+  const Built built(Read(Gaussian(40), formula));
+  ASSERT_EQ(built.result.remarks.warnings.size(), 1);
+  EXPECT_THAT(built.result.remarks.warnings[0].message,
+              HasSubstr(R"~(: "x", "z" and "I(x - 2 * z)".)~"));
+  ExpectHealthy(built);
+  const Regression flat = Read(Gaussian(40), formula, SpecOf(Family::kGaussian, {{"b", "flat"}}));
+  EXPECT_THAT(Refusal(test::Ok(MakeBlueprint(flat, CoordinateChoice::kStandardized)).build({})),
+              HasSubstr("improper"));
+}
+
+TEST(Regression, AResponseWithNothingToExplainIsRefused) {
+  const auto refusal = [](const std::string& formula) {
+    return Refusal(MakeBlueprint(Read(Gaussian(40), formula), CoordinateChoice::kStandardized));
+  };
+  EXPECT_THAT(refusal("I(0 * y + 3) ~ x"), HasSubstr("constant"));
+  EXPECT_THAT(refusal("I(2 * x + 1) ~ x + z"), HasSubstr("fitted exactly"));
+  EXPECT_THAT(refusal("I(x + (g == \"g1\")) ~ x + (1 | g)"), HasSubstr("fitted exactly"));
+  ExpectHealthy(Built(Read(Gaussian(40), "I(2 * x + 1e-8 * z) ~ x")));
+}
+
+TEST(Regression, ATakenNameGetsAPrefixAndThenANumber) {
+  const Built built(Read("y,sigma,b_sigma\n1,2,1\n3,1,5\n2,7,2\n5,3,3\n", "y ~ sigma + b_sigma"));
+  std::vector<std::string> names;
+  for (const ParameterDescription& parameter : built.blueprint.parameters)
+    names.push_back(parameter.name);
+  EXPECT_THAT(names, ElementsAre("(Intercept)", "b_sigma2", "b_sigma", "sigma"));
+  EXPECT_THAT(built.blueprint.remarks.notes, ElementsAre(HasSubstr("b_sigma2")));
+}
+
+TEST(Regression, PlainCoordinatesAreThePapers) {
+  const auto parameters_at = [](const std::string& formula, const std::vector<double>& position) {
+    const Built built(Read("y,x,g\n1,2,a\n3,1,a\n2,7,b\n5,3,b\n", formula),
+                      CoordinateChoice::kPlain);
+    std::vector<double> parameters(position.size());
+    built.result.model->NewDensity()->Constrain(position, parameters);
+    return parameters;
+  };
+  const auto near = [](const std::vector<double>& values) {
+    return testing::Pointwise(testing::DoubleNear(1e-12), values);
+  };
+  EXPECT_THAT(parameters_at("y ~ x", {1, 2, std::log(9)}), near({1, 2, 3}));
+  EXPECT_THAT(parameters_at("y ~ x + (1 | g)", {1, 2, 0.5, -1, std::log(9), std::log(4)}),
+              near({1, 2, 9, 4, 2, -4}));
+}
+
+TEST(Regression, AModelTooWideForTheLaplaceApproximationStillRuns) {
+  std::string csv = "y,f\n";
+  for (size_t i = 0; i < kMostLaplaceCoefficients + 10; ++i)
+    absl::StrAppendFormat(&csv, "%d,f%d\n", i % 7, i);
+  const Built built(Read(csv, "y ~ f", SpecOf(Family::kPoisson)));
+  EXPECT_FALSE(built.blueprint.geometry.standardized);
+  sampler::Options options = built.Options();
+  options.warmup = 5;
+  options.max_depth = 3;
+  EXPECT_GT(Draws(built, options, 1, 10).Summary(0).sd, 0);
+}
+
+TEST(Regression, GaussianRowsShrinkToANumberThatDoesNotGrow) {
+  for (const size_t count : {100, 5000}) {
+    Random random(1, 0, Purpose::kStart);
+    kernels::Rows rows(count, 3);
+    rows.indexed.resize(1);
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t j = 0; j < 3; ++j) rows.x(i, j) = random.Normal();
+      rows.response[i] = random.Normal();
+      rows.indexed[0].index.push_back(static_cast<int32_t>(3 + i % 5));
+    }
+    EXPECT_EQ(Compress(rows).rows.value().size(), 5 + 3 + 1);
+  }
+}
+
+// The expected values are R's dnorm, dt, dbinom, dpois and dnbinom.
+TEST(Response, LogProbabilitiesHaveEveryConstant) {
+  const auto log_probability = [](Family family, double y, Dispersion dispersion) {
+    return Response{family, 0.5, 7, dispersion}.LogProbability(y);
+  };
+  EXPECT_NEAR(log_probability(Family::kGaussian, 1.5, {2}), -1.737085713764618, 1e-13);
+  EXPECT_NEAR(log_probability(Family::kStudent, 1.5, {2, 4}), -1.825537988112759, 1e-13);
+  EXPECT_NEAR(log_probability(Family::kBinomial, 3, {}), -1.763190827771334, 1e-13);
+  EXPECT_NEAR(log_probability(Family::kPoisson, 3, {}), -1.940480739928183, 1e-13);
+  EXPECT_NEAR(log_probability(Family::kNegativeBinomial, 3, {2}), -2.199295124848434, 1e-13);
+  EXPECT_NEAR(log_probability(Family::kNegativeBinomial, 40, {0.01}), -8.544586431097061, 1e-12);
+  // In the limit, these two are the Poisson and the Gaussian.
+  EXPECT_NEAR(log_probability(Family::kNegativeBinomial, 3, {1e18}), -1.940480739928183, 1e-13);
+  EXPECT_NEAR(log_probability(Family::kStudent, 1.5, {2, 1e18}), -1.737085713764618, 1e-13);
+}
+
+}  // namespace
+}  // namespace hmcd::regression
