@@ -61,8 +61,8 @@ struct Geometry {
   bool standardized = false;
   // Parameters set the scales of others, so that its curvature varies and steps should be smaller.
   bool hierarchical = false;
-  // Strong correlations remain in some directions, which a diagonal metric would miss.
-  bool correlated = false;
+  // The density falls off a cliff on one side, which needs smaller steps still.
+  bool walled = false;
 };
 
 struct PriorDescription {

@@ -30,9 +30,6 @@ class CoefficientMap {
   static absl::StatusOr<CoefficientMap> Standardizing(const Problem& problem,
                                                       const Laplace& laplace);
 
-  // K = T′·X′WZ.
-  const Eigen::MatrixXd& coupling() const { return coupling_; }
-
   // What Forward leaves for Backward.
   struct Tape {
     explicit Tape(const CoefficientMap& map);
@@ -61,7 +58,7 @@ class CoefficientMap {
   Eigen::VectorXd mode_;
   Eigen::MatrixXd basis_;
   Eigen::MatrixXd inverse_basis_;
-  Eigen::MatrixXd coupling_;
+  Eigen::MatrixXd coupling_;      // K = T′·X′WZ.
   Eigen::VectorXd coupled_mode_;  // K·û.
   Eigen::VectorXd data_shares_;   // Zero if the family has no sigma.
   std::vector<Eigen::Index> positive_;

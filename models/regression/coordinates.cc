@@ -8,18 +8,9 @@
 #include "models/regression/spans.h"
 
 namespace hmcd::regression {
-namespace {
 
 using Eigen::Index;
 using Eigen::VectorXd;
-
-// A grouping's part of a position, of the latents, or of a gradient in either.
-template <typename T>
-std::span<T> Part(std::span<T> all, const GroupLayout& group) {
-  return all.subspan(group.first_latent, group.size());
-}
-
-}  // namespace
 
 class Coordinates::Posterior final : public Density {
  public:
@@ -56,7 +47,9 @@ class Coordinates::Posterior final : public Density {
   }
 
  private:
-  Setting SettingOf(size_t g) const { return {hyper_.covariance(g).precision(), data_weight_}; }
+  Setting SettingOf(const EffectMap& effects) const {
+    return {hyper_.covariance(effects.group()).precision(), data_weight_};
+  }
 
   // Returns the log of the Jacobian and of the effects' prior.
   double Forward(std::span<const double> position) {
@@ -65,10 +58,9 @@ class Coordinates::Posterior final : public Density {
     hyper_.Set(AsSpan(hyper_values_));
     data_weight_ = map_.DataWeight(hyper_values_);
     double value = 0;
-    for (size_t g = 0; g < layout_.groups.size(); ++g) {
-      const GroupLayout& group = layout_.groups[g];
-      value += map_.effects_[g].Forward(SettingOf(g), Part(position, group),
-                                        Part(AsSpan(latent_), group), effect_tapes_[g]);
+    for (size_t i = 0; i < map_.effects_.size(); ++i) {
+      const EffectMap& effects = map_.effects_[i];
+      value += effects.Forward(SettingOf(effects), position, AsSpan(latent_), effect_tapes_[i]);
     }
     return value + map_.coefficients_.Forward(data_weight_, position.first(layout_.coefficients),
                                               AsSpan(latent_), coefficient_tape_);
@@ -78,14 +70,15 @@ class Coordinates::Posterior final : public Density {
     double weight_gradient = map_.coefficients_.Backward(
         position.first(layout_.coefficients), AsSpan(latent_), AsSpan(latent_gradient_),
         gradient.first(layout_.coefficients), coefficient_tape_);
-    for (size_t g = 0; g < layout_.groups.size(); ++g) {
-      const GroupLayout& group = layout_.groups[g];
-      const SettingGradient& pulled = map_.effects_[g].Backward(
-          SettingOf(g), Part(position, group), Part(AsSpan(latent_), group),
-          Part(AsSpan(latent_gradient_), group), Part(gradient, group), effect_tapes_[g]);
+    for (size_t i = map_.effects_.size(); i-- > 0;) {
+      const EffectMap& effects = map_.effects_[i];
+      const SettingGradient& pulled =
+          effects.Backward(SettingOf(effects), position, AsSpan(latent_), AsSpan(latent_gradient_),
+                           gradient, effect_tapes_[i]);
       weight_gradient += pulled.data_weight;
-      hyper_.covariance(g).PullBack(pulled.precision,
-                                    AsSpan(hyper_gradient_).subspan(group.first_hyper));
+      const size_t first_hyper = layout_.groups[effects.group()].first_hyper;
+      hyper_.covariance(effects.group())
+          .PullBack(pulled.precision, AsSpan(hyper_gradient_).subspan(first_hyper));
     }
     if (map_.follows_sigma_) hyper_gradient_[0] -= 2 * data_weight_ * weight_gradient;
     AsVector(gradient.subspan(layout_.latents)).noalias() =
@@ -112,7 +105,8 @@ Coordinates Coordinates::Plain(const Problem& problem) {
   map.hyper_origin_.setZero(hypers);
   map.hyper_basis_.setIdentity(hypers, hypers);
   if (SamplesLogVariance(problem.layout, problem.family)) map.hyper_basis_(0, 0) = 0.5;
-  for (const GroupLayout& group : problem.layout.groups) map.effects_.emplace_back(group);
+  for (size_t g = 0; g < problem.layout.groups.size(); ++g)
+    map.effects_.emplace_back(problem.layout, g);
   return map;
 }
 
@@ -126,13 +120,9 @@ absl::StatusOr<Coordinates> Coordinates::Standardized(const Problem& problem,
   map.hyper_basis_ = laplace.hyper_root;
   Hyperparameters hyper(problem);
   hyper.Set(AsSpan(laplace.hyper));
-  const Layout& layout = problem.layout;
-  for (size_t g = 0; g < layout.groups.size(); ++g) {
-    const GroupLayout& group = layout.groups[g];
-    map.effects_.emplace_back(laplace.level_blocks[g], hyper.covariance(g).precision(),
-                              Part(AsSpan(laplace.latent), group),
-                              map.coefficients_.coupling().middleCols(
-                                  group.first_latent - layout.coefficients, group.size()));
+  for (Conditional& conditional : Condition(problem.layout, laplace, hyper)) {
+    const Eigen::MatrixXd& precision = hyper.covariance(conditional.group).precision();
+    map.effects_.emplace_back(problem.layout, std::move(conditional), precision, laplace.latent);
   }
   return map;
 }
@@ -155,10 +145,9 @@ absl::Status Coordinates::Unconstrain(std::span<const double> parameters,
   hyper.Set(AsSpan(values));
   VectorXd latent(layout.latents);
   problem_.ReadLatent(parameters, AsSpan(latent));
-  for (size_t g = 0; g < layout.groups.size(); ++g) {
-    const GroupLayout& group = layout.groups[g];
-    effects_[g].Invert({hyper.covariance(g).precision(), DataWeight(values)},
-                       Part(AsSpan(latent), group), Part(position, group));
+  for (const EffectMap& effects : effects_) {
+    effects.Invert({hyper.covariance(effects.group()).precision(), DataWeight(values)},
+                   AsSpan(latent), position);
   }
   coefficients_.Invert(DataWeight(values), AsSpan(latent), position.first(layout.coefficients));
   return absl::OkStatus();

@@ -45,8 +45,8 @@ class Coordinates {
   const Problem& problem_;
   bool follows_sigma_ = false;
   Eigen::VectorXd hyper_origin_;
-  Eigen::MatrixXd hyper_basis_;  // Orthogonal columns.
-  std::vector<EffectMap> effects_;
+  Eigen::MatrixXd hyper_basis_;     // Orthogonal columns.
+  std::vector<EffectMap> effects_;  // Parents first.
   CoefficientMap coefficients_;
 };
 

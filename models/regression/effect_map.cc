@@ -38,27 +38,31 @@ struct Level {
 
 }  // namespace
 
-EffectMap::EffectMap(const GroupLayout& group)
-    : effects_(static_cast<Index>(group.effects)),
-      blocks_(MatrixXd::Zero(effects_, static_cast<Index>(group.size()))),
-      scores_(VectorXd::Zero(blocks_.cols())) {}
+EffectMap::EffectMap(const Layout& layout, size_t group)
+    : first_(layout.groups[group].first_latent),
+      effects_(static_cast<Index>(layout.groups[group].effects)),
+      data_{
+          group, MatrixXd::Zero(effects_, static_cast<Index>(layout.groups[group].size())), {}, {}},
+      scores_(VectorXd::Zero(data_.level_blocks.cols())) {}
 
-EffectMap::EffectMap(MatrixXd level_blocks, const MatrixXd& precision, std::span<const double> mode,
-                     const MatrixXd& coupling)
-    : effects_(level_blocks.rows()), blocks_(std::move(level_blocks)), scores_(blocks_.cols()) {
+EffectMap::EffectMap(const Layout& layout, Conditional conditional, const MatrixXd& precision,
+                     const VectorXd& mode)
+    : EffectMap(layout, conditional.group) {
+  data_ = std::move(conditional);
   for (Level<Eigen::Dynamic> level{0, effects_}; level.first < scores_.size();
        level.first += effects_) {
     level.Part(scores_.data()) =
-        (level.Block(blocks_) + precision).lazyProduct(level.Part(mode.data()));
+        (level.Block(data_.level_blocks) + precision).lazyProduct(level.Part(mode.data() + first_));
   }
-  FindLooseSpaces(precision, coupling);
+  FindLooseSpaces(precision);
 }
 
 // With the coefficients integrated out, the precision of S⁻¹·u at the mode is I − C·C′, where
 // C = S′·coupling′. The loose directions are S times the left singular vectors of C.
-void EffectMap::FindLooseSpaces(const MatrixXd& precision, const MatrixXd& coupling) {
-  VectorXd unused;
-  const Tape tape = AtOrigin({precision, 1}, unused);
+void EffectMap::FindLooseSpaces(const MatrixXd& precision) {
+  const MatrixXd& coupling = data_.coupling;
+  Tape tape(*this);
+  Centre({precision, 1}, tape);
   MatrixXd response(coupling.cols(), coupling.rows());  // S·C.
   for (Index first = 0; first < scores_.size(); first += effects_) {
     const auto root = tape.roots.middleCols(first, effects_);
@@ -73,19 +77,38 @@ void EffectMap::FindLooseSpaces(const MatrixXd& precision, const MatrixXd& coupl
     const VectorXd absorbed = spectrum.values.segment(first, end - first);
     const MatrixXd weights = spectrum.vectors.middleCols(first, end - first) *
                              absorbed.cwiseSqrt().cwiseInverse().asDiagonal();
-    loose_.emplace_back(response * weights, absorbed, blocks_, scores_);
+    loose_.emplace_back(response * weights, absorbed, data_.level_blocks, scores_);
   }
 }
 
 EffectMap::Tape::Tape(const EffectMap& map)
-    : roots(map.effects_, map.scores_.size()),
+    : scores(map.scores_),
+      absorbed(map.data_.coupling.rows()),
+      roots(map.effects_, map.scores_.size()),
       shifts(map.scores_.size()),
       loose(map.loose_.begin(), map.loose_.end()),
       squares(MatrixXd::Zero(map.effects_, map.effects_)),
       gradient{squares} {}
 
-double EffectMap::Forward(const Setting& setting, std::span<const double> z, std::span<double> u,
-                          Tape& tape) const {
+// The coefficients take their share of a parent's move first, so the scores feel only the rest.
+void EffectMap::SetScores(std::span<const double> latent, Tape& tape) const {
+  tape.scores = scores_;
+  for (const Conditional::Parent& parent : data_.parents) {
+    tape.absorbed.setZero();
+    for (Index i = 0; i < parent.mode.size(); ++i) {
+      const double move = latent[parent.first_latent + i] - parent.mode[i];
+      tape.scores -= move * parent.cross.col(i);
+      tape.absorbed += move * parent.coupling.col(i);
+    }
+    tape.scores.noalias() += data_.coupling.transpose().lazyProduct(tape.absorbed);
+  }
+}
+
+double EffectMap::Forward(const Setting& setting, std::span<const double> position,
+                          std::span<double> latent, Tape& tape) const {
+  const auto z = position.subspan(first_, scores_.size());
+  const auto u = latent.subspan(first_, scores_.size());
+  SetScores(latent, tape);
   const auto levels = effects_ == 1   ? &EffectMap::ForwardLevels<1>
                       : effects_ == 2 ? &EffectMap::ForwardLevels<2>
                                       : &EffectMap::ForwardLevels<Eigen::Dynamic>;
@@ -105,8 +128,8 @@ LogProduct EffectMap::ForwardLevels(const Setting& setting, const double* z, dou
   const double weight = setting.data_weight;
   LogProduct jacobian;
   for (Level<kEffects> level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
-    const auto root = InverseRoot<Matrix>(weight * level.Block(blocks_) + prior);
-    const Vector shift = weight * root.transpose().lazyProduct(level.Part(scores_.data()));
+    const auto root = InverseRoot<Matrix>(weight * level.Block(data_.level_blocks) + prior);
+    const Vector shift = weight * root.transpose().lazyProduct(level.Part(tape.scores.data()));
     level.Block(tape.roots) = root;
     level.Part(tape.shifts.data()) = shift;
     level.Part(u) = root.lazyProduct(shift + level.Part(z));
@@ -115,9 +138,12 @@ LogProduct EffectMap::ForwardLevels(const Setting& setting, const double* z, dou
   return jacobian;
 }
 
-const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<const double> z,
-                                           std::span<const double> u, std::span<double> u_gradient,
-                                           std::span<double> z_gradient, Tape& tape) const {
+const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<const double> position,
+                                           std::span<const double> latent,
+                                           std::span<double> latent_gradient,
+                                           std::span<double> gradient, Tape& tape) const {
+  const auto u = latent.subspan(first_, scores_.size());
+  const auto u_gradient = latent_gradient.subspan(first_, scores_.size());
   AddToEachLevel(-1, setting.precision, u.data(), scores_.size(), u_gradient.data());
   tape.gradient.precision = -tape.squares / 2;
   tape.gradient.data_weight = 0;
@@ -126,13 +152,22 @@ const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<con
   const auto levels = effects_ == 1   ? &EffectMap::BackwardLevels<1>
                       : effects_ == 2 ? &EffectMap::BackwardLevels<2>
                                       : &EffectMap::BackwardLevels<Eigen::Dynamic>;
-  (this->*levels)(z.data(), u_gradient.data(), z_gradient.data(), tape);
+  (this->*levels)(setting.data_weight, &position[first_], u_gradient.data(), &gradient[first_],
+                  tape);
+
+  if (!data_.parents.empty()) tape.absorbed.noalias() = data_.coupling * tape.scores;
+  for (const Conditional::Parent& parent : data_.parents) {
+    for (Index i = 0; i < parent.mode.size(); ++i) {
+      latent_gradient[parent.first_latent + i] +=
+          parent.coupling.col(i).dot(tape.absorbed) - parent.cross.col(i).dot(tape.scores);
+    }
+  }
   return tape.gradient;
 }
 
 template <int kEffects>
-void EffectMap::BackwardLevels(const double* z, const double* u_gradient, double* z_gradient,
-                               Tape& tape) const {
+void EffectMap::BackwardLevels(double data_weight, const double* z, const double* u_gradient,
+                               double* z_gradient, Tape& tape) const {
   using Vector = typename Level<kEffects>::Vector;
   using Matrix = typename Level<kEffects>::Matrix;
   Matrix prior_gradient = Matrix::Zero(effects_, effects_);
@@ -149,27 +184,30 @@ void EffectMap::BackwardLevels(const double* z, const double* u_gradient, double
                           Matrix::Identity(effects_, effects_);
     const Matrix total_gradient = PrecisionGradient(root, pulled);
     prior_gradient += total_gradient;
-    weight_gradient += total_gradient.cwiseProduct(level.Block(blocks_)).sum() +
-                       root.lazyProduct(gradient).dot(level.Part(scores_.data()));
+    const Vector score_gradient = root.lazyProduct(gradient);
+    weight_gradient += total_gradient.cwiseProduct(level.Block(data_.level_blocks)).sum() +
+                       score_gradient.dot(level.Part(tape.scores.data()));
+    level.Part(tape.scores.data()) = data_weight * score_gradient;
   }
   Level<kEffects>{0, effects_}.Block(tape.gradient.precision) += prior_gradient;
   tape.gradient.data_weight += weight_gradient;
 }
 
-EffectMap::Tape EffectMap::AtOrigin(const Setting& setting, VectorXd& u) const {
-  Tape tape(*this);
-  const VectorXd origin = u = VectorXd::Zero(scores_.size());
+VectorXd EffectMap::Centre(const Setting& setting, Tape& tape) const {
+  const VectorXd origin = VectorXd::Zero(scores_.size());
+  VectorXd u(scores_.size());
   ForwardLevels<Eigen::Dynamic>(setting, origin.data(), u.data(), tape);
-  return tape;
+  return u;
 }
 
-void EffectMap::Invert(const Setting& setting, std::span<const double> u,
-                       std::span<double> z) const {
-  AsVector(z) = AsVector(u);
+void EffectMap::Invert(const Setting& setting, std::span<const double> latent,
+                       std::span<double> position) const {
+  const auto z = position.subspan(first_, scores_.size());
+  AsVector(z) = AsVector(latent.subspan(first_, z.size()));
   for (size_t i = loose_.size(); i-- > 0;) loose_[i].Shrink(setting, AsVector(z));
-  VectorXd centre;
-  const Tape tape = AtOrigin(setting, centre);
-  AsVector(z) -= centre;
+  Tape tape(*this);
+  SetScores(latent, tape);
+  AsVector(z) -= Centre(setting, tape);
   for (Index first = 0; first < scores_.size(); first += effects_) {
     auto part = AsVector(z.subspan(first, effects_));
     tape.roots.middleCols(first, effects_).triangularView<Eigen::Upper>().solveInPlace(part);

@@ -8,6 +8,7 @@
 #include "models/regression/layout.h"
 #include "models/regression/log_product.h"
 #include "models/regression/loose_space.h"
+#include "models/regression/nesting.h"
 #include "models/regression/setting.h"
 
 namespace hmcd::regression {
@@ -23,53 +24,64 @@ namespace hmcd::regression {
 // So a level with no data is non-centred, one with much data is centred, and each lies between as
 // far as its data warrant. The effects are then stretched along their loose spaces.
 //
+// The effects of a grouping that this one is nested in shift its scores.
+//
 // The map is an exact change of variables. A poor H or g costs speed, never correctness.
 class EffectMap {
  public:
   // Without data: u is z times a root of the prior's covariance.
-  explicit EffectMap(const GroupLayout& group);
+  EffectMap(const Layout& layout, size_t group);
 
-  // `level_blocks` are the Hⱼ, side by side. `precision` is P at the mode, where the effects are
-  // `mode`. `coupling` is T′·X′WZ, where T·T′ is the coefficients' covariance given the effects.
-  EffectMap(Eigen::MatrixXd level_blocks, const Eigen::MatrixXd& precision,
-            std::span<const double> mode, const Eigen::MatrixXd& coupling);
+  // `precision` is P at the mode, where the latents are `mode`.
+  EffectMap(const Layout& layout, Conditional conditional, const Eigen::MatrixXd& precision,
+            const Eigen::VectorXd& mode);
+
+  size_t group() const { return data_.group; }
 
   // What Forward leaves for Backward.
   struct Tape {
     explicit Tape(const EffectMap& map);
 
-    Eigen::MatrixXd roots;   // The Sⱼ, side by side.
-    Eigen::VectorXd shifts;  // The Sⱼ′·ω·gⱼ.
+    Eigen::VectorXd scores;    // The gⱼ; after Backward, the gradient in them.
+    Eigen::VectorXd absorbed;  // By the coefficients, of a parent's move.
+    Eigen::MatrixXd roots;     // The Sⱼ, side by side.
+    Eigen::VectorXd shifts;    // The Sⱼ′·ω·gⱼ.
     std::vector<LooseSpace::Tape> loose;
     Eigen::MatrixXd squares;  // Σⱼ uⱼ·uⱼ′.
     SettingGradient gradient;
   };
 
+  // The spans are of all the latents, or their coordinates. The parents' effects must be set first.
+  //
   // Sets u. Returns the log of the Jacobian and of the effects' prior, without its normalisation.
-  double Forward(const Setting& setting, std::span<const double> z, std::span<double> u,
+  double Forward(const Setting& setting, std::span<const double> position, std::span<double> latent,
                  Tape& tape) const;
 
   // Takes the gradient in u of the rest of the density, which it spends, and adds the terms that
-  // Forward returned. Sets the gradient in z, and returns that in the setting.
-  const SettingGradient& Backward(const Setting& setting, std::span<const double> z,
-                                  std::span<const double> u, std::span<double> u_gradient,
-                                  std::span<double> z_gradient, Tape& tape) const;
+  // Forward returned. Sets the gradient in z, adds to the parents', and returns that in the
+  // setting.
+  const SettingGradient& Backward(const Setting& setting, std::span<const double> position,
+                                  std::span<const double> latent, std::span<double> latent_gradient,
+                                  std::span<double> gradient, Tape& tape) const;
 
-  void Invert(const Setting& setting, std::span<const double> u, std::span<double> z) const;
+  void Invert(const Setting& setting, std::span<const double> latent,
+              std::span<double> position) const;
 
  private:
-  void FindLooseSpaces(const Eigen::MatrixXd& precision, const Eigen::MatrixXd& coupling);
+  void FindLooseSpaces(const Eigen::MatrixXd& precision);
+  void SetScores(std::span<const double> latent, Tape& tape) const;
   template <int kEffects>
   LogProduct ForwardLevels(const Setting& setting, const double* z, double* u, Tape& tape) const;
   template <int kEffects>
-  void BackwardLevels(const double* z, const double* u_gradient, double* z_gradient,
-                      Tape& tape) const;
-  // The tape at z = 0, and the effects there before they are stretched.
-  Tape AtOrigin(const Setting& setting, Eigen::VectorXd& u) const;
+  void BackwardLevels(double data_weight, const double* z, const double* u_gradient,
+                      double* z_gradient, Tape& tape) const;
+  // The effects at z = 0, before they are stretched.
+  Eigen::VectorXd Centre(const Setting& setting, Tape& tape) const;
 
+  size_t first_;
   Eigen::Index effects_;
-  Eigen::MatrixXd blocks_;
-  Eigen::VectorXd scores_;
+  Conditional data_;
+  Eigen::VectorXd scores_;  // With the parents at their mode.
   std::vector<LooseSpace> loose_;
 };
 

@@ -64,7 +64,7 @@ double Response::Curvature(double y) const {
     case Family::kGaussian:
       return 1 / (scale * scale);
     case Family::kStudent:
-      return (nu + 1) / (nu + 3) / (scale * scale);
+      return (nu + 1) / (nu + 3) * (nu + 1) / (nu * scale * scale + (y - eta) * (y - eta));
     case Family::kBinomial:
       return trials * LogisticSlope(eta);
     case Family::kPoisson:

@@ -30,8 +30,8 @@ struct Response {
   double Mean() const;
   // With every constant.
   double LogProbability(double y) const;
-  // How sharply the log probability bends in η; never negative. For the families with a sigma it is
-  // the expected value, which is the same for every row.
+  // How sharply the log probability bends in η; never negative. For Student's t it is the expected
+  // value, times a weight that discounts outliers and is 1 at a residual of sigma.
   double Curvature(double y) const;
   double Draw(Random& random) const;
 

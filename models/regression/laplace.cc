@@ -6,6 +6,7 @@
 #include "base/status.h"
 #include "models/regression/latent_mode.h"
 #include "models/regression/maximize.h"
+#include "models/regression/robust_starts.h"
 #include "models/regression/spans.h"
 
 namespace hmcd::regression {
@@ -13,6 +14,45 @@ namespace {
 
 using Eigen::Index;
 using Eigen::VectorXd;
+
+// Another peak is a rival if its density is over a thousandth of the best one's, and its
+// coefficients are so many standard errors away.
+constexpr double kRivalDepth = 6.9;
+constexpr double kRivalDistance = 3;
+
+struct Summit {
+  VectorXd latent;
+  Peak peak;
+  double height = -INFINITY;
+};
+
+Summit Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hyper_start,
+              const std::stop_token& stop) {
+  Summit summit{start, {}};
+  const auto marginal = [&](const VectorXd& hyper) -> double {
+    if (stop.stop_requested()) return -INFINITY;
+    VectorXd latent = summit.latent;
+    const double value = latent_mode.Find(hyper, latent);
+    if (value > summit.height) {
+      summit.height = value;
+      summit.latent = latent;
+    }
+    return value;
+  };
+  summit.peak = Maximize(marginal, hyper_start);
+  return summit;
+}
+
+void AddRobustSummits(const Problem& problem, LatentMode& latent_mode, const std::stop_token& stop,
+                      std::vector<Summit>& summits) {
+  VectorXd latent = GuessLatent(problem);
+  VectorXd hyper = GuessHyper(problem);
+  for (const RobustFit& fit : RobustStarts(problem.rows, latent_mode.PriorCurvature(latent))) {
+    latent.head(fit.coefficients.size()) = fit.coefficients;
+    hyper.head(2) << std::log(fit.scale), 0;
+    summits.push_back(Ascend(latent_mode, latent, hyper, stop));
+  }
+}
 
 // By the delta method.
 void AddHyperErrors(const Problem& problem, const Laplace& laplace, std::vector<double>& errors) {
@@ -84,35 +124,33 @@ VectorXd GuessHyper(const Problem& problem) {
 
 absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const std::stop_token& stop) {
   LatentMode latent_mode(problem);
-  Laplace laplace;
-  laplace.latent = GuessLatent(problem);
-  double best = -INFINITY;
-  const auto marginal = [&](const VectorXd& hyper) -> double {
-    if (stop.stop_requested()) return -INFINITY;
-    VectorXd latent = laplace.latent;
-    const double value = latent_mode.Find(hyper, latent);
-    if (value > best) {
-      best = value;
-      laplace.latent = latent;
-    }
-    return value;
-  };
-  Peak peak = Maximize(marginal, GuessHyper(problem));
+  std::vector<Summit> summits = {
+      Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), stop)};
+  if (problem.family == Family::kStudent) AddRobustSummits(problem, latent_mode, stop, summits);
   if (stop.stop_requested()) return absl::CancelledError("stopped while finding the mode");
-  if (latent_mode.Find(peak.point, laplace.latent) == -INFINITY) {
+  const Summit& best = *std::ranges::max_element(summits, {}, &Summit::height);
+
+  Laplace laplace;
+  laplace.latent = best.latent;
+  if (latent_mode.Find(best.peak.point, laplace.latent) == -INFINITY ||
+      (problem.family == Family::kStudent && !latent_mode.WeighEachRow(laplace.latent))) {
     return Invalid(
         "the posterior has no mode that can be found; rescale columns whose values are "
         "extreme, and replace flat priors by proper ones");
   }
-
-  laplace.hyper = std::move(peak.point);
-  laplace.hyper_root = std::move(peak.root);
+  laplace.hyper = best.peak.point;
+  laplace.hyper_root = best.peak.root;
   laplace.coefficient_rows = latent_mode.precision().CoefficientRows();
   laplace.prior_curvature = latent_mode.PriorCurvature(laplace.latent);
-  for (const GroupLayout& group : problem.layout.groups) {
-    laplace.level_blocks.push_back(latent_mode.precision().LevelBlocks(group));
-  }
+  laplace.effect_block = latent_mode.precision().EffectBlock();
   laplace.mode = Summarize(problem, laplace, latent_mode);
+  laplace.has_rival = std::ranges::any_of(summits, [&](const Summit& other) {
+    const Index p = laplace.prior_curvature.rows();
+    const VectorXd apart = (other.latent - laplace.latent).head(p);
+    return other.height > best.height - kRivalDepth &&
+           apart.dot(laplace.coefficient_rows.leftCols(p) * apart) >
+               kRivalDistance * kRivalDistance;
+  });
   return laplace;
 }
 

@@ -1,9 +1,8 @@
 #ifndef HMCD_MODELS_REGRESSION_LAPLACE_H_
 #define HMCD_MODELS_REGRESSION_LAPLACE_H_
 
-#include <Eigen/Core>
+#include <Eigen/SparseCore>
 #include <stop_token>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "models/model.h"
@@ -20,11 +19,12 @@ struct Laplace {
   Eigen::MatrixXd hyper_root;  // Orthogonal columns; times its transpose, the covariance.
 
   // Parts of the latents' precision, with W the rows' curvatures.
-  Eigen::MatrixXd coefficient_rows;           // X′W[X Z].
-  Eigen::MatrixXd prior_curvature;            // Of the coefficients.
-  std::vector<Eigen::MatrixXd> level_blocks;  // By grouping: each level's Z′WZ, side by side.
+  Eigen::MatrixXd coefficient_rows;          // X′W[X Z].
+  Eigen::MatrixXd prior_curvature;           // Of the coefficients.
+  Eigen::SparseMatrix<double> effect_block;  // Z′WZ.
 
   Mode mode;
+  bool has_rival = false;  // Whether another peak was found that is nearly as high.
 };
 
 absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const std::stop_token& stop);

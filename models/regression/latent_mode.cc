@@ -87,14 +87,16 @@ LatentMode::Trial LatentMode::Evaluate(VectorXd latent) {
 }
 
 bool LatentMode::Factor(const VectorXd& latent) {
-  double data_scale = 1;
-  if (HasSigma(problem_.family)) {
-    data_scale = Response{problem_.family, 0, 1, hyper_.dispersion()}.Curvature(0);
-  } else {
-    likelihood_.Curvatures(AsSpan(latent), hyper_.dispersion(), weights_);
-    precision_.Weigh(weights_);
-  }
-  return precision_.Factor(data_scale, PriorCurvature(latent), hyper_);
+  if (!HasSigma(problem_.family)) return WeighEachRow(latent);
+  const Dispersion& dispersion = hyper_.dispersion();
+  const double weight = Response{problem_.family, 0, 1, dispersion}.Curvature(dispersion[0]);
+  return precision_.Factor(weight, PriorCurvature(latent), hyper_);
+}
+
+bool LatentMode::WeighEachRow(const VectorXd& latent) {
+  likelihood_.Curvatures(AsSpan(latent), hyper_.dispersion(), weights_);
+  precision_.Weigh(weights_);
+  return precision_.Factor(1, PriorCurvature(latent), hyper_);
 }
 
 MatrixXd LatentMode::PriorCurvature(const VectorXd& latent) const {

@@ -19,6 +19,10 @@ class LatentMode {
   // integrated out by Laplace's method; −∞ if that fails.
   double Find(const Eigen::VectorXd& hyper, Eigen::VectorXd& latent);
 
+  // The search gives all rows of a family with a sigma the same weight, which saves most of its
+  // work. This gives each its own, and must come last. False if it fails.
+  bool WeighEachRow(const Eigen::VectorXd& latent);
+
   // At the mode last found.
   const Precision& precision() const { return precision_; }
   const Hyperparameters& hyperparameters() const { return hyper_; }

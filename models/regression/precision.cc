@@ -54,19 +54,16 @@ SparseMatrix Pattern(const Problem& problem) {
   return matrix;
 }
 
-template <typename Matrix>
-auto* ColumnBegin(Matrix& matrix, size_t column) {
+double* ColumnBegin(SparseMatrix& matrix, size_t column) {
   return matrix.valuePtr() + matrix.outerIndexPtr()[column];
 }
 
-// Calls visit(i, a, b, entry) for each entry (a, b), a ≤ b, of each level's block, where i counts
-// the columns of all the blocks.
-template <typename Matrix, typename Visitor>
-void ForEachBlockEntry(Matrix& matrix, const GroupLayout& group, const Visitor& visit) {
+// Adds the upper triangle of `block` to each level's.
+void AddToLevels(const MatrixXd& block, const GroupLayout& group, SparseMatrix& matrix) {
   for (size_t i = 0; i < group.size(); ++i) {
-    const size_t b = i % group.effects;
-    auto* entries = ColumnBegin(matrix, group.first_latent + i + 1) - (b + 1);
-    for (size_t a = 0; a <= b; ++a) visit(i, a, b, entries[a]);
+    const auto b = static_cast<Index>(i % group.effects);
+    VectorXd::Map(ColumnBegin(matrix, group.first_latent + i + 1) - (b + 1), b + 1) +=
+        block.col(b).head(b + 1);
   }
 }
 
@@ -134,9 +131,7 @@ bool Precision::Factor(double data_scale, const MatrixXd& coefficient_prior,
     Eigen::Map<VectorXd>(ColumnBegin(total, j), j + 1) += coefficient_prior.col(j).head(j + 1);
   }
   for (size_t g = 0; g < layout.groups.size(); ++g) {
-    const MatrixXd& prior = hyper.covariance(g).precision();
-    ForEachBlockEntry(total, layout.groups[g],
-                      [&](size_t, size_t a, size_t b, double& entry) { entry += prior(a, b); });
+    AddToLevels(hyper.covariance(g).precision(), layout.groups[g], total);
   }
   sparse_->factors.setShift(0, 1 + kRidge);
   sparse_->factors.factorize(total);
@@ -196,12 +191,10 @@ MatrixXd Precision::CoefficientRows() const {
   return result;
 }
 
-MatrixXd Precision::LevelBlocks(const GroupLayout& group) const {
-  MatrixXd blocks(group.effects, group.size());
-  ForEachBlockEntry(sparse_->data, group, [&](size_t i, size_t a, size_t b, double entry) {
-    blocks(a, i) = blocks(b, i - b + a) = data_scale_ * entry;
-  });
-  return blocks;
+SparseMatrix Precision::EffectBlock() const {
+  const auto effects = static_cast<Index>(problem_.layout.latents - problem_.layout.coefficients);
+  const SparseMatrix upper = data_scale_ * sparse_->data.bottomRightCorner(effects, effects);
+  return upper.selfadjointView<Eigen::Upper>();
 }
 
 }  // namespace hmcd::regression

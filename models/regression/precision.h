@@ -1,7 +1,7 @@
 #ifndef HMCD_MODELS_REGRESSION_PRECISION_H_
 #define HMCD_MODELS_REGRESSION_PRECISION_H_
 
-#include <Eigen/Core>
+#include <Eigen/SparseCore>
 #include <memory>
 #include <span>
 
@@ -29,9 +29,9 @@ class Precision {
   double LogDeterminant() const;
   Eigen::VectorXd InverseDiagonal() const;
 
-  // Of the data's part of that matrix: X′W[X Z], and each level's block of Z′WZ, side by side.
+  // Of the data's part of that matrix: X′W[X Z], and Z′WZ.
   Eigen::MatrixXd CoefficientRows() const;
-  Eigen::MatrixXd LevelBlocks(const GroupLayout& group) const;
+  Eigen::SparseMatrix<double> EffectBlock() const;
 
  private:
   struct Sparse;

@@ -12,6 +12,7 @@
 #include "models/regression/problem.h"
 #include "models/regression/regression_model.h"
 #include "models/regression/scales.h"
+#include "models/regression/separation.h"
 
 namespace hmcd::regression {
 namespace {
@@ -42,26 +43,30 @@ absl::Status CheckProper(const std::vector<PriorDescription>& priors) {
                  " is flat");
 }
 
-// Whether most levels of one grouping each lie within one level of another. The effects of the two
-// then trade off, which the coordinates don't allow for.
-bool IsNested(const formula::Grouping& inner, const formula::Grouping& outer) {
-  constexpr int32_t kUnseen = -1, kSeveral = -2;
-  std::vector<int32_t> parents(inner.levels.size(), kUnseen);
-  for (size_t i = 0; i < inner.level_of_row.size(); ++i) {
-    int32_t& parent = parents[inner.level_of_row[i]];
-    parent =
-        parent == kUnseen || parent == outer.level_of_row[i] ? outer.level_of_row[i] : kSeveral;
-  }
-  return 2 * std::ranges::count(parents, kSeveral) < std::ssize(parents);
-}
-
-bool HasNestedGroups(const formula::Design& design) {
-  for (const formula::Grouping& inner : design.groupings) {
-    for (const formula::Grouping& outer : design.groupings) {
-      if (&inner != &outer && IsNested(inner, outer)) return true;
+absl::Status CheckSeparation(const Regression& regression, const Priors& priors,
+                             Blueprint& blueprint) {
+  if (regression.spec.prior_only) return absl::OkStatus();
+  std::vector<std::string> names;
+  for (const size_t j : SeparatingColumns(regression.design, regression.spec.family)) {
+    names.push_back(blueprint.parameters[j].name);
+    const bool has_intercept = regression.design.has_intercept;
+    if (priors.coefficients[j].kind == Prior::Kind::kFlat &&
+        priors.coefficients[has_intercept ? 0 : j].kind == Prior::Kind::kFlat) {
+      return Invalid(Quoted(names.back()),
+                     " separates the response, so with a flat prior the posterior is improper; "
+                     "give it a proper prior");
     }
   }
-  return false;
+  if (names.empty()) return absl::OkStatus();
+  blueprint.geometry.walled = true;
+  blueprint.remarks.warnings.push_back(
+      {"separation",
+       absl::StrCat("The data bound ", Listed(names, 5), " on one side only, as ",
+                    regression.spec.family == Family::kBinomial
+                        ? "the outcomes are separated perfectly"
+                        : "the counts there are all zero",
+                    ". The prior decides the other side, so choose it with --prior.")});
+  return absl::OkStatus();
 }
 
 // The rows, and the dense matrices of the Laplace approximation.
@@ -87,9 +92,7 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
   blueprint.rows_used = static_cast<int64_t>(design.rows());
   const bool plain =
       choice == CoordinateChoice::kPlain || layout.coefficients > kMostLaplaceCoefficients;
-  blueprint.geometry = {.standardized = !plain,
-                        .hierarchical = !layout.groups.empty(),
-                        .correlated = HasNestedGroups(design)};
+  blueprint.geometry = {.standardized = !plain, .hierarchical = !layout.groups.empty()};
 
   Scales scales(design, spec.family);
   Priors priors(design, spec, layout, scales);
@@ -97,6 +100,7 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
       ApplyChoices(spec.priors, design, layout, blueprint.parameters, priors, blueprint.remarks));
   blueprint.priors = priors.Describe(blueprint.parameters, layout);
   if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(blueprint.priors));
+  HMCD_RETURN_IF_ERROR(CheckSeparation(regression, priors, blueprint));
   std::vector<std::string> names;
   for (size_t j = 0; j < layout.coefficients; ++j) {
     names.push_back(blueprint.parameters[j].name);

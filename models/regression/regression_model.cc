@@ -111,6 +111,10 @@ absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
   }
   if (sets.size() > kSetsNamed)
     absl::StrAppend(&described, "; and ", sets.size() - kSetsNamed, " more sets");
+  if (static_cast<double>(names.size()) > problem.observations) {
+    described = absl::StrCat("there are ", names.size(), " of them, and only ",
+                             Counted(static_cast<int64_t>(problem.observations), "row"));
+  }
   if (!sets.empty()) {
     remarks.warnings.push_back(
         {"collinear",
@@ -134,6 +138,13 @@ absl::StatusOr<BuiltModel> BuildModel(const std::shared_ptr<const Problem>& prob
   }
   HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, stop));
   HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, names, built.remarks));
+  if (laplace.has_rival) {
+    built.remarks.warnings.push_back(
+        {"multimodal",
+         "The posterior has more than one peak: different rows can pass for the outliers. The "
+         "chains start at the highest and may miss the others. Look at the data, and compare "
+         "starts with --init."});
+  }
   HMCD_ASSIGN_OR_RETURN(Coordinates standardized, Coordinates::Standardized(*problem, laplace));
   built.model = std::make_shared<RegressionModel>(problem, std::move(standardized), plain);
   built.mode = std::move(laplace.mode);

@@ -76,7 +76,6 @@ absl::StatusOr<std::vector<double>> PerCoordinate(absl::string_view option, cons
 absl::Status SetNuts(const v1::Nuts& nuts, const Blueprint& blueprint, sampler::Options& options) {
   options.target_accept = nuts.target_accept();
   options.max_depth = nuts.max_depth();
-  if (nuts.metric() == v1::METRIC_DIAGONAL) options.metric = MetricKind::kDiagonal;
   if (nuts.metric() == v1::METRIC_LOW_RANK) options.metric = MetricKind::kLowRank;
   if (nuts.metric() == v1::METRIC_DENSE) options.metric = MetricKind::kDense;
   if (options.metric == MetricKind::kDense &&
@@ -117,7 +116,6 @@ absl::Status SetHmc(const v1::Hmc& hmc, const Blueprint& blueprint, sampler::Opt
   options.steps = hmc.steps();
   options.jitter = hmc.jitter();
   if (hmc.step_size_size() == 1) options.stated_step_size = hmc.step_size(0);
-  if (options.tune_step_size && !hmc.positive().empty()) options.metric = MetricKind::kDiagonal;
   if (!hmc.mass().empty()) options.metric = MetricKind::kFixed;
   HMCD_ASSIGN_OR_RETURN(options.masses, PerCoordinate("--mass", hmc.mass(), blueprint));
   HMCD_ASSIGN_OR_RETURN(options.scales, PerCoordinate("--step-size", hmc.step_size(), blueprint));
@@ -236,8 +234,7 @@ absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,
   options.warmup = sampling.warmup();
   options.thin = sampling.thin();
   options.tune_step_size = !IsHandTuned(sampling);
-  options.metric =
-      options.tune_step_size ? sampler::DefaultMetric(blueprint.geometry) : MetricKind::kFixed;
+  if (!options.tune_step_size) options.metric = MetricKind::kFixed;
   HMCD_RETURN_IF_ERROR(sampling.has_hmc() ? SetHmc(sampling.hmc(), blueprint, options)
                        : sampling.has_metropolis()
                            ? SetMetropolis(sampling.metropolis(), blueprint, options)

@@ -46,17 +46,13 @@ struct Options {
   int recorded_trajectories = 0;
 };
 
-inline MetricKind DefaultMetric(const Geometry& geometry) {
-  return geometry.correlated ? MetricKind::kLowRank : MetricKind::kDiagonal;
-}
-
-// For the samplers that follow gradients, with that metric.
+// For the samplers that follow gradients, with a diagonal metric.
 inline int64_t DefaultWarmup(const Geometry& geometry) {
   if (!geometry.standardized) return 1000;
-  return geometry.correlated ? 500 : geometry.hierarchical ? 300 : 150;
+  return geometry.hierarchical || geometry.walled ? 300 : 150;
 }
 inline double DefaultTargetAccept(const Geometry& geometry) {
-  return geometry.hierarchical ? 0.9 : 0.8;
+  return geometry.walled ? 0.95 : geometry.hierarchical ? 0.9 : 0.8;
 }
 
 }  // namespace hmcd::sampler

@@ -41,6 +41,7 @@ constexpr const char* kStructures[] = {
     "x + (x + z + w | g)",
     "x + (z | g) + (0 + x + w | g)",
     "x + (1 | g / h)",
+    "x + (z | g) + (x | g:h) + (1 | g:h:f)",
     "x + (z | g) + (1 | h) + (1 | f)",
 };
 

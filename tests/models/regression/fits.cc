@@ -70,7 +70,6 @@ sampler::Options Built::Options(uint64_t seed) const {
   options.seed = seed;
   options.warmup = sampler::DefaultWarmup(blueprint.geometry);
   options.target_accept = sampler::DefaultTargetAccept(blueprint.geometry);
-  options.metric = sampler::DefaultMetric(blueprint.geometry);
   options.kept.resize(blueprint.parameters.size());
   std::iota(options.kept.begin(), options.kept.end(), 0);
   return options;

@@ -67,17 +67,53 @@ TEST(Regression, FewGroupsLeaveNoFunnel) {
   ExpectHealthy(Built(Read("y,g\n1,a\n2,a\n4,a\n", "y ~ (1 | g)")));
 }
 
-TEST(Regression, NestedGroupsGetALowRankMetric) {
-  EXPECT_FALSE(Built(Read(Gaussian(200), "y ~ (1 | g) + (1 | h)")).blueprint.geometry.correlated);
-  const Built nested(Read(Gaussian(200), "y ~ (1 | g / h)"));
-  EXPECT_TRUE(nested.blueprint.geometry.correlated);
-  ExpectHealthy(nested);
+TEST(Regression, NestedGroupsDoNotTradeOff) {
+  Random random(1, 0, Purpose::kStart);
+  std::string csv = "y,a,b,c\n";
+  std::vector<double> effects(3);
+  for (int i = 0; i < 240; ++i) {
+    for (const auto& [level, rows] : {std::pair{0, 24}, {1, 6}, {2, 2}}) {
+      if (i % rows == 0) effects[level] = 5 * random.Normal();
+    }
+    absl::StrAppendFormat(&csv, "%g,%d,%d,%d\n",
+                          effects[0] + effects[1] + effects[2] + random.Normal(), i / 24, i / 6,
+                          i / 2);
+  }
+  const Draws draws = ExpectHealthy(Built(Read(csv, "y ~ (1 | b) + (1 | c) + (1 | a)")));
+  EXPECT_LT(draws.gradients, 4 * 2000 * 20);
 }
 
-TEST(Regression, SeparationHasAFinitePosterior) {
-  const Draws draws =
-      ExpectHealthy(Built(Read(Gaussian(40), "I(z > 0) ~ z", SpecOf(Family::kBinomial))));
-  EXPECT_GT(draws.Summary(1).quantiles[0], 0);
+TEST(Regression, SeparationHasAFinitePosteriorAndAWarning) {
+  const Built built(Read(Gaussian(40), "I(z > 0) ~ z + x", SpecOf(Family::kBinomial)));
+  EXPECT_GT(ExpectHealthy(built).Summary(1).quantiles[0], 0);
+  ASSERT_EQ(built.blueprint.remarks.warnings.size(), 1);
+  EXPECT_THAT(built.blueprint.remarks.warnings[0].message, HasSubstr("bound \"z\" on one side"));
+
+  const std::string counts = "y,f\n2,a\n0,a\n0,b\n0,b\n1,c\n4,c\n";
+  for (const char* formula : {"y ~ f", "y ~ 0 + f"}) {
+    EXPECT_THAT(Built(Read(counts, formula, SpecOf(Family::kPoisson)))
+                    .blueprint.remarks.warnings.at(0)
+                    .message,
+                HasSubstr("bound \"fb\" on"));
+  }
+  const Regression flat = Read(counts, "y ~ 0 + f", SpecOf(Family::kPoisson, {{"b", "flat"}}));
+  EXPECT_THAT(Refusal(MakeBlueprint(flat, CoordinateChoice::kStandardized)), HasSubstr("improper"));
+}
+
+TEST(Regression, StudentIsNotTakenInByOutliersWithLeverage) {
+  Random random(1, 0, Purpose::kStart);
+  std::string csv = "y,x\n";
+  for (int i = 0; i < 300; ++i) {
+    const double x = random.Normal();
+    const bool outlier = i % 20 == 0;
+    absl::StrAppendFormat(&csv, "%g,%g\n", (outlier ? 0 : 2 * x) + 0.3 * random.Normal(),
+                          outlier ? x + 30 : x);
+  }
+  const Built built(Read(csv, "y ~ x", SpecOf(Family::kStudent)));
+  const diagnostics::ParameterSummary slope = ExpectHealthy(built).Summary(1);
+  EXPECT_NEAR(slope.mean, 2, 4.5 * 0.3 / std::sqrt(285));
+  EXPECT_NEAR(built.result.mode.standard_errors[1] / slope.sd, 1, 0.3);
+  EXPECT_TRUE(built.result.remarks.warnings.empty());
 }
 
 TEST(Regression, CollinearColumnsStayAndAreNamed) {
