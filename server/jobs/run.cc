@@ -50,6 +50,17 @@ store::SliceRecord RecordOf(const sampler::Chain& chain, sampler::Block block,
   return slice;
 }
 
+// The model knows nothing of the sampler's truncation, which may cut its mode away.
+bool ModeHolds(const Mode& mode, const Plan& plan) {
+  const auto& parameters = plan.blueprint.parameters;
+  return !mode.values.empty() &&
+         std::ranges::none_of(plan.options.positive, [&](size_t coordinate) {
+           const auto parameter = std::ranges::find(
+               parameters, plan.blueprint.coordinates[coordinate], &ParameterDescription::name);
+           return mode.values[parameter - parameters.begin()] < 0;
+         });
+}
+
 void FlagOtherBuild(v1::Job& job) {
   const std::string version(Version());
   const std::string target = kernels::VectorTarget();
@@ -107,8 +118,8 @@ absl::Status Run::Prepare() {
 
   HMCD_ASSIGN_OR_RETURN(const BuiltModel built, plan_->blueprint.build(stop_.get_token()));
   model_ = built.model;
-  plan_->blueprint = {};
   HMCD_RETURN_IF_ERROR(RecordModel(built));
+  plan_->blueprint = {};
   for (size_t i = 0; i < chains_.size(); ++i) {
     if (RowCount(chains_[i], plan_->options) < EndRow())
       Post([this, i] { return AdvanceChain(i); });
@@ -134,7 +145,7 @@ absl::Status Run::RestoreChains() {
 
 absl::Status Run::RecordModel(const BuiltModel& built) {
   auto modes = std::make_shared<std::vector<double>>();
-  if (!built.mode.values.empty()) {
+  if (ModeHolds(built.mode, *plan_)) {
     for (const size_t i : plan_->options.kept)
       modes->insert(modes->end(), {built.mode.values[i], built.mode.standard_errors[i]});
   }
@@ -171,7 +182,7 @@ absl::Status Run::AdvanceChain(size_t index) {
   const Clock::time_point deadline = Clock::now() + environment_.slice;
   const sampler::Slice slice{
       std::min(EndRow(), RowCount(chain, options) + kMostBlockValues / columns + 1),
-      [&] { return stop_.stop_requested() || Clock::now() >= deadline; }};
+      [&] { return Clock::now() >= deadline; }, stop_.get_token()};
   HMCD_ASSIGN_OR_RETURN(sampler::Block block, Advance(*model_, options, slice, chain));
   HMCD_RETURN_IF_ERROR(Commit(RecordOf(chain, std::move(block), options)));
   if (RowCount(chain, options) < EndRow()) Post([this, index] { return AdvanceChain(index); });

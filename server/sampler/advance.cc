@@ -18,14 +18,33 @@ namespace {
 // nowhere. Varying its length by this share either way prevents that.
 constexpr double kTunedHmcJitter = 0.4;
 
+// Once it is told to stop, it makes the density undefined, which ends any trajectory.
+class Stoppable final : public Density {
+ public:
+  Stoppable(Density& density, std::stop_token stop) : density_(density), stop_(std::move(stop)) {}
+
+  double Evaluate(std::span<const double> position, std::span<double> gradient) override {
+    return stop_.stop_requested() ? NAN : density_.Evaluate(position, gradient);
+  }
+  void Constrain(std::span<const double> position, std::span<double> parameters) override {
+    density_.Constrain(position, parameters);
+  }
+
+ private:
+  Density& density_;
+  std::stop_token stop_;
+};
+
 // One slice of one chain, with all its buffers.
 class Runner {
  public:
-  Runner(const Model& model, const Options& options, Chain& chain)
+  Runner(const Model& model, const Options& options, const Slice& slice, Chain& chain)
       : model_(model),
         options_(options),
+        slice_(slice),
         chain_(chain),
         density_(model.NewDensity()),
+        stoppable_(*density_, slice.stop),
         warmup_(options, *density_, chain.index),
         point_(model.dimension()),
         origin_(model.dimension()),
@@ -34,16 +53,15 @@ class Runner {
         hmc_(model.dimension()),
         metropolis_(model.dimension()) {}
 
-  absl::StatusOr<Block> Run(const Slice& slice) {
+  absl::StatusOr<Block> Run() {
     HMCD_RETURN_IF_ERROR(Resume());
     block_.first_row = RowCount(chain_, options_);
-    capacity_ = std::max<int64_t>(slice.end_row - block_.first_row, 0);
+    capacity_ = std::max<int64_t>(slice_.end_row - block_.first_row, 0);
     block_.values.resize(capacity_ * Columns());
-    while (block_.rows < capacity_) {
-      Iterate();
-      if (slice.should_yield && slice.should_yield()) break;
-    }
     chain_.position = point_.position;
+    while (block_.rows < capacity_ && Iterate()) {
+      if (slice_.should_yield && slice_.should_yield()) break;
+    }
     CloseGaps();
     return std::move(block_);
   }
@@ -64,12 +82,15 @@ class Runner {
     return absl::OkStatus();
   }
 
-  void Iterate() {
+  // False if it was stopped, and has left the chain as it was.
+  bool Iterate() {
     const bool warming_up = chain_.iterations < options_.warmup;
     const bool may_record = !warming_up && options_.recorded_trajectories > 0;
     if (may_record) origin_ = point_;
     const double step_size = chain_.tuning.step_size;
-    const Transition transition = Move(point_, nullptr);
+    const Transition transition = Move(stoppable_, point_, nullptr);
+    if (slice_.stop.stop_requested()) return false;
+    chain_.position = point_.position;
     if (may_record) MaybeRecord(transition);
 
     if (warming_up) {
@@ -81,18 +102,18 @@ class Runner {
     if ((warming_up ? chain_.iterations : chain_.tally.iterations) % options_.thin == 0) {
       Keep(transition, step_size);
     }
+    return true;
   }
 
-  Transition Move(Point& point, Observer* observer) {
+  Transition Move(Density& density, Point& point, Observer* observer) {
     Random random(options_.seed, chain_.index, Purpose::kSampling, chain_.iterations);
     const Tuning& tuning = chain_.tuning;
     if (options_.algorithm == Algorithm::kNuts) {
-      return nuts_.Move(Leapfrog(*density_, tuning.metric), tuning.step_size, random, point,
+      return nuts_.Move(Leapfrog(density, tuning.metric), tuning.step_size, random, point,
                         observer);
     }
     if (options_.algorithm == Algorithm::kMetropolis) {
-      return metropolis_.Move(*density_, RandomWalk(tuning.metric, tuning.step_size), random,
-                              point);
+      return metropolis_.Move(density, RandomWalk(tuning.metric, tuning.step_size), random, point);
     }
     double step_size = tuning.step_size;
     if (options_.tune_step_size)
@@ -102,7 +123,7 @@ class Runner {
       jittered_ = tuning.metric;
       steps = Jitter(steps, random, jittered_);
     }
-    const Leapfrog leapfrog(*density_, options_.jitter ? jittered_ : tuning.metric,
+    const Leapfrog leapfrog(density, options_.jitter ? jittered_ : tuning.metric,
                             options_.positive);
     return hmc_.Move(leapfrog, step_size, steps, random, point, observer);
   }
@@ -117,7 +138,7 @@ class Runner {
     }
     Recorder recorder(options_, *density_, parameters_.size(),
                       kMostRecordedValues - tally.recorded_values);
-    Move(origin_, &recorder);
+    Move(*density_, origin_, &recorder);
     Trajectory trajectory = recorder.Finish(tally.iterations, transition);
     tally.recorded_values += std::ssize(trajectory.points);
     if (!trajectory.points.empty()) block_.trajectories.push_back(std::move(trajectory));
@@ -162,8 +183,10 @@ class Runner {
 
   const Model& model_;
   const Options& options_;
+  const Slice& slice_;
   Chain& chain_;
   const std::unique_ptr<Density> density_;
+  Stoppable stoppable_;
   const Warmup warmup_;
   Point point_;
   Point origin_;
@@ -180,7 +203,7 @@ class Runner {
 
 absl::StatusOr<Block> Advance(const Model& model, const Options& options, const Slice& slice,
                               Chain& chain) {
-  return Runner(model, options, chain).Run(slice);
+  return Runner(model, options, slice, chain).Run();
 }
 
 }  // namespace hmcd::sampler

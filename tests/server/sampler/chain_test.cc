@@ -52,6 +52,28 @@ TEST(Chain, SlicesAndCheckpointsChangeNoBit) {
   }
 }
 
+TEST(Chain, AnIterationThatIsStoppedLeavesNoTrace) {
+  Target banana = Banana();
+  std::stop_source stop;
+  int evaluations = 0;
+  const Target target(2, [&](std::span<const double> position, std::span<double> gradient) {
+    if (++evaluations % 101 == 0) stop.request_stop();
+    return banana.Evaluate(position, gradient);
+  });
+  for (const Algorithm algorithm : {Algorithm::kNuts, Algorithm::kHmc}) {
+    const Options options = OptionsFor(target, algorithm);
+    Chain chain;
+    Vector rows;
+    int slices = 0;
+    for (; RowCount(chain, options) < 300; ++slices) {
+      stop = {};
+      AppendRows(Ok(Advance(target, options, {300, nullptr, stop.get_token()}, chain)), rows);
+    }
+    EXPECT_GT(slices, 10);
+    EXPECT_EQ(rows, Rows(banana, options, 300));
+  }
+}
+
 TEST(Chain, SeedAndIndexDecideTheDraws) {
   const Target target = Banana();
   Options options = OptionsFor(target);
