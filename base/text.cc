@@ -96,7 +96,7 @@ std::string Suggestion(absl::string_view wanted, std::span<const std::string> kn
       nearest.push_back(name);
     }
   }
-  if (nearest.empty()) return absl::StrCat("choose from ", Listed(known));
+  if (nearest.empty()) return absl::StrCat("choose from ", Listed(known, 20));
   return absl::StrCat("did you mean ", Joined(nearest, 4, " or "), "?");
 }
 

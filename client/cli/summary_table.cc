@@ -16,6 +16,7 @@ namespace hmcd::cli {
 namespace {
 
 constexpr int kMostGroupEffects = 20;
+constexpr double kHeavyTails = 5;  // Interquartile ranges to the sd.
 constexpr int kWidestFormula = 300;
 
 bool IsGroupEffect(const v1::ParameterSummary& parameter) {
@@ -68,9 +69,12 @@ std::vector<Table::Column> Columns(bool with_mode) {
 }
 
 std::vector<std::string> Row(const v1::ParameterSummary& p) {
-  // Under heavy tails the sd dwarfs the interval, whose digits would all be lost.
-  const double width = p.q97p5() - p.q2p5();
-  const Notation figure(p.mean(), width > 0 ? std::min(p.sd(), width) : p.sd());
+  // Under heavy tails the mean and sd dwarf the rest, so each figure then gets digits of its own.
+  const bool heavy = p.sd() > kHeavyTails * (p.q75() - p.q25()) && p.q75() > p.q25();
+  const auto figure = [&](double value) {
+    return (heavy ? Notation(value, std::max(std::abs(value) / 3, p.q75() - p.q25()))
+                  : Notation(p.mean(), p.sd()))(value);
+  };
   return {p.name(),          figure(p.mean()),       figure(p.sd()),         figure(p.q2p5()),
           figure(p.q97p5()), Fixed(p.ess_bulk(), 0), Fixed(p.ess_tail(), 0), Fixed(p.rhat(), 3),
           figure(p.mode()),  figure(p.mode_se())};

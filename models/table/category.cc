@@ -124,9 +124,11 @@ void VetCategory(const Table& table, Column& column) {
     column.not_a_category = NotANumber(table, column, *culprit, levels[*culprit]);
   } else if (std::ranges::any_of(levels, &Level::is_number)) {
     const size_t text = std::ranges::find(levels, false, &Level::is_number) - levels.begin();
+    std::vector<std::string> sorted = column.labels;
+    std::ranges::sort(sorted);
     column.remarks.notes.push_back(absl::StrCat(
         Cite(table, column, text), " is not a number, so the column is a factor with the levels ",
-        Listed(column.labels),
+        Listed(sorted),
         levels[text].numeric() ? "" : "; if it marks a missing cell, give it to --na"));
   }
 }

@@ -110,7 +110,7 @@ bool IsStuck(const ChainHealth& chain) {
 
 std::optional<Warning> Stuck(const RunHealth& run) {
   if (const auto chains = ChainsWhere(run, IsStuck)) {
-    return Warning{"stuck", absl::StrCat("Nothing moved in ", *chains,
+    return Warning{"stuck", absl::StrCat("The sampler is stuck in ", *chains,
                                          ": the proposals were rejected, so the draws repeat one "
                                          "point and say nothing of the posterior. Try ",
                                          SmallerSteps(run), ".")};
@@ -137,7 +137,7 @@ std::optional<Warning> Divergences(const RunHealth& run) {
                    " diverged: the steps are too large for part of the posterior, so the estimates "
                    "may be biased. Try ",
                    SmallerSteps(run),
-                   ". If divergences remain, a tighter --prior on the scales, or another "
+                   ". If divergences remain, a tighter --prior, or another "
                    "parameterisation, often removes them.")};
 }
 

@@ -21,7 +21,8 @@ absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Find(absl::string_view name) {
 
 absl::StatusOr<store::Serial> Catalog::Resolve(absl::string_view name) {
   absl::string_view id = name;
-  if (!absl::ConsumePrefix(&id, "jobs/") || id.empty()) {
+  if (name == "jobs/") return Invalid("the job's id is empty; `hmc jobs` lists them");
+  if (!absl::ConsumePrefix(&id, "jobs/")) {
     return Invalid(Quoted(name), " does not name a job; a job's name is like \"jobs/k3x9q2\"");
   }
   const bool last = id == "last";

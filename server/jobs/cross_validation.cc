@@ -17,6 +17,7 @@ using diagnostics::PointwiseLoo;
 using diagnostics::SumOverObservations;
 
 constexpr int kMostJobs = 100;
+constexpr size_t kFewestDraws = 25;  // With fewer, no Pareto tail can be fitted.
 constexpr double kHighK = 0.7;
 constexpr size_t kHighRowsListed = 20;
 constexpr size_t kHighRowsNamed = 5;
@@ -133,6 +134,10 @@ class LooStream final : public Stream<v1::LooResponse> {
     };
     if (spec.prior_only)
       return refusal(" sampled only its prior, so there is no fit to cross-validate");
+    if (posterior_->draw_count() < kFewestDraws) {
+      return refusal(
+          absl::StrCat(" has too few draws to cross-validate; it needs ", kFewestDraws, " in all"));
+    }
     Observations observations{design.response, design.trials, HasSigma(spec.family)};
     if (std::ranges::all_of(design.trials, [](double trials) { return trials == 1; }))
       observations.trials.clear();

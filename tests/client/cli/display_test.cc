@@ -122,6 +122,16 @@ woolB        -0.206  0.052  -0.307   0.000       987         -  1.012   -    -
 )");
 }
 
+TEST(SummaryTableTest, HeavyTailsLeaveTheIntervalItsDigits) {
+  client::Fit fit = Warpbreaks();
+  *fit.summary.add_parameters() = FromText<v1::ParameterSummary>(
+      R"pb(
+        name: "shape" mean: 4.2e12 sd: 2.5e14 q2p5: 31.7 q25: 120 q75: 900 q97p5: 65000
+      )pb");
+  EXPECT_THAT(SummaryTable(fit, /*fold=*/true),
+              AllOf(HasSubstr(" 4.20e12 "), HasSubstr(" 32 "), HasSubstr(" 65000 ")));
+}
+
 TEST(SummaryTableTest, FoldsMoreThanTwentyGroupEffects) {
   client::Fit fit = Warpbreaks();
   fit.summary.add_parameters()->set_name("r_squared");
