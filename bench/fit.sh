@@ -33,7 +33,7 @@ report() {
 
 echo "Whole commands on a running server, median of $runs"
 printf '\n%-12s %8s %12s\n' command ms "to start-up"
-report --version --version
+printf '%-12s %8.1f\n' --version "${start_up}e-3"
 report warpbreaks fit "$data/warpbreaks.csv" 'breaks ~ wool * tension'
 report birthwt fit "$data/birthwt.csv" 'low ~ age + lwt + race2 + smoke + ptd + ht + ui + ftv2' --family binomial
 report gopher fit "$data/gopher.csv" 'shells ~ factor(year) + prev + (1 | Site)' --family poisson

@@ -15,11 +15,17 @@ double LowerEss(const ParameterSummary& parameter) {
   return std::fmin(parameter.ess_bulk, parameter.ess_tail);
 }
 
+// R-hat's folded form rests on distances from the median. Those of an antithetic chain, such as
+// NUTS gives, mix about half as fast as its tails.
+double EssBehindRhat(const ParameterSummary& parameter) {
+  return std::fmin(parameter.ess_bulk, parameter.ess_tail / 2);
+}
+
 // Over the parameters that have one; zero if none has.
 double MedianEss(std::span<const ParameterSummary> parameters) {
   std::vector<double> sizes;
   for (const ParameterSummary& parameter : parameters) {
-    if (const double ess = LowerEss(parameter); !std::isnan(ess)) sizes.push_back(ess);
+    if (const double ess = EssBehindRhat(parameter); !std::isnan(ess)) sizes.push_back(ess);
   }
   if (sizes.empty()) return 0;
   const auto middle = sizes.begin() + sizes.size() / 2;
@@ -52,8 +58,8 @@ std::vector<Offender> HighRhats(std::span<const ParameterSummary> parameters, si
   for (size_t i = 0; i < parameters.size(); ++i) {
     if (!(parameters[i].rhat > kRhatLimit)) continue;
     // Chains that disagree have a low ESS for that very reason, which must not excuse them.
-    const double own_ess = LowerEss(parameters[i]);
-    const double ess = own_ess >= least_ess ? own_ess : typical_ess;
+    const double ess =
+        LowerEss(parameters[i]) >= least_ess ? EssBehindRhat(parameters[i]) : typical_ess;
     if (parameters[i].rhat > RhatLimit(ess, chains, parameters.size())) {
       offenders.push_back({i, parameters[i].rhat});
     }

@@ -34,6 +34,7 @@ using Vector = std::vector<double>;
 constexpr const char* kStructures[] = {
     "x + f + offset(log(w))",
     "0 + f + x",
+    "0 + (x | g)",
     "x + (1 | g)",
     "x + (x | g)",
     "x + (x || g)",
@@ -56,7 +57,8 @@ std::vector<Spec> Specs(const Regression& regression) {
   specs[1].paper_priors.emplace();
   specs[2].prior_only = true;
   for (const char* distribution : kDistributions) {
-    std::vector<PriorChoice> choices = {{"b", distribution}};
+    std::vector<PriorChoice> choices;
+    if (!regression.design.columns.empty()) choices.push_back({"b", distribution});
     if (regression.design.has_intercept) choices.push_back({"Intercept", distribution});
     for (const DispersionParameter& dispersion : DispersionParameters(family))
       choices.push_back({dispersion.name, distribution});

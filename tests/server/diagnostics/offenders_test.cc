@@ -43,6 +43,12 @@ TEST_F(AmongThousands, RhatsThatPassByChanceAreExcused) {
   EXPECT_THAT(HighRhats(parameters_, kChains), IsEmpty());
 }
 
+TEST_F(AmongThousands, AntitheticChainsAreJudgedByTheirFoldedDraws) {
+  AddHealthy(4000, -0.75);
+  ASSERT_GT(std::ranges::count_if(parameters_, [](const auto& p) { return p.rhat > 1.01; }), 2);
+  EXPECT_THAT(HighRhats(parameters_, kChains), IsEmpty());
+}
+
 TEST_F(AmongThousands, SlowerParametersAreJudgedByTheirOwnEss) {
   AddHealthy(3000, 0);
   AddHealthy(1000, 0.6);
