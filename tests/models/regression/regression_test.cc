@@ -116,6 +116,20 @@ TEST(Regression, StudentIsNotTakenInByOutliersWithLeverage) {
   EXPECT_TRUE(built.result.remarks.warnings.empty());
 }
 
+TEST(Regression, StudentWarnsOfARivalPeak) {
+  // Most rows say little of the slope. Of the rest, as many say 1 as say −1, and the latter have
+  // more leverage.
+  Random random(1, 0, Purpose::kStart);
+  std::string csv = "y,x\n";
+  for (int i = 0; i < 60; ++i)
+    absl::StrAppendFormat(&csv, "%g,%g\n", random.Normal(), (i - 29.5) / 300);
+  csv += "20,20\n-20,-20\n-22,22\n22,-22\n";
+  Spec spec = SpecOf(Family::kStudent, {{"x", "normal(0, 2)"}});
+  const Built built(Read(csv, "y ~ x", spec));
+  ASSERT_EQ(built.result.remarks.warnings.size(), 1);
+  EXPECT_EQ(built.result.remarks.warnings[0].code, "multimodal");
+}
+
 TEST(Regression, CollinearColumnsStayAndAreNamed) {
   const std::string formula = "y ~ x + w + z + I(x - 2 * z)";
   const Built built(Read(Gaussian(40), formula));
