@@ -3,5 +3,6 @@ hmcd_library(cli PUBLIC hmcd_client
 # These two are mostly templates that run once: optimising them costs more than it saves.
 set_source_files_properties(command_line.cc json.cc PROPERTIES COMPILE_OPTIONS -O1)
 
+include(${PROJECT_SOURCE_DIR}/cmake/static_grpc.cmake)
 add_executable(hmc main.cc)
-target_link_libraries(hmc PRIVATE hmcd_cli absl::synchronization)
+target_link_libraries(hmc PRIVATE ${STATIC_GRPC} hmcd_cli absl::synchronization)
