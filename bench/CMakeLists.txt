@@ -3,3 +3,6 @@ target_link_libraries(kernels_bench PRIVATE hmcd_kernels hmcd_model Eigen3::Eige
 
 add_executable(diagnostics_bench EXCLUDE_FROM_ALL diagnostics.cc)
 target_link_libraries(diagnostics_bench PRIVATE hmcd_diagnostics hmcd_model benchmark::benchmark)
+
+add_executable(request_bench EXCLUDE_FROM_ALL request.cc)
+target_link_libraries(request_bench PRIVATE hmcd_client nlohmann_json::nlohmann_json)
