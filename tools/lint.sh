@@ -27,6 +27,14 @@ files '*.h' '*.cc' '*.proto' | xargs -0 clang-format-16 --dry-run --Werror
 echo "lint: shellcheck"
 files run .ci/run '*.sh' | xargs -0 shellcheck
 
+echo "lint: ruff"
+linters=${XDG_CACHE_HOME:-$HOME/.cache}/hmcd/lint/bin
+files '*.py' | xargs -0 "$linters/ruff" check --quiet
+files '*.py' | xargs -0 "$linters/ruff" format --quiet --diff
+
+echo "lint: mypy"
+files '*.py' ':!tests/' | xargs -0 "$linters/mypy" --no-error-summary
+
 echo "lint: clang-tidy"
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/hmcd/clang-tidy
 mkdir -p "$cache"

@@ -1,0 +1,1 @@
+"""Measures effective draws per second of hmcd beside nutpie, NumPyro and rstanarm."""
