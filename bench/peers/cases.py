@@ -106,7 +106,7 @@ CASES = {
             centred=True,
             skipped=[("NumPyro", "dense")],
         ),
-        Case("tall", tall, "y ~ .", "binomial"),
+        Case("tall", tall, "y ~ .", "binomial", skipped=[("NumPyro", "diagonal")]),
         Case("few_groups", few_groups, "y ~ x + (1 | g)", "gaussian", headline=False, centred=True),
         Case("separation", separation, "y ~ x1 + x2 + x3", "binomial", headline=False),
         Case(

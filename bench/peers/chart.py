@@ -52,5 +52,5 @@ def draw_chart(rows: Sequence[Standing], path: Path) -> None:
             part.tick_params(length=0)
         chart.legend(loc="outside upper left", ncols=len(MARKERS), frameon=False, columnspacing=1)
         if mean := mean_ratio(rows):
-            chart.suptitle(f"geometric mean {figure(mean)}×", x=0.99, ha="right", size="medium")
+            axes.set_title(f"geometric mean {figure(mean)}×", loc="right", size="medium")
         chart.savefig(path, metadata={"Date": None})

@@ -116,8 +116,8 @@ def _notes(rows: Sequence[Standing]) -> Iterator[str]:
     for result in results:
         if result.failure:
             yield f"{result.case}: {result.sampler} failed: {result.failure}."
-        elif result.seeds and result.draws != DRAWS:
-            yield f"{result.case}: {result.sampler} had {result.draws:,} draws a chain."
+    if unusual := [f"{r.case} ({r.sampler})" for r in results if r.seeds and r.draws != DRAWS]:
+        yield f"Not at the standard length of {DRAWS:,} draws a chain: {', '.join(unusual)}."
     yield (
         "hmcd's time is a whole request, with the upload and the summary. A peer's is warm-up and "
         "sampling alone; for rstanarm, its chains' own times shared evenly among the cores."

@@ -15,7 +15,7 @@ from numpyro.infer import MCMC, NUTS
 from peers import design as priors
 from peers.cases import Case
 from peers.design import Design, Group, read_design
-from peers.task import CHAINS, CORES, Run, Runner, Task
+from peers.task import CHAINS, Run, Runner, Task
 
 # NumPyro has no default. This is the length in its examples, and Stan's default.
 WARMUP = 1000
