@@ -29,8 +29,6 @@ class Case:
     centred: bool = False
     # Modes that are slow and far behind the sampler's other one, as (sampler, mode).
     skipped: Collection[tuple[str, str]] = ()
-    # Whether NumPyro advances all chains as one array, not each on its own thread.
-    vectorized: bool = False
 
     def csv(self, folder: Path) -> Path:
         """The file that everybody reads. Made data go into `folder`, with all their digits."""
@@ -104,7 +102,7 @@ CASES = {
             "r2 ~ Anger + Gender + btype + situ + (1 | id) + (1 | item)",
             "binomial",
             centred=True,
-            skipped=[("NumPyro", "dense")],
+            skipped=[("nutpie", "low-rank"), ("NumPyro", "dense")],
         ),
         Case("tall", tall, "y ~ .", "binomial", skipped=[("NumPyro", "diagonal")]),
         Case("few_groups", few_groups, "y ~ x + (1 | g)", "gaussian", headline=False, centred=True),

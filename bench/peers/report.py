@@ -113,6 +113,10 @@ def _notes(rows: Sequence[Standing]) -> Iterator[str]:
     for sampler, prior in sorted({(r.sampler, r.other_prior) for r in results if r.other_prior}):
         cases = [r.case for r in results if (r.sampler, r.other_prior) == (sampler, prior)]
         yield f"{sampler} can't take our prior in {', '.join(cases)}, and has its default, {prior}."
+    for row in rows:
+        for sampler, mode in row.case.skipped:
+            if sampler in row.best:
+                yield f"{row.case.name}: {sampler}'s {mode} mode is left out, as much the slower."
     for result in results:
         if result.failure:
             yield f"{result.case}: {result.sampler} failed: {result.failure}."

@@ -24,7 +24,7 @@ WARMUP = 1000
 def prepare(task: Task) -> Runner:
     case = task.case
     numpyro.set_platform("cpu")
-    numpyro.set_host_device_count(1 if case.vectorized else CHAINS)
+    numpyro.set_host_device_count(CHAINS)
     numpyro.enable_x64()
     numpyro.enable_validation(False)
     design = read_design(case, task.csv)
@@ -38,10 +38,10 @@ def prepare(task: Task) -> Runner:
     def keys(seed: int) -> Any:
         return jax.block_until_ready(jax.random.split(jax.random.PRNGKey(seed), CHAINS))
 
-    # These are the chain methods "vectorized" and "parallel", each as one program. MCMC.run by
-    # itself traces and compiles on every call, which no clock around it can leave out.
-    program = jax.jit(jax.vmap(chain)) if case.vectorized else jax.pmap(chain)
-    chains = program.lower(keys(0)).compile()
+    # This is the chain method "parallel" as one program: MCMC.run by itself traces and compiles on
+    # every call, which no clock around it can leave out. "vectorized" is slower, as every chain
+    # waits for the longest trajectory.
+    chains = jax.pmap(chain).lower(keys(0)).compile()
 
     def run(seed: int) -> Run:
         chain_keys = keys(seed)
