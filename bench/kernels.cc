@@ -1,10 +1,12 @@
-// Times the logistic density and gradient beside a plain Eigen version, and prints the ratios.
+// Times the logistic density and gradient beside a plain Eigen version and a mere read of X, and
+// prints the ratios.
 
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstdio>
+#include <cstring>
 #include <map>
 
 #include "absl/strings/str_cat.h"
@@ -50,6 +52,9 @@ class Logistic {
     return (y_ * eta_ - eta_.max(0) - e_.log1p()).sum();
   }
 
+  // As many bytes as X has, read by the C library's widest loop.
+  double Read() { return std::memchr(blank_.data(), 1, blank_.size() * sizeof(double)) != nullptr; }
+
   bool VersionsAgree() {
     const double plain = Plain();
     const Eigen::VectorXd plain_gradient = gradient_;
@@ -61,8 +66,9 @@ class Logistic {
   Eigen::ArrayXd y_, eta_, e_, residual_;
   Eigen::VectorXd beta_;
   kernels::Rows rows_;
-  kernels::Pass pass_{rows_, kernels::Loss::kBernoulli};
+  kernels::Pass pass_{rows_, kernels::Loss::kBernoulli, rows_.x.columns()};
   Eigen::VectorXd gradient_;
+  kernels::AlignedVector blank_ = kernels::AlignedVector(x_.size());
 };
 
 // Keeps each benchmark's median, in microseconds.
@@ -93,8 +99,8 @@ void Register(const std::string& name, Logistic& problem, double (Logistic::*ver
 int Main() {
   std::printf("Logistic density and gradient on %s, median of 9\n\n",
               kernels::VectorTarget().c_str());
-  std::printf("%14s %12s %12s %8s %6s\n", "rows x columns", "Eigen, us", "kernel, us", "ratio",
-              "goal");
+  std::printf("%14s %12s %12s %8s %6s %14s\n", "rows x columns", "Eigen, us", "kernel, us", "ratio",
+              "goal", "kernel / read");
   for (const Case& shape : kCases) {
     Logistic problem(shape.rows, shape.columns);
     if (!problem.VersionsAgree()) {
@@ -103,13 +109,15 @@ int Main() {
     }
     Register("plain", problem, &Logistic::Plain);
     Register("fused", problem, &Logistic::Fused);
+    Register("read", problem, &Logistic::Read);
     Medians medians;
     benchmark::RunSpecifiedBenchmarks(&medians);
     benchmark::ClearRegisteredBenchmarks();
     const double plain = medians.times["plain"];
     const double fused = medians.times["fused"];
-    std::printf("%14s %12.3f %12.3f %7.1fx %5.1fx%s\n", shape.name().c_str(), plain, fused,
-                plain / fused, shape.goal, plain / fused < shape.goal ? "  missed" : "");
+    std::printf("%14s %12.3f %12.3f %7.1fx %5.1fx %13.2fx%s\n", shape.name().c_str(), plain, fused,
+                plain / fused, shape.goal, fused / medians.times["read"],
+                plain / fused < shape.goal ? "  missed" : "");
   }
   return 0;
 }

@@ -8,6 +8,9 @@
 // pinned: its blocking, and so its rounding, would otherwise vary with the processor.
 namespace hmcd {
 
+// Added to a diagonal in proportion, so that rounding can't make a singular matrix indefinite.
+inline constexpr double kRidge = 1e-13;
+
 struct Spectrum {
   Eigen::VectorXd values;   // Ascending.
   Eigen::MatrixXd vectors;  // Orthonormal columns.

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/crew.h"
 #include "base/remarks.h"
 #include "models/random.h"
 
@@ -17,8 +18,8 @@
 // *Parameters* are what users see, on their natural scale.
 namespace hmcd {
 
-// A model's density with one chain's scratch space. Its calls allocate nothing, and their results
-// depend on their arguments alone.
+// A model's density with one chain's scratch space. Its calls allocate nothing, unless a crew does,
+// and their results depend on their arguments alone.
 class Density {
  public:
   virtual ~Density() = default;
@@ -28,6 +29,16 @@ class Density {
   virtual double Evaluate(std::span<const double> position, std::span<double> gradient) = 0;
 
   virtual void Constrain(std::span<const double> position, std::span<double> parameters) = 0;
+
+  // How many positions EvaluateBatch takes; 0 if it would save nothing.
+  virtual size_t batch_size() const { return 0; }
+  // Evaluate's log densities, bit for bit, of positions that lie one after another. Where one is
+  // finite, the gradient must be too.
+  virtual void EvaluateBatch(std::span<const double> /*positions*/,
+                             std::span<double> /*log_densities*/) {}
+
+  // Offers help with later calls, which changes none of their results.
+  virtual void Enlist(Crew* /*crew*/) {}
 };
 
 // The peak of the Laplace approximation, by parameter.
@@ -63,6 +74,8 @@ struct Geometry {
   bool hierarchical = false;
   // The density falls off a cliff on one side, which needs smaller steps still.
   bool walled = false;
+  // It may have tails far longer than a normal's, which a short warm-up can miss.
+  bool heavy_tailed = false;
 };
 
 struct PriorDescription {

@@ -12,6 +12,11 @@ auto Into(google::protobuf::RepeatedField<double>* field) {
   return [field](const std::vector<double>& list) { field->Assign(list.begin(), list.end()); };
 }
 
+absl::Status ReadAutomatic(const Arguments& /*arguments*/, v1::Sampling& sampling) {
+  sampling.mutable_automatic();
+  return absl::OkStatus();
+}
+
 absl::Status ReadNuts(const Arguments& arguments, v1::Sampling& sampling) {
   const Choices<v1::Metric> metrics = {{{"auto", v1::METRIC_AUTO},
                                         {"diagonal", v1::METRIC_DIAGONAL},
@@ -45,9 +50,9 @@ struct Sampler {
   std::vector<Option> options;
 };
 
-// The default first.
 std::vector<Sampler> Samplers() {
   return {
+      {"auto", ReadAutomatic, {}},
       {"nuts",
        ReadNuts,
        {{"--target-accept", "P", "The mean acceptance that warm-up aims at"},
@@ -88,7 +93,8 @@ absl::Status ReadSampler(const Arguments& arguments, v1::Sampling& sampling) {
       break;
     }
   }
-  const Sampler* chosen = &samplers.front();
+  // An option of NUTS is enough to choose it.
+  const Sampler* chosen = &samplers[given.empty() ? 0 : 1];
   HMCD_RETURN_IF_ERROR(arguments.Read("--sampler", choices, [&](auto* one) { chosen = one; }));
   for (const auto& [option, owner] : given) {
     if (owner == chosen) continue;
@@ -149,9 +155,10 @@ std::vector<OptionGroup> SamplingOptions() {
          Option::kRepeated},
         {"--record-trajectories", "N", "Keep the leapfrog steps of N iterations (default 10)",
          Option::kFlagOrValue},
-        {"--sampler", "NAME", "nuts (default), hmc or mh"}}}};
+        {"--sampler", "NAME", "auto (default), nuts, hmc or mh"}}}};
   for (const Sampler& sampler : Samplers()) {
-    groups.push_back({"With --sampler " + sampler.name, sampler.options});
+    if (!sampler.options.empty())
+      groups.push_back({"With --sampler " + sampler.name, sampler.options});
   }
   return groups;
 }

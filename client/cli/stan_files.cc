@@ -12,10 +12,13 @@
 namespace hmcd::cli {
 namespace {
 
-// The nearest of Stan's algorithms. rstan needs a metric for NUTS, but only for a label.
+// The nearest of Stan's algorithms. rstan needs a metric for NUTS, but only for a label. Quarter
+// turns have the statistics of NUTS, and never reach its depth.
 absl::string_view Algorithm(const v1::Sampling& sampling) {
   if (sampling.has_metropolis()) return "# algorithm = rwm\n";
   if (sampling.has_hmc()) return "# algorithm = hmc\n# engine = static\n";
+  if (sampling.has_automatic())
+    return "# algorithm = hmc\n# engine = nuts\n# metric = dense_e\n# max_depth = 10\n";
   return sampling.nuts().metric() == v1::METRIC_DIAGONAL
              ? "# algorithm = hmc\n# engine = nuts\n# metric = diag_e\n"
              : "# algorithm = hmc\n# engine = nuts\n# metric = dense_e\n";

@@ -1,1 +1,1 @@
-hmcd_library(kernels PRIVATE PkgConfig::hwy)
+hmcd_library(kernels PUBLIC hmcd_base PRIVATE PkgConfig::hwy)

@@ -8,53 +8,25 @@
 #endif
 
 #include <cmath>
-#include <numbers>
 
-#include "hwy/contrib/math/math-inl.h"
-#include "hwy/highway.h"
+#include "models/kernels/math-inl.h"
 #include "models/kernels/pass.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hmcd::kernels::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, kMostLanes>;
-using Vec = hn::Vec<Tag>;
-constexpr Tag kTag;
+// The sums so far, lane by lane.
+struct alignas(64) Tally {
+  // So many factors of up to 2 can't overflow a product.
+  static constexpr size_t kRowsPerProduct = 512;
 
-// Smaller arguments of Exp count as this one, which keeps slow subnormal numbers out of the sums.
-constexpr double kExpFloor = -600;
+  double terms[kMostLanes] = {};
+  double extra[kMostLanes] = {};
+  double slopes[kMostLanes] = {};
+  double product[kMostLanes] = {};  // Less 1. Its logarithm is still to be taken from `terms`.
+};
 
-HWY_INLINE Vec All(double value) { return hn::Set(kTag, value); }
-HWY_INLINE double Total(Vec lanes) { return hn::GetLane(hn::SumOfLanes(kTag, lanes)); }
-
-// eˣ for x up to 710, where it has overflowed, to a relative error of 1e-14. Highway's own stops at
-// 706. With x = k·log 2 + r, this is 2ᵏ⁻¹ times the series of 2eʳ, as 2ᵏ itself may overflow.
-HWY_INLINE Vec Exp(Vec x) {
-  x = hn::Max(x, All(kExpFloor));
-  // Adding this leaves the biased exponent of 2ᵏ⁻¹ in the lowest bits.
-  const Vec shifter = All(0x1.8p52 + 1022);
-  const Vec shifted = hn::MulAdd(x, All(std::numbers::log2e), shifter);
-  const Vec k = hn::Sub(shifted, shifter);
-  // log 2 in two parts, the first so short that its product is exact.
-  Vec r = hn::NegMulAdd(k, All(0x1.62e42feep-1), x);
-  r = hn::NegMulAdd(k, All(0x1.a39ef35793c76p-33), r);
-
-  const Vec r2 = hn::Mul(r, r);
-  const auto pair = [r](double factorial, double next) HWY_ATTR {
-    return hn::MulAdd(r, All(2 / (factorial * next)), All(2 / factorial));
-  };
-  Vec series = hn::MulAdd(pair(3628800, 11), r2, pair(40320, 9));
-  series = hn::MulAdd(series, r2, pair(720, 7));
-  series = hn::MulAdd(series, r2, pair(24, 5));
-  series = hn::MulAdd(series, r2, pair(2, 3));
-  series = hn::MulAdd(series, r2, pair(1, 1));
-
-  const hn::RebindToUnsigned<Tag> bits;
-  return hn::Mul(series, hn::BitCast(kTag, hn::ShiftLeft<52>(hn::BitCast(bits, shifted))));
-}
-
-// Some padded rows. Each function below adds their terms to `sums`, and replaces each η by the
+// Some padded rows. Each function below adds their terms to `tally`, and replaces each η by the
 // slope of its term.
 struct Block {
   double* HWY_RESTRICT eta;
@@ -62,21 +34,21 @@ struct Block {
   size_t rows;
 };
 
-HWY_INLINE void Squares(const Block& block, Sums& sums) {
-  Vec squares = All(0);
+HWY_INLINE void Squares(const Block& block, Tally& tally) {
+  Vec terms = hn::Load(kTag, tally.terms);
   for (size_t i = 0; i < block.rows; i += hn::Lanes(kTag)) {
     const Vec residual = hn::Sub(hn::Load(kTag, block.response + i), hn::Load(kTag, block.eta + i));
-    squares = hn::MulAdd(residual, residual, squares);
+    terms = hn::MulAdd(hn::Mul(residual, All(-0.5)), residual, terms);
     hn::Store(residual, kTag, block.eta + i);
   }
-  sums.terms -= Total(squares) / 2;
+  hn::Store(terms, kTag, tally.terms);
 }
 
 // softplus(η) = max(η, 0) + log(1 + e), with e = exp(−|η|). The factors 1 + e are multiplied up, so
-// that a block takes one logarithm. Their product is held less 1, lest small e be rounded away.
-HWY_INLINE void Bernoulli(const Block& block, Sums& sums) {
-  Vec linear = All(0);
-  Vec product = All(0);
+// that many rows take one logarithm. Their product is held less 1, lest small e be rounded away.
+HWY_INLINE void Bernoulli(const Block& block, Tally& tally) {
+  Vec terms = hn::Load(kTag, tally.terms);
+  Vec product = hn::Load(kTag, tally.product);
   for (size_t i = 0; i < block.rows; i += hn::Lanes(kTag)) {
     const Vec eta = hn::Load(kTag, block.eta + i);
     const Vec e = Exp(hn::Neg(hn::Abs(eta)));
@@ -84,18 +56,19 @@ HWY_INLINE void Bernoulli(const Block& block, Sums& sums) {
     product = hn::MulAdd(product, factor, e);
     const auto likely = hn::Gt(eta, All(0));
     const Vec y = hn::Load(kTag, block.response + i);
-    linear = hn::MulAdd(hn::Sub(y, hn::IfThenElseZero(likely, All(1))), eta, linear);
+    terms = hn::MulAdd(hn::Sub(y, hn::IfThenElseZero(likely, All(1))), eta, terms);
     hn::Store(hn::Sub(y, hn::Div(hn::IfThenElse(likely, All(1), e), factor)), kTag, block.eta + i);
   }
-  sums.terms += Total(hn::Sub(linear, hn::Log1p(kTag, product)));
+  hn::Store(terms, kTag, tally.terms);
+  hn::Store(product, kTag, tally.product);
 }
 
 // `trials(i, y)` gives n, and t = η − shift.
 template <typename Trials>
-HWY_INLINE void Binomial(const Block& block, double shift, const Trials& trials, Sums& sums) {
-  Vec terms = All(0);
-  Vec softplus = All(0);
-  Vec slopes = All(0);
+HWY_INLINE void Binomial(const Block& block, double shift, const Trials& trials, Tally& tally) {
+  Vec terms = hn::Load(kTag, tally.terms);
+  Vec softplus = hn::Load(kTag, tally.extra);
+  Vec slopes = hn::Load(kTag, tally.slopes);
   for (size_t i = 0; i < block.rows; i += hn::Lanes(kTag)) {
     const Vec t = hn::Sub(hn::Load(kTag, block.eta + i), All(shift));
     const Vec y = hn::Load(kTag, block.response + i);
@@ -111,13 +84,13 @@ HWY_INLINE void Binomial(const Block& block, double shift, const Trials& trials,
     slopes = hn::Add(slopes, slope);
     hn::Store(slope, kTag, block.eta + i);
   }
-  sums.terms += Total(terms);
-  sums.extra += Total(softplus);
-  sums.slopes += Total(slopes);
+  hn::Store(terms, kTag, tally.terms);
+  hn::Store(softplus, kTag, tally.extra);
+  hn::Store(slopes, kTag, tally.slopes);
 }
 
-HWY_INLINE void Poisson(const Block& block, Sums& sums) {
-  Vec terms = All(0);
+HWY_INLINE void Poisson(const Block& block, Tally& tally) {
+  Vec terms = hn::Load(kTag, tally.terms);
   for (size_t i = 0; i < block.rows; i += hn::Lanes(kTag)) {
     const Vec eta = hn::Load(kTag, block.eta + i);
     const Vec y = hn::Load(kTag, block.response + i);
@@ -125,26 +98,59 @@ HWY_INLINE void Poisson(const Block& block, Sums& sums) {
     terms = hn::Add(terms, hn::MulSub(y, eta, mean));
     hn::Store(hn::Sub(y, mean), kTag, block.eta + i);
   }
-  sums.terms += Total(terms);
+  hn::Store(terms, kTag, tally.terms);
 }
 
-HWY_INLINE void Student(const Block& block, double width, Sums& sums) {
+HWY_INLINE void Student(const Block& block, double width, Tally& tally) {
   const Vec inverse_width = All(1 / width);
-  Vec logarithms = All(0);
-  Vec shares = All(0);
+  Vec terms = hn::Load(kTag, tally.terms);
+  Vec shares = hn::Load(kTag, tally.extra);
   for (size_t i = 0; i < block.rows; i += hn::Lanes(kTag)) {
     const Vec residual = hn::Sub(hn::Load(kTag, block.response + i), hn::Load(kTag, block.eta + i));
     const Vec scaled = hn::Mul(residual, inverse_width);
     const Vec q = hn::Mul(scaled, residual);
     const Vec weight = hn::Div(All(1), hn::Add(All(1), q));
-    logarithms = hn::Add(logarithms, hn::Log1p(kTag, q));
+    terms = hn::MulAdd(hn::Log1p(kTag, q), All(-0.5), terms);
     shares = hn::MulAdd(q, weight, shares);
     hn::Store(hn::Mul(scaled, weight), kTag, block.eta + i);
   }
-  // Highway's logarithm of infinity is undefined, but a share is then NaN.
-  const double share = Total(shares);
-  sums.terms -= std::isnan(share) ? share : Total(logarithms) / 2;
-  sums.extra += share;
+  // Highway's logarithm of infinity is undefined, but a share is then NaN, which this passes on.
+  hn::Store(hn::MulAdd(shares, All(0), terms), kTag, tally.terms);
+  hn::Store(shares, kTag, tally.extra);
+}
+
+HWY_INLINE void AddTerms(Loss loss, const Block& block, const double* trials, double parameter,
+                         Tally& tally) {
+  const auto given = [trials](size_t i, Vec) HWY_ATTR { return hn::Load(kTag, trials + i); };
+  const auto implied = [parameter](size_t, Vec y) HWY_ATTR { return hn::Add(y, All(parameter)); };
+  switch (loss) {
+    case Loss::kSquares:
+      return Squares(block, tally);
+    case Loss::kBernoulli:
+      return Bernoulli(block, tally);
+    case Loss::kBinomial:
+      return Binomial(block, 0, given, tally);
+    case Loss::kPoisson:
+      return Poisson(block, tally);
+    case Loss::kNegativeBinomial:
+      return Binomial(block, std::log(parameter), implied, tally);
+    case Loss::kStudent:
+      return Student(block, parameter, tally);
+  }
+}
+
+// Adds the tally to `sums`, and clears it.
+HWY_INLINE void Close(Loss loss, Tally& tally, Sums& sums) {
+  Vec terms = hn::Load(kTag, tally.terms);
+  if (loss == Loss::kBernoulli)
+    terms = hn::Sub(terms, hn::Log1p(kTag, hn::Load(kTag, tally.product)));
+  sums += {Total(terms), Total(hn::Load(kTag, tally.extra)), Total(hn::Load(kTag, tally.slopes))};
+  tally = {};
+}
+
+// The η at which a row of padding, whose response is 0, adds nothing.
+HWY_INLINE double SilentEta(Loss loss) {
+  return loss == Loss::kSquares || loss == Loss::kStudent ? 0 : -1e4;
 }
 
 }  // namespace hmcd::kernels::HWY_NAMESPACE

@@ -1,16 +1,16 @@
 #include "models/kernels/pass.h"
 
 #include <algorithm>
-#include <cmath>
+#include <bit>
 
 // The order matters to Highway: it includes this file again for each target.
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "models/kernels/pass.cc"
 #include "hwy/foreach_target.h"
-#include "hwy/cache_control.h"
 #include "hwy/highway.h"
 #include "models/kernels/losses-inl.h"
+#include "models/kernels/products-inl.h"
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
@@ -24,173 +24,79 @@ constexpr size_t kCachedBytes = 512 << 10;  // A larger X is fetched ahead.
 // A pass takes a block of panels through one step after another. Within a step the rows are
 // independent, which keeps the processor's pipelines full.
 size_t BlockRows(const PanelMatrix& x) {
-  const size_t panel_bytes = std::max<size_t>(x.columns(), 1) * kPanelRows * sizeof(double);
-  return std::clamp(kBlockBytes / panel_bytes * kPanelRows, kPanelRows, kMostBlockRows);
+  const size_t row_bytes = std::max<size_t>(x.columns(), 1) * sizeof(double);
+  return std::clamp(std::bit_floor(kBlockBytes / row_bytes), kPanelRows, kMostBlockRows);
 }
 
-// Sets `eta` to the offset plus the group effects.
-HWY_INLINE void Gather(const Rows& rows, size_t first, size_t count, const double* coefficients,
-                       double* HWY_RESTRICT eta) {
-  if (rows.offset.empty()) {
-    std::fill_n(eta, count, 0.0);
-  } else {
-    std::copy_n(rows.offset.data() + first, count, eta);
-  }
-  for (const IndexedColumn& column : rows.indexed) {
-    const int32_t* index = column.index.data() + first;
-    if (column.value.empty()) {
-      for (size_t i = 0; i < count; ++i) eta[i] += coefficients[index[i]];
-    } else {
-      const double* value = column.value.data() + first;
-      for (size_t i = 0; i < count; ++i) eta[i] += coefficients[index[i]] * value[i];
-    }
-  }
+// Adds a block's terms at one point, and leaves their slopes in `eta`.
+HWY_INLINE void AddBlock(const Rows& rows, Loss loss, size_t first, size_t count, size_t end,
+                         double parameter, double* eta, Tally& tally, Sums& sums) {
+  const double* trials = rows.trials.empty() ? nullptr : rows.trials.data() + first;
+  AddTerms(loss, {eta, rows.response.data() + first, PaddedRows(count)}, trials, parameter, tally);
+  if (first + count == end || (first + count) % Tally::kRowsPerProduct == 0)
+    Close(loss, tally, sums);
 }
 
-// Rows of one group often lie together. Summing each run before it is added spares a wait for
-// memory on every row.
-template <typename Term>
-HWY_INLINE void ScatterRuns(const int32_t* index, size_t count, const Term& term,
-                            double* HWY_RESTRICT gradient) {
-  size_t i = 0;
-  for (; i + 4 <= count; i += 4) {
-    const int32_t place = index[i];
-    if (place == index[i + 3] && place == index[i + 1] && place == index[i + 2]) {
-      gradient[place] += (term(i) + term(i + 1)) + (term(i + 2) + term(i + 3));
-    } else {
-      for (size_t j = i; j < i + 4; ++j) gradient[index[j]] += term(j);
-    }
-  }
-  for (; i < count; ++i) gradient[index[i]] += term(i);
-}
-
-HWY_INLINE void Scatter(const Rows& rows, size_t first, size_t count, const double* slopes,
-                        double* gradient) {
-  for (const IndexedColumn& column : rows.indexed) {
-    const int32_t* index = column.index.data() + first;
-    if (column.value.empty()) {
-      ScatterRuns(
-          index, count, [slopes](size_t i) { return slopes[i]; }, gradient);
-    } else {
-      const double* value = column.value.data() + first;
-      ScatterRuns(
-          index, count, [=](size_t i) { return slopes[i] * value[i]; }, gradient);
-    }
-  }
-}
-
-// η += X·β.
-HWY_INLINE void Multiply(const PanelMatrix& x, size_t first, size_t padded, const double* beta,
-                         double* HWY_RESTRICT eta) {
-  const size_t lanes = hn::Lanes(kTag);
-  const size_t columns = x.columns();
-  for (size_t row = 0; row < padded; row += 4 * lanes) {
-    const size_t within = row % kPanelRows;
-    const double* cells = x.panel(first + row - within) + within;
-    Vec a = hn::Load(kTag, eta + row);
-    Vec b = hn::Load(kTag, eta + row + lanes);
-    Vec c = hn::Load(kTag, eta + row + 2 * lanes);
-    Vec d = hn::Load(kTag, eta + row + 3 * lanes);
-    for (size_t j = 0; j < columns; ++j, cells += kPanelRows) {
-      const Vec coefficient = All(beta[j]);
-      a = hn::MulAdd(hn::Load(kTag, cells), coefficient, a);
-      b = hn::MulAdd(hn::Load(kTag, cells + lanes), coefficient, b);
-      c = hn::MulAdd(hn::Load(kTag, cells + 2 * lanes), coefficient, c);
-      d = hn::MulAdd(hn::Load(kTag, cells + 3 * lanes), coefficient, d);
-    }
-    hn::Store(a, kTag, eta + row);
-    hn::Store(b, kTag, eta + row + lanes);
-    hn::Store(c, kTag, eta + row + 2 * lanes);
-    hn::Store(d, kTag, eta + row + 3 * lanes);
-  }
-}
-
-// Adds X′·slopes to a vector of partial sums for each column. Meanwhile it may fetch the block that
-// lies `ahead` values further on, so that memory is never idle.
-template <bool kFetch>
-HWY_INLINE void MultiplyTransposed(const PanelMatrix& x, size_t first, size_t padded,
-                                   const double* slopes, size_t ahead,
-                                   double* HWY_RESTRICT partial_sums) {
-  const size_t lanes = hn::Lanes(kTag);
-  const size_t columns = x.columns();
-  for (size_t row = 0; row < padded; row += 4 * lanes) {
-    const size_t within = row % kPanelRows;
-    const double* cells = x.panel(first + row - within) + within;
-    const Vec a = hn::Load(kTag, slopes + row);
-    const Vec b = hn::Load(kTag, slopes + row + lanes);
-    const Vec c = hn::Load(kTag, slopes + row + 2 * lanes);
-    const Vec d = hn::Load(kTag, slopes + row + 3 * lanes);
-    for (size_t j = 0; j < columns; ++j, cells += kPanelRows) {
-      if constexpr (kFetch) {
-        for (size_t line = 0; line < 4 * lanes; line += 8) hwy::Prefetch(cells + ahead + line);
-      }
-      Vec sum = hn::Load(kTag, partial_sums + j * kMostLanes);
-      sum = hn::MulAdd(hn::Load(kTag, cells), a, sum);
-      sum = hn::MulAdd(hn::Load(kTag, cells + lanes), b, sum);
-      sum = hn::MulAdd(hn::Load(kTag, cells + 2 * lanes), c, sum);
-      sum = hn::MulAdd(hn::Load(kTag, cells + 3 * lanes), d, sum);
-      hn::Store(sum, kTag, partial_sums + j * kMostLanes);
-    }
-  }
-}
-
-HWY_INLINE void AddTerms(Loss loss, const Block& block, const double* trials, double parameter,
-                         Sums& sums) {
-  const auto given = [trials](size_t i, Vec) HWY_ATTR { return hn::Load(kTag, trials + i); };
-  const auto implied = [parameter](size_t, Vec y) HWY_ATTR { return hn::Add(y, All(parameter)); };
-  switch (loss) {
-    case Loss::kSquares:
-      return Squares(block, sums);
-    case Loss::kBernoulli:
-      return Bernoulli(block, sums);
-    case Loss::kBinomial:
-      return Binomial(block, 0, given, sums);
-    case Loss::kPoisson:
-      return Poisson(block, sums);
-    case Loss::kNegativeBinomial:
-      return Binomial(block, std::log(parameter), implied, sums);
-    case Loss::kStudent:
-      return Student(block, parameter, sums);
-  }
-}
-
-// The η at which a row of padding, whose response is 0, adds nothing.
-double SilentEta(Loss loss) { return loss == Loss::kSquares || loss == Loss::kStudent ? 0 : -1e4; }
-
-Sums RunPass(const Rows& rows, Loss loss, const double* coefficients, double parameter,
-             double* partial_sums, double* gradient) {
+void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double parameter,
+                Pass::Segment& segment, std::span<double> gradient) {
   const size_t columns = rows.x.columns();
   const size_t block_rows = BlockRows(rows.x);
   const bool fetch = rows.size() * columns * sizeof(double) > kCachedBytes;
-  std::fill_n(partial_sums, columns * kMostLanes, 0.0);
+  double* partial_sums = segment.partial_sums.data();
+  for (size_t j = 0; j < columns; ++j) hn::Store(All(0), kTag, partial_sums + j * kMostLanes);
+  std::ranges::fill(gradient.subspan(columns), 0.0);
   alignas(64) double eta[kMostBlockRows];
+  Tally tally;
   Sums sums;
-  for (size_t first = 0; first < rows.size(); first += block_rows) {
-    const size_t count = std::min(block_rows, rows.size() - first);
+  for (size_t first = segment.begin; first < segment.end; first += block_rows) {
+    const size_t count = std::min(block_rows, segment.end - first);
     const size_t padded = PaddedRows(count);
-    Gather(rows, first, count, coefficients, eta);
-    std::fill(eta + count, eta + padded, SilentEta(loss));
+    Gather(rows, first, count, coefficients, SilentEta(loss), eta);
     Multiply(rows.x, first, padded, coefficients, eta);
-    const double* trials = rows.trials.empty() ? nullptr : rows.trials.data() + first;
-    AddTerms(loss, {eta, rows.response.data() + first, padded}, trials, parameter, sums);
+    AddBlock(rows, loss, first, count, segment.end, parameter, eta, tally, sums);
     if (fetch && first + 2 * block_rows <= rows.size()) {
       MultiplyTransposed<true>(rows.x, first, padded, eta, block_rows * columns, partial_sums);
     } else {
       MultiplyTransposed<false>(rows.x, first, padded, eta, 0, partial_sums);
     }
-    Scatter(rows, first, count, eta, gradient);
+    Scatter(rows, first, count, eta, gradient.data());
   }
   for (size_t j = 0; j < columns; ++j) {
     gradient[j] = Total(hn::Load(kTag, partial_sums + j * kMostLanes));
   }
-  return sums;
+  segment.sums[0] = sums;
+}
+
+void RunSegmentBatch(const Rows& rows, Loss loss, std::span<const double> coefficients,
+                     const double* parameters, Pass::Segment& segment) {
+  const size_t size = coefficients.size() / kBatchSize;
+  const size_t block_rows = BlockRows(rows.x);
+  alignas(64) double etas[4 * kMostBlockRows];
+  Tally tallies[kBatchSize];
+  std::ranges::fill(segment.sums, Sums{});
+  for (size_t first = segment.begin; first < segment.end; first += block_rows) {
+    const size_t count = std::min(block_rows, segment.end - first);
+    const size_t padded = PaddedRows(count);
+    const double* ahead = rows.x.panel(first + padded);
+    const double* end = rows.x.panel(std::min(first + 2 * padded, PaddedRows(rows.size())));
+    for (size_t point = 0; point < kBatchSize; point += 4) {
+      const double* four = coefficients.data() + point * size;
+      for (size_t k = 0; k < 4; ++k)
+        Gather(rows, first, count, four + k * size, SilentEta(loss), etas + k * padded);
+      MultiplyFour(rows.x, first, padded, four, size, etas, padded, ahead, end);
+      for (size_t k = 0; k < 4; ++k) {
+        AddBlock(rows, loss, first, count, segment.end, parameters[point + k], etas + k * padded,
+                 tallies[point + k], segment.sums[point + k]);
+      }
+    }
+  }
 }
 
 void RunLinearPredictor(const Rows& rows, const double* coefficients, double* result) {
-  alignas(64) double eta[kMostBlockRows] = {};
+  alignas(64) double eta[kMostBlockRows];
   for (size_t first = 0; first < rows.size(); first += kMostBlockRows) {
     const size_t count = std::min(kMostBlockRows, rows.size() - first);
-    Gather(rows, first, count, coefficients, eta);
+    Gather(rows, first, count, coefficients, 0, eta);
     Multiply(rows.x, first, PaddedRows(count), coefficients, eta);
     std::copy_n(eta, count, result + first);
   }
@@ -204,16 +110,66 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace hmcd::kernels {
+namespace {
 
-HWY_EXPORT(RunPass);
+// Work is counted in values of X. A segment's takes several times as long as waking a thread.
+constexpr size_t kSegmentWork = 300'000;
+constexpr size_t kBatchWork = 100'000;
+constexpr size_t kMostSegments = 64;
+constexpr size_t kSegmentAlignment = 512;
+
+size_t Work(const Rows& rows) {
+  return rows.size() * (rows.x.columns() + 4 * rows.indexed.size() + 8);
+}
+
+}  // namespace
+
+HWY_EXPORT(RunSegment);
+HWY_EXPORT(RunSegmentBatch);
 HWY_EXPORT(RunLinearPredictor);
 HWY_EXPORT(CompiledTarget);
 
-Sums Pass::Run(std::span<const double> coefficients, double parameter, std::span<double> gradient) {
-  std::ranges::fill(gradient.subspan(rows_.x.columns()), 0.0);
-  return HWY_DYNAMIC_DISPATCH(RunPass)(rows_, loss_, coefficients.data(), parameter,
-                                       partial_sums_.data(), gradient.data());
+Pass::Pass(const Rows& rows, Loss loss, size_t coefficients) : rows_(rows), loss_(loss) {
+  // Each segment has a gradient of its own, which must cost little beside its rows.
+  const size_t most = Work(rows) / std::max(kSegmentWork, 64 * coefficients);
+  const size_t count = std::bit_floor(std::clamp<size_t>(most, 1, kMostSegments));
+  const size_t length = (rows.size() / count / kSegmentAlignment + 1) * kSegmentAlignment;
+  for (size_t begin = 0; begin == 0 || begin < rows.size(); begin += length) {
+    segments_.push_back({begin,
+                         std::min(begin + length, rows.size()),
+                         AlignedVector(rows.x.columns() * kMostLanes),
+                         std::vector<double>(begin == 0 ? 0 : coefficients),
+                         {}});
+  }
 }
+
+Sums Pass::Run(std::span<const double> coefficients, double parameter, std::span<double> gradient) {
+  Share(crew_, segments_.size(), [&](size_t s) {
+    Segment& segment = segments_[s];
+    HWY_DYNAMIC_DISPATCH(RunSegment)
+    (rows_, loss_, coefficients.data(), parameter, segment, s == 0 ? gradient : segment.gradient);
+  });
+  Sums sums;
+  for (const Segment& segment : segments_) {
+    sums += segment.sums[0];
+    for (size_t j = 0; j < segment.gradient.size(); ++j) gradient[j] += segment.gradient[j];
+  }
+  return sums;
+}
+
+void Pass::RunBatch(std::span<const double> coefficients, std::span<const double> parameters,
+                    std::span<Sums> sums) {
+  Share(crew_, segments_.size(), [&](size_t s) {
+    HWY_DYNAMIC_DISPATCH(RunSegmentBatch)
+    (rows_, loss_, coefficients, parameters.data(), segments_[s]);
+  });
+  std::ranges::fill(sums, Sums{});
+  for (const Segment& segment : segments_) {
+    for (size_t point = 0; point < kBatchSize; ++point) sums[point] += segment.sums[point];
+  }
+}
+
+bool Pass::BatchesPay() const { return Work(rows_) >= kBatchWork; }
 
 void Pass::LinearPredictor(std::span<const double> coefficients, std::span<double> eta) const {
   HWY_DYNAMIC_DISPATCH(RunLinearPredictor)(rows_, coefficients.data(), eta.data());

@@ -3,7 +3,9 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
+#include "base/crew.h"
 #include "models/kernels/rows.h"
 
 namespace hmcd::kernels {
@@ -23,30 +25,58 @@ enum class Loss {
 
 // Over all rows.
 struct Sums {
+  void operator+=(const Sums& more) {
+    terms += more.terms;
+    extra += more.extra;
+    slopes += more.slopes;
+  }
+
   double terms = 0;
   double extra = 0;
   double slopes = 0;  // Of the terms in η; only for kNegativeBinomial.
 };
 
-// Passes over one set of rows, with the widest vectors that the machine has. The order of summation
-// depends only on the data's shape and the vector target. Not thread-safe.
+// The points that Pass::RunBatch takes.
+inline constexpr size_t kBatchSize = 16;
+
+// Passes over one set of rows, with the widest vectors that the machine has. Many rows are cut into
+// segments, which a crew may share. The order of summation depends only on the data and the vector
+// target. Not thread-safe.
 class Pass {
  public:
-  // `rows` must outlive this object.
-  Pass(const Rows& rows, Loss loss)
-      : rows_(rows), loss_(loss), partial_sums_(rows.x.columns() * kMostLanes) {}
+  // `rows` must outlive this object. `coefficients` counts all that the rows reach.
+  Pass(const Rows& rows, Loss loss, size_t coefficients);
+
+  void Enlist(Crew* crew) { crew_ = crew; }
 
   // Sums the terms, and sets `gradient` to their gradient in `coefficients`. Where a term
   // overflows, the sum is not finite.
   Sums Run(std::span<const double> coefficients, double parameter, std::span<double> gradient);
 
+  // The sums of Run, bit for bit, at kBatchSize points whose `coefficients` lie one after another.
+  // It reads the rows once.
+  void RunBatch(std::span<const double> coefficients, std::span<const double> parameters,
+                std::span<Sums> sums);
+
+  // Whether the rows are so many that a batch costs far less than its points would one by one.
+  bool BatchesPay() const;
+
   // Sets the first rows.size() entries of `eta`.
   void LinearPredictor(std::span<const double> coefficients, std::span<double> eta) const;
+
+  struct Segment {
+    size_t begin;
+    size_t end;
+    AlignedVector partial_sums;    // Of X′·slopes, by column and lane.
+    std::vector<double> gradient;  // Unused in the first segment.
+    Sums sums[kBatchSize];
+  };
 
  private:
   const Rows& rows_;
   Loss loss_;
-  AlignedVector partial_sums_;
+  Crew* crew_ = nullptr;
+  std::vector<Segment> segments_;
 };
 
 // Highway's name of the target in use, such as "AVX2".

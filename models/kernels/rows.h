@@ -1,6 +1,8 @@
 #ifndef HMCD_MODELS_KERNELS_ROWS_H_
 #define HMCD_MODELS_KERNELS_ROWS_H_
 
+#include <sys/mman.h>
+
 #include <cstdint>
 #include <new>
 #include <vector>
@@ -14,10 +16,20 @@ inline constexpr size_t kMostLanes = 8;
 template <typename T>
 struct CacheAligned {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
 
-  T* allocate(size_t count) { return static_cast<T*>(operator new(count * sizeof(T), kAlignment)); }
-  void deallocate(T* memory, size_t /*count*/) { operator delete(memory, kAlignment); }
+  // Huge pages spare a large array most of its page faults and misses in the TLB.
+  static constexpr size_t kHugePage = 2 << 20;
+  static bool IsLarge(size_t count) { return count * sizeof(T) >= 2 * kHugePage; }
+  static std::align_val_t Alignment(size_t count) {
+    return std::align_val_t{IsLarge(count) ? kHugePage : 64};
+  }
+
+  T* allocate(size_t count) {
+    void* memory = operator new(count * sizeof(T), Alignment(count));
+    if (IsLarge(count)) madvise(memory, count * sizeof(T) / kHugePage * kHugePage, MADV_HUGEPAGE);
+    return static_cast<T*>(memory);
+  }
+  void deallocate(T* memory, size_t count) { operator delete(memory, Alignment(count)); }
   bool operator==(const CacheAligned&) const = default;
 };
 using AlignedVector = std::vector<double, CacheAligned<double>>;

@@ -14,9 +14,6 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// Added to the diagonal in proportion, so that rounding can't make the precision indefinite.
-constexpr double kRidge = 1e-13;
-
 double Scale(double data_weight, double data_share) {
   return 1 / std::sqrt(data_weight * data_share + (1 - data_share));
 }

@@ -2,8 +2,6 @@
 
 #include <Eigen/Householder>
 #include <algorithm>
-#include <numeric>
-#include <span>
 #include <vector>
 
 #include "models/linear_algebra.h"
@@ -18,24 +16,17 @@ using Eigen::MatrixXd;
 constexpr double kNegligible = 1e-13;
 constexpr Index kBatchRows = 512;
 
-using Cell = std::span<const uint32_t>;
+struct Cell {
+  size_t begin;
+  size_t end;
+};
 
-std::vector<Cell> SortIntoCells(const kernels::Rows& rows, std::vector<uint32_t>& order) {
-  const auto before = [&rows](uint32_t a, uint32_t b) {
-    for (const kernels::IndexedColumn& column : rows.indexed) {
-      if (column.index[a] != column.index[b]) return column.index[a] < column.index[b];
-    }
-    return false;
-  };
-  order.resize(rows.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (!rows.indexed.empty()) std::ranges::stable_sort(order, before);
+std::vector<Cell> FindCells(const kernels::Rows& rows) {
   std::vector<Cell> cells;
-  for (auto begin = order.begin(); begin != order.end();) {
-    const auto end =
-        std::find_if(begin, order.end(), [&](uint32_t i) { return before(*begin, i); });
-    cells.emplace_back(begin, end);
-    begin = end;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const auto changes = [i](const auto& z) { return z.index[i] != z.index[i - 1]; };
+    if (i == 0 || std::ranges::any_of(rows.indexed, changes)) cells.push_back({i, i});
+    ++cells.back().end;
   }
   return cells;
 }
@@ -52,18 +43,18 @@ class Compressor {
 
   void AddCell(Cell cell) {
     MatrixXd kept(0, effects_ + width_);
-    for (size_t first = 0; first < cell.size(); first += kBatchRows) {
-      const Cell batch = cell.subspan(first, std::min<size_t>(kBatchRows, cell.size() - first));
-      MatrixXd stacked(kept.rows() + std::ssize(batch), kept.cols());
+    for (size_t first = cell.begin; first < cell.end; first += kBatchRows) {
+      const size_t end = std::min(first + kBatchRows, cell.end);
+      MatrixXd stacked(kept.rows() + static_cast<Index>(end - first), kept.cols());
       stacked.topRows(kept.rows()) = kept;
       Index row = kept.rows();
-      for (const uint32_t i : batch) Load(i, stacked, row++);
+      for (size_t i = first; i < end; ++i) Load(i, stacked, row++);
       const Index rank = ClearEffects(stacked);
       kept = stacked.topRows(rank);
       for (row = rank; row < stacked.rows(); ++row) Pool(stacked.row(row).tail(width_));
     }
     for (Index row = 0; row < kept.rows(); ++row) {
-      cell_rows_.push_back({cell.front(), kept.row(row)});
+      cell_rows_.push_back({cell.begin, kept.row(row)});
     }
   }
 
@@ -79,7 +70,7 @@ class Compressor {
 
  private:
   struct CellRow {
-    uint32_t source;  // A row of the same cell.
+    size_t source;  // A row of the same cell.
     Eigen::RowVectorXd values;
   };
 
@@ -156,8 +147,7 @@ class Compressor {
 }  // namespace
 
 Compressed Compress(const kernels::Rows& rows) {
-  std::vector<uint32_t> order;
-  const std::vector<Cell> cells = SortIntoCells(rows, order);
+  const std::vector<Cell> cells = FindCells(rows);
   const size_t fewest = (rows.indexed.empty() ? 0 : cells.size()) + rows.x.columns() + 1;
   if (fewest > rows.size()) return {};
   Compressor compressor(rows);

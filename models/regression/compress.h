@@ -16,6 +16,7 @@ struct Compressed {
 // residuals for all coefficients. Rotating rows changes no sum of squares. So the rows of each
 // *cell*, which share all their groups, are rotated until only a few involve the group effects, and
 // the rest of all cells are reduced to one triangular factor. No raw sum of squares is formed.
+// The rows of a cell must lie together.
 Compressed Compress(const kernels::Rows& rows);
 
 }  // namespace hmcd::regression

@@ -1,5 +1,6 @@
 #include "models/regression/coordinates.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/status.h"
@@ -21,27 +22,47 @@ class Coordinates::Posterior final : public Density {
         likelihood_(problem_),
         hyper_(problem_),
         hyper_values_(layout_.hypers),
-        hyper_gradient_(layout_.hypers),
+        hyper_gradient_(VectorXd::Zero(static_cast<Index>(layout_.hypers))),
         latent_(layout_.latents),
-        latent_gradient_(layout_.latents),
-        coefficient_tape_(map.coefficients_) {
+        latent_gradient_(VectorXd::Zero(static_cast<Index>(layout_.latents))),
+        position_(layout_.dimension(), NAN),
+        hyper_tape_(layout_.hypers),
+        coefficient_tape_(map.coefficients_),
+        batch_latents_(batch_size() * layout_.latents) {
     for (const EffectMap& effects : map.effects_) effect_tapes_.emplace_back(effects);
   }
 
   double Evaluate(std::span<const double> position, std::span<double> gradient) override {
-    double value = Forward(position);
+    const double jacobian = Forward(position);
     hyper_gradient_.setZero();
-    value += likelihood_.Evaluate(AsSpan(latent_), hyper_.dispersion(), AsSpan(latent_gradient_),
-                                  AsSpan(hyper_gradient_));
-    value +=
-        problem_.CoefficientPrior(AsSpan(latent_), &Prior::LogDensity, AsSpan(latent_gradient_));
-    value += hyper_.LogPrior(AsSpan(hyper_gradient_));
+    const double fit = likelihood_.Evaluate(AsSpan(latent_), hyper_.dispersion(),
+                                            AsSpan(latent_gradient_), AsSpan(hyper_gradient_));
+    const double rest = jacobian + AddPriors();
     Backward(position, gradient);
-    return value;
+    return fit + rest;
   }
 
+  size_t batch_size() const override {
+    return likelihood_.pass().BatchesPay() ? kernels::kBatchSize : 0;
+  }
+
+  void EvaluateBatch(std::span<const double> positions, std::span<double> log_densities) override {
+    double rests[kernels::kBatchSize];
+    Dispersion dispersions[kernels::kBatchSize];
+    for (size_t i = 0; i < kernels::kBatchSize; ++i) {
+      const double jacobian = Forward(positions.subspan(i * position_.size(), position_.size()));
+      rests[i] = jacobian + AddPriors();
+      dispersions[i] = hyper_.dispersion();
+      std::ranges::copy(latent_, std::span(batch_latents_).subspan(i * layout_.latents).begin());
+    }
+    likelihood_.EvaluateBatch(batch_latents_, dispersions, log_densities);
+    for (size_t i = 0; i < kernels::kBatchSize; ++i) log_densities[i] += rests[i];
+  }
+
+  void Enlist(Crew* crew) override { likelihood_.pass().Enlist(crew); }
+
   void Constrain(std::span<const double> position, std::span<double> parameters) override {
-    Forward(position);
+    if (!std::ranges::equal(position, position_)) Forward(position);
     problem_.ReportLatent(AsSpan(latent_), parameters);
     hyper_.Report(parameters);
   }
@@ -51,13 +72,20 @@ class Coordinates::Posterior final : public Density {
     return {hyper_.covariance(effects.group()).precision(), data_weight_};
   }
 
+  // Of the coefficients and the hyperparameters. It adds to their gradients.
+  double AddPriors() {
+    return problem_.CoefficientPrior(AsSpan(latent_), &Prior::LogDensity,
+                                     AsSpan(latent_gradient_)) +
+           hyper_.LogPrior(AsSpan(hyper_gradient_));
+  }
+
   // Returns the log of the Jacobian and of the effects' prior.
   double Forward(std::span<const double> position) {
-    hyper_values_.noalias() = map_.hyper_origin_ + map_.hyper_basis_.lazyProduct(
-                                                       AsVector(position.subspan(layout_.latents)));
+    std::ranges::copy(position, position_.begin());
+    double value =
+        map_.hypers_.Forward(position.subspan(layout_.latents), hyper_values_, hyper_tape_);
     hyper_.Set(AsSpan(hyper_values_));
     data_weight_ = map_.DataWeight(hyper_values_);
-    double value = 0;
     for (size_t i = 0; i < map_.effects_.size(); ++i) {
       const EffectMap& effects = map_.effects_[i];
       value += effects.Forward(SettingOf(effects), position, AsSpan(latent_), effect_tapes_[i]);
@@ -81,8 +109,7 @@ class Coordinates::Posterior final : public Density {
           .PullBack(pulled.precision, AsSpan(hyper_gradient_).subspan(first_hyper));
     }
     if (map_.follows_sigma_) hyper_gradient_[0] -= 2 * data_weight_ * weight_gradient;
-    AsVector(gradient.subspan(layout_.latents)).noalias() =
-        map_.hyper_basis_.transpose().lazyProduct(hyper_gradient_);
+    map_.hypers_.Backward(hyper_tape_, hyper_gradient_, gradient.subspan(layout_.latents));
   }
 
   const Coordinates& map_;
@@ -94,17 +121,19 @@ class Coordinates::Posterior final : public Density {
   VectorXd hyper_gradient_;
   VectorXd latent_;
   VectorXd latent_gradient_;
+  std::vector<double> position_;  // That the latents and the hyperparameters are of.
   double data_weight_ = 1;
+  HyperMap::Tape hyper_tape_;
   std::vector<EffectMap::Tape> effect_tapes_;
   CoefficientMap::Tape coefficient_tape_;
+  std::vector<double> batch_latents_;
 };
 
 Coordinates Coordinates::Plain(const Problem& problem) {
   const auto hypers = static_cast<Index>(problem.layout.hypers);
-  Coordinates map(problem, CoefficientMap(problem));
-  map.hyper_origin_.setZero(hypers);
-  map.hyper_basis_.setIdentity(hypers, hypers);
-  if (SamplesLogVariance(problem.layout, problem.family)) map.hyper_basis_(0, 0) = 0.5;
+  Eigen::MatrixXd root = Eigen::MatrixXd::Identity(hypers, hypers);
+  if (SamplesLogVariance(problem.layout, problem.family)) root(0, 0) = 0.5;
+  Coordinates map(problem, HyperMap(VectorXd::Zero(hypers), root), CoefficientMap(problem));
   for (size_t g = 0; g < problem.layout.groups.size(); ++g)
     map.effects_.emplace_back(problem.layout, g);
   return map;
@@ -114,17 +143,30 @@ absl::StatusOr<Coordinates> Coordinates::Standardized(const Problem& problem,
                                                       const Laplace& laplace) {
   HMCD_ASSIGN_OR_RETURN(CoefficientMap coefficients,
                         CoefficientMap::Standardizing(problem, laplace));
-  Coordinates map(problem, std::move(coefficients));
+  Coordinates map(problem, HyperMap(laplace.hyper, laplace.hyper_root), std::move(coefficients));
   map.follows_sigma_ = HasSigma(problem.family);
-  map.hyper_origin_ = laplace.hyper;
-  map.hyper_basis_ = laplace.hyper_root;
   Hyperparameters hyper(problem);
   hyper.Set(AsSpan(laplace.hyper));
   for (Conditional& conditional : Condition(problem.layout, laplace, hyper)) {
     const Eigen::MatrixXd& precision = hyper.covariance(conditional.group).precision();
     map.effects_.emplace_back(problem.layout, std::move(conditional), precision, laplace.latent);
   }
+  map.FitWarps();
   return map;
+}
+
+// The other stages make the latents' coordinates about a standard normal at any hyperparameters. So
+// the density with those coordinates at 0 is about the hyperparameters' marginal.
+void Coordinates::FitWarps() {
+  Posterior posterior(*this);
+  VectorXd position = VectorXd::Zero(static_cast<Index>(problem_.layout.dimension()));
+  VectorXd gradient(position.size());
+  hypers_.FitWarps([&](const VectorXd& z, VectorXd& z_gradient) {
+    position.tail(z.size()) = z;
+    const double value = posterior.Evaluate(AsSpan(position), AsSpan(gradient));
+    z_gradient = gradient.tail(z.size());
+    return value;
+  });
 }
 
 std::unique_ptr<Density> Coordinates::NewDensity() const {
@@ -136,10 +178,7 @@ absl::Status Coordinates::Unconstrain(std::span<const double> parameters,
   const Layout& layout = problem_.layout;
   VectorXd values(layout.hypers);
   HMCD_RETURN_IF_ERROR(Hyperparameters::Unconstrain(problem_, parameters, AsSpan(values)));
-  for (Index h = 0; h < values.size(); ++h) {
-    const auto direction = hyper_basis_.col(h);
-    position[layout.latents + h] = direction.dot(values - hyper_origin_) / direction.squaredNorm();
-  }
+  hypers_.Invert(values, position.subspan(layout.latents));
 
   Hyperparameters hyper(problem_);
   hyper.Set(AsSpan(values));

@@ -11,6 +11,7 @@
 #include "models/model.h"
 #include "models/regression/coefficient_map.h"
 #include "models/regression/effect_map.h"
+#include "models/regression/hyper_map.h"
 #include "models/regression/laplace.h"
 #include "models/regression/problem.h"
 
@@ -34,18 +35,19 @@ class Coordinates {
  private:
   class Posterior;
 
-  Coordinates(const Problem& problem, CoefficientMap coefficients)
-      : problem_(problem), coefficients_(std::move(coefficients)) {}
+  Coordinates(const Problem& problem, HyperMap hypers, CoefficientMap coefficients)
+      : problem_(problem), hypers_(std::move(hypers)), coefficients_(std::move(coefficients)) {}
+
+  void FitWarps();
 
   // ω: the precision of the data, as a multiple of that at the origin.
   double DataWeight(const Eigen::VectorXd& hyper) const {
-    return follows_sigma_ ? std::exp(2 * (hyper_origin_[0] - hyper[0])) : 1;
+    return follows_sigma_ ? std::exp(2 * (hypers_.origin()[0] - hyper[0])) : 1;
   }
 
   const Problem& problem_;
   bool follows_sigma_ = false;
-  Eigen::VectorXd hyper_origin_;
-  Eigen::MatrixXd hyper_basis_;     // Orthogonal columns.
+  HyperMap hypers_;
   std::vector<EffectMap> effects_;  // Parents first.
   CoefficientMap coefficients_;
 };

@@ -19,12 +19,11 @@ using Eigen::VectorXd;
 // A direction counts as loose if the coefficients absorb more than this share of its precision.
 constexpr double kLooseShare = 0.1;
 
-// One level's vectors and matrices, on the stack. Common sizes are known to the compiler.
-template <int kEffects>
+// One level's vectors and matrices, on the stack.
 struct Level {
-  static constexpr int kMost = kEffects == Eigen::Dynamic ? kMostEffects : kEffects;
-  using Vector = Eigen::Matrix<double, kEffects, 1, Eigen::ColMajor, kMost, 1>;
-  using Matrix = Eigen::Matrix<double, kEffects, kEffects, Eigen::ColMajor, kMost, kMost>;
+  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMostEffects, 1>;
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor,
+                               kMostEffects, kMostEffects>;
 
   // The part of `all` that belongs to the level whose first effect is at `first`.
   Eigen::Map<const Vector> Part(const double* all) const { return {all + first, size}; }
@@ -35,6 +34,9 @@ struct Level {
   Index first;
   Index size;
 };
+
+using Vector = Level::Vector;
+using Matrix = Level::Matrix;
 
 }  // namespace
 
@@ -49,8 +51,7 @@ EffectMap::EffectMap(const Layout& layout, Conditional conditional, const Matrix
                      const VectorXd& mode)
     : EffectMap(layout, conditional.group) {
   data_ = std::move(conditional);
-  for (Level<Eigen::Dynamic> level{0, effects_}; level.first < scores_.size();
-       level.first += effects_) {
+  for (Level level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
     level.Part(scores_.data()) =
         (level.Block(data_.level_blocks) + precision).lazyProduct(level.Part(mode.data() + first_));
   }
@@ -109,33 +110,41 @@ double EffectMap::Forward(const Setting& setting, std::span<const double> positi
   const auto z = position.subspan(first_, scores_.size());
   const auto u = latent.subspan(first_, scores_.size());
   SetScores(latent, tape);
-  const auto levels = effects_ == 1   ? &EffectMap::ForwardLevels<1>
-                      : effects_ == 2 ? &EffectMap::ForwardLevels<2>
-                                      : &EffectMap::ForwardLevels<Eigen::Dynamic>;
-  LogProduct jacobian = (this->*levels)(setting, z.data(), u.data(), tape);
+  ForwardLevels(setting, z.data(), u.data(), tape);
+  LogProduct jacobian;
+  for (Index first = 0; first < scores_.size(); first += effects_) {
+    for (Index e = 0; e < effects_; ++e) jacobian.Multiply(tape.roots(e, first + e));
+  }
   for (size_t i = 0; i < loose_.size(); ++i)
     jacobian.Multiply(loose_[i].Stretch(setting, AsVector(u), tape.loose[i]));
   SumOuterProducts(u.data(), u.data(), effects_, scores_.size(), tape.squares.data());
   return jacobian.value() - setting.precision.cwiseProduct(tape.squares).sum() / 2;
 }
 
-template <int kEffects>
-LogProduct EffectMap::ForwardLevels(const Setting& setting, const double* z, double* u,
-                                    Tape& tape) const {
-  using Vector = typename Level<kEffects>::Vector;
-  using Matrix = typename Level<kEffects>::Matrix;
-  const Matrix prior = setting.precision;
+kernels::Levels EffectMap::ForKernels(double data_weight, const double* z, Tape& tape) const {
+  return {.count = static_cast<size_t>(scores_.size() / effects_),
+          .effects = static_cast<size_t>(effects_),
+          .data_weight = data_weight,
+          .blocks = data_.level_blocks.data(),
+          .z = z,
+          .scores = tape.scores.data(),
+          .roots = tape.roots.data(),
+          .shifts = tape.shifts.data()};
+}
+
+void EffectMap::ForwardLevels(const Setting& setting, const double* z, double* u,
+                              Tape& tape) const {
   const double weight = setting.data_weight;
-  LogProduct jacobian;
-  for (Level<kEffects> level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
+  const MatrixXd& prior = setting.precision;
+  if (std::cmp_less_equal(effects_, kernels::kMostLevelEffects))
+    return kernels::ForwardLevels(ForKernels(weight, z, tape), prior.data(), u);
+  for (Level level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
     const auto root = InverseRoot<Matrix>(weight * level.Block(data_.level_blocks) + prior);
     const Vector shift = weight * root.transpose().lazyProduct(level.Part(tape.scores.data()));
     level.Block(tape.roots) = root;
     level.Part(tape.shifts.data()) = shift;
     level.Part(u) = root.lazyProduct(shift + level.Part(z));
-    for (Index i = 0; i < root.rows(); ++i) jacobian.Multiply(root(i, i));
   }
-  return jacobian;
 }
 
 const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<const double> position,
@@ -149,11 +158,8 @@ const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<con
   tape.gradient.data_weight = 0;
   for (size_t i = loose_.size(); i-- > 0;)
     loose_[i].PullBack(setting, tape.loose[i], AsVector(u_gradient), tape.gradient);
-  const auto levels = effects_ == 1   ? &EffectMap::BackwardLevels<1>
-                      : effects_ == 2 ? &EffectMap::BackwardLevels<2>
-                                      : &EffectMap::BackwardLevels<Eigen::Dynamic>;
-  (this->*levels)(setting.data_weight, &position[first_], u_gradient.data(), &gradient[first_],
-                  tape);
+  BackwardLevels(setting.data_weight, &position[first_], u_gradient.data(), &gradient[first_],
+                 tape);
 
   if (!data_.parents.empty()) tape.absorbed.noalias() = data_.coupling * tape.scores;
   for (const Conditional::Parent& parent : data_.parents) {
@@ -165,14 +171,16 @@ const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<con
   return tape.gradient;
 }
 
-template <int kEffects>
 void EffectMap::BackwardLevels(double data_weight, const double* z, const double* u_gradient,
                                double* z_gradient, Tape& tape) const {
-  using Vector = typename Level<kEffects>::Vector;
-  using Matrix = typename Level<kEffects>::Matrix;
-  Matrix prior_gradient = Matrix::Zero(effects_, effects_);
-  double weight_gradient = 0;
-  for (Level<kEffects> level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
+  MatrixXd& prior_gradient = tape.gradient.precision;
+  double& weight_gradient = tape.gradient.data_weight;
+  if (std::cmp_less_equal(effects_, kernels::kMostLevelEffects)) {
+    weight_gradient += kernels::BackwardLevels(ForKernels(data_weight, z, tape), u_gradient,
+                                               z_gradient, prior_gradient.data());
+    return;
+  }
+  for (Level level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
     const Matrix root = level.Block(tape.roots);
     const Vector shift = level.Part(tape.shifts.data());
     const Vector whitened = shift + level.Part(z);
@@ -189,14 +197,12 @@ void EffectMap::BackwardLevels(double data_weight, const double* z, const double
                        score_gradient.dot(level.Part(tape.scores.data()));
     level.Part(tape.scores.data()) = data_weight * score_gradient;
   }
-  Level<kEffects>{0, effects_}.Block(tape.gradient.precision) += prior_gradient;
-  tape.gradient.data_weight += weight_gradient;
 }
 
 VectorXd EffectMap::Centre(const Setting& setting, Tape& tape) const {
   const VectorXd origin = VectorXd::Zero(scores_.size());
   VectorXd u(scores_.size());
-  ForwardLevels<Eigen::Dynamic>(setting, origin.data(), u.data(), tape);
+  ForwardLevels(setting, origin.data(), u.data(), tape);
   return u;
 }
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "models/kernels/levels.h"
 #include "models/regression/layout.h"
-#include "models/regression/log_product.h"
 #include "models/regression/loose_space.h"
 #include "models/regression/nesting.h"
 #include "models/regression/setting.h"
@@ -70,9 +70,8 @@ class EffectMap {
  private:
   void FindLooseSpaces(const Eigen::MatrixXd& precision);
   void SetScores(std::span<const double> latent, Tape& tape) const;
-  template <int kEffects>
-  LogProduct ForwardLevels(const Setting& setting, const double* z, double* u, Tape& tape) const;
-  template <int kEffects>
+  kernels::Levels ForKernels(double data_weight, const double* z, Tape& tape) const;
+  void ForwardLevels(const Setting& setting, const double* z, double* u, Tape& tape) const;
   void BackwardLevels(double data_weight, const double* z, const double* u_gradient,
                       double* z_gradient, Tape& tape) const;
   // The effects at z = 0, before they are stretched.

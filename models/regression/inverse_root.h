@@ -9,7 +9,7 @@ namespace hmcd::regression {
 
 // The upper triangular S with S·S′ = precision⁻¹, by Gram-Schmidt in that inner product.
 template <typename Matrix>
-Matrix InverseRoot(const Matrix& precision) {
+EIGEN_ALWAYS_INLINE Matrix InverseRoot(const Matrix& precision) {
   const Eigen::Index size = precision.rows();
   Matrix root = Matrix::Identity(size, size);
   for (Eigen::Index j = 0; j < size; ++j) {
@@ -30,7 +30,7 @@ Matrix InverseRoot(const Matrix& precision) {
 // where Φ keeps the upper triangle and halves the diagonal (Murray 2016). Only its symmetric part
 // counts. The gradient of log det S has S′·G = I.
 template <typename Matrix>
-Matrix PrecisionGradient(const Matrix& root, const Matrix& pulled) {
+EIGEN_ALWAYS_INLINE Matrix PrecisionGradient(const Matrix& root, const Matrix& pulled) {
   const Eigen::Index size = root.rows();
   Matrix half = Matrix::Zero(size, size);
   for (Eigen::Index j = 0; j < size; ++j) {

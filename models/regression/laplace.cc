@@ -79,12 +79,12 @@ Mode Summarize(const Problem& problem, const Laplace& laplace, const LatentMode&
   problem.ReportLatent(AsSpan(laplace.latent), mode.values);
   latent_mode.hyperparameters().Report(mode.values);
 
-  const VectorXd errors = latent_mode.precision().InverseDiagonal().cwiseSqrt();
+  const VectorXd errors = latent_mode.precision().factors().InverseDiagonal().cwiseSqrt();
   problem.ReportLatent(AsSpan(errors), mode.standard_errors);
   if (layout.coefficients > 0) {
     VectorXd first = VectorXd::Unit(errors.size(), 0);
     first.head(layout.coefficients) -= AsVector(std::span(problem.centres));
-    mode.standard_errors[0] = std::sqrt(first.dot(latent_mode.precision().Solve(first)));
+    mode.standard_errors[0] = std::sqrt(first.dot(latent_mode.precision().factors().Solve(first)));
   }
   AddHyperErrors(problem, laplace, mode.standard_errors);
   return mode;

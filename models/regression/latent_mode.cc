@@ -41,13 +41,13 @@ double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
   if (!std::isfinite(current.value)) return -INFINITY;
   for (int steps = 0; steps < kMostSteps; ++steps) {
     if ((steps == 0 || !constant_precision) && !Factor(current.latent)) return -INFINITY;
-    const VectorXd step = precision_.Solve(current.gradient);
+    const VectorXd step = precision_.factors().Solve(current.gradient);
     const double decrement = step.dot(current.gradient);
     if (decrement < kConverged || !Climb(step, decrement, current)) break;
   }
   latent = current.latent;
   const double marginal =
-      current.value - precision_.LogDeterminant() / 2 + hyper_.LogPrior(unused_gradient_);
+      current.value - precision_.factors().LogDeterminant() / 2 + hyper_.LogPrior(unused_gradient_);
   return std::isfinite(marginal) ? marginal : -INFINITY;
 }
 

@@ -13,6 +13,13 @@ inline void SumOuterProducts(const double* a, const double* b, Eigen::Index effe
     *sums = Eigen::VectorXd::Map(a, size).dot(Eigen::VectorXd::Map(b, size));
     return;
   }
+  if (effects == 2) {
+    Eigen::Matrix2d sum = Eigen::Matrix2d::Zero();
+    for (Eigen::Index first = 0; first < size; first += 2)
+      sum += Eigen::Vector2d::Map(a + first).lazyProduct(Eigen::RowVector2d::Map(b + first));
+    Eigen::Matrix2d::Map(sums) = sum;
+    return;
+  }
   for (Eigen::Index column = 0; column < effects; ++column) {
     for (Eigen::Index row = 0; row < effects; ++row) {
       double sum = 0;
@@ -29,6 +36,13 @@ inline void AddToEachLevel(double factor, const Eigen::MatrixXd& matrix, const d
   const Eigen::Index effects = matrix.rows();
   if (effects == 1) {
     Eigen::VectorXd::Map(target, size) += factor * matrix(0) * Eigen::VectorXd::Map(source, size);
+    return;
+  }
+  if (effects == 2) {
+    const Eigen::Matrix2d scaled = factor * Eigen::Matrix2d::Map(matrix.data());
+    for (Eigen::Index first = 0; first < size; first += 2)
+      Eigen::Vector2d::Map(target + first) +=
+          scaled.lazyProduct(Eigen::Vector2d::Map(source + first));
     return;
   }
   for (Eigen::Index column = 0; column < effects; ++column) {

@@ -19,11 +19,27 @@ class Likelihood {
   double Evaluate(std::span<const double> latent, const Dispersion& dispersion,
                   std::span<double> latent_gradient, std::span<double> hyper_gradient);
 
+  // Evaluate's values, bit for bit, at kernels::kBatchSize points.
+  void EvaluateBatch(std::span<const double> latents, std::span<const Dispersion> dispersions,
+                     std::span<double> values);
+
+  kernels::Pass& pass() { return pass_; }
+  const kernels::Pass& pass() const { return pass_; }
+
   // Sets Response::Curvature for each row.
   void Curvatures(std::span<const double> latent, const Dispersion& dispersion,
                   std::span<double> curvatures) const;
 
  private:
+  struct Outcome {
+    double value;
+    double latent_factor = 1;  // Turns the pass's gradient into the likelihood's.
+    Dispersion hyper_gradient = {};
+  };
+  double PassParameter(const Dispersion& dispersion) const;
+  Outcome Conclude(const kernels::Sums& sums, const Dispersion& dispersion) const;
+  Outcome ConcludeCounts(const kernels::Sums& sums, double shape) const;
+
   const Problem& problem_;
   kernels::Pass pass_;
 };

@@ -14,9 +14,15 @@ namespace hmcd::regression {
 class LooseSpace {
  public:
   static constexpr int kMostDirections = 6;
-  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMostDirections, 1>;
-  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor,
-                               kMostDirections, kMostDirections>;
+  // Of `kCount` directions, if the compiler knows that.
+  template <int kCount = Eigen::Dynamic>
+  struct Small {
+    static constexpr int kMost = kCount == Eigen::Dynamic ? kMostDirections : kCount;
+    using Vector = Eigen::Matrix<double, kCount, 1, Eigen::ColMajor, kMost, 1>;
+    using Matrix = Eigen::Matrix<double, kCount, kCount, Eigen::ColMajor, kMost, kMost>;
+  };
+  using Vector = Small<>::Vector;
+  using Matrix = Small<>::Matrix;
   using Effects = Eigen::Map<Eigen::VectorXd>;
 
   // D′·Q·D = I at the mode, and the coefficients absorb the shares `absorbed` of that. `blocks` and
@@ -43,7 +49,15 @@ class LooseSpace {
   void Shrink(const Setting& setting, Effects u) const;
 
  private:
+  // `kEffects` and `kCount` may be Eigen::Dynamic.
+  template <int kEffects, int kCount>
   void Measure(const Setting& setting, const Effects& u, Tape& tape) const;
+  template <int kEffects, int kCount>
+  void PullBackSized(const Setting& setting, const Tape& tape, Effects& u_gradient,
+                     SettingGradient& gradient) const;
+  // Calls `work` with the numbers of effects and of directions as constants, if they are common.
+  template <typename Work>
+  void WithSizes(const Work& work) const;
 
   Eigen::Index effects_;
   Eigen::MatrixXd directions_;

@@ -34,20 +34,6 @@ Part PartOf(const GroupLayout& group, const Layout& layout, const Laplace& lapla
   return part;
 }
 
-// Whether each level of the rows' grouping meets just one level of the columns'.
-bool IsNested(const Sparse& cross, const GroupLayout& child, const GroupLayout& parent) {
-  constexpr size_t kNone = SIZE_MAX;
-  std::vector<size_t> parent_of(child.levels, kNone);
-  for (Index column = 0; column < cross.cols(); ++column) {
-    for (Sparse::InnerIterator entry(cross, column); entry; ++entry) {
-      size_t& known = parent_of[entry.row() / child.effects];
-      if (known != kNone && known != column / parent.effects) return false;
-      known = column / parent.effects;
-    }
-  }
-  return cross.nonZeros() > 0;
-}
-
 MatrixXd LevelBlocks(const Sparse& own, Index effects) {
   MatrixXd blocks = MatrixXd::Zero(effects, own.cols());
   for (Index column = 0; column < own.cols(); ++column) {
@@ -89,6 +75,19 @@ void Eliminate(size_t child, const std::vector<size_t>& parents, const Sparse& c
 }
 
 }  // namespace
+
+bool IsNested(const Sparse& cross, const GroupLayout& child, const GroupLayout& parent) {
+  constexpr size_t kNone = SIZE_MAX;
+  std::vector<size_t> parent_of(child.levels, kNone);
+  for (Index column = 0; column < cross.cols(); ++column) {
+    for (Sparse::InnerIterator entry(cross, column); entry; ++entry) {
+      size_t& known = parent_of[entry.row() / child.effects];
+      if (known != kNone && known != column / parent.effects) return false;
+      known = column / parent.effects;
+    }
+  }
+  return cross.nonZeros() > 0;
+}
 
 std::vector<Conditional> Condition(const Layout& layout, const Laplace& laplace,
                                    const Hyperparameters& hyper) {

@@ -27,6 +27,10 @@ struct Conditional {
   std::vector<Parent> parents;
 };
 
+// Whether each level of the rows' grouping meets just one level of the columns'.
+bool IsNested(const Eigen::SparseMatrix<double>& cross, const GroupLayout& child,
+              const GroupLayout& parent);
+
 // One for each grouping, parents before their children. `hyper` is at the mode.
 std::vector<Conditional> Condition(const Layout& layout, const Laplace& laplace,
                                    const Hyperparameters& hyper);

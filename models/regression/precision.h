@@ -2,9 +2,10 @@
 #define HMCD_MODELS_REGRESSION_PRECISION_H_
 
 #include <Eigen/SparseCore>
-#include <memory>
 #include <span>
+#include <vector>
 
+#include "models/regression/factorization.h"
 #include "models/regression/hyperparameters.h"
 #include "models/regression/problem.h"
 
@@ -15,7 +16,6 @@ namespace hmcd::regression {
 class Precision {
  public:
   explicit Precision(const Problem& problem);
-  ~Precision();
 
   // Sets W's diagonal.
   void Weigh(std::span<const double> weights);
@@ -25,19 +25,19 @@ class Precision {
               const Hyperparameters& hyper);
 
   // Of the matrix that was last factored.
-  Eigen::VectorXd Solve(const Eigen::VectorXd& vector) const;
-  double LogDeterminant() const;
-  Eigen::VectorXd InverseDiagonal() const;
+  const Factorization& factors() const { return factors_; }
 
   // Of the data's part of that matrix: X′W[X Z], and Z′WZ.
   Eigen::MatrixXd CoefficientRows() const;
   Eigen::SparseMatrix<double> EffectBlock() const;
 
  private:
-  struct Sparse;
-
   const Problem& problem_;
-  std::unique_ptr<Sparse> sparse_;
+  Eigen::SparseMatrix<double> data_;  // The upper triangle, as is the next.
+  Eigen::SparseMatrix<double> total_;
+  Factorization factors_;
+  // For each row and each pair of its effects, the place among the values of `data_`.
+  std::vector<int32_t> places_;
   double data_scale_ = 1;
 };
 

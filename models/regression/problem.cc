@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "models/regression/arrange.h"
 #include "models/regression/compress.h"
 
 namespace hmcd::regression {
@@ -18,36 +19,8 @@ std::vector<double> Centres(const formula::Design& design, const Scales& scales,
   return centres;
 }
 
-kernels::Rows MakeRows(const formula::Design& design, size_t count, const Layout& layout,
-                       const std::vector<double>& centres) {
-  kernels::Rows rows(count, layout.coefficients);
-  for (size_t j = 0; j < layout.coefficients; ++j) {
-    for (size_t i = 0; i < count; ++i) rows.x(i, j) = design.columns[j].values[i] - centres[j];
-  }
-  std::copy_n(design.response.begin(), count, rows.response.begin());
-  if (!design.trials.empty()) {
-    rows.trials.resize(rows.response.size());
-    std::copy_n(design.trials.begin(), count, rows.trials.begin());
-  }
-  rows.offset = design.offset;
-
-  for (size_t g = 0; g < layout.groups.size(); ++g) {
-    const GroupLayout& group = layout.groups[g];
-    const formula::Grouping& grouping = design.groupings[g];
-    for (size_t e = 0; e < group.effects; ++e) {
-      kernels::IndexedColumn& column = rows.indexed.emplace_back();
-      column.index.resize(count);
-      for (size_t i = 0; i < count; ++i) {
-        column.index[i] =
-            static_cast<int32_t>(group.first_latent + grouping.level_of_row[i] * group.effects + e);
-      }
-      const std::vector<double>& values = grouping.effects[e].values;
-      if (std::ranges::any_of(values, [](double value) { return value != 1; }))
-        column.value = values;
-    }
-  }
-  return rows;
-}
+// Up to this count, summing a gamma function's factors costs less than evaluating it.
+constexpr double kLargestSmallCount = 256;
 
 }  // namespace
 
@@ -58,19 +31,28 @@ Problem::Problem(const formula::Design& design, const Spec& spec, Layout its_lay
       scales(std::move(its_scales)),
       priors(std::move(its_priors)),
       centres(Centres(design, scales, priors)),
-      rows(MakeRows(design, spec.prior_only ? 0 : design.rows(), layout, centres)),
-      observations(static_cast<double>(rows.size())) {
+      rows(spec.prior_only ? kernels::Rows(0, layout.coefficients)
+                           : Arrange(design, family, layout, centres)),
+      observations(spec.prior_only ? 0 : static_cast<double>(design.rows())) {
   if (HasSigma(family)) {
     Compressed compressed = Compress(rows);
     fitted_exactly = compressed.fitted_exactly;
     if (family == Family::kGaussian && compressed.rows) rows = *std::move(compressed.rows);
   }
-  if (family == Family::kNegativeBinomial) {
-    std::map<double, double> frequencies;
-    for (const double count : rows.response) {
-      if (count > 0) ++frequencies[count];
+  if (family == Family::kNegativeBinomial) counts = Counts(rows.response);
+}
+
+Problem::Counts::Counts(std::span<const double> responses) {
+  std::map<double, double> frequencies;
+  for (const double count : responses) ++frequencies[count];
+  for (const auto& [count, frequency] : frequencies) {
+    total += count * frequency;
+    if (count > kLargestSmallCount) {
+      large.emplace_back(count, frequency);
+      continue;
     }
-    count_frequencies.assign(frequencies.begin(), frequencies.end());
+    small_above.resize(kernels::PaddedRows(static_cast<size_t>(count)));
+    for (size_t k = 0; k < static_cast<size_t>(count); ++k) small_above[k] += frequency;
   }
 }
 

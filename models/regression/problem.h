@@ -41,16 +41,23 @@ struct Problem {
   // column's variation. So the latent intercept is the one at these values.
   std::vector<double> centres;
 
-  // None if only the prior is sampled. For the Gaussian family there may be fewer rows than
-  // observations, with the same sum of squares at every point.
+  // None if only the prior is sampled. There may be fewer rows than observations, with the same
+  // likelihood.
   kernels::Rows rows;
   double observations = 0;
 
   // Whether the response has no residual from some fit, so that nothing holds sigma above zero.
   bool fitted_exactly = false;
 
-  // For the negative binomial: each response above 0 that occurs, and how often.
-  std::vector<std::pair<double, double>> count_frequencies;
+  // The responses of a negative binomial.
+  struct Counts {
+    explicit Counts(std::span<const double> responses = {});
+
+    double total = 0;
+    kernels::AlignedVector small_above;  // How many of the small ones exceed 0, 1, 2, ….
+    std::vector<std::pair<double, double>> large;  // Each that occurs, and how often.
+  };
+  Counts counts;
 };
 
 }  // namespace hmcd::regression

@@ -69,6 +69,22 @@ absl::Status CheckSeparation(const Regression& regression, const Priors& priors,
   return absl::OkStatus();
 }
 
+// Besides heavy tails by name, scales that the data barely pin down have them.
+bool MayHaveHeavyTails(const Problem& problem) {
+  constexpr size_t kLevelsPerScale = 5;
+  const auto has_heavy_tails = [](const Prior& prior) {
+    return prior.kind == Prior::Kind::kStudent || prior.kind == Prior::Kind::kLaplace;
+  };
+  const auto has_few_levels = [](const GroupLayout& group) {
+    return group.effects > 1 && group.levels < kLevelsPerScale * group.hypers();
+  };
+  const bool has_few_rows = HasSigma(problem.family) &&
+                            problem.observations < 2 * static_cast<double>(problem.layout.latents);
+  return problem.family == Family::kStudent || has_few_rows ||
+         std::ranges::any_of(problem.priors.coefficients, has_heavy_tails) ||
+         std::ranges::any_of(problem.layout.groups, has_few_levels);
+}
+
 // The rows, and the dense matrices of the Laplace approximation.
 int64_t EstimateMemory(const Problem& problem) {
   const Layout& layout = problem.layout;
@@ -114,6 +130,7 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
                    " is fitted exactly, so sigma cannot "
                    "be estimated; is it among the predictors, or computed from them?");
   }
+  blueprint.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
   blueprint.memory_bytes = EstimateMemory(*problem);
   blueprint.build = [problem, names, plain](const std::stop_token& stop) {
     return BuildModel(problem, names, plain, stop);

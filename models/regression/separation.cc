@@ -25,7 +25,8 @@ std::vector<size_t> SeparatingColumns(const formula::Design& design, Family fami
   for (size_t j = 0; j < design.columns.size(); ++j) {
     // The column's values in the rows that keep η from falling without end, and from rising.
     Range floors, ceilings;
-    for (size_t i = 0; i < design.rows(); ++i) {
+    const auto overlap = [&] { return ceilings.high > floors.low && floors.high > ceilings.low; };
+    for (size_t i = 0; i < design.rows() && !overlap(); ++i) {
       const double x = design.columns[j].values[i];
       const double trials = family != Family::kBinomial ? INFINITY
                             : design.trials.empty()     ? 1
@@ -41,7 +42,7 @@ std::vector<size_t> SeparatingColumns(const formula::Design& design, Family fami
       floors.Add(0);
       ceilings.Add(0);
     }
-    if (ceilings.high <= floors.low || floors.high <= ceilings.low) columns.push_back(j);
+    if (!overlap()) columns.push_back(j);
   }
   return columns;
 }

@@ -77,6 +77,7 @@ std::string SmallerSteps(const RunHealth& run) {
   if (run.tuning == Tuning::kHandTunedMetropolis) {
     return "a smaller --proposal-variance, or leave it out to have it tuned";
   }
+  if (run.tuning == Tuning::kQuarterTurn) return "a longer --warmup, or --sampler nuts";
   if (run.tuning == Tuning::kTunedHmc) return "a longer --warmup, or a small --step-size";
   if (run.tuning == Tuning::kTunedMetropolis) {
     return "a longer --warmup, or a small --proposal-variance";
@@ -89,6 +90,7 @@ std::string SmallerSteps(const RunHealth& run) {
 // How to get further in each iteration, as a sentence to append.
 const char* FasterMixing(Tuning tuning) {
   switch (tuning) {
+    case Tuning::kQuarterTurn:
     case Tuning::kNuts:
       return "";
     case Tuning::kTunedHmc:
@@ -96,7 +98,7 @@ const char* FasterMixing(Tuning tuning) {
     case Tuning::kHandTunedHmc:
       return " Another --step-size or number of --steps may mix faster.";
     case Tuning::kTunedMetropolis:
-      return " A random walk mixes slowly; NUTS needs far fewer draws.";
+      return " A random walk mixes slowly; the default sampler needs far fewer draws.";
     case Tuning::kHandTunedMetropolis:
       return " A --proposal-variance that accepts about a quarter of the proposals mixes fastest.";
   }
@@ -196,7 +198,8 @@ std::optional<Warning> LowEbfmi(const RunHealth& run) {
 
 std::optional<Warning> LowAcceptance(const RunHealth& run) {
   // Well under the best rates, which are about 0.23 for a random walk and 0.65 for HMC.
-  const double least = IsMetropolis(run.tuning) ? 0.1 : std::min(0.4, run.target_accept / 2);
+  double least = IsMetropolis(run.tuning) ? 0.1 : 0.4;
+  if (run.tuning == Tuning::kNuts) least = std::min(least, run.target_accept / 2);
   const auto chains = ChainsWhere(run, [&](const ChainHealth& chain) {
     return chain.iterations >= kFewestDraws && chain.accept_rate < least && !IsStuck(chain);
   });

@@ -21,7 +21,14 @@ struct ChainHealth {
 };
 
 // Decides what a warning advises.
-enum class Tuning { kNuts, kTunedHmc, kHandTunedHmc, kTunedMetropolis, kHandTunedMetropolis };
+enum class Tuning {
+  kQuarterTurn,
+  kNuts,
+  kTunedHmc,
+  kHandTunedHmc,
+  kTunedMetropolis,
+  kHandTunedMetropolis
+};
 
 struct RunHealth {
   Tuning tuning = Tuning::kNuts;

@@ -54,7 +54,9 @@ int64_t DefaultWarmup(const v1::Sampling& sampling, const Geometry& geometry) {
   if (sampling.has_metropolis() && !IsHandTuned(sampling)) return 4000;
   const v1::Metric metric = sampling.nuts().metric();
   if (metric == v1::METRIC_DENSE || metric == v1::METRIC_LOW_RANK) return 1000;
-  return sampler::DefaultWarmup(geometry);
+  return sampler::DefaultWarmup(geometry, sampling.has_automatic()
+                                              ? sampler::Algorithm::kQuarterTurn
+                                              : sampler::Algorithm::kNuts);
 }
 
 absl::Status WrongLength(absl::string_view option, int given, absl::string_view rule,
@@ -136,6 +138,16 @@ absl::Status SetMetropolis(const v1::Metropolis& metropolis, const Blueprint& bl
   return absl::OkStatus();
 }
 
+absl::Status SetSampler(const v1::Sampling& sampling, const Blueprint& blueprint,
+                        sampler::Options& options) {
+  if (sampling.has_nuts()) return SetNuts(sampling.nuts(), blueprint, options);
+  if (sampling.has_hmc()) return SetHmc(sampling.hmc(), blueprint, options);
+  if (sampling.has_metropolis()) return SetMetropolis(sampling.metropolis(), blueprint, options);
+  options.algorithm = sampler::Algorithm::kQuarterTurn;
+  options.long_turns = blueprint.geometry.heavy_tailed;
+  return absl::OkStatus();
+}
+
 absl::Status SetStartPosition(const v1::Sampling& sampling, const Blueprint& blueprint,
                               sampler::Options& options) {
   const Numbers& given = sampling.init().coordinates();
@@ -212,17 +224,20 @@ absl::Status CheckRanges(const v1::Sampling& s) {
 void FillDefaults(const Blueprint& blueprint, v1::Sampling& sampling) {
   if (!sampling.has_chains()) sampling.set_chains(4);
   if (!sampling.has_draws()) sampling.set_draws(1000);
+  if (sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET) sampling.mutable_automatic();
+  // Quarter turns need to know where the posterior is, and how wide.
+  if (sampling.has_automatic() && !blueprint.geometry.standardized) sampling.mutable_nuts();
   if (!sampling.has_warmup()) sampling.set_warmup(DefaultWarmup(sampling, blueprint.geometry));
   if (!sampling.has_thin()) sampling.set_thin(1);
   // Small enough for R's integers and JavaScript's numbers.
   if (!sampling.has_seed()) sampling.set_seed(std::random_device()() >> 1);
   if (sampling.has_hmc()) {
     if (!sampling.hmc().has_steps()) sampling.mutable_hmc()->set_steps(10);
-  } else if (!sampling.has_metropolis()) {
+  } else if (sampling.has_nuts()) {
     v1::Nuts& nuts = *sampling.mutable_nuts();
     if (!nuts.has_target_accept())
       nuts.set_target_accept(sampler::DefaultTargetAccept(blueprint.geometry));
-    if (!nuts.has_max_depth()) nuts.set_max_depth(10);
+    if (!nuts.has_max_depth()) nuts.set_max_depth(sampler::kDefaultDepth);
     if (nuts.metric() == v1::METRIC_UNSPECIFIED) nuts.set_metric(v1::METRIC_AUTO);
   }
 }
@@ -235,10 +250,7 @@ absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,
   options.thin = sampling.thin();
   options.tune_step_size = !IsHandTuned(sampling);
   if (!options.tune_step_size) options.metric = MetricKind::kFixed;
-  HMCD_RETURN_IF_ERROR(sampling.has_hmc() ? SetHmc(sampling.hmc(), blueprint, options)
-                       : sampling.has_metropolis()
-                           ? SetMetropolis(sampling.metropolis(), blueprint, options)
-                           : SetNuts(sampling.nuts(), blueprint, options));
+  HMCD_RETURN_IF_ERROR(SetSampler(sampling, blueprint, options));
 
   std::vector<std::string> names;
   names.reserve(blueprint.parameters.size());

@@ -78,7 +78,25 @@ void ThreadPool::Drain() {
   for (std::thread& thread : threads) thread.join();
 }
 
+void ThreadPool::Share(size_t count, absl::FunctionRef<void(size_t)> work) {
+  size_t idle = 0;
+  {
+    const std::lock_guard lock(mutex_);
+    const size_t free = waiting_ + usual_threads_ - std::min(usual_threads_, threads_.size());
+    idle = std::min(free - std::min(free, queue_.size()), usual_threads_ - 1);
+  }
+  ForEach(count, idle, [work](size_t item) {
+    work(item);
+    return absl::OkStatus();
+  }).IgnoreError();
+}
+
 absl::Status ThreadPool::ForEach(size_t count, const std::function<absl::Status(size_t)>& work) {
+  return ForEach(count, most_threads_ - 1, work);
+}
+
+absl::Status ThreadPool::ForEach(size_t count, size_t helpers,
+                                 const std::function<absl::Status(size_t)>& work) {
   struct Shared {
     std::mutex mutex;
     std::condition_variable finished;
@@ -101,7 +119,10 @@ absl::Status ThreadPool::ForEach(size_t count, const std::function<absl::Status(
     }
     shared->finished.notify_all();
   };
-  for (size_t helpers = 1; helpers < std::min(count, most_threads_); ++helpers) Post(help);
+  Guarded([&] {
+    for (size_t i = 1; i < std::min(count, helpers + 1); ++i) Post(help);
+    return absl::OkStatus();
+  }).IgnoreError();  // It can do without helpers.
   help();
   std::unique_lock lock(shared->mutex);
   shared->finished.wait(lock, [&] { return shared->running == 0; });

@@ -7,6 +7,7 @@
 #include "server/sampler/hmc.h"
 #include "server/sampler/metropolis.h"
 #include "server/sampler/nuts.h"
+#include "server/sampler/quarter_turn.h"
 #include "server/sampler/recorder.h"
 #include "server/sampler/start.h"
 #include "server/sampler/warmup.h"
@@ -29,6 +30,10 @@ class Stoppable final : public Density {
   void Constrain(std::span<const double> position, std::span<double> parameters) override {
     density_.Constrain(position, parameters);
   }
+  size_t batch_size() const override { return density_.batch_size(); }
+  void EvaluateBatch(std::span<const double> positions, std::span<double> log_densities) override {
+    density_.EvaluateBatch(positions, log_densities);
+  }
 
  private:
   Density& density_;
@@ -49,9 +54,12 @@ class Runner {
         point_(model.dimension()),
         origin_(model.dimension()),
         parameters_(model.parameter_count()),
+        quarter_turn_(model.dimension(), options.seed, chain.index),
         nuts_(model.dimension(), options.algorithm == Algorithm::kNuts ? options.max_depth : 0),
         hmc_(model.dimension()),
-        metropolis_(model.dimension()) {}
+        metropolis_(model.dimension()) {
+    density_->Enlist(slice.crew);
+  }
 
   absl::StatusOr<Block> Run() {
     HMCD_RETURN_IF_ERROR(Resume());
@@ -94,7 +102,7 @@ class Runner {
     if (may_record) MaybeRecord(transition);
 
     if (warming_up) {
-      warmup_.Learn(chain_.iterations, point_, transition.accept_probability, chain_.tuning);
+      warmup_.Learn(chain_.iterations, point_, transition, chain_.tuning);
     } else {
       Count(transition);
     }
@@ -106,8 +114,10 @@ class Runner {
   }
 
   Transition Move(Density& density, Point& point, Observer* observer) {
-    Random random(options_.seed, chain_.index, Purpose::kSampling, chain_.iterations);
     const Tuning& tuning = chain_.tuning;
+    if (options_.algorithm == Algorithm::kQuarterTurn)
+      return quarter_turn_.Move(density, tuning.orbit(), chain_.iterations, point, observer);
+    Random random(options_.seed, chain_.index, Purpose::kSampling, chain_.iterations);
     if (options_.algorithm == Algorithm::kNuts) {
       return nuts_.Move(Leapfrog(density, tuning.metric), tuning.step_size, random, point,
                         observer);
@@ -192,6 +202,7 @@ class Runner {
   Point origin_;
   Vector parameters_;
   Metric jittered_;
+  QuarterTurn quarter_turn_;
   Nuts nuts_;
   Hmc hmc_;
   Metropolis metropolis_;

@@ -20,6 +20,7 @@ struct Slice {
   std::function<bool()> should_yield;
   // Ends the slice even within an iteration, which is then as if it had not begun.
   std::stop_token stop = {};
+  Crew* crew = nullptr;  // To help with the density.
 };
 
 // Advances `chain`, starting it if it is new, and returns the rows that it gains. How a run is cut

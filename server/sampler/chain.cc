@@ -20,11 +20,12 @@ void ForEachField(MaybeConstChain& chain, Visitor&& visit) {
   auto& window = tuning.window;
   auto& tally = chain.tally;
   each(chain.index, chain.iterations, chain.position);
-  each(tuning.step_size, tuning.metric.scales, tuning.metric.stretches, tuning.metric.directions);
+  each(tuning.step_size, tuning.metric.scales, tuning.metric.stretches, tuning.metric.directions,
+       tuning.centre, tuning.longest_turn);
   each(averaging.log_centre, averaging.mean_shortfall, averaging.log_average, averaging.updates);
   each(window.count, window.position_moments.means, window.position_moments.squares,
        window.gradient_moments.means, window.gradient_moments.squares, window.positions,
-       window.gradients);
+       window.gradients, window.last_position, window.jumps);
   each(tally.iterations, tally.divergences, tally.depth_saturations, tally.evaluations,
        tally.accept_sum, tally.recorded_divergences, tally.recorded_values);
 }
@@ -75,8 +76,10 @@ bool SizesAgree(const Chain& chain) {
     return seen.means.size() == moments && seen.squares.size() == moments;
   };
   return metric.scales.size() == dimension &&
+         (chain.tuning.centre.empty() || chain.tuning.centre.size() == dimension) &&
          metric.directions.size() == dimension * metric.stretches.size() &&
          fits(window.position_moments) && fits(window.gradient_moments) &&
+         window.last_position.size() == moments && window.jumps.size() == moments &&
          window.positions.size() == window.gradients.size() &&
          window.positions.size() % std::max<size_t>(dimension, 1) == 0;
 }

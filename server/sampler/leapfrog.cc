@@ -6,6 +6,7 @@ namespace hmcd::sampler {
 
 void Point::Evaluate(Density& density) {
   log_density = density.Evaluate(position, gradient);
+  has_gradient = true;
   // Zero times anything that is not finite is NaN.
   const double probe = Sum(gradient.size(), [this](size_t i) { return 0 * gradient[i]; });
   if (!std::isfinite(log_density + probe)) log_density = -INFINITY;
@@ -22,14 +23,14 @@ void Leapfrog::Launch(const Point& point, Random& random, Phase& phase) const {
   SetForce(phase);
 }
 
-void Leapfrog::Step(double step_size, Phase& phase) const {
-  AddScaled(step_size / 2, phase.force, phase.momentum);
+void Leapfrog::Step(double kick, double drift, Phase& phase) const {
+  AddScaled(kick, phase.force, phase.momentum);
 
   Vector& velocity = phase.force;  // Free until the next force is known.
   velocity = phase.momentum;
   metric_.Multiply(velocity);
   Vector& position = phase.point.position;
-  AddScaled(step_size, velocity, position);
+  AddScaled(drift, velocity, position);
   for (const size_t i : positive_) {
     if (position[i] < 0) {
       position[i] = -position[i];
@@ -39,7 +40,7 @@ void Leapfrog::Step(double step_size, Phase& phase) const {
 
   phase.point.Evaluate(density_);
   SetForce(phase);
-  AddScaled(step_size / 2, phase.force, phase.momentum);
+  AddScaled(kick, phase.force, phase.momentum);
 }
 
 void Leapfrog::SetForce(Phase& phase) const {

@@ -21,6 +21,7 @@ struct Point {
   Vector position;
   Vector gradient;
   double log_density = 0;
+  bool has_gradient = true;  // Only a quarter turn of no steps leaves a point without.
 };
 
 // A point in motion. Its momentum and force are in the metric's whitened space.
@@ -46,11 +47,14 @@ class Leapfrog {
   void Launch(const Point& point, Random& random, Phase& phase) const;
 
   // One step, backwards if `step_size` is negative. It is reversible and keeps volume.
-  void Step(double step_size, Phase& phase) const;
+  void Step(double step_size, Phase& phase) const { Step(step_size / 2, step_size, phase); }
+  // Likewise, whatever the times for which the force acts on each side and the position drifts.
+  void Step(double kick, double drift, Phase& phase) const;
 
- private:
+  // Sets the force from the gradient.
   void SetForce(Phase& phase) const;
 
+ private:
   Density& density_;
   const Metric& metric_;
   std::span<const size_t> positive_;

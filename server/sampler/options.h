@@ -10,10 +10,12 @@
 
 namespace hmcd::sampler {
 
-enum class Algorithm { kNuts, kHmc, kMetropolis };
+enum class Algorithm { kQuarterTurn, kNuts, kHmc, kMetropolis };
 
 // The metric that warm-up learns.
 enum class MetricKind { kFixed, kDiagonal, kDense, kLowRank };
+
+inline constexpr int kDefaultDepth = 10;
 
 // With the model and a chain's index, these decide its draws. They are taken to be valid.
 struct Options {
@@ -31,7 +33,10 @@ struct Options {
   // with scales ε/√m; a random walk's scales are its standard deviations.
   std::vector<double> scales;
 
-  int max_depth = 10;  // NUTS.
+  bool long_turns =
+      false;  // Quarter turns start long, and don't wait for warm-up to find the need.
+
+  int max_depth = kDefaultDepth;  // NUTS.
 
   int steps = 10;  // HMC, as are the next three.
   bool jitter = false;
@@ -47,9 +52,12 @@ struct Options {
 };
 
 // For the samplers that follow gradients, with a diagonal metric.
-inline int64_t DefaultWarmup(const Geometry& geometry) {
+inline int64_t DefaultWarmup(const Geometry& geometry, Algorithm algorithm) {
   if (!geometry.standardized) return 1000;
-  return geometry.hierarchical || geometry.walled ? 300 : 150;
+  if (geometry.heavy_tailed) return 500;
+  if (geometry.walled) return 300;
+  if (algorithm == Algorithm::kQuarterTurn) return geometry.hierarchical ? 150 : 100;
+  return geometry.hierarchical ? 300 : 150;
 }
 inline double DefaultTargetAccept(const Geometry& geometry) {
   return geometry.walled ? 0.95 : geometry.hierarchical ? 0.9 : 0.8;

@@ -13,6 +13,7 @@ inline constexpr double kDivergentEnergyError = 1000;
 // How one iteration went.
 struct Transition {
   double accept_probability = 0;  // For NUTS, the mean over the trajectory.
+  double first_error = NAN;       // In the energy, on the first try at a quarter turn.
   double energy = NAN;            // At the point that was chosen.
   int evaluations = 0;
   int depth = 0;

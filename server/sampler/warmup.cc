@@ -9,6 +9,16 @@ namespace {
 constexpr int64_t kFirstWindow = 15;
 constexpr int64_t kLeastSettling = 60;
 
+// The first tries at turns aim at this mean of exp(−|error in the energy|). Where the gradients
+// are costly or many, they take most of an iteration's time, and fewer are worth more rejections.
+constexpr double kTurnAccuracy = 0.93;
+constexpr double kCostlyTurnAccuracy = 0.86;
+constexpr double kCostlyTurnStep = kRightAngle / 6;
+// Well into the step sizes that make a turn stepless.
+constexpr double kLargestTurnStep = 4 * kRightAngle;
+// Enough to judge the mixing by.
+constexpr int64_t kLongWindow = 40;
+
 }  // namespace
 
 std::optional<Iterations> WindowAt(int64_t iteration, int64_t warmup) {
@@ -26,14 +36,23 @@ Tuning Warmup::Begin(const Point& start) const {
   Tuning tuning;
   tuning.metric.scales = options_.scales;
   tuning.metric.scales.resize(start.position.size(), 1);
-  if (options_.tune_step_size) RestartStepSize(0, start, tuning);
+  if (options_.algorithm == Algorithm::kQuarterTurn) {
+    tuning.longest_turn = options_.long_turns ? kLongTurn : kShortTurn;
+    tuning.centre.resize(start.position.size());
+    tuning.step_size = kLargestTurnStep;
+    tuning.averaging = DualAveraging::From(tuning.step_size);
+  } else if (options_.tune_step_size) {
+    RestartStepSize(0, start, tuning);
+  }
   return tuning;
 }
 
-void Warmup::Learn(int64_t iteration, const Point& point, double accept_probability,
+void Warmup::Learn(int64_t iteration, const Point& point, const Transition& transition,
                    Tuning& tuning) const {
   if (!options_.tune_step_size) return;
-  tuning.step_size = tuning.averaging.Update(accept_probability, options_.target_accept);
+  if (options_.algorithm == Algorithm::kQuarterTurn)
+    return LearnTurns(iteration, point, transition, tuning);
+  tuning.step_size = tuning.averaging.Update(transition.accept_probability, options_.target_accept);
   if (iteration + 1 == options_.warmup) tuning.step_size = tuning.averaging.Settled();
 
   const std::optional<Iterations> window = WindowAt(iteration, options_.warmup);
@@ -45,6 +64,35 @@ void Warmup::Learn(int64_t iteration, const Point& point, double accept_probabil
     tuning.step_size = tuning.averaging.Settled();
     RestartStepSize(iteration + 1, point, tuning);
   }
+}
+
+void Warmup::LearnTurns(int64_t iteration, const Point& point, const Transition& transition,
+                        Tuning& tuning) const {
+  const bool batched = density_.batch_size() > 0;
+  const bool costly = batched || tuning.step_size < kCostlyTurnStep;
+  const bool knows_gradient = !batched || !tuning.orbit().IsStepless();
+  const double accuracy = AcceptProbability(-std::abs(transition.first_error));
+  tuning.step_size =
+      tuning.averaging.Update(accuracy, costly ? kCostlyTurnAccuracy : kTurnAccuracy);
+  tuning.step_size = std::min(tuning.step_size, kLargestTurnStep);
+  const auto settle = [&tuning] {
+    tuning.step_size = std::min(tuning.averaging.Settled(), kLargestTurnStep);
+    tuning.averaging = DualAveraging::From(tuning.step_size);
+  };
+  if (iteration + 1 == options_.warmup) settle();
+
+  const std::optional<Iterations> window = WindowAt(iteration, options_.warmup);
+  if (!window) return;
+  Window& seen = tuning.window;
+  if (knows_gradient) seen.Add(point.position, point.gradient, MetricKind::kDiagonal, 0);
+  if (iteration + 1 < window->end) return;
+  if (seen.count >= kFirstWindow / 2) {
+    tuning.metric = seen.Estimate(MetricKind::kDiagonal, tuning.metric);
+    tuning.centre = seen.Centre(tuning.metric);
+  }
+  if (seen.count >= kLongWindow && seen.HasSlowCoordinate()) tuning.longest_turn = kLongTurn;
+  seen = {};
+  settle();
 }
 
 void Warmup::RestartStepSize(int64_t iteration, const Point& point, Tuning& tuning) const {

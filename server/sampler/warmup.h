@@ -8,6 +8,7 @@
 #include "server/sampler/leapfrog.h"
 #include "server/sampler/metric.h"
 #include "server/sampler/options.h"
+#include "server/sampler/quarter_turn.h"
 #include "server/sampler/step_size.h"
 #include "server/sampler/window.h"
 
@@ -17,8 +18,12 @@ namespace hmcd::sampler {
 struct Tuning {
   bool operator==(const Tuning&) const = default;
 
+  Orbit orbit() const { return {centre, metric, step_size, longest_turn}; }
+
   double step_size = 1;
   Metric metric;
+  Vector centre;  // Only for quarter turns, as is the next.
+  double longest_turn = kShortTurn;
   DualAveraging averaging;
   Window window;
 };
@@ -42,10 +47,12 @@ class Warmup {
   Tuning Begin(const Point& start) const;
 
   // Learns from an iteration of warm-up that ended at `point`.
-  void Learn(int64_t iteration, const Point& point, double accept_probability,
+  void Learn(int64_t iteration, const Point& point, const Transition& transition,
              Tuning& tuning) const;
 
  private:
+  void LearnTurns(int64_t iteration, const Point& point, const Transition& transition,
+                  Tuning& tuning) const;
   void RestartStepSize(int64_t iteration, const Point& point, Tuning& tuning) const;
 
   const Options& options_;

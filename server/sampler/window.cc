@@ -12,6 +12,7 @@ using Eigen::MatrixXd;
 
 // A low-rank metric leaves alone the directions whose variance is within this factor of 1.
 constexpr double kWorthStretching = 2;
+constexpr double kSlowAutocorrelation = 0.35;
 
 // The points as columns, centred and divided by the root of their number.
 MatrixXd Deviations(const Vector& points, Eigen::Index dimension) {
@@ -114,9 +115,30 @@ void Window::Add(std::span<const double> position, std::span<const double> gradi
     positions.insert(positions.end(), position.begin(), position.end());
     gradients.insert(gradients.end(), gradient.begin(), gradient.end());
   }
+  jumps.resize(position.size());
+  for (size_t i = 0; i < last_position.size(); ++i)
+    jumps[i] += (position[i] - last_position[i]) * (position[i] - last_position[i]);
+  last_position.assign(position.begin(), position.end());
   ++count;
   position_moments.Add(position, count);
   gradient_moments.Add(gradient, count);
+}
+
+Vector Window::Centre(const Metric& metric) const {
+  Vector centre = position_moments.means;
+  for (size_t i = 0; i < centre.size(); ++i)
+    centre[i] += metric.scales[i] * metric.scales[i] * gradient_moments.means[i];
+  return centre;
+}
+
+bool Window::HasSlowCoordinate() const {
+  // About the largest autocorrelation that so many independent coordinates would show.
+  const double chance = std::sqrt(2 * std::log(jumps.size() + 1) / static_cast<double>(count));
+  for (size_t i = 0; i < jumps.size(); ++i) {
+    if (1 - jumps[i] / (2 * position_moments.squares[i]) > kSlowAutocorrelation + chance)
+      return true;
+  }
+  return false;
 }
 
 Metric Window::Estimate(MetricKind kind, const Metric& previous) const {

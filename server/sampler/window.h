@@ -32,11 +32,19 @@ struct Window {
   // points than their covariance would. Coordinates that haven't moved keep their `previous` scale.
   Metric Estimate(MetricKind kind, const Metric& previous) const;
 
+  // The mean position under a diagonal metric, with the mean gradient taking out most of its error.
+  Vector Centre(const Metric& metric) const;
+
+  // Whether some coordinate moved so slowly that chance can't explain it.
+  bool HasSlowCoordinate() const;
+
   bool operator==(const Window&) const = default;
 
   int64_t count = 0;
   Moments position_moments;
   Moments gradient_moments;
+  Vector last_position;
+  Vector jumps;  // The sums of the squared moves.
   // For a dense or low-rank metric: evenly spaced points, one after another.
   Vector positions;
   Vector gradients;

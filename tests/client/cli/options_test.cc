@@ -95,8 +95,9 @@ TEST(CommandLineTest, EveryCommandHasHelpWhoseExamplesParse) {
 }
 
 TEST(SamplingOptionsTest, LeavesDefaultsToTheServer) {
-  EXPECT_EQ(Sampling("").ShortDebugString(), "nuts { }");
-  EXPECT_EQ(Sampling("--seed 0 --warmup 0").ShortDebugString(), "warmup: 0 seed: 0 nuts { }");
+  EXPECT_EQ(Sampling("").ShortDebugString(), "automatic { }");
+  EXPECT_EQ(Sampling("--sampler nuts").ShortDebugString(), "nuts { }");
+  EXPECT_EQ(Sampling("--seed 0 --warmup 0").ShortDebugString(), "warmup: 0 seed: 0 automatic { }");
 }
 
 TEST(SamplingOptionsTest, ReadsEachSampler) {

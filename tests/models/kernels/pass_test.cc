@@ -1,18 +1,18 @@
 #include "models/kernels/pass.h"
 
 #include <cmath>
+#include <tuple>
 
 #include "gtest/gtest.h"
-#include "hwy/highway.h"
-#include "hwy/targets.h"
 #include "models/random.h"
+#include "tests/models/kernels/on_target.h"
 
 namespace hmcd::kernels {
 namespace {
 
 constexpr Loss kLosses[] = {Loss::kSquares, Loss::kBernoulli,        Loss::kBinomial,
                             Loss::kPoisson, Loss::kNegativeBinomial, Loss::kStudent};
-constexpr size_t kLevels = 7;
+constexpr size_t kLevels = 21;
 
 // A sum in extended precision, with the tolerance that its terms allow.
 struct Sum {
@@ -70,11 +70,11 @@ Problem MakeProblem(Loss loss, size_t count, size_t columns, bool groups, double
   const double highest = loss == Loss::kPoisson ? std::min(reach, 690.0) : reach;
   Random random(1, count, Purpose::kSampling, columns);
   Problem problem{
-      Rows(count, columns), std::vector<double>(columns + (groups ? 2 * kLevels : 0)), {}};
+      Rows(count, columns), std::vector<double>(columns + (groups ? 3 * kLevels : 0)), {}};
   Rows& rows = problem.rows;
   for (double& coefficient : problem.coefficients) coefficient = OnGrid(random.Normal() / 2);
   if (loss == Loss::kBinomial) rows.trials.resize(PaddedRows(count));
-  rows.indexed.resize(groups ? 2 : 0);
+  rows.indexed.resize(groups ? 3 : 0);
   for (size_t i = 0; i < count; ++i) {
     double eta = 0;
     for (size_t j = 0; j < columns; ++j) {
@@ -82,10 +82,14 @@ Problem MakeProblem(Loss loss, size_t count, size_t columns, bool groups, double
       eta += rows.x(i, j) * problem.coefficients[j];
     }
     if (groups) {
-      // One grouping comes in runs, the other shuffled.
-      rows.indexed[0].index.push_back(static_cast<int32_t>(columns + i / 9 % kLevels));
+      // One grouping comes in runs, one shuffled, and one level after level.
+      rows.indexed[0].index.push_back(static_cast<int32_t>(columns + i / 19 % kLevels));
       rows.indexed[1].index.push_back(static_cast<int32_t>(columns + kLevels + random() % kLevels));
       rows.indexed[1].value.push_back(OnGrid(random.Normal()));
+      rows.indexed[2].index.push_back(static_cast<int32_t>(columns + 2 * kLevels + i % kLevels));
+      if (count % 2 == 1) {
+        for (const size_t g : {0, 2}) rows.indexed[g].value.push_back(OnGrid(random.Uniform()));
+      }
       for (const IndexedColumn& column : rows.indexed) {
         eta += problem.coefficients[column.index[i]] * column.ValueAt(i);
       }
@@ -119,7 +123,7 @@ void ExpectAgreement(Loss loss, const Problem& problem, double parameter) {
     }
   }
 
-  Pass pass(rows, loss);
+  Pass pass(rows, loss, expected.size());
   std::vector<double> gradient(expected.size(), NAN);
   const Sums sums = pass.Run(problem.coefficients, parameter, gradient);
   EXPECT_NEAR(sums.terms, terms.value, terms.Tolerance());
@@ -137,14 +141,18 @@ void ExpectAgreement(Loss loss, const Problem& problem, double parameter) {
   EXPECT_EQ(eta, problem.eta);
 }
 
-class EveryTarget : public testing::TestWithParam<int64_t> {
- protected:
-  void SetUp() override {
-    hwy::SetSupportedTargetsForTest(GetParam());
-    ASSERT_EQ(VectorTarget(), hwy::TargetName(GetParam()));
+// Takes the items last to first.
+class BackwardCrew final : public Crew {
+ public:
+  void Share(size_t count, absl::FunctionRef<void(size_t)> work) override {
+    items += count;
+    while (count > 0) work(--count);
   }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+  size_t items = 0;
 };
+
+class EveryTarget : public OnTarget {};
 
 TEST_P(EveryTarget, AgreesWithThePlainFormulas) {
   for (const Loss loss : kLosses) {
@@ -156,6 +164,41 @@ TEST_P(EveryTarget, AgreesWithThePlainFormulas) {
           ExpectAgreement(loss, MakeProblem(loss, count, columns, false, reach), 2.5);
           ExpectAgreement(loss, MakeProblem(loss, count, columns, true, reach), 0.01);
         }
+      }
+    }
+  }
+}
+
+TEST_P(EveryTarget, SegmentsAgreeAndACrewChangesNoBit) {
+  const Problem problem = MakeProblem(Loss::kNegativeBinomial, 40'001, 12, true, 5);
+  ExpectAgreement(Loss::kNegativeBinomial, problem, 2.5);
+  Pass pass(problem.rows, Loss::kNegativeBinomial, problem.coefficients.size());
+  std::vector<double> alone(problem.coefficients.size()), helped(alone.size());
+  const double terms = pass.Run(problem.coefficients, 2.5, alone).terms;
+  BackwardCrew crew;
+  pass.Enlist(&crew);
+  EXPECT_EQ(pass.Run(problem.coefficients, 2.5, helped).terms, terms);
+  EXPECT_EQ(helped, alone);
+  EXPECT_GT(crew.items, 2);
+}
+
+TEST_P(EveryTarget, ABatchGivesTheBitsOfItsPoints) {
+  Random random(1, 0, Purpose::kStart);
+  for (const Loss loss : kLosses) {
+    for (const auto& [count, columns] : {std::pair{0, 3}, {33, 0}, {1501, 70}, {30'001, 5}}) {
+      const Problem problem = MakeProblem(loss, count, columns, columns != 70, 3);
+      const size_t size = problem.coefficients.size();
+      std::vector<double> points(kBatchSize * size), parameters(kBatchSize), gradient(size);
+      for (double& value : points) value = random.Normal() / 4;
+      for (double& value : parameters) value = random.Uniform(1, 3);
+      Pass pass(problem.rows, loss, size);
+      Sums batch[kBatchSize];
+      pass.RunBatch(points, parameters, batch);
+      for (size_t i = 0; i < kBatchSize; ++i) {
+        const Sums one =
+            pass.Run(std::span(points).subspan(i * size, size), parameters[i], gradient);
+        ASSERT_EQ(std::tie(batch[i].terms, batch[i].extra, batch[i].slopes),
+                  std::tie(one.terms, one.extra, one.slopes));
       }
     }
   }
@@ -188,7 +231,7 @@ TEST_P(EveryTarget, OverflowGivesNoFiniteDensity) {
     Problem problem = MakeProblem(loss, 13, 2, false, 1);
     problem.rows.offset[5] = eta;
     std::vector<double> gradient(2);
-    return Pass(problem.rows, loss).Run(problem.coefficients, 1, gradient).terms;
+    return Pass(problem.rows, loss, 2).Run(problem.coefficients, 1, gradient).terms;
   };
   for (const double eta : {720.0, 800.0, 1e9}) EXPECT_EQ(density(Loss::kPoisson, eta), -INFINITY);
   EXPECT_FALSE(std::isfinite(density(Loss::kStudent, 1e200)));
@@ -199,8 +242,7 @@ TEST_P(EveryTarget, OverflowGivesNoFiniteDensity) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Pass, EveryTarget, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
-                         [](const auto& target) { return hwy::TargetName(target.param); });
+INSTANTIATE_TEST_SUITE_P(Pass, EveryTarget, Targets(), TargetName);
 
 }  // namespace
 }  // namespace hmcd::kernels

@@ -100,6 +100,32 @@ class EveryModel : public testing::TestWithParam<Family> {
     return position;
   }
 
+  // In plain coordinates, a model and its prior differ by the likelihood, which prediction computes
+  // row by row from the design, without kernels, centring or compression.
+  void ExpectLikelihoodByRows(const Regression& regression, const Built& built) {
+    Regression prior_only = regression;
+    prior_only.spec.prior_only = true;
+    const Built prior(prior_only, CoordinateChoice::kPlain);
+    const auto unexplained = [&] {
+      const Vector position = Somewhere(*built.result.model);
+      Vector scratch(position.size());
+      double difference = built.result.model->NewDensity()->Evaluate(position, scratch) -
+                          prior.result.model->NewDensity()->Evaluate(position, scratch);
+      built.result.model->NewDensity()->Constrain(position, scratch);
+      std::vector<std::span<const double>> draws;
+      for (const double& parameter : scratch) draws.emplace_back(&parameter, 1);
+      Predictor predictor(regression, regression.design, draws, 1, 0);
+      for (size_t row = 0; row < regression.design.rows(); ++row) {
+        double term = 0;
+        predictor.Choose(row);
+        predictor.LogLikelihoods({&term, 1});
+        difference -= term;
+      }
+      return difference;
+    };
+    EXPECT_NEAR(unexplained(), unexplained(), 1e-9);
+  }
+
   Random random_{1, 0, Purpose::kStart};
 };
 
@@ -136,35 +162,51 @@ TEST_P(EveryModel, UnconstrainUndoesConstrain) {
   });
 }
 
-// In plain coordinates, a model and its prior differ by the likelihood, which prediction computes
-// row by row from the design, without kernels, centring or compression.
 TEST_P(EveryModel, LikelihoodIsTheSumOverRows) {
   ForEach([this](const Regression& regression, const Built& built) {
     if (built.blueprint.geometry.standardized || regression.spec.prior_only ||
         !regression.spec.priors.empty())
       return;
-    Regression prior_only = regression;
-    prior_only.spec.prior_only = true;
-    const Built prior(prior_only, CoordinateChoice::kPlain);
-    const auto unexplained = [&] {
-      const Vector position = Somewhere(*built.result.model);
-      Vector scratch(position.size());
-      double difference = built.result.model->NewDensity()->Evaluate(position, scratch) -
-                          prior.result.model->NewDensity()->Evaluate(position, scratch);
-      built.result.model->NewDensity()->Constrain(position, scratch);
-      std::vector<std::span<const double>> draws;
-      for (const double& parameter : scratch) draws.emplace_back(&parameter, 1);
-      Predictor predictor(regression, regression.design, draws, 1, 0);
-      for (size_t row = 0; row < regression.design.rows(); ++row) {
-        double term = 0;
-        predictor.Choose(row);
-        predictor.LogLikelihoods({&term, 1});
-        difference -= term;
-      }
-      return difference;
-    };
-    EXPECT_NEAR(unexplained(), unexplained(), 1e-9);
+    ExpectLikelihoodByRows(regression, built);
   });
+}
+
+// Binomial and Poisson rows like these are merged, and the largest counts have a formula of their
+// own.
+TEST_P(EveryModel, LikelihoodIsTheSumOverRowsThatRepeat) {
+  const std::string csv = Simulated(GetParam(), 400, random_);
+  std::vector<std::string> formulas = {"y ~ f + (1 | g)", "y ~ f + offset(log(w))",
+                                       "y ~ offset(n / 9) + (f | h)"};
+  if (GetParam() == Family::kBinomial) formulas.emplace_back("cbind(s, n - s) ~ f + (1 | g)");
+  if (GetParam() == Family::kNegativeBinomial) formulas.emplace_back("I(64 * s + y) ~ f");
+  for (const std::string& formula : formulas) {
+    SCOPED_TRACE(formula);
+    const Regression regression = Read(csv, formula, SpecOf(GetParam()));
+    ExpectLikelihoodByRows(regression, Built(regression, CoordinateChoice::kPlain));
+  }
+}
+
+TEST_P(EveryModel, ABatchGivesTheBitsOfItsPositions) {
+  Regression regression =
+      Read(Simulated(GetParam(), 9000, random_), "y ~ x + z + (x | g)", SpecOf(GetParam()));
+  // With a grouping of as many cells as rows, Gaussian rows can't be compressed.
+  if (GetParam() == Family::kGaussian) {
+    formula::Grouping& grouping = regression.design.groupings[0];
+    grouping.levels.resize(4500, "level");
+    for (int32_t i = 0; i < 9000; ++i) grouping.level_of_row[i] = i / 2;
+  }
+  const Built built(regression);
+  const auto density = built.result.model->NewDensity();
+  ASSERT_GT(density->batch_size(), 1);
+  Vector positions, expected, values(density->batch_size());
+  while (expected.size() < values.size()) {
+    const Vector position = Somewhere(*built.result.model);
+    Vector gradient(position.size());
+    expected.push_back(density->Evaluate(position, gradient));
+    positions.insert(positions.end(), position.begin(), position.end());
+  }
+  density->EvaluateBatch(positions, values);
+  EXPECT_EQ(values, expected);
 }
 
 #ifdef HMCD_COUNTS_ALLOCATIONS

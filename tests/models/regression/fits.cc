@@ -68,7 +68,9 @@ size_t Built::Index(const std::string& parameter) const {
 sampler::Options Built::Options(uint64_t seed) const {
   sampler::Options options;
   options.seed = seed;
-  options.warmup = sampler::DefaultWarmup(blueprint.geometry);
+  if (blueprint.geometry.standardized) options.algorithm = sampler::Algorithm::kQuarterTurn;
+  options.long_turns = blueprint.geometry.heavy_tailed;
+  options.warmup = sampler::DefaultWarmup(blueprint.geometry, options.algorithm);
   options.target_accept = sampler::DefaultTargetAccept(blueprint.geometry);
   options.kept.resize(blueprint.parameters.size());
   std::iota(options.kept.begin(), options.kept.end(), 0);

@@ -69,9 +69,10 @@ TEST(Mode, SparseInverseAgreesWithSolving) {
   LatentMode mode(problem);
   Eigen::VectorXd latent = GuessLatent(problem);
   ASSERT_TRUE(std::isfinite(mode.Find(GuessHyper(problem), latent)));
-  const Eigen::VectorXd diagonal = mode.precision().InverseDiagonal();
+  const Eigen::VectorXd diagonal = mode.precision().factors().InverseDiagonal();
   for (Eigen::Index i = 0; i < latent.size(); ++i) {
-    EXPECT_NEAR(diagonal[i], mode.precision().Solve(Eigen::VectorXd::Unit(latent.size(), i))[i],
+    EXPECT_NEAR(diagonal[i],
+                mode.precision().factors().Solve(Eigen::VectorXd::Unit(latent.size(), i))[i],
                 1e-12);
   }
 }

@@ -197,7 +197,7 @@ TEST(Regression, GaussianRowsShrinkToANumberThatDoesNotGrow) {
     for (size_t i = 0; i < count; ++i) {
       for (size_t j = 0; j < 3; ++j) rows.x(i, j) = random.Normal();
       rows.response[i] = random.Normal();
-      rows.indexed[0].index.push_back(static_cast<int32_t>(3 + i % 5));
+      rows.indexed[0].index.push_back(static_cast<int32_t>(3 + 5 * i / count));
     }
     EXPECT_EQ(Compress(rows).rows.value().size(), 5 + 3 + 1);
   }

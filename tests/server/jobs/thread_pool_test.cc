@@ -40,6 +40,17 @@ TEST(ThreadPoolTest, ForEachNeedsNoFreeThread) {
   EXPECT_THAT(visits, testing::Each(1));
 }
 
+TEST(ThreadPoolTest, ShareEnlistsAnIdleThread) {
+  std::latch both(2);
+  ThreadPool pool(2);
+  std::vector<std::thread::id> threads(2);
+  pool.Share(2, [&](size_t i) {
+    threads[i] = std::this_thread::get_id();
+    both.arrive_and_wait();
+  });
+  EXPECT_NE(threads[0], threads[1]);
+}
+
 TEST(ThreadPoolTest, ForEachReportsAnException) {
   const absl::Status status = ThreadPool(3).ForEach(50, [](size_t i) {
     if (i == 20) throw std::bad_alloc();

@@ -52,6 +52,26 @@ TEST(Chain, SlicesAndCheckpointsChangeNoBit) {
   }
 }
 
+// The turns take steps, or none, or come and go between the two.
+TEST(Chain, SlicesChangeNoBitOfQuarterTurns) {
+  Random cuts(1, 0, Purpose::kSampling);
+  for (const Target& target : {Banana(), Banana().InBatches(), LogGamma(2).InBatches(),
+                               Normal({1.15, 0.9}).InBatches(), Normal({1, 1}).InBatches()}) {
+    Options options = OptionsFor(target, Algorithm::kQuarterTurn);
+    options.warmup = 200;
+    const Vector undisturbed = Rows(target, options, 900);
+    options.recorded_trajectories = 20;
+    Chain chain;
+    Vector rows;
+    while (RowCount(chain, options) < 900) {
+      AppendRows(Ok(Advance(target, options, {900, [&] { return cuts.Uniform() < 0.2; }}, chain)),
+                 rows);
+      chain = Ok(Decode(Encode(chain)));
+    }
+    EXPECT_EQ(rows, undisturbed);
+  }
+}
+
 TEST(Chain, AnIterationThatIsStoppedLeavesNoTrace) {
   Target banana = Banana();
   std::stop_source stop;
@@ -60,7 +80,7 @@ TEST(Chain, AnIterationThatIsStoppedLeavesNoTrace) {
     if (++evaluations % 101 == 0) stop.request_stop();
     return banana.Evaluate(position, gradient);
   });
-  for (const Algorithm algorithm : {Algorithm::kNuts, Algorithm::kHmc}) {
+  for (const Algorithm algorithm : {Algorithm::kQuarterTurn, Algorithm::kNuts, Algorithm::kHmc}) {
     const Options options = OptionsFor(target, algorithm);
     Chain chain;
     Vector rows;

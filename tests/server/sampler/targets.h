@@ -40,8 +40,21 @@ class Target final : public Model, public Density {
   void Constrain(std::span<const double> position, std::span<double> parameters) override {
     std::ranges::copy(position, parameters.begin());
   }
+  size_t batch_size() const override { return batch_size_; }
+  void EvaluateBatch(std::span<const double> positions, std::span<double> log_densities) override {
+    Vector unused(dimension_);
+    for (size_t i = 0; i < batch_size_; ++i)
+      log_densities[i] = density_(positions.subspan(i * dimension_, dimension_), unused);
+  }
+
+  Target InBatches() const {
+    Target batched = *this;
+    batched.batch_size_ = 5;
+    return batched;
+  }
 
  private:
+  size_t batch_size_ = 0;
   size_t dimension_;
   LogDensity density_;
 };

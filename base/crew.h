@@ -1,0 +1,28 @@
+#ifndef HMCD_BASE_CREW_H_
+#define HMCD_BASE_CREW_H_
+
+#include <cstddef>
+
+#include "absl/functional/function_ref.h"
+
+namespace hmcd {
+
+// Lends threads that have nothing else to do. Results must never depend on how many those are.
+class Crew {
+ public:
+  virtual ~Crew() = default;
+
+  // Runs work(0), …, work(count − 1), each once and in any order, and returns when all have ended.
+  // The calling thread takes part.
+  virtual void Share(size_t count, absl::FunctionRef<void(size_t)> work) = 0;
+};
+
+// Without a crew, the caller does it all.
+inline void Share(Crew* crew, size_t count, absl::FunctionRef<void(size_t)> work) {
+  if (crew != nullptr && count > 1) return crew->Share(count, work);
+  for (size_t i = 0; i < count; ++i) work(i);
+}
+
+}  // namespace hmcd
+
+#endif  // HMCD_BASE_CREW_H_
