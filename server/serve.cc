@@ -1,6 +1,7 @@
 #include "server/serve.h"
 
 #include <arpa/inet.h>
+#include <malloc.h>
 #include <sched.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
@@ -34,6 +35,16 @@ constexpr auto kLongestFarewell = std::chrono::seconds(1);
 int UsableCores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+// A small fit takes milliseconds, of which fresh pages from the kernel would take a good part. So
+// what one job frees is kept for the next, whichever thread runs it.
+void KeepFreedMemory([[maybe_unused]] int threads) {
+#ifdef __GLIBC__
+  mallopt(M_ARENA_MAX, (threads + 1) / 2);
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+#endif
 }
 
 std::string HostOf(const std::string& address) { return address.substr(0, address.rfind(':')); }
@@ -102,6 +113,8 @@ void ExitSoon() {
 
 absl::Status Serve(const ServeOptions& options) {
   HMCD_RETURN_IF_ERROR(CheckListen(options));
+  const int threads = options.threads > 0 ? options.threads : UsableCores();
+  KeepFreedMemory(threads);
   const sigset_t signals = BlockStopSignals();
   umask(S_IRWXG | S_IRWXO);  // The socket and the store are for their owner alone.
   spdlog::set_default_logger(spdlog::stderr_logger_mt("hmcd"));
@@ -109,9 +122,7 @@ absl::Status Serve(const ServeOptions& options) {
   HMCD_ASSIGN_OR_RETURN(const auto state, StateDirectory::Open(options.state));
   HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*state));
   HMCD_ASSIGN_OR_RETURN(const auto store, store::Store::Open(state->store_path()));
-  jobs::Service service(
-      *store,
-      {.threads = static_cast<size_t>(options.threads > 0 ? options.threads : UsableCores())});
+  jobs::Service service(*store, {.threads = static_cast<size_t>(threads)});
   HMCD_RETURN_IF_ERROR(service.ResumeJobs());
   HMCD_ASSIGN_OR_RETURN(
       const auto server,

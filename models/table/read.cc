@@ -83,9 +83,16 @@ void MarkDuplicateNames(uint32_t header_line, Table& table) {
   }
 }
 
-absl::Status Collect(const Layout& layout, std::span<Slot> slots, Table& table) {
+absl::Status Collect(const Layout& layout, std::span<Slot> slots, const ReadOptions& options,
+                     Table& table) {
+  constexpr size_t kStretchBytes = 4 << 20;
+  absl::string_view unreported = layout.body.text;
   Rows rows(layout, table.source);
   while (rows.Next()) {
+    if (options.on_passed && unreported.size() - rows.rest().size() > kStretchBytes) {
+      options.on_passed(unreported.substr(0, unreported.size() - rows.rest().size()));
+      unreported = rows.rest();
+    }
     table.lines.push_back(rows.line());
     const std::span<const absl::string_view> cells = rows.cells();
     for (Slot& slot : slots) slot.collector.Add(cells[slot.cell]);
@@ -131,8 +138,9 @@ absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) 
   table.lines.reserve(expected_rows);
   std::vector<Slot> slots = AddColumns(layout, notation, expected_rows, options, table);
   MarkDuplicateNames(layout.header_line, table);
-  HMCD_RETURN_IF_ERROR(Collect(layout, slots, table));
+  HMCD_RETURN_IF_ERROR(Collect(layout, slots, options, table));
   CollectAgainAsText(layout, slots, table.source);
+  if (options.on_passed) options.on_passed(bytes);
   for (Slot& slot : slots) {
     Column& column = table.columns[slot.column];
     slot.collector.Finish(column);

@@ -25,6 +25,9 @@ struct ReadOptions {
 
   // If set, only the columns whose names it accepts get their cells; the others keep just a name.
   std::function<bool(absl::string_view name)> wanted;
+
+  // If set, it hears of each stretch of text that has been passed, and may take it out of memory.
+  std::function<void(absl::string_view text)> on_passed;
 };
 
 // Reads delimited text as people and their programs save it.

@@ -27,6 +27,8 @@ class Rows {
   std::span<const absl::string_view> cells() const { return scanner_.cells(); }
   uint32_t line() const { return start_.line; }
 
+  absl::string_view rest() const { return scanner_.position().text; }
+
   const absl::Status& status() const { return status_; }
 
   // What was passed over or looked odd so far.

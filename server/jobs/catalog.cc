@@ -54,11 +54,26 @@ absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Open(store::Serial serial) {
   // Only an open job changes, so this reads its latest state.
   HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.ReadJob(serial));
   HMCD_ASSIGN_OR_RETURN(store::Parameters parameters, store_.ReadParameters(serial));
+  return Add(std::move(record), std::move(parameters));
+}
+
+std::shared_ptr<OpenJob> Catalog::Adopt(store::JobRecord record, store::Parameters parameters) {
+  const std::lock_guard lock(mutex_);
+  return Add(std::move(record), std::move(parameters));
+}
+
+void Catalog::Forget(store::Serial serial) {
+  store_.cache().Forget(serial);
+  const std::lock_guard lock(mutex_);
+  open_.erase(serial);
+}
+
+std::shared_ptr<OpenJob> Catalog::Add(store::JobRecord record, store::Parameters parameters) {
   auto job = std::make_shared<OpenJob>(std::move(record), std::move(parameters), store_, workers_);
   recent_.push_back(job);
   if (recent_.size() > kRecentJobs) recent_.pop_front();
   std::erase_if(open_, [](const auto& entry) { return entry.second.expired(); });
-  open_[serial] = job;
+  open_[job->serial()] = job;
   return job;
 }
 

@@ -34,12 +34,18 @@ class Catalog {
   absl::StatusOr<std::shared_ptr<OpenJob>> Find(absl::string_view name);
   absl::StatusOr<std::shared_ptr<OpenJob>> Open(store::Serial serial);
 
+  // Opens a job that is being stored; Forget undoes that.
+  std::shared_ptr<OpenJob> Adopt(store::JobRecord record, store::Parameters parameters);
+  void Forget(store::Serial serial);
+
   // The job's state, without its parameters and without opening it.
   absl::StatusOr<Snapshot> Peek(store::Serial serial);
 
  private:
   absl::StatusOr<store::Serial> Resolve(absl::string_view name);
-  std::shared_ptr<OpenJob> Opened(store::Serial serial);  // Needs the lock.
+  // These need the lock.
+  std::shared_ptr<OpenJob> Opened(store::Serial serial);
+  std::shared_ptr<OpenJob> Add(store::JobRecord record, store::Parameters parameters);
 
   store::Store& store_;
   ThreadPool& workers_;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/time/clock.h"
+
 namespace hmcd::jobs {
 
 int64_t Snapshot::Rows(size_t chain) const {
@@ -47,6 +49,10 @@ Snapshot SnapshotOf(store::JobRecord record) {
   return {std::make_shared<const v1::Job>(std::move(record.job)),
           std::make_shared<const std::vector<store::ChainRecord>>(std::move(record.chains)),
           nullptr};
+}
+
+google::protobuf::Timestamp Now() {
+  return google::protobuf::util::TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
 }
 
 std::string IdOf(const v1::Job& job) { return job.name().substr(job.name().find('/') + 1); }

@@ -23,6 +23,7 @@ struct Snapshot {
   int64_t WarmupRows() const { return sampling().warmup() / sampling().thin(); }
   int64_t Rows(size_t chain) const;
   int64_t ShortestDraws() const;
+  bool IsComplete() const { return ShortestDraws() == sampling().draws(); }
 
   int64_t ElapsedMicroseconds() const;
   v1::Progress Progress() const;
@@ -69,6 +70,8 @@ class Job {
 };
 
 Snapshot SnapshotOf(store::JobRecord record);
+
+google::protobuf::Timestamp Now();
 
 // "k3x9q2", for messages.
 std::string IdOf(const v1::Job& job);

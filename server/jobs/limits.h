@@ -10,6 +10,7 @@ namespace hmcd::jobs {
 inline constexpr size_t kMessageBytes = 1 << 20;
 inline constexpr size_t kMostDataBytes = size_t{2} << 30;
 inline constexpr int64_t kMostBlockValues = 1 << 20;  // That a chain yields in one slice.
+inline constexpr size_t kBatchValues = 2 << 20;  // That one thread reads from the store at once.
 
 inline constexpr size_t kLongestDisplayName = 256;
 inline constexpr size_t kLongestRequestId = 128;

@@ -1,17 +1,15 @@
 #include "server/jobs/new_job.h"
 
-#include <google/protobuf/util/time_util.h>
-
 #include <random>
 #include <utility>
 
-#include "absl/time/clock.h"
 #include "base/status.h"
 #include "base/version.h"
 #include "models/kernels/pass.h"
+#include "server/jobs/job.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
-#include "server/jobs/posterior.h"
+#include "server/jobs/registry.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -58,7 +56,7 @@ absl::StatusOr<NewJob> Validate(store::Store& store, const v1::CreateJobRequest&
       CheckLength("--name", request.job().display_name().size(), kLongestDisplayName));
   HMCD_RETURN_IF_ERROR(CheckLength(
       "the job's spec", spec.ByteSizeLong() - spec.data().content().size(), kMessageBytes));
-  HMCD_ASSIGN_OR_RETURN(const std::string data, ContentOf(store, spec.data()));
+  HMCD_ASSIGN_OR_RETURN(const Content data, ContentOf(store, spec.data()));
 
   NewJob job;
   HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(spec, data));
@@ -67,11 +65,10 @@ absl::StatusOr<NewJob> Validate(store::Store& store, const v1::CreateJobRequest&
   record.set_display_name(request.job().display_name());
   *record.mutable_spec() = spec;
   if (!spec.data().has_hash())
-    record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data));
+    record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data.bytes()));
   FillFromPlan(job.plan, record);
   record.set_state(v1::Job::QUEUED);
-  *record.mutable_create_time() =
-      google::protobuf::util::TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
+  *record.mutable_create_time() = Now();
   record.set_server_version(std::string(Version()));
   record.set_vector_target(kernels::VectorTarget());
   return job;

@@ -56,7 +56,7 @@ absl::Status CheckSize(const Plan& plan) {
 
 }  // namespace
 
-absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, absl::string_view data) {
+absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, const Content& data) {
   using regression::CoordinateChoice;
   Plan plan{spec.sampling(), {}, {}};
   HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling));

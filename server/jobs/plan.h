@@ -2,7 +2,7 @@
 #define HMCD_SERVER_JOBS_PLAN_H_
 
 #include "absl/status/statusor.h"
-#include "absl/strings/string_view.h"
+#include "base/content.h"
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/spec.pb.h"
 #include "models/model.h"
@@ -18,7 +18,7 @@ struct Plan {
 };
 
 // `data` are the bytes that the spec's data stand for.
-absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, absl::string_view data);
+absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, const Content& data);
 
 v1::Plan Describe(const Plan& plan);
 

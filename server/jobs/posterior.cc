@@ -12,8 +12,6 @@
 namespace hmcd::jobs {
 namespace {
 
-constexpr size_t kBatchValues = 2 << 20;
-
 // The store's column of each needed parameter.
 absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
                                               const std::vector<ParameterDescription>& parameters,
@@ -39,15 +37,6 @@ absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
 
 }  // namespace
 
-absl::StatusOr<std::string> ContentOf(store::Store& store, const v1::Data& data) {
-  if (data.has_hash()) return store.ReadData(data.hash());
-  if (data.content().size() > kMessageBytes) {
-    return Invalid("the data's content is over the limit of ", kMessageBytes,
-                   " bytes; send it by UploadData");
-  }
-  return data.content();
-}
-
 absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, const Job& job,
                                                            const v1::Data* new_data,
                                                            int64_t most_draws) {
@@ -58,7 +47,7 @@ absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, 
                                                       snapshot.ended() ? "" : " yet"));
   }
   const v1::JobSpec& spec = snapshot.record->spec();
-  HMCD_ASSIGN_OR_RETURN(std::string bytes, ContentOf(store, spec.data()));
+  HMCD_ASSIGN_OR_RETURN(Content bytes, ContentOf(store, spec.data()));
   HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, bytes));
   std::unique_ptr<Posterior> posterior(new Posterior(snapshot, std::move(fit)));
   if (new_data != nullptr) {

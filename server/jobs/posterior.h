@@ -15,9 +15,6 @@
 
 namespace hmcd::jobs {
 
-// The bytes that `data` stands for.
-absl::StatusOr<std::string> ContentOf(store::Store& store, const v1::Data& data);
-
 // A job's regression and its draws so far, ready to be taken through some rows.
 class Posterior {
  public:

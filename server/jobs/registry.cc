@@ -60,7 +60,7 @@ formula::DesignOptions DesignOptionsOf(const v1::Regression& request, Family fam
   return options;
 }
 
-absl::StatusOr<table::Table> ReadTable(const v1::Data& data, absl::string_view bytes,
+absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
                                        const formula::Formula& formula) {
   const v1::TextFormat& format = data.text_format();
   table::ReadOptions options;
@@ -72,20 +72,21 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, absl::string_view b
   options.missing.assign(format.missing().begin(), format.missing().end());
   options.max_bytes = kMostDataBytes;
   options.wanted = [&formula](absl::string_view column) { return formula.MayUse(column); };
-  return table::Read(bytes, options);
+  options.on_passed = [&content](absl::string_view text) { content.Evict(text); };
+  return table::Read(content.bytes(), options);
 }
 
-absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, absl::string_view bytes) {
+absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content) {
   HMCD_ASSIGN_OR_RETURN(regression::Spec model, SpecOf(spec.regression()));
   HMCD_ASSIGN_OR_RETURN(const formula::Formula formula,
                         formula::Formula::Parse(spec.regression().formula()));
-  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(spec.data(), bytes, formula));
+  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(spec.data(), content, formula));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   const auto read_new_rows = [formula, recipe = built.recipe](
                                  const Fit&, const v1::Data& data,
-                                 absl::string_view new_bytes) -> absl::StatusOr<NewRows> {
-    HMCD_ASSIGN_OR_RETURN(const table::Table new_table, ReadTable(data, new_bytes, formula));
+                                 const Content& new_content) -> absl::StatusOr<NewRows> {
+    HMCD_ASSIGN_OR_RETURN(const table::Table new_table, ReadTable(data, new_content, formula));
     HMCD_ASSIGN_OR_RETURN(formula::Design design, recipe.Apply(new_table));
     return NewRows{std::move(design), new_table.rows};
   };
@@ -101,14 +102,16 @@ absl::StatusOr<T> Within(const v1::Data& file, absl::StatusOr<T> result) {
 }
 
 absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
-                                 absl::string_view bytes) {
-  if (bytes.empty())
+                                 const Content& content) {
+  if (content.bytes().empty())
     return Invalid(model.name, " needs data; `hmc models ", model.name, "` lists what it takes");
-  HMCD_ASSIGN_OR_RETURN(regression::Regression regression, Within(file, model.Read(bytes)));
+  HMCD_ASSIGN_OR_RETURN(regression::Regression regression,
+                        Within(file, model.Read(content.bytes())));
   const auto read_new_rows = [&model](const Fit& fit, const v1::Data& new_file,
-                                      absl::string_view new_bytes) -> absl::StatusOr<NewRows> {
-    HMCD_ASSIGN_OR_RETURN(formula::Design design,
-                          Within(new_file, model.ReadNewRows(new_bytes, fit.regression.design)));
+                                      const Content& new_content) -> absl::StatusOr<NewRows> {
+    HMCD_ASSIGN_OR_RETURN(
+        formula::Design design,
+        Within(new_file, model.ReadNewRows(new_content.bytes(), fit.regression.design)));
     const size_t rows = design.rows();
     return NewRows{std::move(design), rows};
   };
@@ -139,8 +142,17 @@ std::vector<v1::Model> RegisteredModels() {
   return models;
 }
 
-absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, absl::string_view bytes) {
-  if (spec.has_regression()) return ReadFormulaFit(spec, bytes);
+absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
+  if (data.has_hash()) return store.ReadData(data.hash());
+  if (data.content().size() > kMessageBytes) {
+    return Invalid("the data's content is over the limit of ", kMessageBytes,
+                   " bytes; send it by UploadData");
+  }
+  return Content(data.content());
+}
+
+absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content) {
+  if (spec.has_regression()) return ReadFormulaFit(spec, content);
   if (!spec.has_registered_model())
     return Invalid("the job has no model; set regression or registered_model");
   const std::string& name = spec.registered_model();
@@ -148,7 +160,7 @@ absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, absl::string_view bytes) {
     return Invalid(Quoted(name), " takes a table and a formula; use `hmc fit`");
   std::vector<std::string> names;
   for (const PaperModel& model : regression::PaperModels()) {
-    if (name == model.name) return ReadPaperFit(model, spec.data(), bytes);
+    if (name == model.name) return ReadPaperFit(model, spec.data(), content);
     names.emplace_back(model.name);
   }
   return absl::NotFoundError(

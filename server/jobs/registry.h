@@ -5,11 +5,12 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "absl/strings/string_view.h"
+#include "base/content.h"
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/spec.pb.h"
 #include "models/formula/design.h"
 #include "models/regression/regression.h"
+#include "server/store/store.h"
 
 // The models that the server can run, and how each reads its data.
 namespace hmcd::jobs {
@@ -25,14 +26,17 @@ struct NewRows {
 struct Fit {
   regression::Regression regression;
   size_t table_rows;
-  // Reads rows to predict as the fitted ones were read. `bytes` are those that `data` stands for.
+  // Reads rows to predict as the fitted ones were read.
   std::function<absl::StatusOr<NewRows>(const Fit& fit, const v1::Data& data,
-                                        absl::string_view bytes)>
+                                        const Content& content)>
       read_new_rows;
 };
 
-// `bytes` are those that the spec's data stand for.
-absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, absl::string_view bytes);
+// The bytes that `data` stands for.
+absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data);
+
+// `content` is that of the spec's data.
+absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content);
 
 }  // namespace hmcd::jobs
 

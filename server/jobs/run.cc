@@ -1,13 +1,11 @@
 #include "server/jobs/run.h"
 
-#include <google/protobuf/util/time_util.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "absl/time/clock.h"
 #include "base/status.h"
 #include "base/version.h"
 #include "models/kernels/pass.h"
@@ -18,15 +16,14 @@
 namespace hmcd::jobs {
 namespace {
 
+constexpr size_t kLargestWaitingBlock = 128 << 10;  // Values.
+
 std::shared_ptr<v1::Job> InState(const v1::Job& job, v1::Job::State state,
                                  absl::string_view reason = "") {
   auto changed = std::make_shared<v1::Job>(job);
   changed->set_state(state);
   changed->set_reason(Clipped(reason));
-  if (store::HasEnded(*changed)) {
-    *changed->mutable_end_time() =
-        google::protobuf::util::TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
-  }
+  if (store::HasEnded(*changed)) *changed->mutable_end_time() = Now();
   return changed;
 }
 
@@ -74,8 +71,11 @@ void FlagOtherBuild(v1::Job& job) {
 
 }  // namespace
 
-Run::Run(Environment environment, std::shared_ptr<Job> job, std::optional<Plan> plan)
-    : environment_(std::move(environment)), job_(std::move(job)), plan_(std::move(plan)) {}
+Run::Run(Environment environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan)
+    : environment_(std::move(environment)),
+      job_(std::move(job)),
+      plan_(std::move(plan)),
+      latest_(job_->snapshot()) {}
 
 void Run::Start() {
   Post([this] { return Prepare(); });
@@ -84,16 +84,20 @@ void Run::Start() {
 void Run::Cancel() {
   std::unique_lock lock(mutex_);
   RequestEnd({v1::Job::CANCELLED, ""});
+  lock.unlock();
+  Save();
+  lock.lock();
   ended_.wait(lock, [this] { return job_->snapshot().ended(); });
 }
 
 void Run::Post(std::function<absl::Status()> step) {
   environment_.workers.Post([self = shared_from_this(), step = std::move(step)] {
     const absl::Status status = Guarded(step);
-    const std::lock_guard lock(self->mutex_);
-    if (!status.ok() && !absl::IsCancelled(status))
+    if (!status.ok() && !absl::IsCancelled(status)) {
+      const std::lock_guard lock(self->mutex_);
       self->RequestEnd({v1::Job::FAILED, std::string(status.message())});
-    self->EndIfIdle();
+    }
+    self->Save();
   });
 }
 
@@ -102,23 +106,22 @@ absl::Status Run::Prepare() {
   {
     const std::lock_guard lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
-    snapshot = job_->snapshot();
-    snapshot.record = InState(*snapshot.record, v1::Job::RUNNING);
-    job_->Publish(snapshot);
+    latest_.record = InState(*latest_.record, v1::Job::RUNNING);
+    job_->Publish(snapshot = latest_);
   }
   origin_ = Clock::now() - std::chrono::microseconds(snapshot.ElapsedMicroseconds());
   chains_.resize(snapshot.chains->size());
   for (size_t i = 0; i < chains_.size(); ++i) chains_[i].index = i;
   if (!plan_) {
     const v1::JobSpec& spec = snapshot.record->spec();
-    HMCD_ASSIGN_OR_RETURN(const std::string data, environment_.store.ReadData(spec.data().hash()));
+    HMCD_ASSIGN_OR_RETURN(const Content data, environment_.store.ReadData(spec.data().hash()));
     HMCD_ASSIGN_OR_RETURN(plan_, MakePlan(spec, data));
     HMCD_RETURN_IF_ERROR(RestoreChains());
   }
 
   HMCD_ASSIGN_OR_RETURN(const BuiltModel built, plan_->blueprint.build(stop_.get_token()));
   model_ = built.model;
-  HMCD_RETURN_IF_ERROR(RecordModel(built));
+  NoteModel(built);
   plan_->blueprint = {};
   for (size_t i = 0; i < chains_.size(); ++i) {
     if (RowCount(chains_[i], plan_->options) < EndRow())
@@ -143,22 +146,20 @@ absl::Status Run::RestoreChains() {
   return absl::OkStatus();
 }
 
-absl::Status Run::RecordModel(const BuiltModel& built) {
+void Run::NoteModel(const BuiltModel& built) {
   auto modes = std::make_shared<std::vector<double>>();
   if (ModeHolds(built.mode, *plan_)) {
     for (const size_t i : plan_->options.kept)
       modes->insert(modes->end(), {built.mode.values[i], built.mode.standard_errors[i]});
   }
   const std::lock_guard lock(mutex_);
-  if (stop_.stop_requested()) return absl::CancelledError();
-  Snapshot snapshot = job_->snapshot();
-  auto record = std::make_shared<v1::Job>(*snapshot.record);
+  if (ending_) return;
+  auto record = std::make_shared<v1::Job>(*latest_.record);
   AddNotes(built.remarks.notes, *record->mutable_notes());
   AddWarnings(built.remarks.warnings, *record->mutable_warnings());
   FlagOtherBuild(*record);
-  HMCD_RETURN_IF_ERROR(environment_.store.UpdateJob(job_->serial(), *record, *modes));
-  job_->Publish({record, snapshot.chains, modes});
-  return absl::OkStatus();
+  latest_.record = std::move(record);
+  latest_.modes = std::move(modes);
 }
 
 int64_t Run::EndRow() const {
@@ -182,58 +183,95 @@ absl::Status Run::AdvanceChain(size_t index) {
   const Clock::time_point deadline = Clock::now() + environment_.slice;
   const sampler::Slice slice{
       std::min(EndRow(), RowCount(chain, options) + kMostBlockValues / columns + 1),
-      [&] { return Clock::now() >= deadline; }, stop_.get_token()};
+      [&] { return Clock::now() >= deadline; }, stop_.get_token(), &environment_.workers};
   HMCD_ASSIGN_OR_RETURN(sampler::Block block, Advance(*model_, options, slice, chain));
-  HMCD_RETURN_IF_ERROR(Commit(RecordOf(chain, std::move(block), options)));
+  NoteSlice(RecordOf(chain, std::move(block), options));
   if (RowCount(chain, options) < EndRow()) Post([this, index] { return AdvanceChain(index); });
   return absl::OkStatus();
 }
 
-absl::Status Run::Commit(store::SliceRecord slice) {
+// A chain's last slice may wait for the next to end, so that a small job takes one commit.
+void Run::NoteSlice(store::SliceRecord slice) {
   const std::lock_guard lock(mutex_);
-  slice.progress.elapsed_microseconds = (Clock::now() - origin_) / std::chrono::microseconds(1);
-  Snapshot snapshot = job_->snapshot();
-  auto chains = std::make_shared<std::vector<store::ChainRecord>>(*snapshot.chains);
+  if (job_->snapshot().ended()) return;  // The store has failed it.
+  const Clock::time_point now = Clock::now();
+  slice.progress.elapsed_microseconds = (now - origin_) / std::chrono::microseconds(1);
+  auto chains = std::make_shared<std::vector<store::ChainRecord>>(*latest_.chains);
   (*chains)[slice.chain] = slice.progress;
-  snapshot.chains = std::move(chains);
-  const bool complete = snapshot.ShortestDraws() == plan_->sampling.draws();
-  if (complete) snapshot.record = InState(*snapshot.record, v1::Job::SUCCEEDED);
-  HMCD_RETURN_IF_ERROR(environment_.store.AddSlice(job_->serial(), slice,
-                                                   complete ? snapshot.record.get() : nullptr));
-  if (complete) {
-    Finish(std::move(snapshot));
-  } else {
-    job_->Publish(std::move(snapshot));
-  }
-  return absl::OkStatus();
+  latest_.chains = std::move(chains);
+  const bool may_wait = slice.progress.summary.draws() == plan_->sampling.draws() &&
+                        slice.values.size() < kLargestWaitingBlock &&
+                        now - last_save_ < environment_.slice;
+  save_due_ = save_due_ || !may_wait;
+  unsaved_.push_back(std::make_shared<const store::SliceRecord>(std::move(slice)));
+  environment_.store.cache().Add(job_->serial(), unsaved_.back());
 }
 
 void Run::RequestEnd(Ending ending) {
   if (!ending_) ending_ = std::move(ending);
   stop_.request_stop();
-  EndIfIdle();
 }
 
-void Run::EndIfIdle() {
-  Snapshot snapshot = job_->snapshot();
-  if (!ending_ || slices_under_way_ > 0 || snapshot.ended()) return;
-  snapshot.record = InState(*snapshot.record, ending_->state, ending_->reason);
-  // If the store is what failed, the job still has to end for those who wait on it.
-  if (const absl::Status status = environment_.store.UpdateJob(job_->serial(), *snapshot.record);
-      !status.ok()) {
-    spdlog::error("job {} will resume at the next start: {}", IdOf(*snapshot.record),
-                  status.ToString());
-  }
-  Finish(std::move(snapshot));
-}
+void Run::Save() {
+  std::unique_lock lock(mutex_);
+  if (!save_due_ && !latest_.IsComplete() && !stop_.stop_requested()) return;
+  lock.unlock();
+  const std::lock_guard save_lock(save_mutex_);
+  lock.lock();
+  const Snapshot before = job_->snapshot();
+  if (latest_.IsComplete()) ending_ = {v1::Job::SUCCEEDED, ""};
+  const bool ends = latest_.IsComplete() || (ending_ && slices_under_way_ == 0);
+  if (before.ended() || (unsaved_.empty() && !ends)) return;
+  if (ends) latest_.record = InState(*latest_.record, ending_->state, ending_->reason);
+  Snapshot after = latest_;
+  const auto slices = std::exchange(unsaved_, {});
+  save_due_ = false;
+  last_save_ = Clock::now();
+  lock.unlock();
 
-void Run::Finish(Snapshot snapshot) {
-  const v1::Job& record = *snapshot.record;
-  spdlog::info("job {} ended: {} {}", IdOf(record), v1::Job::State_Name(record.state()),
-               record.reason());
-  job_->Publish(std::move(snapshot));
+  const absl::Status status = Guarded([&] {
+    if (after.record->state() == v1::Job::SUCCEEDED) SummarizeAhead(after);
+    store::JobChange change{slices};
+    if (after.record != before.record) change.job = after.record.get();
+    if (after.modes != before.modes) change.modes = *after.modes;
+    return environment_.store.ChangeJob(job_->serial(), change);
+  });
+  if (!status.ok()) after = Failed(status);
+  lock.lock();
+  job_->Publish(after);
+  if (!after.ended()) return;
+  spdlog::info("job {} ended: {} {}", IdOf(*after.record),
+               v1::Job::State_Name(after.record->state()), after.record->reason());
   environment_.on_end(job_->serial());
   ended_.notify_all();
+}
+
+// Nearly every client wants the summary, and other workers can make it while the disk is at work.
+// That needs the blocks to be in the cache; if one is gone, the first to ask tries again.
+void Run::SummarizeAhead(const Snapshot& snapshot) {
+  const size_t values = snapshot.chains->size() * snapshot.Rows(0) *
+                        (sampler::kStatisticCount + job_->names().size());
+  if (values > store::BlockCache::kMostValues) return;
+  environment_.workers.Post([job = job_, snapshot] {
+    Guarded([&] {
+      return job->summaries.Exact(*job, snapshot, snapshot.ShortestDraws()).status();
+    }).IgnoreError();
+  });
+}
+
+// The job ends as it was last stored. It has to end for those who wait on it, even if the store
+// can't record that either.
+Snapshot Run::Failed(const absl::Status& status) {
+  stop_.request_stop();
+  Snapshot snapshot = job_->snapshot();
+  snapshot.record = InState(*snapshot.record, v1::Job::FAILED, status.message());
+  const absl::Status stored =
+      environment_.store.ChangeJob(job_->serial(), {.job = snapshot.record.get()});
+  if (!stored.ok()) {
+    spdlog::error("job {} will resume at the next start: {}", IdOf(*snapshot.record),
+                  stored.ToString());
+  }
+  return snapshot;
 }
 
 }  // namespace hmcd::jobs

@@ -12,7 +12,7 @@
 
 #include "absl/status/status.h"
 #include "models/model.h"
-#include "server/jobs/job.h"
+#include "server/jobs/catalog.h"
 #include "server/jobs/plan.h"
 #include "server/jobs/thread_pool.h"
 #include "server/sampler/chain.h"
@@ -33,7 +33,7 @@ class Run : public std::enable_shared_from_this<Run> {
   };
 
   // Without a plan, it makes one from the stored job.
-  Run(Environment environment, std::shared_ptr<Job> job, std::optional<Plan> plan);
+  Run(Environment environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan);
 
   void Start();
 
@@ -53,18 +53,19 @@ class Run : public std::enable_shared_from_this<Run> {
   void Post(std::function<absl::Status()> step);
   absl::Status Prepare();
   absl::Status RestoreChains();
-  absl::Status RecordModel(const BuiltModel& built);
+  void NoteModel(const BuiltModel& built);
   absl::Status AdvanceChain(size_t index);
-  absl::Status Commit(store::SliceRecord slice);
+  void NoteSlice(store::SliceRecord slice);
   int64_t EndRow() const;
 
-  // These need the lock.
-  void RequestEnd(Ending ending);
-  void EndIfIdle();
-  void Finish(Snapshot snapshot);
+  void RequestEnd(Ending ending);  // Needs the lock.
+  // Stores what is unsaved, if that is due, and publishes it. Ends the job if it is time to.
+  void Save();
+  void SummarizeAhead(const Snapshot& snapshot);
+  Snapshot Failed(const absl::Status& status);
 
   const Environment environment_;
-  const std::shared_ptr<Job> job_;
+  const std::shared_ptr<OpenJob> job_;
   std::stop_source stop_;
 
   // Set by Prepare. After it, each chain belongs to the one task that is advancing it.
@@ -73,8 +74,13 @@ class Run : public std::enable_shared_from_this<Run> {
   std::vector<sampler::Chain> chains_;
   Clock::time_point origin_;  // When the job would have started, had it never been interrupted.
 
-  std::mutex mutex_;  // Guards the rest, and all changes to the job.
+  std::mutex save_mutex_;  // Taken before the next. Keeps the saves in order.
+  std::mutex mutex_;       // Guards the rest, and all changes to the job.
   std::condition_variable ended_;
+  Snapshot latest_;  // With what is unsaved.
+  std::vector<std::shared_ptr<const store::SliceRecord>> unsaved_;
+  bool save_due_ = false;
+  Clock::time_point last_save_ = Clock::now();
   int slices_under_way_ = 0;
   std::optional<Ending> ending_;
 };

@@ -42,9 +42,10 @@ absl::Status Service::ResumeJobs() {
   HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials, store_.UnendedJobs());
   for (auto serial = serials.rbegin(); serial != serials.rend(); ++serial) {
     // One damaged job must not keep the server from starting.
-    const absl::StatusOr<v1::Job> job = Launch(*serial, std::nullopt);
+    const absl::StatusOr<std::shared_ptr<OpenJob>> job = catalog_.Open(*serial);
     if (job.ok()) {
-      spdlog::info("job {} resumes", IdOf(*job));
+      spdlog::info("job {} resumes", IdOf(*(*job)->snapshot().record));
+      AddRun(*job, std::nullopt)->Start();
     } else {
       spdlog::error("a job cannot resume: {}", job.status().ToString());
     }
@@ -57,21 +58,19 @@ bool Service::HasRunningJobs() const {
   return !runs_.empty();
 }
 
-absl::StatusOr<v1::Job> Service::Launch(store::Serial serial, std::optional<Plan> plan) {
-  HMCD_ASSIGN_OR_RETURN(const std::shared_ptr<OpenJob> job, catalog_.Open(serial));
+std::shared_ptr<Run> Service::AddRun(std::shared_ptr<OpenJob> job, std::optional<Plan> plan) {
+  const store::Serial serial = job->serial();
   const auto forget = [this](store::Serial ended) {
     const std::lock_guard lock(runs_mutex_);
     runs_.erase(ended);
   };
-  const auto run = std::make_shared<Run>(Run::Environment{store_, workers_, options_.slice, forget},
-                                         job, std::move(plan));
+  auto run = std::make_shared<Run>(Run::Environment{store_, workers_, options_.slice, forget},
+                                   std::move(job), std::move(plan));
   {
     const std::lock_guard lock(runs_mutex_);
     runs_[serial] = run;
   }
-  v1::Job queued = job->snapshot().WithProgress();
-  run->Start();
-  return queued;
+  return run;
 }
 
 v1::Server Service::GetServer() const {
@@ -93,11 +92,16 @@ absl::StatusOr<v1::ListModelsResponse> Service::ListModels(const v1::ListModelsR
   return page;
 }
 
-absl::StatusOr<v1::UploadDataResponse> Service::UploadData(absl::string_view bytes) {
+absl::Status Service::AddToUpload(store::Upload& upload, absl::string_view bytes) {
+  if (upload.size() + bytes.size() <= kMostDataBytes) return upload.Append(bytes);
+  return Invalid("the data are over the limit of ", kMostDataBytes >> 30, " GiB");
+}
+
+absl::StatusOr<v1::UploadDataResponse> Service::FinishUpload(store::Upload& upload) {
+  HMCD_ASSIGN_OR_RETURN(const store::DataFile file, store_.FinishUpload(upload));
   v1::UploadDataResponse response;
-  response.set_hash(store::ContentHash(bytes));
-  response.set_size_bytes(std::ssize(bytes));
-  HMCD_RETURN_IF_ERROR(store_.AddData(response.hash(), bytes));
+  response.set_hash(file.hash);
+  response.set_size_bytes(file.size);
   return response;
 }
 
@@ -114,20 +118,39 @@ absl::StatusOr<v1::Job> Service::CreateJob(const v1::CreateJobRequest& request) 
     *job.record.mutable_plan() = Describe(job.plan);
     return job.record;
   }
-  const std::lock_guard lock(admission_mutex_);
   while (true) {
     job.record.set_name(RandomJobName());
-    const absl::StatusOr<store::Serial> serial = store_.AddJob(
-        {job.record, request.request_id(), job.parameters, request.job().spec().data().content()});
-    if (serial.ok()) {
-      spdlog::info("job {} is queued: {} parameters, {} rows", IdOf(job.record),
-                   job.record.parameter_count(), job.record.rows_used());
-      return Launch(*serial, std::move(job.plan));
-    }
-    if (!absl::IsAlreadyExists(serial.status())) return serial.status();
+    absl::StatusOr<v1::Job> admitted = Admit(request, job);
+    if (!absl::IsAlreadyExists(admitted.status())) return admitted;
     HMCD_ASSIGN_OR_RETURN(std::optional<v1::Job> earlier, JobOfRequest(request.request_id()));
     if (earlier) return *std::move(earlier);
   }
+}
+
+// The run starts while the disk is still at work on the job. No one can find the job before that
+// has ended, and the run's own writes come after it.
+absl::StatusOr<v1::Job> Service::Admit(const v1::CreateJobRequest& request, NewJob& job) {
+  store::JobRecord record{{}, job.record, {}};
+  record.chains.resize(job.record.spec().sampling().chains());
+  std::shared_ptr<Run> run;
+  const auto launch = [&](store::Serial serial) {
+    record.serial = serial;
+    run = AddRun(catalog_.Adopt(record, job.parameters), std::move(job.plan));
+    run->Start();
+  };
+  const v1::Data& data = request.job().spec().data();
+  const std::lock_guard lock(admission_mutex_);
+  const store::Store::NewJob added{job.record, request.request_id(), job.parameters,
+                                   data.has_hash() ? nullptr : &data.content(), launch};
+  const absl::Status status = Guarded([&] { return store_.AddJob(added).status(); });
+  if (!status.ok() && run != nullptr) {
+    run->Cancel();
+    catalog_.Forget(record.serial);
+  }
+  HMCD_RETURN_IF_ERROR(status);
+  spdlog::info("job {} is queued: {} parameters, {} rows", IdOf(job.record),
+               job.record.parameter_count(), job.record.rows_used());
+  return SnapshotOf(std::move(record)).WithProgress();
 }
 
 absl::StatusOr<v1::Job> Service::GetJob(const v1::GetJobRequest& request) {
@@ -158,7 +181,7 @@ absl::StatusOr<v1::Job> Service::CancelJob(const v1::CancelJobRequest& request) 
   HMCD_ASSIGN_OR_RETURN(const std::shared_ptr<OpenJob> job, catalog_.Find(request.name()));
   std::shared_ptr<Run> run;
   {
-    const std::scoped_lock lock(admission_mutex_, runs_mutex_);
+    const std::lock_guard lock(runs_mutex_);
     if (const auto found = runs_.find(job->serial()); found != runs_.end()) run = found->second;
   }
   if (run != nullptr) run->Cancel();

@@ -11,6 +11,7 @@
 #include "absl/strings/string_view.h"
 #include "hmcd/v1/service.pb.h"
 #include "server/jobs/catalog.h"
+#include "server/jobs/new_job.h"
 #include "server/jobs/plan.h"
 #include "server/jobs/run.h"
 #include "server/jobs/stream.h"
@@ -41,7 +42,9 @@ class Service {
 
   v1::Server GetServer() const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(const v1::ListModelsRequest& request);
-  absl::StatusOr<v1::UploadDataResponse> UploadData(absl::string_view bytes);
+  absl::StatusOr<std::unique_ptr<store::Upload>> BeginUpload() { return store_.BeginUpload(); }
+  static absl::Status AddToUpload(store::Upload& upload, absl::string_view bytes);
+  absl::StatusOr<v1::UploadDataResponse> FinishUpload(store::Upload& upload);
 
   absl::StatusOr<v1::Job> CreateJob(const v1::CreateJobRequest& request);
   absl::StatusOr<v1::Job> GetJob(const v1::GetJobRequest& request);
@@ -58,14 +61,14 @@ class Service {
 
  private:
   absl::StatusOr<std::optional<v1::Job>> JobOfRequest(const std::string& request_id);
-  // Needs admission_mutex_, or that no call can be in progress.
-  absl::StatusOr<v1::Job> Launch(store::Serial serial, std::optional<Plan> plan);
+  absl::StatusOr<v1::Job> Admit(const v1::CreateJobRequest& request, NewJob& job);
+  std::shared_ptr<Run> AddRun(std::shared_ptr<OpenJob> job, std::optional<Plan> plan);
 
   store::Store& store_;
   const Options options_;
   ThreadPool workers_;
   Catalog catalog_;
-  // Held from storing a job until it has a run, so that no one finds a job that can't be cancelled.
+  // Held while a job is stored, so that the serial of one that fails to be isn't used meanwhile.
   std::mutex admission_mutex_;
   mutable std::mutex runs_mutex_;
   std::map<store::Serial, std::shared_ptr<Run>> runs_;  // Guarded by runs_mutex_.

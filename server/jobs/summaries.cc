@@ -17,7 +17,6 @@ namespace {
 using diagnostics::ParameterSummary;
 using diagnostics::Tuning;
 
-constexpr size_t kBatchValues = 2 << 20;
 constexpr auto kShortestPause = std::chrono::milliseconds(200);
 constexpr int kPausePerCost = 9;
 
@@ -26,7 +25,7 @@ Tuning TuningOf(const v1::Sampling& sampling) {
   if (sampling.has_hmc()) return by_hand ? Tuning::kHandTunedHmc : Tuning::kTunedHmc;
   if (sampling.has_metropolis())
     return by_hand ? Tuning::kHandTunedMetropolis : Tuning::kTunedMetropolis;
-  return Tuning::kNuts;
+  return sampling.has_nuts() ? Tuning::kNuts : Tuning::kQuarterTurn;
 }
 
 absl::Status AddParameters(store::Store& store, ThreadPool& workers, const Job& job,

@@ -3,9 +3,11 @@
 
 #include <grpcpp/support/server_callback.h>
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -46,7 +48,8 @@ class UnaryReactor final : public grpc::ServerUnaryReactor {
   const Calls::Scope scope_;
 };
 
-// Holds a thread only while it makes a message; not while that is written, nor while it waits.
+// Holds a thread only while it makes messages; not while they are written, nor while it waits. It
+// makes several at once, as each change of thread may cost more than a message.
 template <typename Response>
 class StreamReactor final : public grpc::ServerWriteReactor<Response> {
  public:
@@ -56,6 +59,9 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
   void OnWriteDone(bool ok) override {
     if (!ok) return this->Finish(grpc::Status::CANCELLED);
+    ready_.pop_front();
+    if (!ready_.empty()) return WriteFirst();
+    if (outcome_) return this->Finish(*outcome_);
     scope_.Post([this] { Pump(); });
   }
 
@@ -73,6 +79,8 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
   }
 
  private:
+  static constexpr size_t kMostReady = 16;
+
   void Wake() {
     const std::lock_guard lock(mutex_);
     woken_ = true;
@@ -84,10 +92,9 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
     while (!cancelled_) {
       woken_ = false;
       lock.unlock();
-      jobs::Step step = jobs::Step::kEnd;
-      const grpc::Status status = Answer(step, [this] { return Next(); });
-      if (step == jobs::Step::kEnd) return this->Finish(status);
-      if (step == jobs::Step::kMessage) return this->StartWrite(&response_);
+      const jobs::Step step = MakeMessages();
+      if (!ready_.empty()) return WriteFirst();
+      if (outcome_) return this->Finish(*outcome_);
       lock.lock();
       if (step == jobs::Step::kWait && !woken_) {
         busy_ = false;
@@ -98,18 +105,39 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
     this->Finish(grpc::Status::CANCELLED);
   }
 
-  absl::StatusOr<jobs::Step> Next() {
+  // Until the stream gives none, or enough are ready. Returns its last step.
+  jobs::Step MakeMessages() {
+    for (size_t bytes = 0; bytes < jobs::kMessageBytes && ready_.size() < kMostReady;) {
+      Response response;
+      jobs::Step step = jobs::Step::kEnd;
+      const grpc::Status status = Answer(step, [&] { return Next(response); });
+      if (step == jobs::Step::kEnd) outcome_ = status;
+      if (step != jobs::Step::kMessage) return step;
+      bytes += ready_.emplace_back(std::move(response)).ByteSizeLong();
+    }
+    return jobs::Step::kMessage;
+  }
+
+  void WriteFirst() {
+    if (ready_.size() == 1 && outcome_ && outcome_->ok()) {
+      this->StartWriteAndFinish(&ready_.front(), {}, *outcome_);
+    } else {
+      this->StartWrite(&ready_.front());
+    }
+  }
+
+  absl::StatusOr<jobs::Step> Next(Response& response) {
     if (stream_ == nullptr) {
       HMCD_ASSIGN_OR_RETURN(stream_, open_([this] { Wake(); }));
     }
-    response_.Clear();
-    return stream_->Next(response_);
+    return stream_->Next(response);
   }
 
   const Calls::Scope scope_;
   const Opener open_;
   std::unique_ptr<jobs::Stream<Response>> stream_;
-  Response response_;
+  std::deque<Response> ready_;           // The first is being written.
+  std::optional<grpc::Status> outcome_;  // Once the stream has ended.
 
   std::mutex mutex_;   // Guards the rest.
   bool busy_ = false;  // A pump or a write is under way, or the call has finished.
@@ -126,33 +154,32 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest
   }
 
   void OnReadDone(bool ok) override {
-    if (!ok) {
+    scope_.Post([this, ok] {
       // A broken upload ends like a whole one, but must not be stored.
-      return scope_.Post([this] {
-        Finish(context_.IsCancelled() ? grpc::Status::CANCELLED : Answer(response_, [this] {
-          return service_.UploadData(bytes_);
-        }));
-      });
-    }
-    const absl::Status status = jobs::Guarded([this] {
-      if (bytes_.size() + request_.chunk().size() > jobs::kMostDataBytes) {
-        return Invalid("the data are over the limit of ", jobs::kMostDataBytes >> 30, " GiB");
-      }
-      bytes_ += request_.chunk();
-      return absl::OkStatus();
+      if (!ok && context_.IsCancelled()) return Finish(grpc::Status::CANCELLED);
+      const absl::Status status = jobs::Guarded([this, ok] { return Take(ok); });
+      ok&& status.ok() ? StartRead(&request_) : Finish(ToGrpc(status));
     });
-    status.ok() ? StartRead(&request_) : Finish(ToGrpc(status));
   }
 
   void OnDone() override { delete this; }
 
  private:
+  absl::Status Take(bool is_chunk) {
+    if (upload_ == nullptr) {
+      HMCD_ASSIGN_OR_RETURN(upload_, service_.BeginUpload());
+    }
+    if (is_chunk) return jobs::Service::AddToUpload(*upload_, request_.chunk());
+    HMCD_ASSIGN_OR_RETURN(response_, service_.FinishUpload(*upload_));
+    return absl::OkStatus();
+  }
+
   const Calls::Scope scope_;
   jobs::Service& service_;
   const grpc::CallbackServerContext& context_;
   v1::UploadDataResponse& response_;
   v1::UploadDataRequest request_;
-  std::string bytes_;
+  std::unique_ptr<store::Upload> upload_;
 };
 
 }  // namespace hmcd::rpc

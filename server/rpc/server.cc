@@ -5,6 +5,9 @@
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
 
+#include <condition_variable>
+#include <future>
+#include <thread>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -125,6 +128,26 @@ class SamplerService final : public v1::Sampler::CallbackService {
   const Server::Options options_;
 };
 
+// Each of the threads that run gRPC's callbacks sleeps for 100 ms after a second without any, and a
+// call to a quiet server may find them all asleep. A call that fails at once, on a channel that
+// leads nowhere, gives one of them a callback often enough.
+void KeepCallbacksAwake(const std::stop_token& stop) {
+  constexpr auto kInterval = std::chrono::milliseconds(500);
+  const auto stub = v1::Sampler::NewStub(grpc::CreateChannel("", nullptr));
+  std::mutex mutex;
+  std::condition_variable_any never;
+  for (std::unique_lock lock(mutex); !stop.stop_requested();) {
+    grpc::ClientContext context;
+    const v1::GetServerRequest request;
+    v1::Server response;
+    const auto ended = std::make_shared<std::promise<void>>();
+    stub->async()->GetServer(&context, &request, &response,
+                             [ended](const grpc::Status&) { ended->set_value(); });
+    ended->get_future().wait();
+    never.wait_for(lock, stop, kInterval, [] { return false; });
+  }
+}
+
 }  // namespace
 
 struct Server::Parts {
@@ -134,6 +157,7 @@ struct Server::Parts {
   SamplerService service;
   int port = 0;
   std::unique_ptr<grpc::Server> server;
+  std::jthread waker;
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(jobs::Service& service,
@@ -158,6 +182,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(jobs::Service& service,
             : absl::StrCat("cannot listen on ", options.listen, "; is the port in use?"));
   }
   parts->server->GetHealthCheckService()->SetServingStatus(v1::Sampler::service_full_name(), true);
+  parts->waker = std::jthread(KeepCallbacksAwake);
   return std::unique_ptr<Server>(new Server(std::move(parts)));
 }
 

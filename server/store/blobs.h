@@ -27,6 +27,17 @@ inline std::vector<double> AsNumbers(absl::string_view bytes) {
   return numbers;
 }
 
+// `column` holds doubles, but need not be aligned.
+inline void CopyRows(const char* column, RowRange rows, double* target) {
+  const char* source = column + rows.first * sizeof(double);
+  if (rows.stride == 1) {
+    std::memcpy(target, source, rows.count * sizeof(double));
+    return;
+  }
+  for (int64_t i = 0; i < rows.count; ++i)
+    std::memcpy(target + i, source + i * rows.stride * sizeof(double), sizeof(double));
+}
+
 inline int64_t Checksum(Blob blob) {
   return static_cast<int64_t>(XXH3_64bits(blob.bytes.data(), blob.bytes.size()));
 }

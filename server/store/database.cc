@@ -2,6 +2,8 @@
 
 #include <sqlite3.h>
 
+#include <utility>
+
 #include "absl/cleanup/cleanup.h"
 #include "base/status.h"
 
@@ -92,6 +94,15 @@ absl::Status Database::Transact(const std::function<absl::Status()>& work) {
   };
   HMCD_RETURN_IF_ERROR(work());
   return Run("COMMIT");
+}
+
+void Database::OnCommit(std::function<void(int)> listener) {
+  on_commit_ = std::move(listener);
+  const auto hook = [](void* self, sqlite3*, const char*, int pages) {
+    static_cast<Database*>(self)->on_commit_(pages);
+    return SQLITE_OK;
+  };
+  sqlite3_wal_hook(connection_, on_commit_ ? +hook : nullptr, this);
 }
 
 int64_t Database::LastRowId() const { return sqlite3_last_insert_rowid(connection_); }

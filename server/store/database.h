@@ -57,6 +57,10 @@ class Database {
   // Commits what `work` did, or if it fails, undoes it.
   absl::Status Transact(const std::function<absl::Status()>& work);
 
+  // `listener` hears the pages in the write-ahead log after each commit. While there is one, SQLite
+  // makes no checkpoints of its own.
+  void OnCommit(std::function<void(int)> listener);
+
   int64_t LastRowId() const;
 
  private:
@@ -64,6 +68,7 @@ class Database {
   absl::Status Fault(int code) const;
 
   sqlite3* connection_;
+  std::function<void(int)> on_commit_;
   std::unordered_map<const char*, sqlite3_stmt*> statements_;
 };
 

@@ -1,7 +1,10 @@
 #ifndef HMCD_SERVER_STORE_RECORDS_H_
 #define HMCD_SERVER_STORE_RECORDS_H_
 
+#include <algorithm>
 #include <cstdint>
+#include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -49,8 +52,26 @@ struct SliceRecord {
   std::vector<TrajectoryRecord> trajectories;
 };
 
+// What one transaction changes of a job.
+struct JobChange {
+  std::span<const std::shared_ptr<const SliceRecord>> slices = {};
+  const v1::Job* job = nullptr;
+  std::span<const double> modes = {};
+};
+
 // `count` rows of a chain, `stride` apart.
 struct RowRange {
+  // Removes those that lie in a block, which must not begin after the first of them, and returns
+  // them as counted within it.
+  RowRange Take(int64_t block_first, int64_t block_rows) {
+    const int64_t within = first - block_first;
+    const int64_t taken =
+        within < block_rows ? std::min((block_rows - 1 - within) / stride + 1, count) : 0;
+    first += taken * stride;
+    count -= taken;
+    return {within, taken, stride};
+  }
+
   int64_t first = 0;
   int64_t count = 0;
   int64_t stride = 1;

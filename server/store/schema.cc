@@ -10,7 +10,13 @@ namespace {
 // Step n brings format n to format n + 1; a store's format is its user_version. A released step
 // never changes. Numbers in blobs are little-endian doubles, and checksums are XXH3-64.
 constexpr const char* kMigrations[] = {R"(
-  -- Files as they were uploaded, in parts.
+  -- Uploads, which are in the folder of data.
+  CREATE TABLE data_files (
+    hash TEXT PRIMARY KEY,
+    size INTEGER NOT NULL,
+    checksum INTEGER NOT NULL) STRICT;
+
+  -- Data that came within a request, in parts.
   CREATE TABLE data (
     hash TEXT NOT NULL,
     part INTEGER NOT NULL,

@@ -2,11 +2,8 @@
 
 #include "server/store/store.h"
 
-#include <openssl/sha.h>
-
 #include <utility>
 
-#include "absl/strings/escaping.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/store/blobs.h"
@@ -18,19 +15,27 @@ namespace {
 constexpr size_t kPartBytes = 4 << 20;
 constexpr size_t kMostIdleReaders = 8;
 
-}  // namespace
-
-std::string ContentHash(absl::string_view bytes) {
-  unsigned char digest[SHA256_DIGEST_LENGTH];
-  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), digest);
-  return "sha256:" + absl::BytesToHexString({reinterpret_cast<const char*>(digest), sizeof digest});
+std::filesystem::path DataFolderOf(const std::string& path) {
+  return std::filesystem::absolute(path).replace_filename("data");
 }
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path) {
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> writer, Database::Open(path));
   HMCD_RETURN_IF_ERROR(PrepareForWriting(*writer));
-  return std::unique_ptr<Store>(new Store(path, std::move(writer)));
+  HMCD_RETURN_IF_ERROR(PrepareDataFolder(DataFolderOf(path)));
+  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> for_checkpoints, Database::Open(path));
+  HMCD_RETURN_IF_ERROR(for_checkpoints->RunScript("PRAGMA synchronous = FULL"));
+  return std::unique_ptr<Store>(new Store(path, std::move(writer), std::move(for_checkpoints)));
 }
+
+Store::Store(const std::string& path, std::unique_ptr<Database> writer,
+             std::unique_ptr<Database> for_checkpoints)
+    : path_(path),
+      data_folder_(DataFolderOf(path)),
+      writer_(std::move(writer)),
+      checkpointer_(*writer_, writer_mutex_, std::move(for_checkpoints)) {}
 
 absl::Status Store::Write(const Work& work) {
   const std::lock_guard lock(writer_mutex_);
@@ -64,11 +69,26 @@ absl::Status Store::InsertData(Database& database, const std::string& hash,
   return absl::OkStatus();
 }
 
-absl::Status Store::AddData(const std::string& hash, absl::string_view bytes) {
-  return Write([&](Database& database) { return InsertData(database, hash, bytes); });
+absl::StatusOr<DataFile> Store::FinishUpload(Upload& upload) {
+  HMCD_ASSIGN_OR_RETURN(DataFile file, upload.Finish());
+  HMCD_RETURN_IF_ERROR(Write([&](Database& database) {
+    return database.Run("INSERT INTO data_files VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
+                        {file.hash, file.size, file.checksum});
+  }));
+  return file;
 }
 
-absl::StatusOr<std::string> Store::ReadData(const std::string& hash) {
+absl::StatusOr<Content> Store::ReadData(const std::string& hash) {
+  std::optional<DataFile> file;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    return database.Run("SELECT size, checksum FROM data_files WHERE hash = ?", {hash},
+                        [&](const Row& row) {
+                          file = {hash, row.Integer(0), row.Integer(1)};
+                          return absl::OkStatus();
+                        });
+  }));
+  if (file) return OpenDataFile(data_folder_, *file);
+
   std::string bytes;
   int64_t parts = 0;
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
@@ -89,7 +109,7 @@ absl::StatusOr<std::string> Store::ReadData(const std::string& hash) {
   }));
   if (parts == 0)
     return absl::NotFoundError(absl::StrCat("no data have been uploaded as ", Quoted(hash)));
-  return bytes;
+  return Content(std::move(bytes));
 }
 
 }  // namespace hmcd::store

@@ -2,6 +2,7 @@
 #define HMCD_SERVER_STORE_STORE_H_
 
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -12,15 +13,17 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "base/content.h"
+#include "server/store/block_cache.h"
+#include "server/store/checkpointer.h"
+#include "server/store/data_files.h"
 #include "server/store/database.h"
 #include "server/store/records.h"
 
 namespace hmcd::store {
 
-// "sha256:" and the digest of `bytes` in hex.
-std::string ContentHash(absl::string_view bytes);
-
-// Jobs, data, draws and checkpoints, in one SQLite file. Thread-safe. Each write is one
+// Jobs, data, draws and checkpoints, in one SQLite file and a folder of uploads. Thread-safe.
+// Each write is one
 // transaction, and is on disk when it returns. Reads don't wait for writes, and give kDataLoss
 // rather than damaged numbers.
 class Store {
@@ -28,20 +31,25 @@ class Store {
   static absl::StatusOr<std::unique_ptr<Store>> Open(const std::string& path);
 
   // Data. Storing the same bytes again changes nothing.
-  absl::Status AddData(const std::string& hash, absl::string_view bytes);
-  absl::StatusOr<std::string> ReadData(const std::string& hash);
+  absl::StatusOr<std::unique_ptr<Upload>> BeginUpload() const {
+    return Upload::Begin(data_folder_);
+  }
+  absl::StatusOr<DataFile> FinishUpload(Upload& upload);
+  absl::StatusOr<Content> ReadData(const std::string& hash);
 
   // Jobs. An id is the part of a job's name after "jobs/".
   struct NewJob {
     const v1::Job& job;
     const std::string& request_id;  // May be empty.
     const Parameters& parameters;
-    absl::string_view data;  // Stored under the job's hash, unless it is there already.
+    const std::string* data;  // If any, it is stored under the job's hash.
+    // Called before the job is on disk, and so even if that then fails. It must not write.
+    std::function<void(Serial)> on_serial = nullptr;
   };
   // kAlreadyExists if the id or the request's id is taken.
   absl::StatusOr<Serial> AddJob(const NewJob& added);
-  // If there are `modes`, it stores them too.
-  absl::Status UpdateJob(Serial serial, const v1::Job& job, std::span<const double> modes = {});
+  // A slice's block goes in with the checkpoint after it.
+  absl::Status ChangeJob(Serial serial, const JobChange& change);
   absl::StatusOr<JobRecord> ReadJob(Serial serial);
   absl::StatusOr<Parameters> ReadParameters(Serial serial);
 
@@ -51,8 +59,8 @@ class Store {
   absl::StatusOr<std::vector<Serial>> JobsOfRequest(absl::string_view request_id);
   absl::StatusOr<std::vector<Serial>> UnendedJobs();
 
-  // Draws. A block goes in with the checkpoint after it, and with the job if this changes it.
-  absl::Status AddSlice(Serial serial, const SliceRecord& slice, const v1::Job* changed_job);
+  // Draws. ReadColumns looks in the cache first, which may have blocks that aren't stored yet.
+  BlockCache& cache() { return cache_; }
   // Empty if the chain has none.
   absl::StatusOr<std::string> ReadCheckpoint(Serial serial, int32_t chain);
   // Writes the rows of columns[i] from `target + i * spacing` on. Ascending columns are quickest.
@@ -65,8 +73,8 @@ class Store {
  private:
   using Work = std::function<absl::Status(Database&)>;
 
-  Store(std::string path, std::unique_ptr<Database> writer)
-      : path_(std::move(path)), writer_(std::move(writer)) {}
+  Store(const std::string& path, std::unique_ptr<Database> writer,
+        std::unique_ptr<Database> for_checkpoints);
 
   absl::Status Write(const Work& work);
   absl::Status Read(const Work& work);
@@ -75,11 +83,14 @@ class Store {
 
   static absl::Status InsertData(Database& database, const std::string& hash,
                                  absl::string_view bytes);
-  static absl::Status ReplaceJob(Database& database, Serial serial, const v1::Job& job);
+  static absl::Status InsertSlice(Database& database, Serial serial, const SliceRecord& slice);
 
   const std::string path_;
+  const std::filesystem::path data_folder_;
   std::mutex writer_mutex_;
   std::unique_ptr<Database> writer_;  // Guarded by writer_mutex_.
+  Checkpointer checkpointer_;
+  BlockCache cache_;
   std::mutex readers_mutex_;
   std::vector<std::unique_ptr<Database>> idle_readers_;  // Guarded by readers_mutex_.
 };

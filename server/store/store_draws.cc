@@ -1,7 +1,6 @@
 // The store's draws, checkpoints and trajectories.
 
 #include <algorithm>
-#include <cstring>
 
 #include "base/status.h"
 #include "server/store/blobs.h"
@@ -48,11 +47,7 @@ absl::Status CopyFromBlock(Database& database, const BlockPlace& block,
       for (; next < columns.size() && columns[next] / width == tile; ++next) {
         const size_t offset = columns[next] % width * column_bytes;
         if (offset + column_bytes > bytes.size()) return Damaged(kDraws);
-        const char* source = bytes.data() + offset + rows.first * sizeof(double);
-        for (int64_t i = 0; i < rows.count; ++i) {
-          std::memcpy(target + next * spacing + i, source + i * rows.stride * sizeof(double),
-                      sizeof(double));
-        }
+        CopyRows(bytes.data() + offset, rows, target + next * spacing);
       }
       return absl::OkStatus();
     };
@@ -66,23 +61,20 @@ absl::Status CopyFromBlock(Database& database, const BlockPlace& block,
 
 }  // namespace
 
-absl::Status Store::AddSlice(Serial serial, const SliceRecord& slice, const v1::Job* changed_job) {
-  return Write([&](Database& database) {
-    if (slice.rows > 0) HMCD_RETURN_IF_ERROR(InsertBlock(database, serial, slice));
-    for (const TrajectoryRecord& trajectory : slice.trajectories) {
-      const Blob numbers = AsBlob(trajectory.points);
-      HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO trajectories VALUES (?, ?, ?, ?, ?)",
-                                        {Key(serial), int64_t{trajectory.chain},
-                                         trajectory.iteration, Checksum(numbers), numbers}));
-    }
-    if (changed_job != nullptr) HMCD_RETURN_IF_ERROR(ReplaceJob(database, serial, *changed_job));
-    const ChainRecord& progress = slice.progress;
-    const Blob checkpoint{slice.checkpoint};
-    return database.Run("REPLACE INTO chains VALUES (?, ?, ?, ?, ?, ?, ?)",
-                        {Key(serial), int64_t{slice.chain}, progress.warmup_iterations,
-                         progress.elapsed_microseconds, Blob{progress.summary.SerializeAsString()},
-                         Checksum(checkpoint), checkpoint});
-  });
+absl::Status Store::InsertSlice(Database& database, Serial serial, const SliceRecord& slice) {
+  if (slice.rows > 0) HMCD_RETURN_IF_ERROR(InsertBlock(database, serial, slice));
+  for (const TrajectoryRecord& trajectory : slice.trajectories) {
+    const Blob numbers = AsBlob(trajectory.points);
+    HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO trajectories VALUES (?, ?, ?, ?, ?)",
+                                      {Key(serial), int64_t{trajectory.chain}, trajectory.iteration,
+                                       Checksum(numbers), numbers}));
+  }
+  const ChainRecord& progress = slice.progress;
+  const Blob checkpoint{slice.checkpoint};
+  return database.Run(
+      "REPLACE INTO chains VALUES (?, ?, ?, ?, ?, ?, ?)",
+      {Key(serial), int64_t{slice.chain}, progress.warmup_iterations, progress.elapsed_microseconds,
+       Blob{progress.summary.SerializeAsString()}, Checksum(checkpoint), checkpoint});
 }
 
 absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) {
@@ -101,20 +93,17 @@ absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) 
 
 absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const size_t> columns,
                                 RowRange rows, double* target, size_t spacing) {
-  if (rows.count == 0) return absl::OkStatus();
+  if (cache_.Read(serial, chain, columns, rows, target, spacing)) return absl::OkStatus();
   const int64_t last_row = rows.first + (rows.count - 1) * rows.stride;
-  int64_t copied = 0;
+  RowRange rest = rows;
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
     const auto copy = [&](const Row& row) {
       const BlockPlace block{row.Integer(0), row.Integer(1), row.Integer(2), row.Integer(3)};
-      const int64_t first = rows.first + copied * rows.stride - block.first_row;
-      if (first < 0 || block.tile_columns < 1) return Damaged(kDraws);
-      if (first >= block.rows) return absl::OkStatus();
-      const int64_t count =
-          std::min((block.rows - 1 - first) / rows.stride + 1, rows.count - copied);
-      double* place = target + copied;
-      copied += count;
-      return CopyFromBlock(database, block, columns, {first, count, rows.stride}, place, spacing);
+      if (rest.first < block.first_row || block.tile_columns < 1) return Damaged(kDraws);
+      double* place = target + (rows.count - rest.count);
+      const RowRange part = rest.Take(block.first_row, block.rows);
+      if (part.count == 0) return absl::OkStatus();
+      return CopyFromBlock(database, block, columns, part, place, spacing);
     };
     return database.Run(R"(
         SELECT serial, end_row - row_count, row_count, tile_columns FROM blocks
@@ -123,7 +112,7 @@ absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const si
         ORDER BY end_row)",
                         {Key(serial), int64_t{chain}, rows.first, last_row}, copy);
   }));
-  return copied == rows.count ? absl::OkStatus() : Damaged(kDraws);
+  return rest.count == 0 ? absl::OkStatus() : Damaged(kDraws);
 }
 
 absl::StatusOr<std::optional<TrajectoryRecord>> Store::NextTrajectory(Serial serial, int32_t chain,

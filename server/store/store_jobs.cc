@@ -53,10 +53,11 @@ absl::StatusOr<Serial> Store::AddJob(const NewJob& added) {
     HMCD_RETURN_IF_ERROR(
         database.Run("SELECT 1 FROM jobs WHERE id = ? OR request_id = ?", {id, request_id},
                      [](const Row&) { return absl::AlreadyExistsError("the job exists"); }));
-    HMCD_RETURN_IF_ERROR(InsertData(database, hash, added.data));
+    if (added.data != nullptr) HMCD_RETURN_IF_ERROR(InsertData(database, hash, *added.data));
     HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO jobs VALUES (NULL, ?, ?, ?, 0, ?)",
                                       {id, request_id, hash, Blob{job.SerializeAsString()}}));
     serial = database.LastRowId();
+    if (added.on_serial) added.on_serial(Serial{serial});
     return database.Run("INSERT INTO parameters VALUES (?, ?, ?, x'')",
                         {serial, Blob{EncodeNames(added.parameters.names)},
                          Blob{EncodeNames(added.parameters.coordinates)}});
@@ -64,18 +65,18 @@ absl::StatusOr<Serial> Store::AddJob(const NewJob& added) {
   return Serial{serial};
 }
 
-absl::Status Store::ReplaceJob(Database& database, Serial serial, const v1::Job& job) {
-  return database.Run("UPDATE jobs SET ended = ?, record = ? WHERE serial = ?",
-                      {int64_t{HasEnded(job)}, Blob{job.SerializeAsString()}, Key(serial)});
-}
-
-absl::Status Store::UpdateJob(Serial serial, const v1::Job& job, std::span<const double> modes) {
+absl::Status Store::ChangeJob(Serial serial, const JobChange& change) {
   return Write([&](Database& database) {
-    if (!modes.empty()) {
+    for (const auto& slice : change.slices)
+      HMCD_RETURN_IF_ERROR(InsertSlice(database, serial, *slice));
+    if (!change.modes.empty()) {
       HMCD_RETURN_IF_ERROR(database.Run("UPDATE parameters SET modes = ? WHERE job = ?",
-                                        {AsBlob(modes), Key(serial)}));
+                                        {AsBlob(change.modes), Key(serial)}));
     }
-    return ReplaceJob(database, serial, job);
+    if (change.job == nullptr) return absl::OkStatus();
+    return database.Run(
+        "UPDATE jobs SET ended = ?, record = ? WHERE serial = ?",
+        {int64_t{HasEnded(*change.job)}, Blob{change.job->SerializeAsString()}, Key(serial)});
   });
 }
 

@@ -1,5 +1,7 @@
 #include "server/store/store.h"
 
+#include <filesystem>
+#include <fstream>
 #include <memory>
 #include <string>
 #include <vector>
@@ -44,8 +46,25 @@ class StoreTest : public testing::Test {
     v1::Job job;
     job.set_name("jobs/" + id);
     job.mutable_spec()->mutable_sampling()->set_chains(2);
-    job.mutable_spec()->mutable_data()->set_hash(ContentHash("y\n1\n"));
-    return store_->AddJob({job, request_id, {{"a", "b"}, {"log(a)"}, {}}, "y\n1\n"});
+    const std::string data = "y\n1\n";
+    job.mutable_spec()->mutable_data()->set_hash(ContentHash(data));
+    return store_->AddJob({job, request_id, {{"a", "b"}, {"log(a)"}, {}}, &data});
+  }
+
+  absl::Status AddSlice(Serial job, SliceRecord slice) {
+    const auto shared = std::make_shared<const SliceRecord>(std::move(slice));
+    return store_->ChangeJob(job, {.slices = {&shared, 1}});
+  }
+
+  DataFile Upload(absl::string_view bytes) {
+    const auto upload = Ok(store_->BeginUpload());
+    for (size_t sent = 0; sent < bytes.size(); sent += 1'000'003)
+      Ok(upload->Append(bytes.substr(sent, 1'000'003)));
+    return Ok(store_->FinishUpload(*upload));
+  }
+
+  std::vector<std::filesystem::path> DataFiles() const {
+    return {std::filesystem::directory_iterator(folder_.path() / "data"), {}};
   }
 
   absl::StatusOr<std::vector<double>> Read(Serial job, int32_t chain,
@@ -75,7 +94,7 @@ TEST_F(StoreTest, ReadsAnyRowsAndColumnsAcrossBlocksAndTiles) {
   int64_t end = 0;
   // Blocks of one tile, of none, of several with a short last one, and of one for each column.
   for (const int64_t rows : {1, 7, 0, 1000, 5000, 3}) {
-    for (const int32_t chain : {0, 1}) Ok(store_->AddSlice(job, Slice(chain, end, rows), nullptr));
+    for (const int32_t chain : {0, 1}) Ok(AddSlice(job, Slice(chain, end, rows)));
     end += rows;
   }
   Reopen();
@@ -102,21 +121,21 @@ TEST_F(StoreTest, ReadsAnyRowsAndColumnsAcrossBlocksAndTiles) {
 TEST_F(StoreTest, StoresASliceWhollyOrNotAtAll) {
   const Serial job = Ok(AddJob("a"));
   EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "");
-  Ok(store_->AddSlice(job, Slice(0, 0, 5), nullptr));
+  Ok(AddSlice(job, Slice(0, 0, 5)));
   Tamper("CREATE TRIGGER fail BEFORE INSERT ON chains BEGIN SELECT RAISE(ABORT, 'no'); END");
-  EXPECT_FALSE(store_->AddSlice(job, Slice(0, 5, 5), nullptr).ok());
+  EXPECT_FALSE(AddSlice(job, Slice(0, 5, 5)).ok());
   EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "after 5");
   EXPECT_FALSE(Read(job, 0, {0}, {5, 1}).ok());
 
   Tamper("DROP TRIGGER fail");
-  Ok(store_->AddSlice(job, Slice(0, 5, 5), nullptr));
+  Ok(AddSlice(job, Slice(0, 5, 5)));
   EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "after 10");
   EXPECT_EQ(Ok(store_->ReadJob(job)).chains[0].summary.draws(), 10);
 }
 
 TEST_F(StoreTest, ReportsADamagedTileAndStillReadsTheOthers) {
   const Serial job = Ok(AddJob("a"));
-  Ok(store_->AddSlice(job, Slice(0, 0, 5000), nullptr));
+  Ok(AddSlice(job, Slice(0, 0, 5000)));
   Tamper("UPDATE tiles SET numbers = zeroblob(length(numbers)) WHERE tile = 2");
   Tamper("DELETE FROM tiles WHERE tile = 4");
   for (const size_t column : {2, 4}) {
@@ -127,7 +146,7 @@ TEST_F(StoreTest, ReportsADamagedTileAndStillReadsTheOthers) {
 
 TEST_F(StoreTest, ReportsALostBlockAndDamagedCheckpointsAndData) {
   const Serial job = Ok(AddJob("a"));
-  for (const int64_t first : {0, 5, 10}) Ok(store_->AddSlice(job, Slice(0, first, 5), nullptr));
+  for (const int64_t first : {0, 5, 10}) Ok(AddSlice(job, Slice(0, first, 5)));
   Tamper(R"(DELETE FROM blocks WHERE end_row = 10;
             UPDATE chains SET checkpoint = x'00';
             UPDATE data SET bytes = x'00')");
@@ -150,8 +169,50 @@ TEST_F(StoreTest, ReturnsDataOfAnySize) {
     for (size_t i = 0; i < size; i += 997) bytes[i] = static_cast<char>(i);
     const std::string hash = ContentHash(bytes);
     EXPECT_TRUE(absl::IsNotFound(store_->ReadData(hash).status()));
-    for (int times = 0; times < 2; ++times) Ok(store_->AddData(hash, bytes));
-    EXPECT_TRUE(Ok(store_->ReadData(hash)) == bytes) << size;
+    for (int times = 0; times < 2; ++times) EXPECT_EQ(Upload(bytes).hash, hash);
+    EXPECT_TRUE(Ok(store_->ReadData(hash)).bytes() == bytes) << size;
+  }
+}
+
+TEST_F(StoreTest, ReportsAnUploadThatHasChangedOrGoneUntilItIsSentAgain) {
+  const std::string hash = Upload("y\n2\n").hash;
+  std::ofstream(DataFiles().at(0)) << "y\n3\n";
+  EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(hash).status()));
+  std::filesystem::remove(DataFiles().at(0));
+  EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(hash).status()));
+  Upload("y\n2\n");
+  EXPECT_EQ(Ok(store_->ReadData(hash)).bytes(), "y\n2\n");
+}
+
+TEST_F(StoreTest, KeepsNothingOfAnUnfinishedUpload) {
+  Ok(Ok(store_->BeginUpload())->Append("abandoned"));
+  EXPECT_THAT(DataFiles(), IsEmpty());
+  const auto cut_short = Ok(store_->BeginUpload());
+  EXPECT_EQ(DataFiles().size(), 1);
+  Reopen();
+  EXPECT_THAT(DataFiles(), IsEmpty());
+}
+
+TEST_F(StoreTest, ReadsFromTheCacheOnlyWhatItHasWhole) {
+  const Serial job = Ok(AddJob("a"));
+  for (const int64_t first : {0, 5, 10}) Ok(AddSlice(job, Slice(0, first, 5)));
+  for (const int64_t first : {5, 10, 15})
+    store_->cache().Add(job, std::make_shared<SliceRecord>(Slice(0, first, 5)));
+  EXPECT_THAT(Ok(Read(job, 0, {2, 1}, {7, 3, 6})),
+              ElementsAre(Cell(0, 7, 2), Cell(0, 13, 2), Cell(0, 19, 2), Cell(0, 7, 1),
+                          Cell(0, 13, 1), Cell(0, 19, 1)));
+  EXPECT_THAT(Ok(Read(job, 0, {2}, {4, 2})), ElementsAre(Cell(0, 4, 2), Cell(0, 5, 2)));
+  EXPECT_FALSE(Read(job, 1, {2}, {7, 1}).ok());
+  store_->cache().Forget(job);
+  EXPECT_FALSE(Read(job, 0, {2}, {19, 1}).ok());
+}
+
+TEST_F(StoreTest, EmptiesItsLogWhileWritesGoOn) {
+  const Serial job = Ok(AddJob("a"));
+  constexpr uintmax_t kStoredBytes = 20 << 20;
+  for (int64_t first = 0; std::filesystem::file_size(path_) < kStoredBytes; first += 1000) {
+    ASSERT_LT(first, 20'000'000) << "nothing reaches the database";
+    Ok(AddSlice(job, Slice(0, first, 1000)));
   }
 }
 
@@ -168,7 +229,7 @@ TEST_F(StoreTest, FindsJobs) {
 
   v1::Job ended = Ok(store_->ReadJob(second)).job;
   ended.set_state(v1::Job::CANCELLED);
-  Ok(store_->UpdateJob(second, ended, std::vector<double>{1, 2, 3, 4}));
+  Ok(store_->ChangeJob(second, {.job = &ended, .modes = std::vector<double>{1, 2, 3, 4}}));
   Reopen();
   EXPECT_THAT(Ok(store_->UnendedJobs()), ElementsAre(third, first));
   const Parameters parameters = Ok(store_->ReadParameters(second));
@@ -182,7 +243,7 @@ TEST_F(StoreTest, GivesTrajectoriesByChainAndIteration) {
   for (const int32_t chain : {1, 0}) {
     SliceRecord slice = Slice(chain, 0, 1);
     slice.trajectories = {{chain, 0, {chain + 0.25}}, {chain, 7, {chain + 0.5}}};
-    Ok(store_->AddSlice(job, slice, nullptr));
+    Ok(AddSlice(job, slice));
   }
   std::vector<double> points;
   for (auto next = Ok(store_->NextTrajectory(job, -1, 0)); next;
