@@ -6,3 +6,6 @@ target_link_libraries(diagnostics_bench PRIVATE hmcd_diagnostics hmcd_model benc
 
 add_executable(request_bench EXCLUDE_FROM_ALL request.cc)
 target_link_libraries(request_bench PRIVATE hmcd_client nlohmann_json::nlohmann_json)
+
+add_executable(scale_bench EXCLUDE_FROM_ALL scale.cc)
+target_link_libraries(scale_bench PRIVATE hmcd_jobs)

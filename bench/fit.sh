@@ -31,10 +31,24 @@ report() {
     'BEGIN {printf "%-12s %8.1f %11.1fx\n", name, time / 1000, time / base}'
 }
 
+report_peak() {
+  awk '/VmHWM/ {printf "The server has peaked at %.0f MB.\n", $2 * 1024 / 1e6}' "/proc/$pid/status"
+}
+
 echo "Whole commands on a running server, median of $runs"
 printf '\n%-12s %8s %12s\n' command ms "to start-up"
 printf '%-12s %8.1f\n' --version "${start_up}e-3"
 report warpbreaks fit "$data/warpbreaks.csv" 'breaks ~ wool * tension'
 report birthwt fit "$data/birthwt.csv" 'low ~ age + lwt + race2 + smoke + ptd + ht + ui + ftv2' --family binomial
 report gopher fit "$data/gopher.csv" 'shells ~ factor(year) + prev + (1 | Site)' --family poisson
-awk '/VmHWM/ {printf "\nThe server peaked at %.0f MB.\n", $2 * 1024 / 1e6}' "/proc/$pid/status"
+report_peak
+
+printf '\nInstEval, once\n'
+"$bin/hmc" fit "$data/insteval.csv" --seed 1 \
+  'y ~ service + factor(lectage) + factor(studage) + (1 | s) + (1 | d) + (1 | dept)' --json |
+  grep -oE '"(seconds|ess_bulk|ess_tail|rhat)": *[0-9.e+]+' | awk -F ': *' '
+    /seconds/ {seconds = $2}
+    /ess/ && (ess == "" || $2 < ess) {ess = $2}
+    /rhat/ && $2 > rhat {rhat = $2}
+    END {printf "%.1f s, lowest ESS %.0f, highest R-hat %.3f\n", seconds, ess, rhat}'
+report_peak

@@ -61,9 +61,9 @@ def _parse_options() -> argparse.Namespace:
     parser.add_argument(
         "--cases",
         type=_names_from(CASES),
-        default=[case.name for case in CASES.values() if case.headline],
+        default=list(CASES),
         metavar="A,B",
-        help=f"all, or some of {', '.join(CASES)}; by default those of the geometric mean",
+        help=f"all (the default), or some of {', '.join(CASES)}",
     )
     parser.add_argument(
         "--peers",

@@ -21,7 +21,7 @@ class Case:
     formula: str
     family: Family
     levels: Mapping[str, list[str]] = field(default_factory=dict)
-    # Whether it runs by default and counts in the geometric mean.
+    # Whether it counts in the geometric mean.
     headline: bool = True
 
     # The rest is the peers' tuning: try each choice, and keep the fastest.
