@@ -127,7 +127,7 @@ void Warp::Integrate(double median) {
   values_[0] = 0;
   for (int k = 1; k < kKnots; ++k)
     values_[k] = values_[k - 1] + kSpacing * (slopes_[k - 1] + slopes_[k]) / 2;
-  const double shift = median - values_[kKnots / 2];
+  const double shift = median - values_[kMiddle];
   for (double& value : values_) value += shift;
 }
 

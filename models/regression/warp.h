@@ -29,9 +29,10 @@ class Warp {
   double Invert(double value) const;
 
  private:
-  static constexpr int kKnots = 19;
+  static constexpr int kMiddle = 9;
+  static constexpr int kKnots = 2 * kMiddle + 1;
   static constexpr double kSpacing = 0.5;
-  static double Knot(int k) { return (k - kKnots / 2) * kSpacing; }
+  static double Knot(int k) { return (k - kMiddle) * kSpacing; }
 
   void Integrate(double median);
 

@@ -9,6 +9,9 @@ namespace {
 
 // A try whose energy changes by more than this, either way, is made again.
 constexpr double kTolerance = 0.7;
+// A first try that loses this much energy has left a start far outside the posterior, and stands.
+// The way back has a chance of e⁻⁵⁰, which no generator could tell from none.
+constexpr double kEscape = 50;
 constexpr int kTries = 7;
 constexpr double kMostFirstSteps = 256;
 
@@ -98,7 +101,8 @@ Transition QuarterTurn::Move(Density& density, const Orbit& orbit, int64_t itera
   transition.first_error = energy - transition.energy;
   const auto is_close = [](double a, double b) { return std::abs(a - b) <= kTolerance; };
   int attempt = 0;
-  while (!is_close(energy, transition.energy) && attempt + 1 < kTries)
+  const bool escapes = transition.first_error < -kEscape;
+  while (!escapes && !is_close(energy, transition.energy) && attempt + 1 < kTries)
     energy = flight.Fly(++attempt, start_, end_);
   transition.depth = attempt;
   transition.divergent = energy - transition.energy > kDivergentEnergyError;

@@ -87,7 +87,9 @@ INSTANTIATE_TEST_SUITE_P(
 
 INSTANTIATE_TEST_SUITE_P(
     Samplers, ReferenceTest,
-    testing::Values(Case{"hmc", "birthwt", 10000, {"--sampler", "hmc"}},
+    testing::Values(Case{"nuts", "birthwt", 4000, {"--sampler", "nuts"}},
+                    Case{"nuts_groups", "sleepstudy", 4000, {"--sampler", "nuts"}},
+                    Case{"hmc", "birthwt", 10000, {"--sampler", "hmc"}},
                     Case{"hmc_with_jitter", "gopher", 10000, {"--sampler", "hmc", "--jitter"}},
                     Case{"metropolis", "warpbreaks", 4000, {"--sampler", "mh", "--thin", "20"}},
                     Case{"metropolis_groups", "cbpp", 4000, {"--sampler", "mh", "--thin", "50"}},

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "gmock/gmock.h"
 #include "tests/end_to_end/fixture.h"
@@ -35,6 +36,27 @@ TEST_F(SeedTest, GivesTheSameBytesOnAnyNumberOfThreads) {
   const std::string draws = draws_with("1");
   EXPECT_GT(Csv(draws).rows.size(), 4000);
   EXPECT_TRUE(draws == draws_with("4"));
+}
+
+// These data are uploaded, and are so many that idle threads share each pass over them.
+TEST_F(SeedTest, GivesTheSameBytesWhenThreadsShareAChain) {
+  std::string csv = "y,a,b\n";
+  for (int64_t i = 0; i < 150'000; ++i)
+    absl::StrAppend(&csv, i * i % 7 < 2, ",", i % 1009, ",", i * i % 997, "\n");
+  WriteFile(folder() / "tall.csv", csv);
+  const auto draws_with = [this](const std::string& threads, const std::string& sampler) {
+    StartServer({"--threads", threads});
+    Text(FitCall(folder() / "tall.csv", "y ~ a + b",
+                 {"--family", "binomial", "--chains", "1", "--draws", "99", "--sampler", sampler}));
+    const std::string draws = Text(kAllDraws);
+    Run({"hmcd", "stop"});
+    return draws;
+  };
+  for (const char* sampler : {"auto", "nuts"}) {
+    const std::string draws = draws_with("1", sampler);
+    EXPECT_GT(Csv(draws).rows.size(), 99);
+    EXPECT_TRUE(draws == draws_with("3", sampler)) << sampler;
+  }
 }
 
 TEST_F(SeedTest, ZeroIsLikeAnyOtherAndARandomOneIsRecorded) {

@@ -35,19 +35,21 @@ class ServiceTest : public testing::Test {
     Ok(service_->ResumeJobs());
   }
 
-  void Submit(int64_t draws) {
+  void Submit(int64_t draws) { Ok(TrySubmit(draws, 1)); }
+
+  absl::Status TrySubmit(int64_t draws, uint64_t seed) {
     v1::CreateJobRequest request;
     v1::JobSpec& spec = *request.mutable_job()->mutable_spec();
     spec.mutable_regression()->set_formula("breaks ~ wool + (1 | tension)");
     spec.mutable_data()->set_content(
         test::ReadFile(test::SourcePath("examples/data/warpbreaks.csv")));
     v1::Sampling& sampling = *spec.mutable_sampling();
-    sampling.set_seed(1);
+    sampling.set_seed(seed);
     sampling.set_chains(2);
     sampling.set_warmup(40);
     sampling.set_thin(3);
     sampling.set_draws(draws);
-    Ok(service_->CreateJob(request));
+    return service_->CreateJob(request).status();
   }
 
   // Follows the last job until it ends, or until its first chain has so many draws.
@@ -74,6 +76,15 @@ class ServiceTest : public testing::Test {
       bytes += part.draws().values();
     }
     return bytes;
+  }
+
+  // Until the trigger "fail" is dropped.
+  void FailInserts(const std::string& table) const {
+    Tamper("CREATE TRIGGER fail BEFORE INSERT ON " + table +
+           " BEGIN SELECT RAISE(ABORT, 'no'); END");
+  }
+  void Tamper(const std::string& sql) const {
+    Ok(Ok(store::Database::Open(path_))->RunScript(sql));
   }
 
   const test::ScratchFolder folder_;
@@ -106,7 +117,7 @@ TEST_F(ServiceTest, ADamagedCheckpointFailsItsJobAlone) {
   Submit(1'000'000'000);
   Await(1);
   service_.reset();
-  Ok(Ok(store::Database::Open(path_))->RunScript("UPDATE chains SET checkpoint = x'00'"));
+  Tamper("UPDATE chains SET checkpoint = x'00'");
 
   Restart(kWholeChains);
   const v1::Job job = Await();
@@ -115,6 +126,30 @@ TEST_F(ServiceTest, ADamagedCheckpointFailsItsJobAlone) {
   EXPECT_NE(Sigmas(), "");
   Submit(5);
   EXPECT_EQ(Await().state(), v1::Job::SUCCEEDED);
+}
+
+// Its run has started by then, and the next job gets its serial.
+TEST_F(ServiceTest, AJobThatCannotBeStoredLeavesNoTrace) {
+  Restart(kShortestSlices);
+  Submit(20);
+  Await();
+  const std::string expected = Sigmas();
+  FailInserts("parameters");
+  EXPECT_FALSE(TrySubmit(1'000'000'000, 2).ok());
+  EXPECT_FALSE(service_->HasRunningJobs());
+  Tamper("DROP TRIGGER fail");
+  Submit(20);
+  ASSERT_EQ(Await().state(), v1::Job::SUCCEEDED);
+  EXPECT_EQ(Sigmas(), expected);
+  EXPECT_EQ(Ok(service_->ListJobs({})).jobs_size(), 2);
+}
+
+TEST_F(ServiceTest, DrawsThatCannotBeStoredAreNeverShown) {
+  Restart(kWholeChains);
+  FailInserts("tiles");
+  Submit(20);
+  EXPECT_EQ(Await().state(), v1::Job::FAILED);
+  EXPECT_EQ(Sigmas(), "");
 }
 
 TEST_F(ServiceTest, RefusesTokensThatItDidNotGive) {

@@ -75,6 +75,17 @@ TEST(QuarterTurn, HasNoTroubleWithAFunnel) {
   EXPECT_EQ(sample.Mean(kDivergent), 0);
 }
 
+TEST(QuarterTurn, LeavesAStartFarUpAWall) {
+  const Target target = LogGamma(2);
+  Options options = OptionsFor(target, Algorithm::kQuarterTurn);
+  options.warmup = 100;
+  for (const double start : {-10, 4, 6, 200}) {
+    options.start_position = {start};
+    EXPECT_THAT(Sample(target, options, 1).parameter(0), testing::Each(testing::DoubleNear(0, 4)))
+        << start;
+  }
+}
+
 TEST(QuarterTurn, CallsACliffThatNoStepsCanCrossADivergence) {
   const Target target(1, [](std::span<const double> x, std::span<double> gradient) {
     gradient[0] = -x[0];
