@@ -125,7 +125,11 @@ int Main() {
 }  // namespace
 }  // namespace hmcd
 
-int main(int argc, char** argv) {
-  benchmark::Initialize(&argc, argv);
+int main(int /*argc*/, char** argv) {
+  // The versions take turns, as the machine's speed may drift.
+  char interleave[] = "--benchmark_enable_random_interleaving=true";
+  char* words[] = {argv[0], interleave};
+  int count = std::size(words);
+  benchmark::Initialize(&count, words);
   return hmcd::Main();
 }

@@ -20,6 +20,10 @@ namespace {
 constexpr size_t kMostBlockRows = 256;
 constexpr size_t kBlockBytes = 16 << 10;    // Two blocks of X fit the first cache.
 constexpr size_t kCachedBytes = 512 << 10;  // A larger X is fetched ahead.
+// A still larger one may come from memory. It is fetched from further ahead, and into the second
+// cache, which can wait for more lines at once.
+constexpr size_t kFarBytes = 16 << 20;
+constexpr size_t kFarBlocks = 4;
 
 // A pass takes a block of panels through one step after another. Within a step the rows are
 // independent, which keeps the processor's pipelines full.
@@ -41,7 +45,8 @@ void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double 
                 Pass::Segment& segment, std::span<double> gradient) {
   const size_t columns = rows.x.columns();
   const size_t block_rows = BlockRows(rows.x);
-  const bool fetch = rows.size() * columns * sizeof(double) > kCachedBytes;
+  const size_t bytes = rows.size() * columns * sizeof(double);
+  const size_t block_values = block_rows * columns;
   double* partial_sums = segment.partial_sums.data();
   for (size_t j = 0; j < columns; ++j) hn::Store(All(0), kTag, partial_sums + j * kMostLanes);
   std::ranges::fill(gradient.subspan(columns), 0.0);
@@ -54,10 +59,13 @@ void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double 
     Gather(rows, first, count, coefficients, SilentEta(loss), eta);
     Multiply(rows.x, first, padded, coefficients, eta);
     AddBlock(rows, loss, first, count, segment.end, parameter, eta, tally, sums);
-    if (fetch && first + 2 * block_rows <= rows.size()) {
-      MultiplyTransposed<true>(rows.x, first, padded, eta, block_rows * columns, partial_sums);
+    if (bytes > kFarBytes && first + (kFarBlocks + 1) * block_rows <= rows.size()) {
+      MultiplyTransposed<kIntoSecond>(rows.x, first, padded, eta, kFarBlocks * block_values,
+                                      partial_sums);
+    } else if (bytes > kCachedBytes && first + 2 * block_rows <= rows.size()) {
+      MultiplyTransposed<kIntoFirst>(rows.x, first, padded, eta, block_values, partial_sums);
     } else {
-      MultiplyTransposed<false>(rows.x, first, padded, eta, 0, partial_sums);
+      MultiplyTransposed<kNoFetch>(rows.x, first, padded, eta, 0, partial_sums);
     }
     Scatter(rows, first, count, eta, gradient.data());
   }

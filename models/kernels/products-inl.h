@@ -175,9 +175,12 @@ HWY_INLINE void MultiplyFour(const PanelMatrix& x, size_t first, size_t padded, 
   }
 }
 
+// Into which cache. The values are __builtin_prefetch's.
+enum Fetch { kNoFetch = 0, kIntoSecond = 2, kIntoFirst = 3 };
+
 // Adds X′·slopes to a vector of partial sums for each column. Meanwhile it may fetch the block that
 // lies `ahead` values further on, so that memory is never idle.
-template <bool kFetch>
+template <Fetch kFetch>
 HWY_INLINE void MultiplyTransposed(const PanelMatrix& x, size_t first, size_t padded,
                                    const double* slopes, size_t ahead,
                                    double* HWY_RESTRICT partial_sums) {
@@ -191,8 +194,9 @@ HWY_INLINE void MultiplyTransposed(const PanelMatrix& x, size_t first, size_t pa
     const Vec c = hn::Load(kTag, slopes + row + 2 * lanes);
     const Vec d = hn::Load(kTag, slopes + row + 3 * lanes);
     for (size_t j = 0; j < columns; ++j, cells += kPanelRows) {
-      if constexpr (kFetch) {
-        for (size_t line = 0; line < 4 * lanes; line += 8) hwy::Prefetch(cells + ahead + line);
+      if constexpr (kFetch != kNoFetch) {
+        for (size_t line = 0; line < 4 * lanes; line += 8)
+          __builtin_prefetch(cells + ahead + line, /*rw=*/0, kFetch);
       }
       Vec sum = hn::Load(kTag, partial_sums + j * kMostLanes);
       sum = hn::MulAdd(hn::Load(kTag, cells), a, sum);
