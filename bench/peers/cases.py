@@ -27,7 +27,7 @@ class Case:
     # The rest is the peers' tuning: try each choice, and keep the fastest.
     # Whether group effects are sampled about their group-level means, or as standard scores.
     centred: bool = False
-    # Modes that are slow and far behind the sampler's other one, as (sampler, mode).
+    # Modes that take too long to run, as (sampler, mode).
     skipped: Collection[tuple[str, str]] = ()
 
     def csv(self, folder: Path) -> Path:
@@ -104,7 +104,15 @@ CASES = {
             centred=True,
             skipped=[("nutpie", "low-rank"), ("NumPyro", "dense")],
         ),
-        Case("tall", tall, "y ~ .", "binomial", skipped=[("NumPyro", "diagonal")]),
+        # NumPyro leaks memory here until none is left. It doesn't with XLA's YNNPACK fusions off,
+        # but then a run takes over 19 minutes.
+        Case(
+            "tall",
+            tall,
+            "y ~ .",
+            "binomial",
+            skipped=[("NumPyro", "diagonal"), ("NumPyro", "dense")],
+        ),
         Case("few_groups", few_groups, "y ~ x + (1 | g)", "gaussian", headline=False, centred=True),
         Case("separation", separation, "y ~ x1 + x2 + x3", "binomial", headline=False),
         Case(

@@ -115,8 +115,7 @@ def _notes(rows: Sequence[Standing]) -> Iterator[str]:
         yield f"{sampler} can't take our prior in {', '.join(cases)}, and has its default, {prior}."
     for row in rows:
         for sampler, mode in row.case.skipped:
-            if sampler in row.best:
-                yield f"{row.case.name}: {sampler}'s {mode} mode is left out, as much the slower."
+            yield f"{row.case.name}: {sampler}'s {mode} mode is left out, as it takes too long."
     for result in results:
         if result.failure:
             yield f"{result.case}: {result.sampler} failed: {result.failure}."
