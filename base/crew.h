@@ -2,6 +2,7 @@
 #define HMCD_BASE_CREW_H_
 
 #include <cstddef>
+#include <stop_token>
 
 #include "absl/functional/function_ref.h"
 
@@ -15,6 +16,21 @@ class Crew {
   // Runs work(0), …, work(count − 1), each once and in any order, and returns when all have ended.
   // The calling thread takes part.
   virtual void Share(size_t count, absl::FunctionRef<void(size_t)> work) = 0;
+
+  // Pauses the calling thread for as long as other work has a better claim to its core. Cheap.
+  virtual void GiveWay() {}
+};
+
+// What long work heeds between its steps.
+struct Control {
+  // May pause.
+  bool ShouldStop() const {
+    if (crew != nullptr) crew->GiveWay();
+    return stop.stop_requested();
+  }
+
+  std::stop_token stop = {};
+  Crew* crew = nullptr;
 };
 
 // Without a crew, the caller does it all.

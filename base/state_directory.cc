@@ -5,18 +5,13 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdlib>
 #include <cstring>
 
+#include "base/files.h"
 #include "base/status.h"
 
 namespace hmcd {
 namespace {
-
-std::string Environment(const char* name) {
-  const char* value = std::getenv(name);
-  return value == nullptr ? "" : value;
-}
 
 absl::StatusOr<std::filesystem::path> Choose(const std::string& path) {
   if (!path.empty()) return path;

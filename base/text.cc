@@ -78,6 +78,14 @@ std::string Counted(int64_t count, absl::string_view noun) {
   return absl::StrCat(digits, " ", noun, count == 1 ? "" : "s");
 }
 
+std::string Bytes(int64_t count) {
+  if (count < 1024) return absl::StrCat(count, " B");
+  double size = static_cast<double>(count) / 1024;
+  const char* prefix = "KMGTPE";
+  for (; size >= 1024; size /= 1024) ++prefix;
+  return absl::StrFormat("%.*f %ciB", size < 10 ? 1 : 0, size, *prefix);
+}
+
 std::string Listed(std::span<const std::string> names, size_t most) {
   return Joined(names, most, " and ");
 }

@@ -23,6 +23,9 @@ std::string Shortest(double value);
 // "1 row", "1,250 rows".
 std::string Counted(int64_t count, absl::string_view noun);
 
+// "512 B", "1.5 MiB".
+std::string Bytes(int64_t count);
+
 // `"a", "b" and "c"`; past `most` names, `"a", "b" and 40 more`.
 std::string Listed(std::span<const std::string> names, size_t most = 12);
 

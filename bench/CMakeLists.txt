@@ -9,3 +9,8 @@ target_link_libraries(request_bench PRIVATE hmcd_client nlohmann_json::nlohmann_
 
 add_executable(scale_bench EXCLUDE_FROM_ALL scale.cc)
 target_link_libraries(scale_bench PRIVATE hmcd_jobs)
+
+add_executable(load_bench EXCLUDE_FROM_ALL load.cc)
+target_link_libraries(load_bench PRIVATE hmcd_client hmcd_test_support absl::synchronization)
+target_compile_options(load_bench PRIVATE -O1)
+add_dependencies(load_bench hmcd)

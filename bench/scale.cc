@@ -17,7 +17,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "models/regression/regression.h"
-#include "server/jobs/thread_pool.h"
+#include "server/jobs/scheduler.h"
 #include "server/sampler/advance.h"
 
 namespace hmcd {
@@ -166,17 +166,18 @@ void CompareCores(const char* name, const Model& model, sampler::Algorithm algor
   sampler::Options options;
   options.algorithm = algorithm;
   options.warmup = iterations / 2;
-  jobs::ThreadPool pool(2);
+  jobs::Scheduler scheduler(2);
+  const auto lane = scheduler.NewLane("");
   const auto time = [&](Crew* crew) {
     sampler::Chain chain;
     return Seconds([&] {
-      Advance(model, options, {iterations, nullptr, {}, crew}, chain).value();
+      Advance(model, options, {iterations, nullptr, {{}, crew}}, chain).value();
     });
   };
   std::vector<double> alone, helped;
   for (int i = 0; i < 5; ++i) {
     alone.push_back(time(nullptr));
-    helped.push_back(time(&pool));
+    helped.push_back(time(lane.get()));
   }
   std::printf("%10s %11.3f %12.3f %6.2fx\n", name, Median(alone), Median(helped),
               Median(alone) / Median(helped));

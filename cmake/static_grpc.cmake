@@ -4,7 +4,7 @@
 # Listed first, they leave nothing for the shared ones to supply. That needs mold, which resolves a
 # symbol from the earliest archive that has it, even if a later file is the first to ask.
 set(STATIC_GRPC "")
-cmake_path(GET GRPC_REFLECTION PARENT_PATH folder)
+cmake_path(GET GRPC_LIBRARY PARENT_PATH folder)
 if(MOLD AND EXISTS ${folder}/libgrpc++.a AND EXISTS ${folder}/libabsl_base.a
    AND EXISTS ${folder}/libprotobuf.a)
   file(GLOB STATIC_GRPC ${folder}/libabsl_*.a)

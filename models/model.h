@@ -5,7 +5,6 @@
 #include <functional>
 #include <memory>
 #include <span>
-#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -109,7 +108,7 @@ struct Blueprint {
   Remarks remarks;
 
   // Gives the same model, bit for bit, every time; or kCancelled if it is asked to stop.
-  std::function<absl::StatusOr<BuiltModel>(const std::stop_token&)> build;
+  std::function<absl::StatusOr<BuiltModel>(const Control&)> build;
 };
 
 }  // namespace hmcd

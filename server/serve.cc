@@ -1,11 +1,9 @@
 #include "server/serve.h"
 
-#include <arpa/inet.h>
 #include <malloc.h>
 #include <sched.h>
-#include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
-#include <sys/stat.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -15,12 +13,14 @@
 #include <cstdlib>
 #include <thread>
 
-#include "absl/strings/numbers.h"
 #include "absl/time/time.h"
 #include "base/state_directory.h"
 #include "base/status.h"
-#include "base/text.h"
+#include "server/http/listener.h"
+#include "server/http/routes.h"
 #include "server/jobs/service.h"
+#include "server/logging.h"
+#include "server/ports.h"
 #include "server/rpc/server.h"
 #include "server/state_lock.h"
 #include "server/store/store.h"
@@ -47,32 +47,12 @@ void KeepFreedMemory([[maybe_unused]] int threads) {
 #endif
 }
 
-std::string HostOf(const std::string& address) { return address.substr(0, address.rfind(':')); }
-
-bool IsLoopback(const std::string& host) {
-  in_addr address{};
-  return host == "localhost" || host == "[::1]" ||
-         (inet_pton(AF_INET, host.c_str(), &address) == 1 &&
-          ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET);
-}
-
-absl::Status CheckListen(const ServeOptions& options) {
-  if (options.listen.empty()) return absl::OkStatus();
-  const std::string host = HostOf(options.listen);
-  uint32_t port = 0;
-  if (host == options.listen || !absl::SimpleAtoi(options.listen.substr(host.size() + 1), &port) ||
-      port > 65535) {
-    return Invalid("--listen is ", Quoted(options.listen),
-                   "; write HOST:PORT, such as 127.0.0.1:7450");
-  }
-  if (!IsLoopback(host)) {
-    return Invalid("--listen is ", Quoted(options.listen),
-                   "; the port has no encryption, so it must be on loopback");
-  }
-  if (!options.no_auth)
-    return Invalid(
-        "--listen lets every user of this machine see all jobs; add --no-auth to accept that");
-  return absl::OkStatus();
+// Each client takes a descriptor, and the usual soft limit is 1,024.
+void AllowManyClients() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 // Threads that start later inherit this, so the signals go only to WaitForStop.
@@ -109,35 +89,64 @@ void ExitSoon() {
   }).detach();
 }
 
+struct Listeners {
+  std::unique_ptr<http::Listener> http;
+  std::unique_ptr<rpc::Server> rpc;
+  std::string ports;  // For the line that says that it is ready.
+};
+
+absl::StatusOr<Listeners> Listen(const ServeOptions& options, const Ports& ports,
+                                 const StateDirectory& state, jobs::Service& service) {
+  Listeners listeners;
+  if (ports.http) {
+    HMCD_ASSIGN_OR_RETURN(listeners.http,
+                          http::Listener::Start({ports.http->host, ports.http->port,
+                                                 ports.tls_certificates, ports.tls_key},
+                                                http::Routes(service, !options.no_auth)));
+  }
+  HMCD_ASSIGN_OR_RETURN(
+      listeners.rpc,
+      rpc::Server::Start(service, {.socket_path = state.socket_path(),
+                                   .listen = options.listen,
+                                   .needs_token = !options.no_auth,
+                                   .tls_certificates = ports.tls_certificates,
+                                   .tls_key = ports.tls_key,
+                                   .embedded = options.embedded,
+                                   .on_stop_request = [] { kill(getpid(), SIGTERM); }}));
+  if (ports.grpc)
+    absl::StrAppend(&listeners.ports, " grpc=", ports.grpc->host, ":", listeners.rpc->port());
+  if (ports.http)
+    absl::StrAppend(&listeners.ports, " http=", ports.http->host, ":", listeners.http->port());
+  return listeners;
+}
+
 }  // namespace
 
 absl::Status Serve(const ServeOptions& options) {
-  HMCD_RETURN_IF_ERROR(CheckListen(options));
+  HMCD_ASSIGN_OR_RETURN(const Ports ports, PlanPorts(options));
   const int threads = options.threads > 0 ? options.threads : UsableCores();
   KeepFreedMemory(threads);
+  AllowManyClients();
   const sigset_t signals = BlockStopSignals();
-  umask(S_IRWXG | S_IRWXO);  // The socket and the store are for their owner alone.
-  spdlog::set_default_logger(spdlog::stderr_logger_mt("hmcd"));
+  StartLogging(options.log_format == "json");
 
   HMCD_ASSIGN_OR_RETURN(const auto state, StateDirectory::Open(options.state));
   HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*state));
   HMCD_ASSIGN_OR_RETURN(const auto store, store::Store::Open(state->store_path()));
-  jobs::Service service(*store, {.threads = static_cast<size_t>(threads)});
+  jobs::Service service(*store,
+                        {.threads = static_cast<size_t>(threads), .policy = options.policy});
   HMCD_RETURN_IF_ERROR(service.ResumeJobs());
-  HMCD_ASSIGN_OR_RETURN(
-      const auto server,
-      rpc::Server::Start(service, {state->socket_path(), options.listen, options.embedded,
-                                   [] { kill(getpid(), SIGTERM); }}));
+  HMCD_ASSIGN_OR_RETURN(const Listeners listeners, Listen(options, ports, *state, service));
 
   const v1::Server self = service.GetServer();
   spdlog::info("hmcd {} serves {} with {} threads on {}", self.version(), state->path().string(),
                self.threads(), self.vector_target());
-  const std::string port =
-      options.listen.empty() ? ""
-                             : absl::StrCat(" grpc=", HostOf(options.listen), ":", server->port());
-  std::printf("hmcd ready%s\n", port.c_str());
+  if (options.no_auth && (ports.grpc || ports.http))
+    spdlog::warn("with --no-auth, all who reach a port can read and delete every job");
+  if (options.plaintext) spdlog::warn("with --plaintext, tokens and data are not encrypted");
+  std::printf("hmcd ready%s\n", listeners.ports.c_str());
   std::fflush(stdout);
-  spdlog::info("hmcd stops, as {}", WaitForStop(signals, options, service, *server));
+  spdlog::info("hmcd stops, as {}", WaitForStop(signals, options, service, *listeners.rpc));
   service.SuspendJobs();
   ExitSoon();
   return absl::OkStatus();

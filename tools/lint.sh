@@ -25,7 +25,7 @@ echo "lint: clang-format"
 files '*.h' '*.cc' '*.proto' | xargs -0 clang-format-16 --dry-run --Werror
 
 echo "lint: shellcheck"
-files run .ci/run '*.sh' | xargs -0 shellcheck
+files run .ci/run '*.sh' 'deploy/debian/p*' | xargs -0 shellcheck
 
 echo "lint: ruff"
 linters=${XDG_CACHE_HOME:-$HOME/.cache}/hmcd/lint/bin

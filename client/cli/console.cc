@@ -6,8 +6,8 @@
 #include <cstdio>
 
 #include "absl/strings/str_cat.h"
+#include "base/files.h"
 #include "client/cli/terminal_text.h"
-#include "client/cpp/files.h"
 
 namespace hmcd::cli {
 namespace {
@@ -21,8 +21,7 @@ int TerminalWidth() {
 
 }  // namespace
 
-Console::Console()
-    : is_terminal_(isatty(STDERR_FILENO) != 0 && client::Environment("TERM") != "dumb") {}
+Console::Console() : is_terminal_(isatty(STDERR_FILENO) != 0 && Environment("TERM") != "dumb") {}
 
 void Console::Note(absl::string_view text) { Say("note", text); }
 void Console::Warning(absl::string_view text) { Say("warning", text); }

@@ -1,8 +1,10 @@
 #include "client/cli/context.h"
 
+#include "client/cli/job_text.h"
 #include "client/cli/json.h"
 #include "client/cli/output.h"
 #include "client/cli/summary_table.h"
+#include "client/cli/values.h"
 
 namespace hmcd::cli {
 
@@ -10,13 +12,25 @@ absl::StatusOr<client::Client> Context::Connect() {
   client::Options options;
   options.server = arguments.Text("--server");
   options.ca_file = arguments.Text("--ca-file");
+  HMCD_RETURN_IF_ERROR(arguments.Read("--reconnect", ParseInteger<uint32_t>, [&](auto seconds) {
+    options.patience = options.watch_patience = std::chrono::seconds(seconds);
+  }));
+  options.on_lost = [this](const std::string& server) {
+    console.Note(absl::StrCat("lost ", server, "; reconnecting"));
+  };
   HMCD_ASSIGN_OR_RETURN(client_, client::Client::Connect(options));
   return *client_;
 }
 
 void Context::ShowNotes(const v1::Job& job) {
   for (const std::string& note : job.notes()) console.Note(note);
-  if (job.state() == v1::Job::PAUSED) console.Note("the job is paused: " + job.reason());
+  ShowWhyItWaits(job);
+}
+
+void Context::ShowWhyItWaits(const v1::Job& job) {
+  const bool waits = job.state() == v1::Job::PAUSED || job.state() == v1::Job::QUEUED;
+  if (waits && !job.reason().empty())
+    console.Note(absl::StrCat(StateName(job), ": ", job.reason()));
 }
 
 absl::Status Context::ShowSummary(const client::Fit& fit) {

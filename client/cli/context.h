@@ -24,6 +24,7 @@ class Context {
 
   // Passes on the job's notes, and why it waits.
   void ShowNotes(const v1::Job& job);
+  void ShowWhyItWaits(const v1::Job& job);
 
   // Prints the summary as a table or as JSON, between its notes and its warnings.
   absl::Status ShowSummary(const client::Fit& fit);

@@ -1,6 +1,7 @@
 #include "client/cli/job_commands.h"
 
 #include <cstdlib>
+#include <functional>
 #include <utility>
 
 #include "base/text.h"
@@ -12,6 +13,7 @@
 #include "client/cli/output.h"
 #include "client/cli/sampling_options.h"
 #include "client/cli/terminal_text.h"
+#include "client/cli/values.h"
 #include "client/cpp/job_names.h"
 
 namespace hmcd::cli {
@@ -70,23 +72,24 @@ absl::Status DryRun(Context& context, const Client& client, v1::Job job) {
   return printed;
 }
 
-absl::Status Detach(Context& context, const Client& client, v1::Job job) {
-  Fit fit;
-  HMCD_ASSIGN_OR_RETURN(fit.job, client.CreateJob(std::move(job)));
-  if (context.json()) return context.ShowSummary(fit);
-  context.ShowNotes(fit.job);
-  for (const v1::Warning& warning : fit.job.warnings()) context.console.Warning(warning.message());
-  return Print(Printable(JobId(fit.job.name())) + "\n");
+absl::Status Detach(Context& context, const v1::Job& job) {
+  if (context.json()) return context.ShowSummary({job, {}});
+  context.ShowNotes(job);
+  for (const v1::Warning& warning : job.warnings()) context.console.Warning(warning.message());
+  return Print(Printable(JobId(job.name())) + "\n");
 }
 
-absl::Status RunToEnd(Context& context, const Client& client, v1::Job job) {
+// Has `start` set a job going, and follows it unless it is to be detached.
+absl::Status Launch(Context& context, const Client& client,
+                    const std::function<absl::StatusOr<v1::Job>()>& start) {
+  if (context.arguments.Has("--detach")) {
+    HMCD_ASSIGN_OR_RETURN(const v1::Job job, start());
+    return Detach(context, job);
+  }
   // Until the job is asked for, Ctrl-C may simply end the program. From then on it has to wait for
   // the job's name, or it would leave the job running.
-  if (job.spec().has_data()) {
-    HMCD_RETURN_IF_ERROR(client.UploadIfLarge(*job.mutable_spec()->mutable_data()));
-  }
   Interruption interruption;
-  HMCD_ASSIGN_OR_RETURN(job, client.CreateJob(std::move(job)));
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, start());
   interruption.OnInterrupt([&context, &client, name = job.name()] {
     const absl::Status cancelled = client.CancelJob(name).status();
     if (!cancelled.ok())
@@ -105,8 +108,9 @@ absl::Status Submit(Context& context, v1::Job job) {
   }
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   if (arguments.Has("--dry-run")) return DryRun(context, client, std::move(job));
-  if (arguments.Has("--detach")) return Detach(context, client, std::move(job));
-  return RunToEnd(context, client, std::move(job));
+  if (job.spec().has_data())
+    HMCD_RETURN_IF_ERROR(client.UploadIfLarge(*job.mutable_spec()->mutable_data()));
+  return Launch(context, client, [&] { return client.CreateJob(std::move(job)); });
 }
 
 // Follows a job that Ctrl-C must leave alone.
@@ -145,6 +149,17 @@ absl::Status RunSample(Context& context) {
   return Submit(context, std::move(job));
 }
 
+absl::Status RunExtend(Context& context) {
+  const Arguments& arguments = context.arguments;
+  if (!arguments.Has("--draws"))
+    return Invalid("--draws is required, as in: hmc extend last --draws 1000");
+  int64_t draws = 0;
+  HMCD_RETURN_IF_ERROR(
+      arguments.Read("--draws", ParseInteger<int64_t>, [&](auto n) { draws = n; }));
+  HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
+  return Launch(context, client, [&] { return client.ExtendJob(arguments.Text("JOB"), draws); });
+}
+
 absl::Status RunWatch(Context& context) {
   const bool on_terminal = context.console.is_terminal() && Output().IsTerminal();
   return Observe(context, /*print_updates=*/context.json() || !on_terminal);
@@ -170,6 +185,7 @@ absl::Status RunJobs(Context& context) {
   const bool more = !all && std::ssize(jobs) > kJobsShown;
   if (more) jobs.resize(kJobsShown);
   HMCD_RETURN_IF_ERROR(Print(context.json() ? JobsJson(jobs) : JobsTable(jobs)));
+  for (const v1::Job& job : jobs) context.ShowWhyItWaits(job);
   if (more) context.console.Note("there are older jobs; --all lists them too");
   return absl::OkStatus();
 }

@@ -9,6 +9,7 @@ namespace hmcd::cli {
 
 absl::Status RunFit(Context& context);
 absl::Status RunSample(Context& context);
+absl::Status RunExtend(Context& context);
 absl::Status RunWatch(Context& context);
 absl::Status RunWait(Context& context);
 absl::Status RunCancel(Context& context);

@@ -23,6 +23,15 @@ v1::Progress::Chain Totals(const v1::Progress& progress) {
   return total;
 }
 
+int64_t ExpectedDraws(const v1::Job& job) {
+  const int64_t expected = job.progress().expected_draws();
+  return expected > 0 ? expected : job.spec().sampling().draws();
+}
+
+double Seconds(const google::protobuf::Duration& time) {
+  return time.seconds() + time.nanos() / 1e9;
+}
+
 std::string Activity(const v1::Job& job, int64_t draws) {
   if (job.state() == v1::Job::RUNNING) return draws == 0 ? "warming up" : "sampling";
   return job.reason().empty() ? StateName(job) : absl::StrCat(StateName(job), ": ", job.reason());
@@ -39,8 +48,18 @@ std::string ModelName(const v1::Job& job) {
   return spec.has_regression() ? spec.regression().formula() : spec.registered_model();
 }
 
-double ElapsedSeconds(const v1::Job& job) {
-  return job.progress().elapsed().seconds() + job.progress().elapsed().nanos() / 1e9;
+double ElapsedSeconds(const v1::Job& job) { return Seconds(job.progress().elapsed()); }
+
+double SecondsLeft(const v1::Job& job) {
+  return job.progress().has_remaining() ? Seconds(job.progress().remaining()) : NAN;
+}
+
+std::string TimeLeft(const v1::Job& job) {
+  const double seconds = std::ceil(SecondsLeft(job));
+  if (std::isnan(seconds)) return "";
+  if (seconds < 100) return Fixed(seconds, 0) + " s";
+  if (seconds < 3600) return Fixed(seconds / 60, 0) + " min";
+  return seconds < 2 * 86400 ? Duration(seconds) : Counted(std::llround(seconds / 86400), "day");
 }
 
 double FractionDone(const v1::Job& job) {
@@ -48,7 +67,7 @@ double FractionDone(const v1::Job& job) {
   const v1::Sampling& sampling = job.spec().sampling();
   const v1::Progress::Chain total = Totals(job.progress());
   const double thin = std::max<double>(sampling.thin(), 1);
-  const double planned = sampling.chains() * (sampling.warmup() + sampling.draws() * thin);
+  const double planned = sampling.chains() * (sampling.warmup() + ExpectedDraws(job) * thin);
   const double done = total.warmup_iterations() + total.draws() * thin;
   return planned > 0 ? std::min(done / planned, 1.0) : 0;
 }
@@ -62,7 +81,8 @@ std::string ProgressLine(const client::Fit& fit) {
   const v1::Progress::Chain total = Totals(fit.job.progress());
   std::string line = absl::StrFormat(
       "%4s  %s  %d/%d draws  %s", PercentDone(fit.job), Activity(fit.job, total.draws()),
-      total.draws(), sampling.chains() * sampling.draws(), Duration(ElapsedSeconds(fit.job)));
+      total.draws(), sampling.chains() * ExpectedDraws(fit.job), Duration(ElapsedSeconds(fit.job)));
+  if (fit.job.progress().has_remaining()) absl::StrAppend(&line, ", ", TimeLeft(fit.job), " left");
   const v1::Summary& summary = fit.summary;
   if (summary.draws() > 0 && !std::isnan(summary.max_rhat())) {
     absl::StrAppend(&line, "  R-hat ", Fixed(summary.max_rhat(), 3), "  ESS ",

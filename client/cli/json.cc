@@ -83,6 +83,7 @@ Json Basics(const v1::Job& job) {
 Json Progress(const v1::Job& job) {
   Json json = Basics(job);
   json["progress"] = FractionDone(job);
+  json["seconds_left"] = SecondsLeft(job);
   json["chains"] = Array(job.progress().chains(), ChainProgress);
   return json;
 }
@@ -93,7 +94,14 @@ Json Job(const v1::Job& job) {
   json["model"] = ModelName(job);
   json["created"] = Time(job.create_time());
   json["ended"] = Time(job.end_time());
+  json["owner"] = job.owner();
+  json["readers"] = Array(job.readers());
+  json["storage_bytes"] = job.storage_bytes();
   return json;
+}
+
+Json Meter(const v1::Usage::Meter& meter) {
+  return {{"used", meter.used()}, {"limit", meter.has_limit() ? Json(meter.limit()) : Json()}};
 }
 
 Json Prior(const v1::Plan::PriorInUse& prior) {
@@ -176,6 +184,23 @@ std::string JobJson(const v1::Job& job) { return Line(Job(job)); }
 
 std::string JobsJson(const std::vector<v1::Job>& jobs) {
   return Line({{"jobs", Array(jobs, Job)}});
+}
+
+std::string DeletedJobsJson(const std::vector<std::string>& ids) {
+  return Line({{"deleted_jobs", Array(ids)}});
+}
+
+std::string DeletedUploadsJson(int64_t count) { return Line({{"deleted_uploads", count}}); }
+
+std::string StatusJson(const v1::Server& server, const v1::Usage& usage) {
+  return Line({{"version", server.version()},
+               {"vector_target", server.vector_target()},
+               {"threads", server.threads()},
+               {"user", usage.user()},
+               {"administrator", usage.administrator()},
+               {"queued_jobs", Meter(usage.queued_jobs())},
+               {"storage_bytes", Meter(usage.storage_bytes())},
+               {"memory_bytes", Meter(usage.memory_bytes())}});
 }
 
 std::string ModelsJson(const std::vector<v1::Model>& models) {

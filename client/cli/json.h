@@ -15,6 +15,9 @@ std::string ProgressJson(const client::Fit& fit);
 std::string PlanJson(const v1::Job& job);
 std::string JobJson(const v1::Job& job);
 std::string JobsJson(const std::vector<v1::Job>& jobs);
+std::string DeletedJobsJson(const std::vector<std::string>& ids);
+std::string DeletedUploadsJson(int64_t count);
+std::string StatusJson(const v1::Server& server, const v1::Usage& usage);
 std::string ModelsJson(const std::vector<v1::Model>& models);
 std::string LooJson(const std::vector<v1::LooEstimate>& estimates);
 

@@ -1,5 +1,7 @@
 #include "client/cli/listings.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 #include "base/text.h"
@@ -61,28 +63,55 @@ std::string PlanText(const v1::Job& job) {
   const std::string facts = ModelFacts(job);
   return absl::StrCat(
       Printable(ModelName(job)), "\n", facts, facts.empty() ? "" : ", ",
-      Counted(sampling.chains(), "chain"), " of ", Counted(sampling.draws(), "draw"), " after ",
-      Counted(sampling.warmup(), "warm-up iteration"), "\n\n", CoordinatesText(plan), "\n",
-      PriorsText(plan), "Estimated memory: ", Bytes(plan.memory_bytes()),
+      Counted(sampling.chains(), "chain"), sampling.has_target_ess() ? " of up to " : " of ",
+      Counted(sampling.draws(), "draw"), " after ", Counted(sampling.warmup(), "warm-up iteration"),
+      "\n\n", CoordinatesText(plan), "\n", PriorsText(plan),
+      "Estimated memory: ", Bytes(plan.memory_bytes()),
       "\nEstimated storage: ", Bytes(plan.storage_bytes()), "\n");
 }
 
 std::string JobsTable(const std::vector<v1::Job>& jobs) {
-  Table table({{"job"},
-               {"state"},
-               {"done", Table::kRight},
-               {"time", Table::kRight},
-               {"created"},
-               {"model"}});
+  std::vector<Table::Column> columns = {{"job"},
+                                        {"state"},
+                                        {"done", Table::kRight},
+                                        {"time", Table::kRight},
+                                        {"left", Table::kRight},
+                                        {"size", Table::kRight},
+                                        {"created"},
+                                        {"model"}};
+  const bool with_owners =
+      std::ranges::any_of(jobs, [](const v1::Job& job) { return job.owner() != "local"; });
+  if (with_owners) columns.insert(columns.begin() + 1, {"owner"});
+  Table table(columns);
   for (const v1::Job& job : jobs) {
     const absl::Time created = absl::FromUnixSeconds(job.create_time().seconds());
     const std::string label = job.display_name().empty() ? "" : job.display_name() + ": ";
-    table.AddRow({client::JobId(job.name()), StateName(job), PercentDone(job),
-                  Duration(ElapsedSeconds(job)),
-                  absl::FormatTime("%Y-%m-%d %H:%M", created, absl::LocalTimeZone()),
-                  Brief(label + ModelName(job))});
+    std::vector<std::string> row = {
+        client::JobId(job.name()),
+        StateName(job),
+        PercentDone(job),
+        Duration(ElapsedSeconds(job)),
+        TimeLeft(job),
+        Bytes(job.storage_bytes()),
+        absl::FormatTime("%Y-%m-%d %H:%M", created, absl::LocalTimeZone()),
+        Brief(label + ModelName(job))};
+    if (with_owners) row.insert(row.begin() + 1, job.owner());
+    table.AddRow(row);
   }
   return table.Render();
+}
+
+std::string StatusText(const v1::Server& server, const v1::Usage& usage) {
+  Table table({{""}, {"used", Table::kRight}, {"quota", Table::kRight}});
+  const auto add = [&table](const char* name, const v1::Usage::Meter& meter, auto show) {
+    table.AddRow({name, show(meter.used()), meter.has_limit() ? show(meter.limit()) : "none"});
+  };
+  add("queued jobs", usage.queued_jobs(), [](int64_t count) { return absl::StrCat(count); });
+  add("storage", usage.storage_bytes(), Bytes);
+  add("memory", usage.memory_bytes(), Bytes);
+  return absl::StrCat("hmcd ", Printable(server.version()), ", ",
+                      Counted(server.threads(), "thread"), "\nYou are ", Printable(usage.user()),
+                      usage.administrator() ? ", an administrator" : "", ".\n\n", table.Render());
 }
 
 std::string ModelsText(const std::vector<v1::Model>& models) {

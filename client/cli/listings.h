@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "hmcd/v1/results.pb.h"
+#include "hmcd/v1/service.pb.h"
 
 // What commands print for people, other than the summary.
 namespace hmcd::cli {
@@ -13,6 +13,8 @@ namespace hmcd::cli {
 std::string PlanText(const v1::Job& job);
 
 std::string JobsTable(const std::vector<v1::Job>& jobs);
+
+std::string StatusText(const v1::Server& server, const v1::Usage& usage);
 
 // Each model with what it takes, and how to run it.
 std::string ModelsText(const std::vector<v1::Model>& models);

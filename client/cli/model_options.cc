@@ -2,9 +2,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
+#include "base/files.h"
 #include "client/cli/terminal_text.h"
 #include "client/cli/values.h"
-#include "client/cpp/files.h"
 
 namespace hmcd::cli {
 namespace {
@@ -105,7 +105,7 @@ absl::StatusOr<v1::Data> ReadData(const Arguments& arguments) {
   const std::string path = arguments.Text("DATA");
   v1::Data data;
   HMCD_ASSIGN_OR_RETURN(*data.mutable_text_format(), ReadTextFormat(arguments));
-  HMCD_ASSIGN_OR_RETURN(*data.mutable_content(), client::ReadFile(path));
+  HMCD_ASSIGN_OR_RETURN(*data.mutable_content(), ReadFile(path));
   data.set_display_name(path == "-" ? "standard input" : Printable(path));
   return data;
 }

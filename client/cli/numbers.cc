@@ -51,12 +51,4 @@ std::string Duration(double seconds) {
   return absl::StrCat(whole / 3600, " h ", whole % 3600 / 60, " min");
 }
 
-std::string Bytes(int64_t count) {
-  if (count < 1024) return absl::StrCat(count, " B");
-  double size = static_cast<double>(count) / 1024;
-  const char* prefix = "KMGTPE";
-  for (; size >= 1024; size /= 1024) ++prefix;
-  return absl::StrFormat("%.*f %ciB", size < 10 ? 1 : 0, size, *prefix);
-}
-
 }  // namespace hmcd::cli

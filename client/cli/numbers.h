@@ -28,9 +28,6 @@ class Notation {
 // "0.02 s", "41 s", "3 min 20 s", "2 h 5 min".
 std::string Duration(double seconds);
 
-// "512 B", "1.5 MiB".
-std::string Bytes(int64_t count);
-
 }  // namespace hmcd::cli
 
 #endif  // HMCD_CLIENT_CLI_NUMBERS_H_

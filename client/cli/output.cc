@@ -51,7 +51,7 @@ absl::Status Output::Write(absl::string_view text) {
 
 absl::Status Output::Flush() {
   if (!path_.empty() && !file_.valid()) {
-    file_ = client::Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+    file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
     if (!file_.valid()) return Invalid(Failure().message());
   }
   if (!WriteAll(path_.empty() ? STDOUT_FILENO : file_.number(), buffer_)) return Failure();

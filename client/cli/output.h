@@ -5,7 +5,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
-#include "client/cpp/files.h"
+#include "base/files.h"
 
 namespace hmcd::cli {
 
@@ -31,7 +31,7 @@ class Output {
   absl::Status Failure() const;
 
   std::string path_;
-  client::Descriptor file_;
+  Descriptor file_;
   std::string buffer_;
 };
 

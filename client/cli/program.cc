@@ -5,6 +5,7 @@
 #include "client/cli/job_commands.h"
 #include "client/cli/model_options.h"
 #include "client/cli/output.h"
+#include "client/cli/owner_commands.h"
 #include "client/cli/result_commands.h"
 #include "client/cli/sampling_options.h"
 
@@ -20,6 +21,10 @@ Option Params() {
           Option::kRepeated};
 }
 
+Option Detach() {
+  return {"--detach", "", "Print the job's id and leave it running", Option::kFlag};
+}
+
 Option OutputFile(std::string help = "Write to this file, not to standard output") {
   return {"--output", "PATH", std::move(help), Option::kOptional, "-o"};
 }
@@ -29,7 +34,7 @@ std::vector<OptionGroup> WithSampling(std::vector<OptionGroup> groups) {
   groups.front().options.insert(
       groups.front().options.end(),
       {{"--name", "TEXT", "A name for the job, for hmc jobs"},
-       {"--detach", "", "Print the job's id and leave it running", Option::kFlag},
+       Detach(),
        {"--dry-run", "", "Show the rows, coordinates, priors and memory; run nothing",
         Option::kFlag}});
   for (OptionGroup& group : SamplingOptions()) groups.push_back(std::move(group));
@@ -105,46 +110,67 @@ Command Loo() {
 }
 
 std::vector<Command> Commands() {
-  return {Fit(),
-          Sample(),
-          {"summary",
-           "Summarise a job's draws so far",
-           RunSummary,
-           {{"Options", {Job(), Params()}}},
-           {"hmc summary last", "hmc summary k3x --params 'r_Subject[*'"}},
-          Draws(),
-          Predict(),
-          Loo(),
-          {"trajectories",
-           "Write the leapfrog steps that --record-trajectories kept, as CSV",
-           RunTrajectories,
-           {{"Options", {Job(), OutputFile()}}},
-           {"hmc trajectories last -o steps.csv"}},
-          {"watch",
-           "Show a job's progress until it ends; Ctrl-C leaves it running",
-           RunWatch,
-           {{"Options", {Job()}}},
-           {"hmc watch last", "hmc watch k3x --json"}},
-          {"wait",
-           "Wait for a job to end, and summarise it",
-           RunWait,
-           {{"Options", {Job()}}},
-           {"hmc wait last --json"}},
-          {"cancel",
-           "Stop a job, and keep its draws",
-           RunCancel,
-           {{"Options", {Job()}}},
-           {"hmc cancel last"}},
-          {"jobs",
-           "List the newest jobs",
-           RunJobs,
-           {{"Options", {{"--all", "", "List every job", Option::kFlag}}}},
-           {"hmc jobs", "hmc jobs --all --json"}},
-          {"models",
-           "Describe the server's models, and the data that each takes",
-           RunModels,
-           {{"Options", {{"NAME", "", "Only this model"}}}},
-           {"hmc models", "hmc models glmm_poisson"}}};
+  return {
+      Fit(),
+      Sample(),
+      {"summary",
+       "Summarise a job's draws so far",
+       RunSummary,
+       {{"Options", {Job(), Params()}}},
+       {"hmc summary last", "hmc summary k3x --params 'r_Subject[*'"}},
+      Draws(),
+      Predict(),
+      Loo(),
+      {"trajectories",
+       "Write the leapfrog steps that --record-trajectories kept, as CSV",
+       RunTrajectories,
+       {{"Options", {Job(), OutputFile()}}},
+       {"hmc trajectories last -o steps.csv"}},
+      {"watch",
+       "Show a job's progress until it ends; Ctrl-C leaves it running",
+       RunWatch,
+       {{"Options", {Job()}}},
+       {"hmc watch last", "hmc watch k3x --json"}},
+      {"wait",
+       "Wait for a job to end, and summarise it",
+       RunWait,
+       {{"Options", {Job()}}},
+       {"hmc wait last --json"}},
+      {"cancel",
+       "Stop a job, and keep its draws",
+       RunCancel,
+       {{"Options", {Job()}}},
+       {"hmc cancel last"}},
+      {"extend",
+       "Add draws to a job, with no new warm-up",
+       RunExtend,
+       {{"Options", {Job(), {"--draws", "N", "How many more for each chain"}, Detach()}}},
+       {"hmc extend last --draws 1000"}},
+      {"share",
+       "Let other users read a job and its data",
+       RunShare,
+       {{"Options",
+         {Job(),
+          {"USER", "", "Who has a token for the server", Option::kRepeated},
+          {"--remove", "", "Stop sharing with them", Option::kFlag}}}},
+       {"hmc share last analyst", "hmc share k3x analyst --remove"}},
+      {"rm",
+       "Delete jobs, running or not, with their draws and data",
+       RunRemove,
+       {{"Options", {Job(Option::kRepeated)}}},
+       {"hmc rm k3x9q2 p7m2c4"}},
+      {"prune", "Delete your uploads that no job was made of", RunPrune, {}, {"hmc prune"}},
+      {"status", "Show the server, who you are, and your quotas", RunStatus, {}, {"hmc status"}},
+      {"jobs",
+       "List the newest jobs",
+       RunJobs,
+       {{"Options", {{"--all", "", "List every job", Option::kFlag}}}},
+       {"hmc jobs", "hmc jobs --all --json"}},
+      {"models",
+       "Describe the server's models, and the data that each takes",
+       RunModels,
+       {{"Options", {{"NAME", "", "Only this model"}}}},
+       {"hmc models", "hmc models glmm_poisson"}}};
 }
 
 absl::Status Execute(std::vector<std::string> words, Context& context) {
@@ -163,7 +189,9 @@ const Program& Hmc() {
                  {{"--json", "", "Print JSON in place of a table", Option::kFlag},
                   {"--server", "HOST:PORT",
                    "Default: $HMCD_SERVER, else a local server of your own"},
-                  {"--ca-file", "PATH", "PEM certificates to trust for the server's TLS"}}},
+                  {"--ca-file", "PATH", "PEM certificates to trust for the server's TLS"},
+                  {"--reconnect", "SECONDS",
+                   "How long to retry a lost server (default 30; following a job, 900)"}}},
       .commands = Commands(),
       .footer =
           "Examples:\n"

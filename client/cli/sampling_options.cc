@@ -127,6 +127,8 @@ absl::Status ReadCounts(const Arguments& arguments, v1::Sampling& sampling) {
       arguments.Read("--chains", ParseInteger<int32_t>, [&](auto n) { sampling.set_chains(n); }));
   HMCD_RETURN_IF_ERROR(
       arguments.Read("--draws", ParseInteger<int64_t>, [&](auto n) { sampling.set_draws(n); }));
+  HMCD_RETURN_IF_ERROR(arguments.Read("--target-ess", ParseInteger<int64_t>,
+                                      [&](auto n) { sampling.set_target_ess(n); }));
   HMCD_RETURN_IF_ERROR(
       arguments.Read("--warmup", ParseInteger<int64_t>, [&](auto n) { sampling.set_warmup(n); }));
   HMCD_RETURN_IF_ERROR(
@@ -146,6 +148,8 @@ std::vector<OptionGroup> SamplingOptions() {
       {"Sampling",
        {{"--chains", "N", "The number of chains (default 4)"},
         {"--draws", "N", "Draws to keep of each chain (default 1000)"},
+        {"--target-ess", "N",
+         "Stop at this ESS and R-hat 1.01, or at --draws (then default 100000)"},
         {"--warmup", "N", "Iterations of warm-up (default: what the model needs)"},
         {"--thin", "N", "Keep one iteration in N (default 1)"},
         {"--seed", "S", "From 0 to 2^64 - 1 (default: a random one, which is recorded)"},

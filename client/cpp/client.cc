@@ -82,6 +82,16 @@ absl::StatusOr<std::vector<v1::Model>> Client::ListModels() const {
   return models;
 }
 
+absl::StatusOr<v1::Usage> Client::GetUsage() const {
+  return connection_->Unary(&Stub::GetUsage, v1::GetUsageRequest());
+}
+
+absl::StatusOr<int64_t> Client::DeleteUploads() const {
+  HMCD_ASSIGN_OR_RETURN(const auto response,
+                        connection_->Unary(&Stub::DeleteUploads, v1::DeleteUploadsRequest()));
+  return response.deleted_count();
+}
+
 absl::StatusOr<std::string> Client::UploadData(absl::string_view content) const {
   v1::UploadDataResponse response;
   HMCD_RETURN_IF_ERROR(connection_->Retry([&](Stub& stub, grpc::ClientContext& context) {
@@ -150,6 +160,27 @@ absl::StatusOr<std::string> Client::StableName(absl::string_view job) const {
 absl::StatusOr<v1::Job> Client::CancelJob(absl::string_view job) const {
   HMCD_ASSIGN_OR_RETURN(const std::string name, StableName(job));
   return connection_->Unary(&Stub::CancelJob, RequestFor<v1::CancelJobRequest>(name));
+}
+
+absl::StatusOr<v1::Job> Client::ExtendJob(absl::string_view job, int64_t draws) const {
+  v1::ExtendJobRequest request;
+  HMCD_ASSIGN_OR_RETURN(*request.mutable_name(), StableName(job));
+  request.set_draws(draws);
+  request.set_request_id(RandomRequestId());
+  return connection_->Unary(&Stub::ExtendJob, request);
+}
+
+absl::StatusOr<v1::Job> Client::ShareJob(v1::ShareJobRequest request) const {
+  HMCD_ASSIGN_OR_RETURN(*request.mutable_name(), StableName(request.name()));
+  return connection_->Unary(&Stub::ShareJob, request);
+}
+
+// A retry must not find another job by the same prefix, and may find that the first try worked.
+absl::Status Client::DeleteJob(absl::string_view job) const {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job found, GetJob(job));
+  const absl::Status status =
+      connection_->Unary(&Stub::DeleteJob, RequestFor<v1::DeleteJobRequest>(found.name())).status();
+  return absl::IsNotFound(status) ? absl::OkStatus() : status;
 }
 
 absl::StatusOr<Fit> Client::WatchJob(v1::WatchJobRequest request, const Watcher& watcher) const {

@@ -38,7 +38,7 @@ struct Watcher {
 
 // The calls of hmcd; proto/hmcd/v1/service.proto is their reference. They block, and may be made
 // from several threads at once. A job is named by its id, a unique prefix or "last", with or
-// without "jobs/". A call that loses its connection reconnects, for Options::patience at most.
+// without "jobs/". A call that loses its connection reconnects, for as long as Options allow.
 class Client {
  public:
   // Starts the embedded server if that is the one to use and it isn't running. Another server is
@@ -48,11 +48,14 @@ class Client {
   absl::StatusOr<v1::Server> GetServer() const;
   absl::Status StopServer(bool only_if_idle = false) const;
   absl::StatusOr<std::vector<v1::Model>> ListModels() const;
+  absl::StatusOr<v1::Usage> GetUsage() const;
 
   // Returns the hash for Data.hash.
   absl::StatusOr<std::string> UploadData(absl::string_view content) const;
   // Replaces content that is too large for a request by its hash. The calls below do so themselves.
   absl::Status UploadIfLarge(v1::Data& data) const;
+  // Those of which no job was made. Returns how many there were.
+  absl::StatusOr<int64_t> DeleteUploads() const;
 
   absl::StatusOr<v1::Job> CreateJob(v1::Job job) const;
   // Checks `job` and returns it with its plan, without running it.
@@ -62,6 +65,10 @@ class Client {
   absl::StatusOr<std::vector<v1::Job>> ListJobs(
       int64_t most = std::numeric_limits<int64_t>::max()) const;
   absl::StatusOr<v1::Job> CancelJob(absl::string_view job) const;
+  // By so many draws for each chain.
+  absl::StatusOr<v1::Job> ExtendJob(absl::string_view job, int64_t draws) const;
+  absl::StatusOr<v1::Job> ShareJob(v1::ShareJobRequest request) const;
+  absl::Status DeleteJob(absl::string_view job) const;
 
   // Follows a job to its end, and returns it with all pages of its summary, if one was asked for.
   // A job that fails or is cancelled is no error: see its state.

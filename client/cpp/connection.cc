@@ -4,9 +4,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "base/files.h"
 #include "base/version.h"
 #include "client/cpp/backoff.h"
-#include "client/cpp/files.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
 
@@ -16,8 +16,10 @@ namespace {
 // A stream that lasted this long had recovered, so its end starts a new spell of patience. One that
 // keeps breaking sooner is given up.
 constexpr auto kRecovered = std::chrono::seconds(2);
-// Finds a dead network under a quiet stream. A stock server allows a ping every five minutes.
-constexpr int kKeepaliveMilliseconds = 6 * 60 * 1000;
+constexpr auto kWorthTelling = std::chrono::seconds(1);
+// Pings find a dead network under a quiet stream; on loopback too, which may be a tunnel. hmcd
+// allows any number of them.
+constexpr int kKeepaliveMilliseconds = 20'000;
 
 // A server that is shutting down cancels the calls that it has.
 bool IsLost(const grpc::Status& status) {
@@ -41,19 +43,31 @@ grpc::ChannelArguments ArgumentsFor(const Endpoint& endpoint) {
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   // An error's message travels as metadata, and may quote a long formula.
   arguments.SetInt(GRPC_ARG_MAX_METADATA_SIZE, 1 << 20);
-  if (endpoint.local) {
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  } else {
+  if (endpoint.local) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  if (!absl::StartsWith(endpoint.target, "unix:")) {
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMilliseconds);
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);  // No limit.
   }
   return arguments;
+}
+
+// For a server that took the connection, and then didn't understand it.
+const char* Advice(const Endpoint& endpoint, const grpc::Status& status) {
+  const std::string& message = status.error_message();
+  if (absl::StrContains(message, "Ssl handshake failed"))
+    return "; name its certificate with --ca-file, or if it has no TLS, write http://HOST:PORT";
+  if (!endpoint.tls &&
+      (absl::StrContains(message, "Socket closed") || absl::StrContains(message, "reset")))
+    return "; if it has TLS, write https://HOST:PORT";
+  return "";
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Options& options) {
   std::unique_ptr<Connection> connection(new Connection);
-  connection->patience_ = options.patience;
+  connection->options_ = options;
   const std::string server = OrEnvironment(options.server, "HMCD_SERVER");
   HMCD_RETURN_IF_ERROR(server.empty() ? connection->OpenEmbedded(options)
                                       : connection->OpenNamed(server, options));
@@ -125,18 +139,24 @@ Connection::Attempt Connection::Try(Call call) {
   return attempt;
 }
 
-absl::Status Connection::Retry(Call call) {
+absl::Status Connection::Retry(Call call, bool watching) {
   std::optional<Backoff> backoff;
+  Backoff::Clock::time_point tell_at;
   while (true) {
     const auto start = Backoff::Clock::now();
     const Attempt attempt = Try(call);
     if (!IsLost(attempt.status)) return Explain(attempt.status);
     if (!backoff || (attempt.heard && Backoff::Clock::now() - start > kRecovered)) {
-      backoff.emplace(patience_);
+      backoff.emplace(watching ? options_.watch_patience : options_.patience);
+      tell_at = Backoff::Clock::now() + kWorthTelling;
     }
     // A server that has never answered is more likely misnamed than restarting.
     const bool again = attempt.repeatable && reached_ && backoff->Wait();
     if (!again) return Explain(attempt.status);
+    if (options_.on_lost && Backoff::Clock::now() >= tell_at) {
+      options_.on_lost(description_);
+      tell_at = Backoff::Clock::time_point::max();
+    }
     HMCD_RETURN_IF_ERROR(Dial());
   }
 }
@@ -155,7 +175,8 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
   if (status.ok()) return absl::OkStatus();
   if (IsLost(status)) {
     return absl::UnavailableError(absl::StrCat(reached_ ? "lost " : "cannot reach ", description_,
-                                               ": ", status.error_message()));
+                                               ": ", status.error_message(),
+                                               reached_ ? "" : Advice(endpoint_, status)));
   }
   const auto code = static_cast<absl::StatusCode>(status.error_code());
   if (!status.error_message().empty()) return {code, status.error_message()};

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 #include <string>
+#include <type_traits>
 
 #include "absl/functional/function_ref.h"
 #include "base/status.h"
@@ -39,8 +40,8 @@ class Connection {
 
   static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options);
 
-  // Tries `call` until the server answers or Options::patience runs out.
-  absl::Status Retry(Call call);
+  // Tries `call` until the server answers or patience runs out.
+  absl::Status Retry(Call call, bool watching = false);
 
   // Asks once: a server that is gone must not be started just to be stopped.
   absl::Status StopServer(bool only_if_idle);
@@ -60,7 +61,7 @@ class Connection {
   absl::Status Stream(StreamMethod<Request, Response> method, const Request& request,
                       Consumer consume, const std::function<void()>& resume = nullptr) {
     absl::Status consumed;
-    HMCD_RETURN_IF_ERROR(Retry([&](Stub& stub, grpc::ClientContext& context) {
+    const auto attempt = [&](Stub& stub, grpc::ClientContext& context) {
       const auto reader = (stub.*method)(&context, request);
       bool heard = false;
       for (Response response; consumed.ok() && reader->Read(&response); heard = true) {
@@ -71,7 +72,8 @@ class Connection {
       if (status.ok() || !consumed.ok()) return Attempt{};
       if (heard && resume) resume();
       return Attempt{.status = status, .heard = heard, .repeatable = !heard || resume};
-    }));
+    };
+    HMCD_RETURN_IF_ERROR(Retry(attempt, /*watching=*/std::is_same_v<Request, v1::WatchJobRequest>));
     return consumed;
   }
 
@@ -89,7 +91,7 @@ class Connection {
   Endpoint endpoint_;
   std::string certificates_;
   std::string token_;
-  std::chrono::milliseconds patience_{};
+  Options options_;
   std::optional<EmbeddedServer> embedded_;
 
   std::atomic<bool> reached_ = false;

@@ -11,8 +11,8 @@
 #include <thread>
 
 #include "absl/strings/match.h"
+#include "base/files.h"
 #include "base/status.h"
-#include "client/cpp/files.h"
 
 namespace hmcd::client {
 namespace {

@@ -12,10 +12,10 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "base/files.h"
 #include "base/status.h"
 #include "client/cpp/backoff.h"
 #include "client/cpp/daemon.h"
-#include "client/cpp/files.h"
 
 namespace hmcd::client {
 namespace {

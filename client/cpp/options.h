@@ -2,6 +2,7 @@
 #define HMCD_CLIENT_CPP_OPTIONS_H_
 
 #include <chrono>
+#include <functional>
 #include <string>
 
 namespace hmcd::client {
@@ -21,8 +22,11 @@ struct Options {
   // The program to start as the embedded server. Default: hmcd beside this program, else on PATH.
   std::string server_program;
 
-  // How long to keep reconnecting to a server that was lost.
+  // How long to keep reconnecting to a server that was lost: in general, and while following a job.
   std::chrono::milliseconds patience = std::chrono::seconds(30);
+  std::chrono::milliseconds watch_patience = std::chrono::minutes(15);
+  // Called by a call that has been reconnecting for a second, with what it is trying to reach.
+  std::function<void(const std::string&)> on_lost = nullptr;
 };
 
 }  // namespace hmcd::client

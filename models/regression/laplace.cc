@@ -27,10 +27,10 @@ struct Summit {
 };
 
 Summit Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hyper_start,
-              const std::stop_token& stop) {
+              const Control& control) {
   Summit summit{start, {}};
   const auto marginal = [&](const VectorXd& hyper) -> double {
-    if (stop.stop_requested()) return -INFINITY;
+    if (control.ShouldStop()) return -INFINITY;
     VectorXd latent = summit.latent;
     const double value = latent_mode.Find(hyper, latent);
     if (value > summit.height) {
@@ -43,14 +43,14 @@ Summit Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hy
   return summit;
 }
 
-void AddRobustSummits(const Problem& problem, LatentMode& latent_mode, const std::stop_token& stop,
+void AddRobustSummits(const Problem& problem, LatentMode& latent_mode, const Control& control,
                       std::vector<Summit>& summits) {
   VectorXd latent = GuessLatent(problem);
   VectorXd hyper = GuessHyper(problem);
   for (const RobustFit& fit : RobustStarts(problem.rows, latent_mode.PriorCurvature(latent))) {
     latent.head(fit.coefficients.size()) = fit.coefficients;
     hyper.head(2) << std::log(fit.scale), 0;
-    summits.push_back(Ascend(latent_mode, latent, hyper, stop));
+    summits.push_back(Ascend(latent_mode, latent, hyper, control));
   }
 }
 
@@ -122,12 +122,12 @@ VectorXd GuessHyper(const Problem& problem) {
   return hyper;
 }
 
-absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const std::stop_token& stop) {
+absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control) {
   LatentMode latent_mode(problem);
   std::vector<Summit> summits = {
-      Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), stop)};
-  if (problem.family == Family::kStudent) AddRobustSummits(problem, latent_mode, stop, summits);
-  if (stop.stop_requested()) return absl::CancelledError("stopped while finding the mode");
+      Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
+  if (problem.family == Family::kStudent) AddRobustSummits(problem, latent_mode, control, summits);
+  if (control.ShouldStop()) return absl::CancelledError("stopped while finding the mode");
   const Summit& best = *std::ranges::max_element(summits, {}, &Summit::height);
 
   Laplace laplace;

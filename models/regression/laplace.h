@@ -2,7 +2,6 @@
 #define HMCD_MODELS_REGRESSION_LAPLACE_H_
 
 #include <Eigen/SparseCore>
-#include <stop_token>
 
 #include "absl/status/statusor.h"
 #include "models/model.h"
@@ -27,7 +26,7 @@ struct Laplace {
   bool has_rival = false;  // Whether another peak was found that is nearly as high.
 };
 
-absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const std::stop_token& stop);
+absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control);
 
 // A point of the right order of size, with a finite density.
 Eigen::VectorXd GuessLatent(const Problem& problem);

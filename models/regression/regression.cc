@@ -132,8 +132,8 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
   }
   blueprint.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
   blueprint.memory_bytes = EstimateMemory(*problem);
-  blueprint.build = [problem, names, plain](const std::stop_token& stop) {
-    return BuildModel(problem, names, plain, stop);
+  blueprint.build = [problem, names, plain](const Control& control) {
+    return BuildModel(problem, names, plain, control);
   };
   return blueprint;
 }

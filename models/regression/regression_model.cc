@@ -130,13 +130,13 @@ absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
 
 absl::StatusOr<BuiltModel> BuildModel(const std::shared_ptr<const Problem>& problem,
                                       const std::vector<std::string>& names, bool plain,
-                                      const std::stop_token& stop) {
+                                      const Control& control) {
   BuiltModel built;
   if (problem->layout.coefficients > kMostLaplaceCoefficients) {
     built.model = std::make_shared<RegressionModel>(problem, std::nullopt, true);
     return built;
   }
-  HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, stop));
+  HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, control));
   HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, names, built.remarks));
   if (laplace.has_rival) {
     built.remarks.warnings.push_back(

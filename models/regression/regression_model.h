@@ -2,7 +2,6 @@
 #define HMCD_MODELS_REGRESSION_REGRESSION_MODEL_H_
 
 #include <memory>
-#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -20,7 +19,7 @@ inline constexpr size_t kMostLaplaceCoefficients = 1500;
 // standardized ones. `names` are the coefficients'.
 absl::StatusOr<BuiltModel> BuildModel(const std::shared_ptr<const Problem>& problem,
                                       const std::vector<std::string>& names, bool plain,
-                                      const std::stop_token& stop);
+                                      const Control& control);
 
 }  // namespace hmcd::regression
 

@@ -1,3 +1,3 @@
 hmcd_library(jobs
   PUBLIC hmcd_diagnostics hmcd_regression hmcd_sampler hmcd_store
-  PRIVATE hmcd_version absl::time spdlog::spdlog)
+  PRIVATE hmcd_version PkgConfig::prometheus spdlog::spdlog)

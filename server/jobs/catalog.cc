@@ -14,27 +14,27 @@ constexpr int64_t kCandidatesNamed = 5;
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Find(absl::string_view name) {
-  HMCD_ASSIGN_OR_RETURN(const store::Serial serial, Resolve(name));
-  return Open(serial);
+absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Find(const Caller& caller, absl::string_view name,
+                                                       Right right) {
+  HMCD_ASSIGN_OR_RETURN(const store::Serial serial, Resolve(caller.user, name));
+  HMCD_ASSIGN_OR_RETURN(std::shared_ptr<OpenJob> job, Open(serial));
+  HMCD_RETURN_IF_ERROR(CheckRight(caller, job->snapshot(), right));
+  return job;
 }
 
-absl::StatusOr<store::Serial> Catalog::Resolve(absl::string_view name) {
+absl::StatusOr<store::Serial> Catalog::Resolve(const store::User& user, absl::string_view name) {
   absl::string_view id = name;
   if (name == "jobs/") return Invalid("the job's id is empty; `hmc jobs` lists them");
   if (!absl::ConsumePrefix(&id, "jobs/")) {
     return Invalid(Quoted(name), " does not name a job; a job's name is like \"jobs/k3x9q2\"");
   }
   const bool last = id == "last";
-  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
-                        last ? store_.JobsBefore(store::Serial{INT64_MAX}, 1)
-                             : store_.JobsWithPrefix(id, kCandidatesNamed));
+  HMCD_ASSIGN_OR_RETURN(
+      const std::vector<store::Serial> serials,
+      last ? store_.LastJobOf(user.name) : store_.JobsWithPrefix(user, id, kCandidatesNamed));
   if (serials.size() == 1) return serials[0];
-  if (serials.empty()) {
-    return absl::NotFoundError(
-        last ? "there is no last job: none has been submitted"
-             : absl::StrCat("there is no job ", Quoted(id), "; `hmc jobs` lists them"));
-  }
+  if (serials.empty())
+    return last ? absl::NotFoundError("there is no last job: you have none") : NoSuchJob(id);
   std::vector<std::string> ids;
   for (const store::Serial serial : serials) {
     HMCD_ASSIGN_OR_RETURN(const Snapshot snapshot, Peek(serial));
@@ -53,8 +53,11 @@ absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Open(store::Serial serial) {
   if (std::shared_ptr<OpenJob> job = Opened(serial)) return job;
   // Only an open job changes, so this reads its latest state.
   HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.ReadJob(serial));
-  HMCD_ASSIGN_OR_RETURN(store::Parameters parameters, store_.ReadParameters(serial));
-  return Add(std::move(record), std::move(parameters));
+  absl::StatusOr<store::Parameters> parameters = store_.ReadParameters(serial);
+  if (absl::IsDataLoss(parameters.status()))
+    return Add(store::StandIn(serial, IdOf(record.job), record.job.owner()), {{"unknown"}, {}, {}});
+  HMCD_RETURN_IF_ERROR(parameters.status());
+  return Add(std::move(record), *std::move(parameters));
 }
 
 std::shared_ptr<OpenJob> Catalog::Adopt(store::JobRecord record, store::Parameters parameters) {
@@ -66,10 +69,12 @@ void Catalog::Forget(store::Serial serial) {
   store_.cache().Forget(serial);
   const std::lock_guard lock(mutex_);
   open_.erase(serial);
+  std::erase_if(recent_, [serial](const auto& job) { return job->serial() == serial; });
 }
 
 std::shared_ptr<OpenJob> Catalog::Add(store::JobRecord record, store::Parameters parameters) {
-  auto job = std::make_shared<OpenJob>(std::move(record), std::move(parameters), store_, workers_);
+  auto job = std::make_shared<OpenJob>(std::move(record), std::move(parameters), store_, scheduler_,
+                                       audience_);
   recent_.push_back(job);
   if (recent_.size() > kRecentJobs) recent_.pop_front();
   std::erase_if(open_, [](const auto& entry) { return entry.second.expired(); });

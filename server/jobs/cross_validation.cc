@@ -16,7 +16,6 @@ namespace {
 using diagnostics::PointwiseLoo;
 using diagnostics::SumOverObservations;
 
-constexpr int kMostJobs = 100;
 constexpr size_t kFewestDraws = 25;  // With fewer, no Pareto tail can be fitted.
 constexpr double kHighK = 0.7;
 constexpr size_t kHighRowsListed = 20;
@@ -98,9 +97,9 @@ v1::LooEstimate Estimate(const Scored& scored, const std::vector<double>& best) 
 // Holds the draws of one job at a time, and of the others only their pointwise figures.
 class LooStream final : public Stream<v1::LooResponse> {
  public:
-  LooStream(store::Store& store, ThreadPool& workers, std::vector<std::shared_ptr<OpenJob>> jobs,
-            bool pointwise)
-      : store_(store), workers_(workers), jobs_(std::move(jobs)), pointwise_(pointwise) {}
+  LooStream(store::Store& store, std::shared_ptr<Lane> lane,
+            std::vector<std::shared_ptr<const Job>> jobs, bool pointwise)
+      : store_(store), lane_(std::move(lane)), jobs_(std::move(jobs)), pointwise_(pointwise) {}
 
   absl::StatusOr<Step> Next(v1::LooResponse& response) override {
     if (finished_) return Step::kEnd;
@@ -159,9 +158,9 @@ class LooStream final : public Stream<v1::LooResponse> {
 
   absl::Status Score(size_t first, Scored& scored) const {
     const size_t count = scored.points.size() - first;
-    const size_t parts = std::min(count, workers_.most_threads());
+    const size_t parts = std::min(count, lane_->scheduler().seats());
     const size_t chains = posterior_->snapshot().chains->size();
-    return workers_.ForEach(parts, [&](size_t part) {
+    return lane_->ForEach(parts, [&](size_t part) {
       regression::Predictor predictor = posterior_->NewPredictor();
       std::vector<double> log_likelihoods(posterior_->draw_count());
       diagnostics::LooEstimator estimator(chains, log_likelihoods.size() / chains);
@@ -183,8 +182,8 @@ class LooStream final : public Stream<v1::LooResponse> {
   }
 
   store::Store& store_;
-  ThreadPool& workers_;
-  const std::vector<std::shared_ptr<OpenJob>> jobs_;
+  const std::shared_ptr<Lane> lane_;
+  const std::vector<std::shared_ptr<const Job>> jobs_;
   const bool pointwise_;
   Observations observations_{};
   std::vector<Scored> scored_;
@@ -194,16 +193,10 @@ class LooStream final : public Stream<v1::LooResponse> {
 
 }  // namespace
 
-StreamOr<v1::LooResponse> OpenLoo(store::Store& store, ThreadPool& workers, Catalog& catalog,
-                                  const v1::LooRequest& request) {
-  if (request.names().empty() || request.names_size() > kMostJobs) {
-    return Invalid("loo takes between 1 and ", kMostJobs, " jobs, not ", request.names_size());
-  }
-  std::vector<std::shared_ptr<OpenJob>> jobs;
-  for (const std::string& name : request.names()) {
-    HMCD_ASSIGN_OR_RETURN(jobs.emplace_back(), catalog.Find(name));
-  }
-  return std::make_unique<LooStream>(store, workers, std::move(jobs), request.pointwise());
+std::unique_ptr<Stream<v1::LooResponse>> OpenLoo(store::Store& store, std::shared_ptr<Lane> lane,
+                                                 std::vector<std::shared_ptr<const Job>> jobs,
+                                                 bool pointwise) {
+  return std::make_unique<LooStream>(store, std::move(lane), std::move(jobs), pointwise);
 }
 
 }  // namespace hmcd::jobs

@@ -1,16 +1,21 @@
 #ifndef HMCD_SERVER_JOBS_CROSS_VALIDATION_H_
 #define HMCD_SERVER_JOBS_CROSS_VALIDATION_H_
 
+#include <memory>
+#include <vector>
+
 #include "hmcd/v1/service.pb.h"
-#include "server/jobs/catalog.h"
+#include "server/jobs/job.h"
+#include "server/jobs/scheduler.h"
 #include "server/jobs/stream.h"
-#include "server/jobs/thread_pool.h"
 #include "server/store/store.h"
 
 namespace hmcd::jobs {
 
-StreamOr<v1::LooResponse> OpenLoo(store::Store& store, ThreadPool& workers, Catalog& catalog,
-                                  const v1::LooRequest& request);
+// There must be at least one job.
+std::unique_ptr<Stream<v1::LooResponse>> OpenLoo(store::Store& store, std::shared_ptr<Lane> lane,
+                                                 std::vector<std::shared_ptr<const Job>> jobs,
+                                                 bool pointwise);
 
 }  // namespace hmcd::jobs
 

@@ -58,15 +58,13 @@ int64_t DrawReader::FirstWantedFrom(int64_t row) const {
   return options_.warmup() ? std::min(round_up(row), warmup_rows_) : warmup_rows_;
 }
 
-std::optional<DrawReader::Piece> DrawReader::NextPiece(const Snapshot& snapshot,
-                                                       int64_t end_row) const {
+std::optional<DrawReader::Piece> DrawReader::NextPiece(const std::vector<int64_t>& ends) const {
   const auto most = static_cast<int64_t>(
       std::max<size_t>(kMessageValues / (columns_.size() + sampler::kStatisticCount), 1));
   std::optional<Piece> best;
   for (size_t chain = 0; chain < next_rows_.size(); ++chain) {
     const int64_t first = FirstWantedFrom(next_rows_[chain]);
-    const int64_t end =
-        std::min({snapshot.Rows(chain), end_row, first < warmup_rows_ ? warmup_rows_ : end_row});
+    const int64_t end = first < warmup_rows_ ? std::min(ends[chain], warmup_rows_) : ends[chain];
     if (first >= end || (best && best->rows.first <= first)) continue;
     best = {static_cast<int32_t>(chain),
             {first, std::min((end - first - 1) / options_.thin() + 1, most), options_.thin()}};

@@ -30,14 +30,14 @@ class DrawReader {
                                          Order order);
 
   // Fills a response that has `columns`, `draws` and `cursor`, if there is anything to send among
-  // the rows of `snapshot` that come before `end_row`.
+  // the rows of each chain that come before its end.
   template <typename Response>
-  absl::StatusOr<bool> Next(const Snapshot& snapshot, int64_t end_row, Response& response) {
+  absl::StatusOr<bool> Next(const std::vector<int64_t>& ends, Response& response) {
     if (names_sent_ < names_.size()) {
       AddColumns(*response.mutable_columns());
       return true;
     }
-    if (!piece_ && !(piece_ = NextPiece(snapshot, end_row))) return false;
+    if (!piece_ && !(piece_ = NextPiece(ends))) return false;
     HMCD_RETURN_IF_ERROR(ReadBlock(*response.mutable_draws()));
     if (!piece_) response.set_cursor(Cursor());
     return true;
@@ -56,7 +56,7 @@ class DrawReader {
 
   void AddColumns(v1::Columns& columns);
   int64_t FirstWantedFrom(int64_t row) const;
-  std::optional<Piece> NextPiece(const Snapshot& snapshot, int64_t end_row) const;
+  std::optional<Piece> NextPiece(const std::vector<int64_t>& ends) const;
   absl::Status ReadBlock(v1::DrawBlock& block);
   absl::StatusOr<std::string> ReadBytes(std::span<const size_t> columns) const;
   std::string Cursor() const;

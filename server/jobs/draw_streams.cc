@@ -1,9 +1,11 @@
 #include "server/jobs/draw_streams.h"
 
 #include <algorithm>
+#include <chrono>
 #include <optional>
 #include <utility>
 
+#include "absl/strings/str_split.h"
 #include "base/status.h"
 #include "server/jobs/draw_reader.h"
 #include "server/jobs/limits.h"
@@ -15,6 +17,16 @@ namespace {
 
 using sampler::Trajectory;
 using Watch = v1::WatchJobRequest;
+using Clock = std::chrono::steady_clock;
+
+// For each that a live summary holds, and each watcher that the server has.
+constexpr auto kPausePerParameter = std::chrono::microseconds(20);
+
+std::vector<int64_t> RowsOf(const Snapshot& snapshot) {
+  std::vector<int64_t> rows(snapshot.chains->size());
+  for (size_t chain = 0; chain < rows.size(); ++chain) rows[chain] = snapshot.Rows(chain);
+  return rows;
+}
 
 class WatchStream final : public Stream<v1::WatchJobResponse> {
  public:
@@ -28,14 +40,16 @@ class WatchStream final : public Stream<v1::WatchJobResponse> {
 
   absl::StatusOr<Step> Next(v1::WatchJobResponse& response) override {
     if (finished_) return Step::kEnd;
-    const Snapshot now = job_->snapshot();
+    // If the job is extended after this stream has seen it end, the stream still ends.
+    if (seen_.record == nullptr || !seen_.ended()) seen_ = job_->snapshot();
+    const Snapshot& now = seen_;
     if (sent_.record == nullptr || (now.record != sent_.record && !now.ended()))
       return SendJob(now, response);
     // Progress and draws take turns, so that neither can starve the other.
     const bool progressed = now.chains != sent_.chains && !now.ended();
     if (draws_ && (draws_due_ || !progressed)) {
       draws_due_ = false;
-      HMCD_ASSIGN_OR_RETURN(const bool any, draws_->Next(now, INT64_MAX, response));
+      HMCD_ASSIGN_OR_RETURN(const bool any, draws_->Next(RowsOf(now), response));
       if (any) return Step::kMessage;
     }
     if (summaries_ != Watch::SUMMARIES_UNSPECIFIED) {
@@ -61,7 +75,7 @@ class WatchStream final : public Stream<v1::WatchJobResponse> {
 
   absl::StatusOr<bool> AddSummary(const Snapshot& now, v1::WatchJobResponse& response) {
     if (summary_ != nullptr && summary_->snapshot.ended()) return false;
-    if (!now.ended() && summaries_ != Watch::LIVE) return false;
+    if (!now.ended() && (summaries_ != Watch::LIVE || Clock::now() < summary_due_)) return false;
     HMCD_ASSIGN_OR_RETURN(std::shared_ptr<const Summary> summary,
                           now.ended() ? job_->summaries.Exact(*job_, now, now.ShortestDraws())
                                       : job_->summaries.Recent(*job_, now));
@@ -69,6 +83,8 @@ class WatchStream final : public Stream<v1::WatchJobResponse> {
       return false;
     summary_ = std::move(summary);
     *response.mutable_summary() = summary_->Page(*job_, selected_, 0, kSummaryPageSize);
+    summary_due_ =
+        Clock::now() + job_->audience() * response.summary().parameters_size() * kPausePerParameter;
     return true;
   }
 
@@ -77,33 +93,30 @@ class WatchStream final : public Stream<v1::WatchJobResponse> {
   std::optional<DrawReader> draws_;
   const Watch::Summaries summaries_;
   const Job::Subscription subscription_;
+  Snapshot seen_;
   Snapshot sent_;
   std::shared_ptr<const Summary> summary_;  // The last that was sent.
+  Clock::time_point summary_due_;
   bool draws_due_ = false;
   bool finished_ = false;
 };
 
+// Its cursors also say where each chain ends, so that a resumed stream takes in no newer draws.
 class DrawStream final : public Stream<v1::ReadDrawsResponse> {
  public:
-  DrawStream(DrawReader reader, Snapshot snapshot, bool equal_lengths)
-      : reader_(std::move(reader)),
-        snapshot_(std::move(snapshot)),
-        end_row_(equal_lengths ? INT64_MAX : 0) {
-    for (size_t chain = 0; chain < snapshot_.chains->size(); ++chain) {
-      const int64_t rows = snapshot_.Rows(chain);
-      end_row_ = equal_lengths ? std::min(end_row_, rows) : std::max(end_row_, rows);
-    }
-  }
+  DrawStream(DrawReader reader, std::vector<int64_t> ends)
+      : reader_(std::move(reader)), ends_(std::move(ends)) {}
 
   absl::StatusOr<Step> Next(v1::ReadDrawsResponse& response) override {
-    HMCD_ASSIGN_OR_RETURN(const bool any, reader_.Next(snapshot_, end_row_, response));
+    HMCD_ASSIGN_OR_RETURN(const bool any, reader_.Next(ends_, response));
+    if (!response.cursor().empty())
+      absl::StrAppend(response.mutable_cursor(), "/", EncodeCounts(ends_));
     return any ? Step::kMessage : Step::kEnd;
   }
 
  private:
   DrawReader reader_;
-  const Snapshot snapshot_;
-  int64_t end_row_;
+  const std::vector<int64_t> ends_;
 };
 
 class TrajectoryStream final : public Stream<v1::ReadTrajectoriesResponse> {
@@ -168,8 +181,10 @@ StreamOr<v1::WatchJobResponse> OpenWatch(store::Store& store, const std::shared_
                         Select(job->names(), request.parameters(), "--params"));
   std::optional<DrawReader> draws;
   if (request.has_draws()) {
-    HMCD_ASSIGN_OR_RETURN(draws, DrawReader::Open(store, job, selected, request.draws(),
-                                                  request.cursor(), DrawReader::Order::kAbreast));
+    HMCD_ASSIGN_OR_RETURN(draws,
+                          DrawReader::Open(store, job, selected, request.draws(),
+                                           request.cursor().substr(0, request.cursor().find('/')),
+                                           DrawReader::Order::kAbreast));
   }
   return std::make_unique<WatchStream>(job, std::move(selected), std::move(draws),
                                        request.summaries(), std::move(waker));
@@ -179,10 +194,19 @@ StreamOr<v1::ReadDrawsResponse> OpenDraws(store::Store& store, const std::shared
                                           const v1::ReadDrawsRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> selected,
                         Select(job->names(), request.parameters(), "--params"));
+  const std::pair<std::string, std::string> cursor =
+      absl::StrSplit(request.cursor(), absl::MaxSplits('/', 1));
   HMCD_ASSIGN_OR_RETURN(DrawReader reader,
-                        DrawReader::Open(store, job, selected, request.draws(), request.cursor(),
+                        DrawReader::Open(store, job, selected, request.draws(), cursor.first,
                                          DrawReader::Order::kChainByChain));
-  return std::make_unique<DrawStream>(std::move(reader), job->snapshot(), request.equal_lengths());
+  const std::vector<int64_t> rows = RowsOf(job->snapshot());
+  std::vector<int64_t> ends = rows;
+  if (request.equal_lengths()) ends.assign(rows.size(), std::ranges::min(rows));
+  if (!cursor.second.empty()) {
+    HMCD_ASSIGN_OR_RETURN(ends, DecodeCounts(cursor.second, rows.size(), "cursor"));
+    if (!std::ranges::equal(ends, rows, std::less_equal{})) return BadToken("cursor");
+  }
+  return std::make_unique<DrawStream>(std::move(reader), std::move(ends));
 }
 
 StreamOr<v1::ReadTrajectoriesResponse> OpenTrajectories(store::Store& store,

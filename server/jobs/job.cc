@@ -6,8 +6,24 @@
 #include <utility>
 
 #include "absl/time/clock.h"
+#include "server/jobs/messages.h"
+#include "server/sampler/block.h"
 
 namespace hmcd::jobs {
+namespace {
+
+using google::protobuf::util::TimeUtil;
+
+constexpr auto kPausePerTenWatchers = std::chrono::milliseconds(20);
+constexpr double kMostSecondsLeft = 1e11;  // A Duration holds little more.
+
+int64_t BytesOfRows(const v1::Job& job, int64_t rows) {
+  const auto row_bytes = (sampler::kStatisticCount + job.parameter_count()) * sizeof(double);
+  return static_cast<int64_t>(
+      std::min(static_cast<double>(rows) * static_cast<double>(row_bytes), 1e18));
+}
+
+}  // namespace
 
 int64_t Snapshot::Rows(size_t chain) const {
   const store::ChainRecord& progress = (*chains)[chain];
@@ -19,6 +35,25 @@ int64_t Snapshot::ShortestDraws() const {
   for (const store::ChainRecord& chain : *chains)
     shortest = std::min(shortest, chain.summary.draws());
   return shortest;
+}
+
+int64_t Snapshot::LongestDraws() const {
+  int64_t longest = 0;
+  for (const store::ChainRecord& chain : *chains)
+    longest = std::max(longest, chain.summary.draws());
+  return longest;
+}
+
+double Snapshot::Iterations() const {
+  double count = 0;
+  for (const store::ChainRecord& chain : *chains)
+    count +=
+        static_cast<double>(chain.warmup_iterations + chain.summary.draws() * sampling().thin());
+  return count;
+}
+
+double Snapshot::IterationsFor(int64_t draws) const {
+  return sampling().chains() * static_cast<double>(sampling().warmup() + draws * sampling().thin());
 }
 
 int64_t Snapshot::ElapsedMicroseconds() const {
@@ -34,33 +69,60 @@ v1::Progress Snapshot::Progress() const {
     added.set_draws(chain.summary.draws());
     added.set_divergences(chain.summary.divergences());
   }
-  *progress.mutable_elapsed() =
-      google::protobuf::util::TimeUtil::MicrosecondsToDuration(ElapsedMicroseconds());
+  *progress.mutable_elapsed() = TimeUtil::MicrosecondsToDuration(ElapsedMicroseconds());
+  progress.set_expected_draws(record->state() == v1::Job::SUCCEEDED
+                                  ? ShortestDraws()
+                                  : expected_draws.value_or(sampling().draws()));
+  if (seconds_left && record->state() == v1::Job::RUNNING) {
+    *progress.mutable_remaining() = TimeUtil::MillisecondsToDuration(
+        static_cast<int64_t>(1000 * std::min(*seconds_left, kMostSecondsLeft)));
+  }
   return progress;
 }
 
 v1::Job Snapshot::WithProgress() const {
   v1::Job job = *record;
   *job.mutable_progress() = Progress();
+  job.mutable_readers()->Assign(readers->begin(), readers->end());
   return job;
+}
+
+std::shared_ptr<v1::Job> Snapshot::InState(v1::Job::State state, absl::string_view reason) const {
+  auto changed = std::make_shared<v1::Job>(*record);
+  changed->set_state(state);
+  changed->set_reason(Clipped(reason));
+  changed->clear_end_time();
+  if (!store::HasEnded(*changed)) return changed;
+  *changed->mutable_end_time() = Now();
+  int64_t rows = 0;
+  for (size_t chain = 0; chain < chains->size(); ++chain) rows += Rows(chain);
+  changed->set_storage_bytes(BytesOfRows(*changed, rows));
+  return changed;
 }
 
 Snapshot SnapshotOf(store::JobRecord record) {
   return {std::make_shared<const v1::Job>(std::move(record.job)),
           std::make_shared<const std::vector<store::ChainRecord>>(std::move(record.chains)),
-          nullptr};
+          nullptr, std::make_shared<const std::vector<std::string>>(std::move(record.readers))};
 }
 
 google::protobuf::Timestamp Now() {
-  return google::protobuf::util::TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
+  return TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
+}
+
+int64_t PlannedBytes(const v1::Job& job) {
+  const v1::Sampling& sampling = job.spec().sampling();
+  return BytesOfRows(job,
+                     sampling.chains() * (sampling.warmup() / sampling.thin() + sampling.draws()));
 }
 
 std::string IdOf(const v1::Job& job) { return job.name().substr(job.name().find('/') + 1); }
 
-Job::Job(store::JobRecord record, store::Parameters parameters)
+Job::Job(store::JobRecord record, store::Parameters parameters, Audience& audience)
     : serial_(record.serial),
       names_(std::move(parameters.names)),
       coordinates_(std::move(parameters.coordinates)),
+      audience_(audience),
       snapshot_(SnapshotOf(std::move(record))) {
   snapshot_.modes = std::make_shared<const std::vector<double>>(std::move(parameters.modes));
 }
@@ -70,9 +132,42 @@ Snapshot Job::snapshot() const {
   return snapshot_;
 }
 
-void Job::Publish(Snapshot snapshot) {
+v1::Job::State Job::state() const {
   const std::lock_guard lock(mutex_);
-  snapshot_ = std::move(snapshot);
+  return snapshot_.record->state();
+}
+
+void Job::Publish(Snapshot snapshot) {
+  {
+    const std::lock_guard lock(mutex_);
+    untold_ = true;
+    snapshot.readers = snapshot_.readers;
+    std::swap(snapshot_, snapshot);
+    if (snapshot.record != snapshot_.record) return Tell();
+  }
+  CatchUp();
+}
+
+void Job::SetReaders(std::vector<std::string> readers) {
+  const std::lock_guard lock(mutex_);
+  snapshot_.readers = std::make_shared<const std::vector<std::string>>(std::move(readers));
+  Tell();
+}
+
+void Job::MarkDeleted() {
+  const std::lock_guard lock(mutex_);
+  snapshot_.deleted = true;
+  Tell();
+}
+
+void Job::CatchUp() {
+  const std::lock_guard lock(mutex_);
+  if (untold_ && Clock::now() - told_at_ >= audience_ / 10 * kPausePerTenWatchers) Tell();
+}
+
+void Job::Tell() {
+  untold_ = false;
+  told_at_ = Clock::now();
   for (const auto& listener : listeners_) listener();
 }
 
@@ -80,11 +175,13 @@ Job::Subscription::Subscription(std::shared_ptr<Job> job, std::function<void()> 
     : job_(std::move(job)) {
   const std::lock_guard lock(job_->mutex_);
   place_ = job_->listeners_.insert(job_->listeners_.end(), std::move(listener));
+  ++job_->audience_;
 }
 
 Job::Subscription::~Subscription() {
   const std::lock_guard lock(job_->mutex_);
   job_->listeners_.erase(place_);
+  --job_->audience_;
 }
 
 }  // namespace hmcd::jobs

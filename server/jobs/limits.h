@@ -18,6 +18,8 @@ inline constexpr size_t kLongestParameterName = 4096;
 inline constexpr size_t kLongestRemark = 2000;  // A note, a warning or an error.
 inline constexpr size_t kMostRemarks = 50;
 
+inline constexpr int kMostComparedJobs = 100;
+inline constexpr size_t kMostReaders = 1000;
 inline constexpr int64_t kMostChains = 256;
 inline constexpr int64_t kMostIterations =
     1'000'000'000;  // For each of draws, warm-up and thinning.

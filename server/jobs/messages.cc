@@ -86,6 +86,12 @@ absl::StatusOr<std::vector<int64_t>> DecodeCounts(absl::string_view token, size_
   return counts;
 }
 
+absl::StatusOr<int64_t> PageStart(const std::string& token, int64_t first) {
+  if (token.empty()) return first;
+  HMCD_ASSIGN_OR_RETURN(const std::vector<int64_t> counts, DecodeCounts(token, 1, "page_token"));
+  return counts[0];
+}
+
 absl::Status BadToken(absl::string_view field) {
   return Invalid("the ", field, " is not one that the server gave for this request");
 }

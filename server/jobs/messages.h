@@ -40,6 +40,8 @@ std::string EncodeCounts(std::span<const int64_t> counts);
 absl::StatusOr<std::vector<int64_t>> DecodeCounts(absl::string_view token, size_t size,
                                                   absl::string_view field);
 absl::Status BadToken(absl::string_view field);
+// The count that a page token of one count holds, or `first` for the first page.
+absl::StatusOr<int64_t> PageStart(const std::string& token, int64_t first);
 
 inline std::string AsBytes(std::span<const double> numbers) {
   return {reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()};

@@ -30,6 +30,8 @@ void FillFromPlan(const Plan& plan, v1::Job& record) {
   record.set_rows_used(plan.blueprint.rows_used);
   record.set_rows_dropped(plan.blueprint.rows_dropped);
   record.set_parameter_count(std::ssize(plan.options.kept));
+  record.set_memory_bytes(MemoryBytes(plan));
+  record.set_storage_bytes(PlannedBytes(record));
   AddNotes(plan.blueprint.remarks.notes, *record.mutable_notes());
   AddWarnings(plan.blueprint.remarks.warnings, *record.mutable_warnings());
 }
@@ -49,19 +51,27 @@ absl::StatusOr<store::Parameters> ParametersOf(const Plan& plan) {
 
 }  // namespace
 
-absl::StatusOr<NewJob> Validate(store::Store& store, const v1::CreateJobRequest& request) {
+absl::Status CheckRequestId(const std::string& request_id) {
+  return CheckLength("request_id", request_id.size(), kLongestRequestId);
+}
+
+absl::StatusOr<NewJob> Validate(store::Store& store, const store::User& user,
+                                const v1::CreateJobRequest& request) {
   const v1::JobSpec& spec = request.job().spec();
-  HMCD_RETURN_IF_ERROR(CheckLength("request_id", request.request_id().size(), kLongestRequestId));
+  HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
   HMCD_RETURN_IF_ERROR(
       CheckLength("--name", request.job().display_name().size(), kLongestDisplayName));
   HMCD_RETURN_IF_ERROR(CheckLength(
       "the job's spec", spec.ByteSizeLong() - spec.data().content().size(), kMessageBytes));
+  if (spec.data().has_hash()) HMCD_RETURN_IF_ERROR(store.CheckDataAccess(user, spec.data().hash()));
   HMCD_ASSIGN_OR_RETURN(const Content data, ContentOf(store, spec.data()));
 
   NewJob job;
   HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(spec, data));
   HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
+  job.data_bytes = std::ssize(data.bytes());
   v1::Job& record = job.record;
+  record.set_owner(user.name);
   record.set_display_name(request.job().display_name());
   *record.mutable_spec() = spec;
   if (!spec.data().has_hash())

@@ -10,14 +10,18 @@
 
 namespace hmcd::jobs {
 
-// A request that has passed every check, and what would be stored for it.
+// A request that has passed every check but those of quotas, and what would be stored for it.
 struct NewJob {
   v1::Job record;  // Without a name.
   store::Parameters parameters;
   Plan plan;
+  int64_t data_bytes = 0;
 };
 
-absl::StatusOr<NewJob> Validate(store::Store& store, const v1::CreateJobRequest& request);
+absl::Status CheckRequestId(const std::string& request_id);
+
+absl::StatusOr<NewJob> Validate(store::Store& store, const store::User& user,
+                                const v1::CreateJobRequest& request);
 
 // "jobs/" and six random characters that are hard to confuse.
 std::string RandomJobName();

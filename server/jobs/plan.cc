@@ -1,7 +1,5 @@
 #include "server/jobs/plan.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "base/status.h"
@@ -16,10 +14,8 @@
 namespace hmcd::jobs {
 namespace {
 
-constexpr int64_t kMebibyte = 1 << 20;
-
 // In doubles, as the products may overflow integers.
-int64_t Bytes(double values) {
+int64_t BytesOf(double values) {
   return static_cast<int64_t>(std::min(values * sizeof(double), 1e18));
 }
 
@@ -29,29 +25,14 @@ double StoredValues(const Plan& plan) {
          static_cast<double>(sampler::kStatisticCount + plan.options.kept.size());
 }
 
-// The model, and each chain's buffers, window and block of draws.
-int64_t MemoryBytes(const Plan& plan) {
-  const int64_t vectors =
-      30 + 3 * plan.options.max_depth + 4 * sampler::MostPoints(plan.options.metric);
-  const double chains = plan.sampling.chains();
-  const double buffers =
-      chains * static_cast<double>(vectors * std::ssize(plan.blueprint.coordinates));
-  return plan.blueprint.memory_bytes +
-         Bytes(buffers + std::min(StoredValues(plan), chains * kMostBlockValues));
-}
-
-absl::Status CheckSize(const Plan& plan) {
+absl::Status CheckNames(const Plan& plan) {
   for (const ParameterDescription& parameter : plan.blueprint.parameters) {
     if (parameter.name.size() > kLongestParameterName) {
       return Invalid("the name of the parameter ", Quoted(parameter.name), " is over the limit of ",
                      kLongestParameterName, " bytes");
     }
   }
-  const int64_t needed = MemoryBytes(plan);
-  const int64_t installed = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-  if (needed <= installed) return absl::OkStatus();
-  return Invalid("the job needs about ", needed / kMebibyte, " MiB of memory, and the server has ",
-                 installed / kMebibyte, " MiB; use fewer chains, rows or terms");
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -67,8 +48,19 @@ absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, const Content& data) {
   plan.blueprint.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.blueprint.rows_used;
   FillDefaults(plan.blueprint, plan.sampling);
   HMCD_ASSIGN_OR_RETURN(plan.options, MakeOptions(plan.sampling, plan.blueprint));
-  HMCD_RETURN_IF_ERROR(CheckSize(plan));
+  HMCD_RETURN_IF_ERROR(CheckNames(plan));
   return plan;
+}
+
+// The model, and each chain's buffers, window and block of draws.
+int64_t MemoryBytes(const Plan& plan) {
+  const int64_t vectors =
+      30 + 3 * plan.options.max_depth + 4 * sampler::MostPoints(plan.options.metric);
+  const double chains = plan.sampling.chains();
+  const double buffers =
+      chains * static_cast<double>(vectors * std::ssize(plan.blueprint.coordinates));
+  return plan.blueprint.memory_bytes +
+         BytesOf(buffers + std::min(StoredValues(plan), chains * kMostBlockValues));
 }
 
 v1::Plan Describe(const Plan& plan) {
@@ -85,7 +77,7 @@ v1::Plan Describe(const Plan& plan) {
     if (bytes > kMessageBytes) break;
   }
   described.set_memory_bytes(MemoryBytes(plan));
-  described.set_storage_bytes(Bytes(StoredValues(plan)));
+  described.set_storage_bytes(BytesOf(StoredValues(plan)));
   return described;
 }
 

@@ -20,6 +20,9 @@ struct Plan {
 // `data` are the bytes that the spec's data stand for.
 absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, const Content& data);
 
+// An estimate.
+int64_t MemoryBytes(const Plan& plan);
+
 v1::Plan Describe(const Plan& plan);
 
 }  // namespace hmcd::jobs

@@ -6,11 +6,14 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "server/jobs/limits.h"
+#include "server/jobs/policy.h"
 #include "server/jobs/summaries.h"
 #include "server/sampler/block.h"
 
 namespace hmcd::jobs {
 namespace {
+
+constexpr size_t kScratchColumns = 8;  // About what predicting a row takes.
 
 // The store's column of each needed parameter.
 absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
@@ -70,6 +73,10 @@ absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t m
   const int64_t per_chain = snapshot_.ShortestDraws();
   const size_t stored = per_chain * snapshot_.chains->size();
   draw_count_ = most_draws > 0 ? std::min<size_t>(most_draws, stored) : stored;
+  HMCD_RETURN_IF_ERROR(CheckWorkspace(
+      static_cast<double>((columns.size() + kScratchColumns) * draw_count_ + stored) *
+          sizeof(double),
+      "hold"));
   values_.resize(columns.size() * draw_count_);
   draws_.resize(parameters.size());
   const size_t batch = kBatchValues / stored + 1;

@@ -1,6 +1,6 @@
-#include "server/jobs/run.h"
+// A run's steps: its model, its slices and its tests.
 
-#include <spdlog/spdlog.h>
+#include "server/jobs/run.h"
 
 #include <algorithm>
 #include <utility>
@@ -9,23 +9,16 @@
 #include "base/status.h"
 #include "base/version.h"
 #include "models/kernels/pass.h"
+#include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/jobs/target_ess.h"
 #include "server/sampler/advance.h"
 
 namespace hmcd::jobs {
 namespace {
 
 constexpr size_t kLargestWaitingBlock = 128 << 10;  // Values.
-
-std::shared_ptr<v1::Job> InState(const v1::Job& job, v1::Job::State state,
-                                 absl::string_view reason = "") {
-  auto changed = std::make_shared<v1::Job>(job);
-  changed->set_state(state);
-  changed->set_reason(Clipped(reason));
-  if (store::HasEnded(*changed)) *changed->mutable_end_time() = Now();
-  return changed;
-}
 
 store::SliceRecord RecordOf(const sampler::Chain& chain, sampler::Block block,
                             const sampler::Options& options) {
@@ -71,27 +64,35 @@ void FlagOtherBuild(v1::Job& job) {
 
 }  // namespace
 
-Run::Run(Environment environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan)
-    : environment_(std::move(environment)),
+Run::Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan)
+    : environment_(environment),
       job_(std::move(job)),
       plan_(std::move(plan)),
-      latest_(job_->snapshot()) {}
+      latest_(job_->snapshot()),
+      goal_(NextStop(latest_.sampling(), latest_.LongestDraws())) {
+  latest_.expected_draws = goal_;
+  latest_.seconds_left.reset();
+}
 
 void Run::Start() {
   Post([this] { return Prepare(); });
 }
 
-void Run::Cancel() {
+void Run::Halt() {
   std::unique_lock lock(mutex_);
-  RequestEnd({v1::Job::CANCELLED, ""});
+  stop_.request_stop();
+  job_->lane->Hurry();
+  slice_ended_.wait(lock, [this] { return slices_under_way_ == 0; });
   lock.unlock();
   Save();
+  const std::lock_guard save_lock(save_mutex_);
   lock.lock();
-  ended_.wait(lock, [this] { return job_->snapshot().ended(); });
+  retired_ = true;
+  if (!unsaved_.empty()) environment_.store.cache().Forget(job_->serial());
 }
 
 void Run::Post(std::function<absl::Status()> step) {
-  environment_.workers.Post([self = shared_from_this(), step = std::move(step)] {
+  job_->lane->Post([self = shared_from_this(), step = std::move(step)] {
     const absl::Status status = Guarded(step);
     if (!status.ok() && !absl::IsCancelled(status)) {
       const std::lock_guard lock(self->mutex_);
@@ -106,10 +107,10 @@ absl::Status Run::Prepare() {
   {
     const std::lock_guard lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
-    latest_.record = InState(*latest_.record, v1::Job::RUNNING);
+    latest_.record = latest_.InState(v1::Job::RUNNING);
+    origin_ = Clock::now() - std::chrono::microseconds(latest_.ElapsedMicroseconds());
     job_->Publish(snapshot = latest_);
   }
-  origin_ = Clock::now() - std::chrono::microseconds(snapshot.ElapsedMicroseconds());
   chains_.resize(snapshot.chains->size());
   for (size_t i = 0; i < chains_.size(); ++i) chains_[i].index = i;
   if (!plan_) {
@@ -119,15 +120,22 @@ absl::Status Run::Prepare() {
     HMCD_RETURN_IF_ERROR(RestoreChains());
   }
 
-  HMCD_ASSIGN_OR_RETURN(const BuiltModel built, plan_->blueprint.build(stop_.get_token()));
+  HMCD_ASSIGN_OR_RETURN(const BuiltModel built,
+                        plan_->blueprint.build({stop_.get_token(), job_->lane.get()}));
   model_ = built.model;
   NoteModel(built);
   plan_->blueprint = {};
-  for (size_t i = 0; i < chains_.size(); ++i) {
-    if (RowCount(chains_[i], plan_->options) < EndRow())
-      Post([this, i] { return AdvanceChain(i); });
-  }
+  const std::lock_guard lock(mutex_);
+  pace_.Restart(Clock::now(), latest_.Iterations());
+  PostChains();
+  if (AtGoal() && plan_->sampling.has_target_ess()) Post([this] { return TestTarget(); });
   return absl::OkStatus();
+}
+
+void Run::PostChains() {
+  for (size_t i = 0; i < latest_.chains->size(); ++i) {
+    if ((*latest_.chains)[i].summary.draws() < goal_) Post([this, i] { return AdvanceChain(i); });
+  }
 }
 
 absl::Status Run::RestoreChains() {
@@ -162,44 +170,50 @@ void Run::NoteModel(const BuiltModel& built) {
   latest_.modes = std::move(modes);
 }
 
-int64_t Run::EndRow() const {
-  return sampler::WarmupRows(plan_->options) + plan_->sampling.draws();
-}
-
 absl::Status Run::AdvanceChain(size_t index) {
+  const sampler::Options& options = plan_->options;
+  int64_t end_row = sampler::WarmupRows(options);
   {
     const std::lock_guard lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
+    if (paused_) {
+      paused_chains_.push_back(index);
+      return absl::OkStatus();
+    }
+    end_row += goal_;
     ++slices_under_way_;
   }
   const absl::Cleanup leave = [this] {
     const std::lock_guard lock(mutex_);
     --slices_under_way_;
+    slice_ended_.notify_all();
   };
 
-  const sampler::Options& options = plan_->options;
   sampler::Chain& chain = chains_[index];
   const auto columns = static_cast<int64_t>(sampler::kStatisticCount + options.kept.size());
   const Clock::time_point deadline = Clock::now() + environment_.slice;
   const sampler::Slice slice{
-      std::min(EndRow(), RowCount(chain, options) + kMostBlockValues / columns + 1),
-      [&] { return Clock::now() >= deadline; }, stop_.get_token(), &environment_.workers};
+      std::min(end_row, RowCount(chain, options) + kMostBlockValues / columns + 1),
+      [&] { return Clock::now() >= deadline; },
+      {stop_.get_token(), job_->lane.get()}};
   HMCD_ASSIGN_OR_RETURN(sampler::Block block, Advance(*model_, options, slice, chain));
+  environment_.metrics.CountGradients(block.evaluations);
+  // Once a chain's last slice is noted, a test may hand the chain to another task.
+  const bool goes_on = RowCount(chain, options) < end_row;
   NoteSlice(RecordOf(chain, std::move(block), options));
-  if (RowCount(chain, options) < EndRow()) Post([this, index] { return AdvanceChain(index); });
+  if (goes_on) Post([this, index] { return AdvanceChain(index); });
   return absl::OkStatus();
 }
 
 // A chain's last slice may wait for the next to end, so that a small job takes one commit.
 void Run::NoteSlice(store::SliceRecord slice) {
   const std::lock_guard lock(mutex_);
-  if (job_->snapshot().ended()) return;  // The store has failed it.
   const Clock::time_point now = Clock::now();
   slice.progress.elapsed_microseconds = (now - origin_) / std::chrono::microseconds(1);
   auto chains = std::make_shared<std::vector<store::ChainRecord>>(*latest_.chains);
   (*chains)[slice.chain] = slice.progress;
   latest_.chains = std::move(chains);
-  const bool may_wait = slice.progress.summary.draws() == plan_->sampling.draws() &&
+  const bool may_wait = slice.progress.summary.draws() == goal_ &&
                         slice.values.size() < kLargestWaitingBlock &&
                         now - last_save_ < environment_.slice;
   save_due_ = save_due_ || !may_wait;
@@ -207,71 +221,33 @@ void Run::NoteSlice(store::SliceRecord slice) {
   environment_.store.cache().Add(job_->serial(), unsaved_.back());
 }
 
+// All chains are at the goal, and stored.
+absl::Status Run::TestTarget() {
+  const Snapshot stored = job_->snapshot();
+  if (stop_.stop_requested()) return absl::OkStatus();
+  HMCD_ASSIGN_OR_RETURN(const auto summary,
+                        job_->summaries.Exact(*job_, stored, stored.ShortestDraws()));
+  const v1::Sampling& sampling = plan_->sampling;
+  const bool met = MeetsTarget(sampling, summary->overview);
+  const std::lock_guard lock(mutex_);
+  if (!met && goal_ < sampling.draws()) {
+    goal_ = NextStop(sampling, goal_ + 1);
+    latest_.expected_draws = LikelyStop(sampling, summary->overview);
+    PostChains();
+    return absl::OkStatus();
+  }
+  if (!met) {
+    auto record = std::make_shared<v1::Job>(*latest_.record);
+    AddWarnings({TargetMissed(sampling, summary->overview)}, *record->mutable_warnings());
+    latest_.record = std::move(record);
+  }
+  RequestEnd({v1::Job::SUCCEEDED, ""});
+  return absl::OkStatus();
+}
+
 void Run::RequestEnd(Ending ending) {
   if (!ending_) ending_ = std::move(ending);
   stop_.request_stop();
-}
-
-void Run::Save() {
-  std::unique_lock lock(mutex_);
-  if (!save_due_ && !latest_.IsComplete() && !stop_.stop_requested()) return;
-  lock.unlock();
-  const std::lock_guard save_lock(save_mutex_);
-  lock.lock();
-  const Snapshot before = job_->snapshot();
-  if (latest_.IsComplete()) ending_ = {v1::Job::SUCCEEDED, ""};
-  const bool ends = latest_.IsComplete() || (ending_ && slices_under_way_ == 0);
-  if (before.ended() || (unsaved_.empty() && !ends)) return;
-  if (ends) latest_.record = InState(*latest_.record, ending_->state, ending_->reason);
-  Snapshot after = latest_;
-  const auto slices = std::exchange(unsaved_, {});
-  save_due_ = false;
-  last_save_ = Clock::now();
-  lock.unlock();
-
-  const absl::Status status = Guarded([&] {
-    if (after.record->state() == v1::Job::SUCCEEDED) SummarizeAhead(after);
-    store::JobChange change{slices};
-    if (after.record != before.record) change.job = after.record.get();
-    if (after.modes != before.modes) change.modes = *after.modes;
-    return environment_.store.ChangeJob(job_->serial(), change);
-  });
-  if (!status.ok()) after = Failed(status);
-  lock.lock();
-  job_->Publish(after);
-  if (!after.ended()) return;
-  spdlog::info("job {} ended: {} {}", IdOf(*after.record),
-               v1::Job::State_Name(after.record->state()), after.record->reason());
-  environment_.on_end(job_->serial());
-  ended_.notify_all();
-}
-
-// Nearly every client wants the summary, and other workers can make it while the disk is at work.
-// That needs the blocks to be in the cache; if one is gone, the first to ask tries again.
-void Run::SummarizeAhead(const Snapshot& snapshot) {
-  const size_t values = snapshot.chains->size() * snapshot.Rows(0) *
-                        (sampler::kStatisticCount + job_->names().size());
-  if (values > store::BlockCache::kMostValues) return;
-  environment_.workers.Post([job = job_, snapshot] {
-    Guarded([&] {
-      return job->summaries.Exact(*job, snapshot, snapshot.ShortestDraws()).status();
-    }).IgnoreError();
-  });
-}
-
-// The job ends as it was last stored. It has to end for those who wait on it, even if the store
-// can't record that either.
-Snapshot Run::Failed(const absl::Status& status) {
-  stop_.request_stop();
-  Snapshot snapshot = job_->snapshot();
-  snapshot.record = InState(*snapshot.record, v1::Job::FAILED, status.message());
-  const absl::Status stored =
-      environment_.store.ChangeJob(job_->serial(), {.job = snapshot.record.get()});
-  if (!stored.ok()) {
-    spdlog::error("job {} will resume at the next start: {}", IdOf(*snapshot.record),
-                  stored.ToString());
-  }
-  return snapshot;
 }
 
 }  // namespace hmcd::jobs

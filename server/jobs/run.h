@@ -13,35 +13,40 @@
 #include "absl/status/status.h"
 #include "models/model.h"
 #include "server/jobs/catalog.h"
+#include "server/jobs/metrics.h"
+#include "server/jobs/pace.h"
 #include "server/jobs/plan.h"
-#include "server/jobs/thread_pool.h"
 #include "server/sampler/chain.h"
 #include "server/store/store.h"
 
 namespace hmcd::jobs {
 
-// Takes one job from its checkpoints to its end. It builds the model, then has the workers advance
-// each chain a slice at a time. A chain goes to the back of the queue after each slice, so all jobs
-// share the workers. Nothing is published before it is stored. Thread-safe.
+// Takes one job from its checkpoints to its end. It builds the model, then advances each chain a
+// slice at a time, as tasks of the job's lane. No draw is published before it is stored: while the
+// store refuses them, the job is paused. Thread-safe.
 class Run : public std::enable_shared_from_this<Run> {
  public:
   struct Environment {
     store::Store& store;
-    ThreadPool& workers;
+    Metrics& metrics;
     std::chrono::microseconds slice;
-    std::function<void(store::Serial)> on_end;
+    std::function<void()> on_pause;
+    std::function<void(store::Serial)> on_end = nullptr;
   };
 
   // Without a plan, it makes one from the stored job.
-  Run(Environment environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan);
+  Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan);
 
   void Start();
 
-  // Returns when the job has ended. The slices under way are cut short, and kept.
-  void Cancel();
-
   // Cuts short the slices under way and starts no more, leaving the job to be resumed.
   void Suspend() { stop_.request_stop(); }
+
+  // The same, but it returns only when it will never touch the job again. That may have ended.
+  void Halt();
+
+  // If the job is paused, tries again to store its draws.
+  void Retry();
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -50,21 +55,30 @@ class Run : public std::enable_shared_from_this<Run> {
     std::string reason;
   };
 
+  // The steps.
   void Post(std::function<absl::Status()> step);
   absl::Status Prepare();
   absl::Status RestoreChains();
   void NoteModel(const BuiltModel& built);
   absl::Status AdvanceChain(size_t index);
   void NoteSlice(store::SliceRecord slice);
-  int64_t EndRow() const;
+  absl::Status TestTarget();
 
-  void RequestEnd(Ending ending);  // Needs the lock.
   // Stores what is unsaved, if that is due, and publishes it. Ends the job if it is time to.
   void Save();
+  absl::Status Commit(const Snapshot& before, const Snapshot& after,
+                      std::span<const std::shared_ptr<const store::SliceRecord>> slices);
   void SummarizeAhead(const Snapshot& snapshot);
-  Snapshot Failed(const absl::Status& status);
 
-  const Environment environment_;
+  // These need the lock.
+  bool AtGoal() const { return latest_.ShortestDraws() == goal_; }
+  void PostChains();
+  void RequestEnd(Ending ending);
+  void Pause(const absl::Status& status);
+  void Unpause();
+  void Announce(Snapshot stored);
+
+  const Environment& environment_;
   const std::shared_ptr<OpenJob> job_;
   std::stop_source stop_;
 
@@ -72,17 +86,22 @@ class Run : public std::enable_shared_from_this<Run> {
   std::optional<Plan> plan_;
   std::shared_ptr<const Model> model_;
   std::vector<sampler::Chain> chains_;
-  Clock::time_point origin_;  // When the job would have started, had it never been interrupted.
 
-  std::mutex save_mutex_;  // Taken before the next. Keeps the saves in order.
-  std::mutex mutex_;       // Guards the rest, and all changes to the job.
-  std::condition_variable ended_;
-  Snapshot latest_;  // With what is unsaved.
+  std::mutex save_mutex_;     // Taken before the next. Keeps the saves in order.
+  std::mutex mutex_;          // Guards the rest, and all changes to the job.
+  Snapshot latest_;           // With what is unsaved.
+  int64_t goal_;              // The draws at which each chain stops, for good or for a test.
+  Clock::time_point origin_;  // When the job would have started, had it never been interrupted.
+  Pace pace_;
   std::vector<std::shared_ptr<const store::SliceRecord>> unsaved_;
   bool save_due_ = false;
   Clock::time_point last_save_ = Clock::now();
   int slices_under_way_ = 0;
+  std::condition_variable slice_ended_;
+  bool paused_ = false;
+  std::vector<size_t> paused_chains_;
   std::optional<Ending> ending_;
+  bool retired_ = false;  // The job has ended, or is no longer this run's.
 };
 
 }  // namespace hmcd::jobs

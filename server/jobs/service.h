@@ -2,20 +2,25 @@
 #define HMCD_SERVER_JOBS_SERVICE_H_
 
 #include <chrono>
-#include <map>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "hmcd/v1/service.pb.h"
+#include "server/jobs/access.h"
 #include "server/jobs/catalog.h"
+#include "server/jobs/chores.h"
+#include "server/jobs/metrics.h"
 #include "server/jobs/new_job.h"
-#include "server/jobs/plan.h"
-#include "server/jobs/run.h"
+#include "server/jobs/policy.h"
+#include "server/jobs/quotas.h"
+#include "server/jobs/roster.h"
+#include "server/jobs/scheduler.h"
 #include "server/jobs/stream.h"
-#include "server/jobs/thread_pool.h"
 #include "server/store/store.h"
 
 namespace hmcd::jobs {
@@ -28,9 +33,11 @@ class Service {
     size_t threads = 1;
     // How long a chain has a worker before it stores its draws and gives way.
     std::chrono::microseconds slice = std::chrono::milliseconds(100);
+    Policy policy = {};
   };
+  using Empty = google::protobuf::Empty;
 
-  Service(store::Store& store, const Options& options);
+  Service(store::Store& store, Options options);
   ~Service() { SuspendJobs(); }
 
   // Takes up the jobs that had not ended when the store was last closed.
@@ -38,40 +45,88 @@ class Service {
   // Leaves the running jobs at fresh checkpoints. They, and any that are made from then on, wait
   // for the next service of the store.
   void SuspendJobs();
-  bool HasRunningJobs() const;
+  bool HasRunningJobs() const { return roster_.Count().jobs() > 0; }
 
+  // `authorization` is the value of that header, or empty.
+  absl::StatusOr<Caller> Authenticate(absl::string_view authorization) {
+    return jobs::Authenticate(store_, authorization);
+  }
+
+  Metrics& metrics() { return metrics_; }
+  std::string MetricsText();
   v1::Server GetServer() const;
-  absl::StatusOr<v1::ListModelsResponse> ListModels(const v1::ListModelsRequest& request);
-  absl::StatusOr<std::unique_ptr<store::Upload>> BeginUpload() { return store_.BeginUpload(); }
-  static absl::Status AddToUpload(store::Upload& upload, absl::string_view bytes);
-  absl::StatusOr<v1::UploadDataResponse> FinishUpload(store::Upload& upload);
+  absl::StatusOr<v1::ListModelsResponse> ListModels(const Caller& caller,
+                                                    const v1::ListModelsRequest& request);
+  absl::StatusOr<v1::Usage> GetUsage(const Caller& caller, const v1::GetUsageRequest& request);
 
-  absl::StatusOr<v1::Job> CreateJob(const v1::CreateJobRequest& request);
-  absl::StatusOr<v1::Job> GetJob(const v1::GetJobRequest& request);
-  absl::StatusOr<v1::ListJobsResponse> ListJobs(const v1::ListJobsRequest& request);
-  absl::StatusOr<v1::Job> CancelJob(const v1::CancelJobRequest& request);
-  absl::StatusOr<v1::Summary> GetSummary(const v1::GetSummaryRequest& request);
-
-  StreamOr<v1::WatchJobResponse> WatchJob(const v1::WatchJobRequest& request, Waker waker);
-  StreamOr<v1::ReadDrawsResponse> ReadDraws(const v1::ReadDrawsRequest& request);
+  // Reading jobs.
+  absl::StatusOr<v1::Job> GetJob(const Caller& caller, const v1::GetJobRequest& request);
+  absl::StatusOr<v1::ListJobsResponse> ListJobs(const Caller& caller,
+                                                const v1::ListJobsRequest& request);
+  absl::StatusOr<v1::Summary> GetSummary(const Caller& caller,
+                                         const v1::GetSummaryRequest& request);
+  StreamOr<v1::WatchJobResponse> WatchJob(const Caller& caller, const v1::WatchJobRequest& request,
+                                          Waker waker);
+  StreamOr<v1::ReadDrawsResponse> ReadDraws(const Caller& caller,
+                                            const v1::ReadDrawsRequest& request);
   StreamOr<v1::ReadTrajectoriesResponse> ReadTrajectories(
-      const v1::ReadTrajectoriesRequest& request);
-  StreamOr<v1::PredictResponse> Predict(const v1::PredictRequest& request);
-  StreamOr<v1::LooResponse> Loo(const v1::LooRequest& request);
+      const Caller& caller, const v1::ReadTrajectoriesRequest& request);
+  StreamOr<v1::PredictResponse> Predict(const Caller& caller, const v1::PredictRequest& request);
+  StreamOr<v1::LooResponse> Loo(const Caller& caller, const v1::LooRequest& request);
+
+  // Taking in data and jobs.
+  struct Upload {
+    Caller caller;
+    Quotas::Transit transit;
+    std::unique_ptr<store::Upload> file;
+  };
+  absl::StatusOr<std::unique_ptr<Upload>> BeginUpload(const Caller& caller);
+  absl::Status AddToUpload(Upload& upload, absl::string_view bytes);
+  absl::StatusOr<v1::UploadDataResponse> FinishUpload(Upload& upload);
+  absl::StatusOr<v1::Job> CreateJob(const Caller& caller, const v1::CreateJobRequest& request);
+
+  // Changing and deleting them.
+  absl::StatusOr<v1::Job> CancelJob(const Caller& caller, const v1::CancelJobRequest& request);
+  absl::StatusOr<v1::Job> ExtendJob(const Caller& caller, const v1::ExtendJobRequest& request);
+  absl::StatusOr<v1::Job> ShareJob(const Caller& caller, const v1::ShareJobRequest& request);
+  absl::StatusOr<Empty> DeleteJob(const Caller& caller, const v1::DeleteJobRequest& request);
+  absl::StatusOr<v1::DeleteUploadsResponse> DeleteUploads(const Caller& caller,
+                                                          const v1::DeleteUploadsRequest& request);
 
  private:
-  absl::StatusOr<std::optional<v1::Job>> JobOfRequest(const std::string& request_id);
+  using JobPointer = std::shared_ptr<OpenJob>;
+
+  absl::StatusOr<std::optional<v1::Job>> JobOfRequest(const Caller& caller,
+                                                      const v1::CreateJobRequest& request);
+  absl::Status CheckQuotas(const NewJob& job);
   absl::StatusOr<v1::Job> Admit(const v1::CreateJobRequest& request, NewJob& job);
-  std::shared_ptr<Run> AddRun(std::shared_ptr<OpenJob> job, std::optional<Plan> plan);
+
+  // Calls `change` on a job that the caller may change, while no one else can. Returns the job.
+  absl::StatusOr<v1::Job> Change(const Caller& caller, const std::string& name,
+                                 const std::function<absl::Status(const JobPointer&)>& change);
+  // Calls `change` while the job's run is halted. The job then goes on, unless it has ended.
+  absl::Status Interrupt(const JobPointer& job, const std::function<absl::Status()>& change);
+  absl::Status Extend(const JobPointer& job, const v1::ExtendJobRequest& request);
+  absl::Status Delete(const JobPointer& job);
+  absl::Status DeleteExpired();
+  void CleanUp();
 
   store::Store& store_;
   const Options options_;
-  ThreadPool workers_;
+  Metrics metrics_;
+  Scheduler scheduler_;
   Catalog catalog_;
-  // Held while a job is stored, so that the serial of one that fails to be isn't used meanwhile.
+  Roster roster_;
+  Quotas quotas_;
+  // Held from a check of quotas to the write that it allows. That also keeps the serial of a job
+  // that fails to be stored from being used while its run lasts.
   std::mutex admission_mutex_;
-  mutable std::mutex runs_mutex_;
-  std::map<store::Serial, std::shared_ptr<Run>> runs_;  // Guarded by runs_mutex_.
+  // CleanUp's own.
+  absl::Time next_expiry_ = absl::InfinitePast();
+  absl::Status last_cleanup_;
+  // Apart, as freeing much space takes long.
+  Chores tending_;
+  Chores cleaning_;
 };
 
 }  // namespace hmcd::jobs

@@ -214,6 +214,8 @@ bool NeedsPlainCoordinates(const v1::Sampling& sampling) {
 absl::Status CheckRanges(const v1::Sampling& s) {
   HMCD_RETURN_IF_ERROR(CheckBetween("--chains", s.has_chains(), s.chains(), 1, kMostChains));
   HMCD_RETURN_IF_ERROR(CheckBetween("--draws", s.has_draws(), s.draws(), 1, kMostIterations));
+  HMCD_RETURN_IF_ERROR(
+      CheckBetween("--target-ess", s.has_target_ess(), s.target_ess(), 1, kMostIterations));
   HMCD_RETURN_IF_ERROR(CheckBetween("--warmup", s.has_warmup(), s.warmup(), 0, kMostIterations));
   HMCD_RETURN_IF_ERROR(CheckBetween("--thin", s.has_thin(), s.thin(), 1, kMostIterations));
   HMCD_RETURN_IF_ERROR(
@@ -223,7 +225,7 @@ absl::Status CheckRanges(const v1::Sampling& s) {
 
 void FillDefaults(const Blueprint& blueprint, v1::Sampling& sampling) {
   if (!sampling.has_chains()) sampling.set_chains(4);
-  if (!sampling.has_draws()) sampling.set_draws(1000);
+  if (!sampling.has_draws()) sampling.set_draws(sampling.has_target_ess() ? 100'000 : 1000);
   if (sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET) sampling.mutable_automatic();
   // Quarter turns need to know where the posterior is, and how wide.
   if (sampling.has_automatic() && !blueprint.geometry.standardized) sampling.mutable_nuts();

@@ -8,6 +8,7 @@
 #include "server/diagnostics/warnings.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/jobs/policy.h"
 #include "server/jobs/settings.h"
 #include "server/sampler/block.h"
 
@@ -19,6 +20,9 @@ using diagnostics::Tuning;
 
 constexpr auto kShortestPause = std::chrono::milliseconds(200);
 constexpr int kPausePerCost = 9;
+constexpr double kBytesPerDraw = 100;  // Of one parameter, for its ranks and transforms.
+// Longer ones are summarised one at a time, and not for watchers.
+constexpr size_t kLongColumn = 4 << 20;
 
 Tuning TuningOf(const v1::Sampling& sampling) {
   const bool by_hand = IsHandTuned(sampling);
@@ -28,16 +32,17 @@ Tuning TuningOf(const v1::Sampling& sampling) {
   return sampling.has_nuts() ? Tuning::kNuts : Tuning::kQuarterTurn;
 }
 
-absl::Status AddParameters(store::Store& store, ThreadPool& workers, const Job& job,
-                           Summary& summary) {
+absl::Status AddParameters(store::Store& store, Lane& lane, const Job& job, Summary& summary) {
   const int64_t draws = summary.overview.draws();
   const size_t chains = summary.snapshot.chains->size();
   const size_t length = chains * draws;
   const size_t count = job.names().size();
+  HMCD_RETURN_IF_ERROR(CheckWorkspace(static_cast<double>(length) * kBytesPerDraw, "summarise"));
   const size_t batch =
-      std::min((count - 1) / workers.most_threads(), kBatchValues / (length + 1)) + 1;
+      std::min((count - 1) / lane.scheduler().seats(), kBatchValues / (length + 1)) + 1;
   summary.parameters.resize(count);
-  return workers.ForEach((count - 1) / batch + 1, [&](size_t item) {
+  const size_t items = (count - 1) / batch + 1;
+  const auto summarize = [&](size_t item) {
     const size_t first = item * batch;
     std::vector<size_t> columns(std::min(batch, count - first));
     std::iota(columns.begin(), columns.end(), sampler::kStatisticCount + first);
@@ -49,7 +54,10 @@ absl::Status AddParameters(store::Store& store, ThreadPool& workers, const Job& 
           summarizer.Summarize(std::span(values).subspan(i * length, length));
     }
     return absl::OkStatus();
-  });
+  };
+  if (length <= kLongColumn) return lane.ForEach(items, summarize);
+  for (size_t item = 0; item < items; ++item) HMCD_RETURN_IF_ERROR(summarize(item));
+  return absl::OkStatus();
 }
 
 absl::Status AddChains(store::Store& store, const Job& job, Summary& summary) {
@@ -170,7 +178,8 @@ absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Recent(const Job& job,
   const std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock) return nullptr;
   const int64_t draws = snapshot.ShortestDraws();
-  if (draws > (latest_ == nullptr ? 0 : latest_->overview.draws()) && Clock::now() >= next_due_) {
+  if (draws > (latest_ == nullptr ? 0 : latest_->overview.draws()) && Clock::now() >= next_due_ &&
+      draws * snapshot.chains->size() <= kLongColumn) {
     HMCD_RETURN_IF_ERROR(Refresh(job, snapshot, draws));
   }
   return latest_;
@@ -183,13 +192,15 @@ absl::Status Summaries::Refresh(const Job& job, const Snapshot& snapshot, int64_
   if (latest_ != nullptr && latest_->overview.draws() == draws) {
     summary->parameters = latest_->parameters;
   } else {
-    HMCD_RETURN_IF_ERROR(AddParameters(store_, workers_, job, *summary));
+    HMCD_RETURN_IF_ERROR(AddParameters(store_, lane_, job, *summary));
   }
   HMCD_RETURN_IF_ERROR(AddChains(store_, job, *summary));
   AddVerdict(job, *summary);
   latest_ = std::move(summary);
   const Clock::time_point end = Clock::now();
-  next_due_ = end + std::max<Clock::duration>(kShortestPause, kPausePerCost * (end - start));
+  const auto jobs =
+      static_cast<int64_t>(std::max<size_t>(lane_.scheduler().load().active_lanes, 1));
+  next_due_ = end + std::max<Clock::duration>(kShortestPause, kPausePerCost * jobs * (end - start));
   return absl::OkStatus();
 }
 

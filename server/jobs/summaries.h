@@ -12,7 +12,7 @@
 #include "hmcd/v1/results.pb.h"
 #include "server/diagnostics/summary.h"
 #include "server/jobs/job.h"
-#include "server/jobs/thread_pool.h"
+#include "server/jobs/scheduler.h"
 #include "server/store/store.h"
 
 namespace hmcd::jobs {
@@ -40,14 +40,14 @@ absl::Status ReadDrawColumns(store::Store& store, const Job& job, const Snapshot
 // Thread-safe.
 class Summaries {
  public:
-  Summaries(store::Store& store, ThreadPool& workers) : store_(store), workers_(workers) {}
+  Summaries(store::Store& store, Lane& lane) : store_(store), lane_(lane) {}
 
   // Of the first `draws` draws of each chain, which `snapshot` must have.
   absl::StatusOr<std::shared_ptr<const Summary>> Exact(const Job& job, const Snapshot& snapshot,
                                                        int64_t draws);
 
   // A recent summary of a running job, or null if there is none yet. It never waits for another
-  // caller, and computes a new one only so often that it takes a tenth of one core.
+  // caller, and computes a new one only so often that those of all jobs take a tenth of the time.
   absl::StatusOr<std::shared_ptr<const Summary>> Recent(const Job& job, const Snapshot& snapshot);
 
  private:
@@ -56,7 +56,7 @@ class Summaries {
   absl::Status Refresh(const Job& job, const Snapshot& snapshot, int64_t draws);
 
   store::Store& store_;
-  ThreadPool& workers_;
+  Lane& lane_;
   std::mutex mutex_;  // Guards the rest, and is held while a summary is computed.
   std::shared_ptr<const Summary> latest_;
   Clock::time_point next_due_;

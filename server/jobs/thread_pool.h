@@ -8,38 +8,23 @@
 #include <thread>
 #include <vector>
 
-#include "absl/status/status.h"
-#include "base/crew.h"
-
 namespace hmcd::jobs {
 
 // Runs tasks in the order they come, on threads that it starts as they are needed.
-class ThreadPool final : public Crew {
+class ThreadPool {
  public:
-  explicit ThreadPool(size_t threads) : ThreadPool(threads, threads) {}
   // Goes beyond `usual_threads` only when long tasks hold up the queue, and not for a burst of
   // short ones.
   ThreadPool(size_t usual_threads, size_t most_threads)
       : usual_threads_(usual_threads), most_threads_(most_threads) {}
-  ~ThreadPool() override { Drain(); }
-
-  size_t most_threads() const { return most_threads_; }
+  ~ThreadPool() { Drain(); }
 
   void Post(std::function<void()> task);
-
-  // Runs work(0), …, work(count − 1) on the calling thread, helped by those of the pool that fall
-  // free, and returns the first error.
-  absl::Status ForEach(size_t count, const std::function<absl::Status(size_t)>& work);
-
-  // Only threads that are idle now help. `work` must not throw.
-  void Share(size_t count, absl::FunctionRef<void(size_t)> work) override;
 
   // Runs what is queued, and ends the threads. Tasks that are posted from then on are dropped.
   void Drain();
 
  private:
-  absl::Status ForEach(size_t count, size_t helpers,
-                       const std::function<absl::Status(size_t)>& work);
   void Grow();  // Needs the lock.
   void AwaitStall();
   void Work();
@@ -56,9 +41,6 @@ class ThreadPool final : public Crew {
   bool has_reserve_ = false;  // A thread that will start to work if the queue stalls.
   bool draining_ = false;
 };
-
-// Runs `work`, and turns an exception into a status: running out of memory fails one job or call.
-absl::Status Guarded(const std::function<absl::Status()>& work);
 
 }  // namespace hmcd::jobs
 

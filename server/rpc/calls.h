@@ -1,55 +1,95 @@
 #ifndef HMCD_SERVER_RPC_CALLS_H_
 #define HMCD_SERVER_RPC_CALLS_H_
 
+#include <grpcpp/server_context.h>
+
+#include <atomic>
 #include <chrono>
+#include <deque>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <optional>
+#include <string>
 
+#include "server/jobs/service.h"
 #include "server/jobs/thread_pool.h"
 
 namespace hmcd::rpc {
+
+using Context = grpc::CallbackServerContext;
+
+bool IsOnUnixSocket(const Context& context);
+grpc::Status ToGrpc(const absl::Status& status);
 
 // Counts the calls in progress, and lends them threads: gRPC's own must never block. Thread-safe.
 class Calls {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // A call is in progress while one of these lives.
-  class Scope {
-   public:
-    explicit Scope(Calls& calls) : calls_(calls) { calls_.Change(1); }
-    Scope(const Scope&) = delete;
-    Scope& operator=(const Scope&) = delete;
-    ~Scope() { calls_.Change(-1); }
+  Calls(jobs::Service& service, bool port_needs_token)
+      : service_(service), port_needs_token_(port_needs_token) {}
 
-    void Post(std::function<void()> task) const { calls_.threads_.Post(std::move(task)); }
-
-   private:
-    Calls& calls_;
-  };
-
-  // When the last call ended, if none is in progress.
-  std::optional<Clock::time_point> IdleSince() const {
-    const std::lock_guard lock(mutex_);
-    return count_ == 0 ? std::optional(last_change_) : std::nullopt;
+  bool NeedsToken(const Context& context) const {
+    return port_needs_token_ && !IsOnUnixSocket(context);
   }
 
+  // When the last call ended, if none is in progress.
+  std::optional<Clock::time_point> IdleSince() const;
+
  private:
+  friend class Call;
+
   // News of a job wakes all its watchers at once, each for a moment: a few threads serve them.
   static constexpr size_t kUsualThreads = 4;
   static constexpr size_t kMostThreads = 64;
 
-  void Change(int by) {
-    const std::lock_guard lock(mutex_);
-    count_ += by;
-    last_change_ = Clock::now();
-  }
+  // So that one user's slow calls don't hold up all others.
+  static constexpr size_t kMostThreadsPerToken = 16;
 
-  mutable std::mutex mutex_;  // Guards the next two.
+  struct Backlog {
+    size_t running = 0;
+    std::deque<std::function<void()>> waiting;
+  };
+
+  void Change(int by);
+  void Post(const std::string& token, std::function<void()> task);
+  void Run(const std::string& token, std::function<void()> task);
+
+  jobs::Service& service_;
+  const bool port_needs_token_;
+  mutable std::mutex mutex_;  // Guards the next three.
+  std::map<std::string, Backlog> backlogs_;
   int count_ = 0;
   Clock::time_point last_change_ = Clock::now();
   jobs::ThreadPool threads_{kUsualThreads, kMostThreads};
+};
+
+// A call is in progress while this lives.
+class Call {
+ public:
+  // `request` is the type of the method's request, and gives the method's name.
+  Call(Calls& calls, const Context& context, const google::protobuf::Descriptor* request);
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call();
+
+  void Post(std::function<void()> task) const {
+    calls_.Post(authorization_.value_or(""), std::move(task));
+  }
+
+  // May block.
+  absl::StatusOr<jobs::Caller> Authenticate() const;
+
+  // What to finish the call with. It is the last thing to do before that, on any thread.
+  grpc::Status Conclude(const absl::Status& status);
+
+ private:
+  Calls& calls_;
+  const google::protobuf::Descriptor* const request_;
+  const Calls::Clock::time_point start_ = Calls::Clock::now();
+  std::optional<std::string> authorization_;  // If it needs a token.
+  std::atomic<absl::StatusCode> code_ = absl::StatusCode::kCancelled;
 };
 
 }  // namespace hmcd::rpc

@@ -8,12 +8,11 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <string>
 #include <utility>
 
 #include "base/status.h"
+#include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
-#include "server/jobs/messages.h"
 #include "server/jobs/service.h"
 #include "server/jobs/stream.h"
 #include "server/rpc/calls.h"
@@ -22,30 +21,26 @@
 // with it, which may be at any time after Finish: that must be the last thing that touches it.
 namespace hmcd::rpc {
 
-// The message travels in a header, whose size is limited.
-inline grpc::Status ToGrpc(const absl::Status& status) {
-  return {static_cast<grpc::StatusCode>(status.code()), jobs::Clipped(status.message())};
-}
-
-template <typename Response, typename Work>
-grpc::Status Answer(Response& response, const Work& work) {
-  return ToGrpc(jobs::Guarded([&] {
-    HMCD_ASSIGN_OR_RETURN(response, work());
-    return absl::OkStatus();
-  }));
-}
-
 class UnaryReactor final : public grpc::ServerUnaryReactor {
  public:
-  template <typename Response, typename Work>
-  UnaryReactor(Calls& calls, Response& response, Work work) : scope_(calls) {
-    scope_.Post([this, &response, work] { Finish(Answer(response, work)); });
+  // `work` takes the caller, and returns a response or a status.
+  template <typename Request, typename Response, typename Work>
+  UnaryReactor(Calls& calls, const Context& context, const Request& /*request*/, Response& response,
+               Work work)
+      : call_(calls, context, Request::descriptor()) {
+    call_.Post([this, &response, work] {
+      Finish(call_.Conclude(jobs::Guarded([&] {
+        HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call_.Authenticate());
+        HMCD_ASSIGN_OR_RETURN(response, work(caller));
+        return absl::OkStatus();
+      })));
+    });
   }
 
   void OnDone() override { delete this; }
 
  private:
-  const Calls::Scope scope_;
+  Call call_;
 };
 
 // Holds a thread only while it makes messages; not while they are written, nor while it waits. It
@@ -53,16 +48,20 @@ class UnaryReactor final : public grpc::ServerUnaryReactor {
 template <typename Response>
 class StreamReactor final : public grpc::ServerWriteReactor<Response> {
  public:
-  using Opener = std::function<jobs::StreamOr<Response>(jobs::Waker)>;
+  using Opener = std::function<jobs::StreamOr<Response>(const jobs::Caller&, jobs::Waker)>;
 
-  StreamReactor(Calls& calls, Opener open) : scope_(calls), open_(std::move(open)) { Wake(); }
+  template <typename Request>
+  StreamReactor(Calls& calls, const Context& context, const Request& /*request*/, Opener open)
+      : call_(calls, context, Request::descriptor()), open_(std::move(open)) {
+    Wake();
+  }
 
   void OnWriteDone(bool ok) override {
-    if (!ok) return this->Finish(grpc::Status::CANCELLED);
+    if (!ok) return End(absl::CancelledError());
     ready_.pop_front();
     if (!ready_.empty()) return WriteFirst();
-    if (outcome_) return this->Finish(*outcome_);
-    scope_.Post([this] { Pump(); });
+    if (outcome_) return End(*outcome_);
+    call_.Post([this] { Pump(); });
   }
 
   void OnCancel() override {
@@ -81,10 +80,12 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
  private:
   static constexpr size_t kMostReady = 16;
 
+  void End(const absl::Status& status) { this->Finish(call_.Conclude(status)); }
+
   void Wake() {
     const std::lock_guard lock(mutex_);
     woken_ = true;
-    if (!std::exchange(busy_, true)) scope_.Post([this] { Pump(); });
+    if (!std::exchange(busy_, true)) call_.Post([this] { Pump(); });
   }
 
   void Pump() {
@@ -94,7 +95,8 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
       lock.unlock();
       const jobs::Step step = MakeMessages();
       if (!ready_.empty()) return WriteFirst();
-      if (outcome_) return this->Finish(*outcome_);
+      if (outcome_) return End(*outcome_);
+      if (step == jobs::Step::kBusy) return call_.Post([this] { Pump(); });
       lock.lock();
       if (step == jobs::Step::kWait && !woken_) {
         busy_ = false;
@@ -102,7 +104,7 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
       }
     }
     lock.unlock();
-    this->Finish(grpc::Status::CANCELLED);
+    End(absl::CancelledError());
   }
 
   // Until the stream gives none, or enough are ready. Returns its last step.
@@ -110,7 +112,10 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
     for (size_t bytes = 0; bytes < jobs::kMessageBytes && ready_.size() < kMostReady;) {
       Response response;
       jobs::Step step = jobs::Step::kEnd;
-      const grpc::Status status = Answer(step, [&] { return Next(response); });
+      const absl::Status status = jobs::Guarded([&] {
+        HMCD_ASSIGN_OR_RETURN(step, Next(response));
+        return absl::OkStatus();
+      });
       if (step == jobs::Step::kEnd) outcome_ = status;
       if (step != jobs::Step::kMessage) return step;
       bytes += ready_.emplace_back(std::move(response)).ByteSizeLong();
@@ -120,7 +125,7 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
   void WriteFirst() {
     if (ready_.size() == 1 && outcome_ && outcome_->ok()) {
-      this->StartWriteAndFinish(&ready_.front(), {}, *outcome_);
+      this->StartWriteAndFinish(&ready_.front(), {}, call_.Conclude(*outcome_));
     } else {
       this->StartWrite(&ready_.front());
     }
@@ -128,16 +133,17 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
   absl::StatusOr<jobs::Step> Next(Response& response) {
     if (stream_ == nullptr) {
-      HMCD_ASSIGN_OR_RETURN(stream_, open_([this] { Wake(); }));
+      HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call_.Authenticate());
+      HMCD_ASSIGN_OR_RETURN(stream_, open_(caller, [this] { Wake(); }));
     }
     return stream_->Next(response);
   }
 
-  const Calls::Scope scope_;
+  Call call_;
   const Opener open_;
   std::unique_ptr<jobs::Stream<Response>> stream_;
   std::deque<Response> ready_;           // The first is being written.
-  std::optional<grpc::Status> outcome_;  // Once the stream has ended.
+  std::optional<absl::Status> outcome_;  // Once the stream has ended.
 
   std::mutex mutex_;   // Guards the rest.
   bool busy_ = false;  // A pump or a write is under way, or the call has finished.
@@ -147,39 +153,50 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
 class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest> {
  public:
-  UploadReactor(Calls& calls, jobs::Service& service, const grpc::CallbackServerContext& context,
+  UploadReactor(Calls& calls, jobs::Service& service, const Context& context,
                 v1::UploadDataResponse& response)
-      : scope_(calls), service_(service), context_(context), response_(response) {
-    StartRead(&request_);
+      : call_(calls, context, v1::UploadDataRequest::descriptor()),
+        service_(service),
+        context_(context),
+        response_(response) {
+    Do(&UploadReactor::Begin, /*last=*/false);
   }
 
-  void OnReadDone(bool ok) override {
-    scope_.Post([this, ok] {
-      // A broken upload ends like a whole one, but must not be stored.
-      if (!ok && context_.IsCancelled()) return Finish(grpc::Status::CANCELLED);
-      const absl::Status status = jobs::Guarded([this, ok] { return Take(ok); });
-      ok&& status.ok() ? StartRead(&request_) : Finish(ToGrpc(status));
-    });
-  }
+  void OnReadDone(bool ok) override { Do(ok ? &UploadReactor::Add : &UploadReactor::End, !ok); }
 
   void OnDone() override { delete this; }
 
  private:
-  absl::Status Take(bool is_chunk) {
-    if (upload_ == nullptr) {
-      HMCD_ASSIGN_OR_RETURN(upload_, service_.BeginUpload());
-    }
-    if (is_chunk) return jobs::Service::AddToUpload(*upload_, request_.chunk());
+  void Do(absl::Status (UploadReactor::*step)(), bool last) {
+    call_.Post([this, step, last] {
+      const absl::Status status = jobs::Guarded([this, step] { return (this->*step)(); });
+      if (status.ok() && !last) return StartRead(&request_);
+      upload_.reset();
+      Finish(call_.Conclude(status));
+    });
+  }
+
+  absl::Status Begin() {
+    HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call_.Authenticate());
+    HMCD_ASSIGN_OR_RETURN(upload_, service_.BeginUpload(caller));
+    return absl::OkStatus();
+  }
+
+  absl::Status Add() { return service_.AddToUpload(*upload_, request_.chunk()); }
+
+  absl::Status End() {
+    // A broken upload ends like a whole one, but must not be stored.
+    if (context_.IsCancelled()) return absl::CancelledError();
     HMCD_ASSIGN_OR_RETURN(response_, service_.FinishUpload(*upload_));
     return absl::OkStatus();
   }
 
-  const Calls::Scope scope_;
+  Call call_;
   jobs::Service& service_;
-  const grpc::CallbackServerContext& context_;
+  const Context& context_;
   v1::UploadDataResponse& response_;
   v1::UploadDataRequest request_;
-  std::unique_ptr<store::Upload> upload_;
+  std::unique_ptr<jobs::Service::Upload> upload_;
 };
 
 }  // namespace hmcd::rpc

@@ -1,7 +1,6 @@
 #include "server/rpc/server.h"
 
 #include <grpc/grpc.h>
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
 
@@ -10,123 +9,34 @@
 #include <thread>
 #include <utility>
 
-#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "hmcd/v1/service.grpc.pb.h"
 #include "server/rpc/calls.h"
-#include "server/rpc/reactors.h"
+#include "server/rpc/reflection.h"
+#include "server/rpc/sampler_service.h"
 
 namespace hmcd::rpc {
 namespace {
 
-using Context = grpc::CallbackServerContext;
-
 // Lets the reply to StopServer get out.
 constexpr auto kGrace = std::chrono::milliseconds(100);
 
-class SamplerService final : public v1::Sampler::CallbackService {
- public:
-  SamplerService(jobs::Service& service, Calls& calls, Server::Options options)
-      : service_(service), calls_(calls), options_(std::move(options)) {}
+std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const Server::Options& options) {
+  if (options.tls_certificates.empty()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions tls;
+  tls.pem_key_cert_pairs.push_back({options.tls_key, options.tls_certificates});
+  return grpc::SslServerCredentials(tls);
+}
 
-  grpc::ServerUnaryReactor* GetServer(Context* context, const v1::GetServerRequest* /*request*/,
-                                      v1::Server* response) override {
-    const Calls::Scope scope(calls_);
-    *response = service_.GetServer();
-    response->set_embedded(options_.embedded);
-    return Reply(context, absl::OkStatus());
-  }
-
-  grpc::ServerUnaryReactor* StopServer(Context* context, const v1::StopServerRequest* request,
-                                       google::protobuf::Empty* /*response*/) override {
-    if (!absl::StartsWith(context->peer(), "unix:")) {
-      return Reply(context, absl::PermissionDeniedError(
-                                "the server can be stopped only through its Unix socket"));
-    }
-    if (request->only_if_idle() && (service_.HasRunningJobs() || !calls_.IdleSince())) {
-      return Reply(context, absl::FailedPreconditionError("the server is in use"));
-    }
-    options_.on_stop_request();
-    return Reply(context, absl::OkStatus());
-  }
-
-  grpc::ServerUnaryReactor* ListModels(Context* /*context*/, const v1::ListModelsRequest* request,
-                                       v1::ListModelsResponse* response) override {
-    return Unary(&jobs::Service::ListModels, request, response);
-  }
-  grpc::ServerReadReactor<v1::UploadDataRequest>* UploadData(
-      Context* context, v1::UploadDataResponse* response) override {
-    return new UploadReactor(calls_, service_, *context, *response);
-  }
-  grpc::ServerUnaryReactor* CreateJob(Context* /*context*/, const v1::CreateJobRequest* request,
-                                      v1::Job* response) override {
-    return Unary(&jobs::Service::CreateJob, request, response);
-  }
-  grpc::ServerUnaryReactor* GetJob(Context* /*context*/, const v1::GetJobRequest* request,
-                                   v1::Job* response) override {
-    return Unary(&jobs::Service::GetJob, request, response);
-  }
-  grpc::ServerUnaryReactor* ListJobs(Context* /*context*/, const v1::ListJobsRequest* request,
-                                     v1::ListJobsResponse* response) override {
-    return Unary(&jobs::Service::ListJobs, request, response);
-  }
-  grpc::ServerUnaryReactor* CancelJob(Context* /*context*/, const v1::CancelJobRequest* request,
-                                      v1::Job* response) override {
-    return Unary(&jobs::Service::CancelJob, request, response);
-  }
-  grpc::ServerUnaryReactor* GetSummary(Context* /*context*/, const v1::GetSummaryRequest* request,
-                                       v1::Summary* response) override {
-    return Unary(&jobs::Service::GetSummary, request, response);
-  }
-
-  grpc::ServerWriteReactor<v1::WatchJobResponse>* WatchJob(
-      Context* /*context*/, const v1::WatchJobRequest* request) override {
-    return new StreamReactor<v1::WatchJobResponse>(calls_, [this, request](jobs::Waker waker) {
-      return service_.WatchJob(*request, std::move(waker));
-    });
-  }
-  grpc::ServerWriteReactor<v1::ReadDrawsResponse>* ReadDraws(
-      Context* /*context*/, const v1::ReadDrawsRequest* request) override {
-    return Finite(&jobs::Service::ReadDraws, request);
-  }
-  grpc::ServerWriteReactor<v1::ReadTrajectoriesResponse>* ReadTrajectories(
-      Context* /*context*/, const v1::ReadTrajectoriesRequest* request) override {
-    return Finite(&jobs::Service::ReadTrajectories, request);
-  }
-  grpc::ServerWriteReactor<v1::PredictResponse>* Predict(
-      Context* /*context*/, const v1::PredictRequest* request) override {
-    return Finite(&jobs::Service::Predict, request);
-  }
-  grpc::ServerWriteReactor<v1::LooResponse>* Loo(Context* /*context*/,
-                                                 const v1::LooRequest* request) override {
-    return Finite(&jobs::Service::Loo, request);
-  }
-
- private:
-  static grpc::ServerUnaryReactor* Reply(Context* context, const absl::Status& status) {
-    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-    reactor->Finish(ToGrpc(status));
-    return reactor;
-  }
-
-  template <typename Request, typename Response>
-  grpc::ServerUnaryReactor* Unary(absl::StatusOr<Response> (jobs::Service::*call)(const Request&),
-                                  const Request* request, Response* response) {
-    return new UnaryReactor(calls_, *response,
-                            [this, call, request] { return (service_.*call)(*request); });
-  }
-
-  // A stream that never waits.
-  template <typename Request, typename Response>
-  grpc::ServerWriteReactor<Response>* Finite(
-      jobs::StreamOr<Response> (jobs::Service::*call)(const Request&), const Request* request) {
-    return new StreamReactor<Response>(
-        calls_, [this, call, request](const jobs::Waker&) { return (service_.*call)(*request); });
-  }
-
-  jobs::Service& service_;
-  Calls& calls_;
-  const Server::Options options_;
-};
+// A client may ping as often as it likes. The server's own pings free the streams of those that
+// have dropped off the network.
+void SetKeepalive(grpc::ServerBuilder& builder) {
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);  // No limit.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 10 * 60 * 1000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 2 * 60 * 1000);
+}
 
 // Each of the threads that run gRPC's callbacks sleeps for 100 ms after a second without any, and a
 // call to a quiet server may find them all asleep. A call that fails at once, on a channel that
@@ -151,10 +61,12 @@ void KeepCallbacksAwake(const std::stop_token& stop) {
 }  // namespace
 
 struct Server::Parts {
-  Parts(jobs::Service& served, const Options& options) : service(served, calls, options) {}
+  Parts(jobs::Service& served, const Options& options)
+      : calls(served, options.needs_token), sampler(NewSamplerService(served, calls, options)) {}
 
   Calls calls;
-  SamplerService service;
+  const std::unique_ptr<grpc::Service> sampler;
+  const std::unique_ptr<grpc::Service> reflection = NewReflectionService(calls);
   int port = 0;
   std::unique_ptr<grpc::Server> server;
   std::jthread waker;
@@ -167,13 +79,14 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(jobs::Service& service,
   grpc_init();
   auto parts = std::make_unique<Parts>(service, options);
   grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  SetKeepalive(builder);
   builder.AddListeningPort("unix:" + options.socket_path, grpc::InsecureServerCredentials());
   if (!options.listen.empty())
-    builder.AddListeningPort(options.listen, grpc::InsecureServerCredentials(), &parts->port);
-  builder.RegisterService(&parts->service);
+    builder.AddListeningPort(options.listen, CredentialsFor(options), &parts->port);
+  builder.RegisterService(parts->sampler.get());
+  builder.RegisterService(parts->reflection.get());
   parts->server = builder.BuildAndStart();
   if (parts->server == nullptr) {
     return absl::UnavailableError(

@@ -18,6 +18,10 @@ class Server {
   struct Options {
     std::string socket_path;
     std::string listen;  // HOST:PORT, or empty for no TCP port.
+    // These are about that port. Without certificates, in PEM format, it has no TLS.
+    bool needs_token = true;
+    std::string tls_certificates;
+    std::string tls_key;
     bool embedded = false;
     std::function<void()> on_stop_request;
   };

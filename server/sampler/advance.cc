@@ -22,22 +22,28 @@ constexpr double kTunedHmcJitter = 0.4;
 // Once it is told to stop, it makes the density undefined, which ends any trajectory.
 class Stoppable final : public Density {
  public:
-  Stoppable(Density& density, std::stop_token stop) : density_(density), stop_(std::move(stop)) {}
+  Stoppable(Density& density, const Control& control) : density_(density), control_(control) {}
+
+  int64_t evaluations() const { return evaluations_; }
 
   double Evaluate(std::span<const double> position, std::span<double> gradient) override {
-    return stop_.stop_requested() ? NAN : density_.Evaluate(position, gradient);
+    ++evaluations_;
+    return control_.ShouldStop() ? NAN : density_.Evaluate(position, gradient);
   }
   void Constrain(std::span<const double> position, std::span<double> parameters) override {
     density_.Constrain(position, parameters);
   }
   size_t batch_size() const override { return density_.batch_size(); }
   void EvaluateBatch(std::span<const double> positions, std::span<double> log_densities) override {
+    evaluations_ += std::ssize(log_densities);
+    if (control_.crew != nullptr) control_.crew->GiveWay();
     density_.EvaluateBatch(positions, log_densities);
   }
 
  private:
   Density& density_;
-  std::stop_token stop_;
+  const Control& control_;
+  int64_t evaluations_ = 0;
 };
 
 // One slice of one chain, with all its buffers.
@@ -49,7 +55,7 @@ class Runner {
         slice_(slice),
         chain_(chain),
         density_(model.NewDensity()),
-        stoppable_(*density_, slice.stop),
+        stoppable_(*density_, slice.control),
         warmup_(options, *density_, chain.index),
         point_(model.dimension()),
         origin_(model.dimension()),
@@ -58,7 +64,7 @@ class Runner {
         nuts_(model.dimension(), options.algorithm == Algorithm::kNuts ? options.max_depth : 0),
         hmc_(model.dimension()),
         metropolis_(model.dimension()) {
-    density_->Enlist(slice.crew);
+    density_->Enlist(slice.control.crew);
   }
 
   absl::StatusOr<Block> Run() {
@@ -71,6 +77,7 @@ class Runner {
       if (slice_.should_yield && slice_.should_yield()) break;
     }
     CloseGaps();
+    block_.evaluations = stoppable_.evaluations();
     return std::move(block_);
   }
 
@@ -97,7 +104,7 @@ class Runner {
     if (may_record) origin_ = point_;
     const double step_size = chain_.tuning.step_size;
     const Transition transition = Move(stoppable_, point_, nullptr);
-    if (slice_.stop.stop_requested()) return false;
+    if (slice_.control.stop.stop_requested()) return false;
     chain_.position = point_.position;
     if (may_record) MaybeRecord(transition);
 

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <stop_token>
 
 #include "absl/status/statusor.h"
 #include "models/model.h"
@@ -18,9 +17,9 @@ struct Slice {
   int64_t end_row;  // Memory is set aside for all rows up to this one.
   // Asked after each iteration. May be empty.
   std::function<bool()> should_yield;
-  // Ends the slice even within an iteration, which is then as if it had not begun.
-  std::stop_token stop = {};
-  Crew* crew = nullptr;  // To help with the density.
+  // A stop ends the slice even within an iteration, which is then as if it had not begun. The crew
+  // helps with the density.
+  Control control = {};
 };
 
 // Advances `chain`, starting it if it is new, and returns the rows that it gains. How a run is cut

@@ -50,6 +50,7 @@ struct Block {
   int64_t rows = 0;
   Vector values;  // Column-major.
   std::vector<Trajectory> trajectories;
+  int64_t evaluations = 0;  // Of the density, in warm-up too.
 };
 
 }  // namespace hmcd::sampler

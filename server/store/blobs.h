@@ -38,8 +38,15 @@ inline void CopyRows(const char* column, RowRange rows, double* target) {
     std::memcpy(target + i, source + i * rows.stride * sizeof(double), sizeof(double));
 }
 
-inline int64_t Checksum(Blob blob) {
-  return static_cast<int64_t>(XXH3_64bits(blob.bytes.data(), blob.bytes.size()));
+// `place` says where the blob belongs, so that it doesn't pass for another.
+inline int64_t Checksum(Blob blob, std::initializer_list<int64_t> place) {
+  const uint64_t seed = XXH3_64bits(place.begin(), place.size() * sizeof(int64_t));
+  return static_cast<int64_t>(XXH3_64bits_withSeed(blob.bytes.data(), blob.bytes.size(), seed));
+}
+
+// Times are stored as microseconds since 1970.
+inline int64_t Microseconds(const google::protobuf::Timestamp& time) {
+  return time.seconds() * 1'000'000 + time.nanos() / 1000;
 }
 
 inline absl::Status Damaged(absl::string_view what) {
@@ -47,9 +54,11 @@ inline absl::Status Damaged(absl::string_view what) {
 }
 
 // The blob of a row whose first two columns are a checksum and a blob.
-inline absl::StatusOr<absl::string_view> Verified(const Row& row, absl::string_view what) {
+inline absl::StatusOr<absl::string_view> Verified(const Row& row,
+                                                  std::initializer_list<int64_t> place,
+                                                  absl::string_view what) {
   const absl::string_view bytes = row.Bytes(1);
-  if (Checksum({bytes}) != row.Integer(0)) return Damaged(what);
+  if (Checksum({bytes}, place) != row.Integer(0)) return Damaged(what);
   return bytes;
 }
 

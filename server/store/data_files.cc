@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <openssl/evp.h>
 #include <openssl/sha.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -10,11 +11,11 @@
 #include <new>
 #include <utility>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "base/status.h"
 #include "server/store/blobs.h"
+#include "server/store/disk.h"
 
 namespace hmcd::store {
 namespace {
@@ -34,16 +35,7 @@ fs::path PathOf(const fs::path& folder, const std::string& hash) {
   return folder / hash.substr(kHashPrefix.size());
 }
 
-absl::Status WriteFault() { return absl::ErrnoToStatus(errno, "the store cannot write the data"); }
-
-absl::Status SyncFolder(const fs::path& folder) {
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) return WriteFault();
-  const absl::Cleanup closer = [descriptor] { close(descriptor); };
-  return fsync(descriptor) == 0 ? absl::OkStatus() : WriteFault();
-}
-
-// Checksum, of bytes that come in pieces.
+// XXH3-64, of bytes that come in pieces.
 class RunningChecksum {
  public:
   RunningChecksum() {
@@ -93,6 +85,7 @@ Upload::~Upload() {
 }
 
 absl::Status Upload::Append(absl::string_view bytes) {
+  HMCD_RETURN_IF_ERROR(CheckRoom(path_, std::ssize(bytes)));
   for (absl::string_view rest = bytes; !rest.empty();) {
     const ssize_t written = write(descriptor_, rest.data(), rest.size());
     if (written < 0 && errno != EINTR) return WriteFault();
@@ -109,20 +102,41 @@ absl::Status Upload::Append(absl::string_view bytes) {
 absl::StatusOr<DataFile> Upload::Finish() {
   unsigned char digest[SHA256_DIGEST_LENGTH];
   EVP_DigestFinal(digests_->sha.get(), digest, nullptr);
-  DataFile file{HashText(digest), size_, digests_->checksum.value()};
+  if (fdatasync(descriptor_) != 0) return WriteFault();
+  return DataFile{HashText(digest), size_, digests_->checksum.value()};
+}
+
+absl::Status Upload::Keep(const DataFile& file) {
   const fs::path folder = fs::path(path_).parent_path();
-  if (fdatasync(descriptor_) != 0 ||
-      std::rename(path_.c_str(), PathOf(folder, file.hash).c_str()) != 0) {
-    return WriteFault();
-  }
+  if (std::rename(path_.c_str(), PathOf(folder, file.hash).c_str()) != 0) return WriteFault();
   path_.clear();
-  HMCD_RETURN_IF_ERROR(SyncFolder(folder));
-  return file;
+  return Sync(folder);
+}
+
+FolderLock::FolderLock(const fs::path& folder, Purpose purpose)
+    : descriptor_(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
+  const int kind = purpose == kToRead ? LOCK_SH : LOCK_EX | LOCK_NB;
+  contested_ = TEMP_FAILURE_RETRY(flock(descriptor_, kind)) != 0 && errno == EWOULDBLOCK;
+}
+
+FolderLock::~FolderLock() { close(descriptor_); }
+
+fs::path DataFolderOf(const std::string& database_path) {
+  return fs::absolute(database_path).replace_filename("data");
+}
+
+absl::Status RemoveDataFiles(const fs::path& folder, const std::vector<std::string>& hashes) {
+  const FolderLock lock(folder, FolderLock::kToDelete);
+  if (lock.contested()) return absl::UnavailableError("a backup is reading the data");
+  for (const std::string& hash : hashes) {
+    if (unlink(PathOf(folder, hash).c_str()) != 0 && errno != ENOENT) return WriteFault();
+  }
+  return Sync(folder);
 }
 
 absl::Status PrepareDataFolder(const fs::path& folder) {
   std::error_code error;
-  if (fs::create_directory(folder, error)) return SyncFolder(folder.parent_path());
+  if (fs::create_directory(folder, error)) return Sync(folder.parent_path());
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
     if (absl::StartsWith(entry.path().filename().string(), kUnfinished))
       unlink(entry.path().c_str());

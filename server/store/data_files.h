@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -23,7 +24,7 @@ struct DataFile {
   int64_t checksum = 0;
 };
 
-// A file on its way in. If it isn't finished, it leaves nothing behind. Not thread-safe.
+// A file on its way in. If it isn't kept, it leaves nothing behind. Not thread-safe.
 class Upload {
  public:
   static absl::StatusOr<std::unique_ptr<Upload>> Begin(const std::filesystem::path& folder);
@@ -34,18 +35,43 @@ class Upload {
 
   int64_t size() const { return size_; }
   absl::Status Append(absl::string_view bytes);
-  // The file is on disk, under its name, when this returns.
   absl::StatusOr<DataFile> Finish();
+  // Takes what Finish gave. The file is on disk, under its name, when this returns.
+  absl::Status Keep(const DataFile& file);
 
  private:
   struct Digests;
   Upload(std::string path, int descriptor);
 
-  std::string path_;  // Empty once it is finished.
+  std::string path_;  // Empty once it is kept.
   int descriptor_;
   int64_t size_ = 0;
   std::unique_ptr<Digests> digests_;
 };
+
+// Keeps one process from deleting files that another has yet to read.
+class FolderLock {
+ public:
+  enum Purpose { kToRead, kToDelete };
+
+  // Waits if it is to read, and not if it is to delete.
+  FolderLock(const std::filesystem::path& folder, Purpose purpose);
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock();
+
+  bool contested() const { return contested_; }
+
+ private:
+  int descriptor_;
+  bool contested_;
+};
+
+std::filesystem::path DataFolderOf(const std::string& database_path);
+
+// kUnavailable while another process is reading.
+absl::Status RemoveDataFiles(const std::filesystem::path& folder,
+                             const std::vector<std::string>& hashes);
 
 // Makes the folder if need be, and removes the uploads that a crash cut short.
 absl::Status PrepareDataFolder(const std::filesystem::path& folder);

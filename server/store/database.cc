@@ -2,10 +2,12 @@
 
 #include <sqlite3.h>
 
+#include <cerrno>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
 #include "base/status.h"
+#include "server/store/disk.h"
 
 namespace hmcd::store {
 namespace {
@@ -74,11 +76,32 @@ absl::Status Database::Run(const char* sql, std::initializer_list<Argument> argu
     if (const int code = std::visit(Binder{statement, ++place}, argument); code != SQLITE_OK)
       return Fault(code);
   }
+  errno = 0;
   int code = SQLITE_OK;
   while ((code = sqlite3_step(statement)) == SQLITE_ROW) {
     if (read) HMCD_RETURN_IF_ERROR(read(Row(statement)));
   }
   return code == SQLITE_DONE ? absl::OkStatus() : Fault(code);
+}
+
+absl::StatusOr<int64_t> Database::Integer(const char* sql,
+                                          std::initializer_list<Argument> arguments) {
+  int64_t value = 0;
+  HMCD_RETURN_IF_ERROR(Run(sql, arguments, [&value](const Row& row) {
+    value = row.Integer(0);
+    return absl::OkStatus();
+  }));
+  return value;
+}
+
+absl::StatusOr<std::vector<int64_t>> Database::Integers(const char* sql,
+                                                        std::initializer_list<Argument> arguments) {
+  std::vector<int64_t> values;
+  HMCD_RETURN_IF_ERROR(Run(sql, arguments, [&values](const Row& row) {
+    values.push_back(row.Integer(0));
+    return absl::OkStatus();
+  }));
+  return values;
 }
 
 absl::Status Database::RunScript(const std::string& sql) {
@@ -107,11 +130,14 @@ void Database::OnCommit(std::function<void(int)> listener) {
 
 int64_t Database::LastRowId() const { return sqlite3_last_insert_rowid(connection_); }
 
+int64_t Database::RowsChanged() const { return sqlite3_changes64(connection_); }
+
 absl::Status Database::Fault(int code) const {
+  // sqlite3_system_errno isn't set by a commit that fails.
+  const bool from_system = code == SQLITE_IOERR || code == SQLITE_CANTOPEN;
+  if (code == SQLITE_FULL || (from_system && MeansFull(errno))) return DiskFull();
   const std::string message = absl::StrCat("the store failed: ", sqlite3_errmsg(connection_));
-  if (code == SQLITE_FULL || code == SQLITE_NOMEM || code == SQLITE_TOOBIG) {
-    return absl::ResourceExhaustedError(message);
-  }
+  if (code == SQLITE_NOMEM || code == SQLITE_TOOBIG) return absl::ResourceExhaustedError(message);
   if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) return absl::DataLossError(message);
   return absl::InternalError(message);
 }

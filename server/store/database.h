@@ -8,6 +8,7 @@
 #include <string>
 #include <unordered_map>
 #include <variant>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -30,6 +31,7 @@ class Row {
 
   int64_t Integer(int column) const;
   absl::string_view Bytes(int column) const;
+  std::string Text(int column) const { return std::string(Bytes(column)); }
 
  private:
   sqlite3_stmt* statement_;
@@ -51,6 +53,11 @@ class Database {
   absl::Status Run(const char* sql, std::initializer_list<Argument> arguments = {},
                    const RowReader& read = nullptr);
 
+  // The first column of a query's one row, or 0 if it has none; and of all its rows.
+  absl::StatusOr<int64_t> Integer(const char* sql, std::initializer_list<Argument> arguments = {});
+  absl::StatusOr<std::vector<int64_t>> Integers(const char* sql,
+                                                std::initializer_list<Argument> arguments = {});
+
   // Runs statements that take no arguments.
   absl::Status RunScript(const std::string& sql);
 
@@ -62,6 +69,7 @@ class Database {
   void OnCommit(std::function<void(int)> listener);
 
   int64_t LastRowId() const;
+  int64_t RowsChanged() const;  // By the last statement.
 
  private:
   explicit Database(sqlite3* connection) : connection_(connection) {}

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/string_view.h"
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/results.pb.h"
 
@@ -17,6 +18,11 @@ namespace hmcd::store {
 // A job's key in the store. Later jobs have higher ones.
 enum class Serial : int64_t {};
 
+struct User {
+  std::string name;
+  bool administrator = false;
+};
+
 struct ChainRecord {
   int64_t warmup_iterations = 0;
   int64_t elapsed_microseconds = 0;  // The job's running time when this was written.
@@ -25,9 +31,14 @@ struct ChainRecord {
 
 struct JobRecord {
   Serial serial{};
-  v1::Job job;  // Without its progress, which follows from the chains.
+  v1::Job job;  // Without its progress and its readers.
   std::vector<ChainRecord> chains;
+  std::vector<std::string> readers = {};  // Sorted.
 };
+
+// Takes the place of a job whose records are damaged. It has failed, has no draws, and can be
+// deleted.
+JobRecord StandIn(Serial serial, const std::string& id, const std::string& owner);
 
 struct Parameters {
   std::vector<std::string> names;
@@ -57,6 +68,8 @@ struct JobChange {
   std::span<const std::shared_ptr<const SliceRecord>> slices = {};
   const v1::Job* job = nullptr;
   std::span<const double> modes = {};
+  absl::string_view request_id = {};  // If there is one, it is remembered.
+  const std::vector<std::string>* readers = nullptr;
 };
 
 // `count` rows of a chain, `stride` apart.

@@ -7,37 +7,78 @@
 namespace hmcd::store {
 namespace {
 
+constexpr int64_t kApplicationId = 0x686d6364;  // "hmcd"
+
 // Step n brings format n to format n + 1; a store's format is its user_version. A released step
-// never changes. Numbers in blobs are little-endian doubles, and checksums are XXH3-64.
+// never changes. Numbers in blobs are little-endian doubles, times are microseconds since 1970, and
+// checksums are XXH3-64.
 constexpr const char* kMigrations[] = {R"(
-  -- Uploads, which are in the folder of data.
-  CREATE TABLE data_files (
+  CREATE TABLE tokens (
+    hash TEXT PRIMARY KEY,
+    user TEXT NOT NULL,
+    administrator INTEGER NOT NULL,
+    create_time INTEGER NOT NULL) STRICT, WITHOUT ROWID;
+
+  -- Kept for as long as a job or an upload names them.
+  CREATE TABLE data (
     hash TEXT PRIMARY KEY,
     size INTEGER NOT NULL,
-    checksum INTEGER NOT NULL) STRICT;
+    file_checksum INTEGER  -- of the file in the folder of data; null if the bytes are in data_parts
+  ) STRICT, WITHOUT ROWID;
 
-  -- Data that came within a request, in parts.
-  CREATE TABLE data (
+  CREATE TABLE data_parts (
     hash TEXT NOT NULL,
     part INTEGER NOT NULL,
     checksum INTEGER NOT NULL,
     bytes BLOB NOT NULL,
     PRIMARY KEY (hash, part)) STRICT;
 
+  -- Files that may be in the folder of data, and are to go. No other file is ever removed.
+  CREATE TABLE loose_files (hash TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
+  -- Data of which their owner has made no job yet.
+  CREATE TABLE uploads (
+    hash TEXT NOT NULL,
+    owner TEXT NOT NULL,
+    create_time INTEGER NOT NULL,
+    PRIMARY KEY (hash, owner)) STRICT, WITHOUT ROWID;
+
   CREATE TABLE jobs (
     serial INTEGER PRIMARY KEY AUTOINCREMENT,
     id TEXT NOT NULL UNIQUE,
-    request_id TEXT UNIQUE,
+    owner TEXT NOT NULL,
+    request_id TEXT,
     data_hash TEXT NOT NULL,
-    ended INTEGER NOT NULL,
-    record BLOB NOT NULL  -- hmcd.v1.Job, without its progress
-  ) STRICT;
+    end_time INTEGER,
+    storage_bytes INTEGER NOT NULL,
+    checksum INTEGER NOT NULL,
+    record BLOB NOT NULL,  -- hmcd.v1.Job, without its progress and its readers
+    UNIQUE (request_id, owner)) STRICT;
+  CREATE INDEX jobs_by_owner ON jobs (owner);
+  CREATE INDEX jobs_by_data ON jobs (data_hash, owner);
+
+  CREATE TABLE readers (
+    job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    user TEXT NOT NULL,
+    PRIMARY KEY (job, user)) STRICT, WITHOUT ROWID;
+
+  -- The requests that have changed a job, so that a repeated one changes nothing.
+  CREATE TABLE requests (
+    job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    request_id TEXT NOT NULL,
+    PRIMARY KEY (job, request_id)) STRICT, WITHOUT ROWID;
+
+  -- Those whose blocks are still to be removed, which may take many transactions.
+  CREATE TABLE deleted_jobs (serial INTEGER PRIMARY KEY) STRICT;
 
   -- Apart from the jobs, because these may be long.
   CREATE TABLE parameters (
     job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+    names_checksum INTEGER NOT NULL,
     names BLOB NOT NULL,        -- of those that are kept, as an hmcd.v1.Columns
+    coordinates_checksum INTEGER NOT NULL,
     coordinates BLOB NOT NULL,  -- likewise; only if trajectories are recorded
+    modes_checksum INTEGER NOT NULL,
     modes BLOB NOT NULL         -- each one's mode and its standard error; empty until known
   ) STRICT;
 
@@ -46,6 +87,7 @@ constexpr const char* kMigrations[] = {R"(
     chain INTEGER NOT NULL,
     warmup_iterations INTEGER NOT NULL,
     elapsed_microseconds INTEGER NOT NULL,
+    summary_checksum INTEGER NOT NULL,
     summary BLOB NOT NULL,  -- hmcd.v1.ChainSummary, without E-BFMI
     checksum INTEGER NOT NULL,
     checkpoint BLOB NOT NULL,
@@ -54,7 +96,7 @@ constexpr const char* kMigrations[] = {R"(
   -- A block's columns are the sampler's seven statistics, then the parameters that are kept.
   CREATE TABLE blocks (
     serial INTEGER PRIMARY KEY,
-    job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    job INTEGER NOT NULL,  -- in jobs or deleted_jobs
     chain INTEGER NOT NULL,
     end_row INTEGER NOT NULL,
     row_count INTEGER NOT NULL,
@@ -78,37 +120,54 @@ constexpr const char* kMigrations[] = {R"(
     PRIMARY KEY (job, chain, iteration)) STRICT;
 )"};
 
-}  // namespace
-
-absl::Status PrepareForWriting(Database& database) {
-  int64_t format = 0;
-  HMCD_RETURN_IF_ERROR(database.Run("PRAGMA user_version", {}, [&format](const Row& row) {
-    format = row.Integer(0);
-    return absl::OkStatus();
-  }));
+absl::StatusOr<int64_t> ReadFormat(Database& database) {
+  HMCD_ASSIGN_OR_RETURN(const int64_t format, database.Integer("PRAGMA user_version"));
   if (format < 0 || format > std::ssize(kMigrations)) {
     return absl::FailedPreconditionError(
         absl::StrCat("the store has format ", format, ", but this hmcd reads only up to format ",
                      std::size(kMigrations), "; use a newer hmcd"));
   }
+  HMCD_ASSIGN_OR_RETURN(const int64_t id, database.Integer("PRAGMA application_id"));
+  if (format == 0 || id == kApplicationId) return format;
+  return absl::FailedPreconditionError(
+      "the state directory's hmcd.db was not made by a release of hmcd; move it away, or choose "
+      "another --state");
+}
 
-  // The first two take effect only in a new file. In WAL mode, only FULL syncs at each commit.
-  HMCD_RETURN_IF_ERROR(database.RunScript(R"(
-    PRAGMA page_size = 8192;
-    PRAGMA auto_vacuum = INCREMENTAL;
+// Another process may have taken the step meanwhile.
+absl::Status Migrate(Database& database, int64_t from) {
+  return database.Transact([&] {
+    HMCD_ASSIGN_OR_RETURN(const int64_t format, ReadFormat(database));
+    if (format != from) return absl::OkStatus();
+    return database.RunScript(absl::StrCat(kMigrations[from], "PRAGMA user_version = ", from + 1,
+                                           "; PRAGMA application_id = ", kApplicationId));
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Database>> OpenForWriting(const std::string& path, Role role) {
+  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> database, Database::Open(path));
+  HMCD_ASSIGN_OR_RETURN(int64_t format, ReadFormat(*database));
+  if (role == Role::kGuest && format > 0 && format < std::ssize(kMigrations)) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "the store has the older format ", format, "; start this hmcd on it once, to upgrade it"));
+  }
+  if (format == 0) {
+    HMCD_RETURN_IF_ERROR(
+        database->RunScript("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL"));
+  }
+  // In WAL mode, only FULL syncs at each commit.
+  HMCD_RETURN_IF_ERROR(database->RunScript(R"(
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = FULL;
     PRAGMA journal_size_limit = 67108864;
     PRAGMA secure_delete = FAST;
     PRAGMA foreign_keys = ON;
   )"));
-  for (; format < std::ssize(kMigrations); ++format) {
-    HMCD_RETURN_IF_ERROR(database.Transact([&] {
-      return database.RunScript(
-          absl::StrCat(kMigrations[format], "PRAGMA user_version = ", format + 1));
-    }));
-  }
-  return absl::OkStatus();
+  for (; format < std::ssize(kMigrations); ++format)
+    HMCD_RETURN_IF_ERROR(Migrate(*database, format));
+  return database;
 }
 
 }  // namespace hmcd::store

@@ -1,14 +1,22 @@
 #ifndef HMCD_SERVER_STORE_SCHEMA_H_
 #define HMCD_SERVER_STORE_SCHEMA_H_
 
-#include "absl/status/status.h"
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
 #include "server/store/database.h"
 
 namespace hmcd::store {
 
-// Makes the connection durable, and brings the store to the current format, creating it if it is
-// empty. A store of a newer format is refused, untouched.
-absl::Status PrepareForWriting(Database& database);
+enum class Role {
+  kServer,  // Migrates a store of an older format.
+  kGuest,   // Refuses one, as an older server may be running on it.
+};
+
+// A durable connection to a store of the current format, which it creates if need be. A store of a
+// newer format is refused, untouched.
+absl::StatusOr<std::unique_ptr<Database>> OpenForWriting(const std::string& path, Role role);
 
 }  // namespace hmcd::store
 

@@ -1,32 +1,28 @@
-// The store's connections, and its uploaded data.
+// The store's connections, its size and its users.
 
 #include "server/store/store.h"
 
 #include <utility>
 
 #include "base/status.h"
-#include "base/text.h"
-#include "server/store/blobs.h"
 #include "server/store/schema.h"
+#include "server/store/tokens.h"
 
 namespace hmcd::store {
 namespace {
 
-constexpr size_t kPartBytes = 4 << 20;
 constexpr size_t kMostIdleReaders = 8;
-
-std::filesystem::path DataFolderOf(const std::string& path) {
-  return std::filesystem::absolute(path).replace_filename("data");
-}
+constexpr int64_t kPageBytes = 8192;
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path) {
-  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> writer, Database::Open(path));
-  HMCD_RETURN_IF_ERROR(PrepareForWriting(*writer));
+  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> writer, OpenForWriting(path, Role::kServer));
   HMCD_RETURN_IF_ERROR(PrepareDataFolder(DataFolderOf(path)));
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> for_checkpoints, Database::Open(path));
-  HMCD_RETURN_IF_ERROR(for_checkpoints->RunScript("PRAGMA synchronous = FULL"));
+  // While it waits for readers, no one can write.
+  HMCD_RETURN_IF_ERROR(
+      for_checkpoints->RunScript("PRAGMA synchronous = FULL; PRAGMA busy_timeout = 100"));
   return std::unique_ptr<Store>(new Store(path, std::move(writer), std::move(for_checkpoints)));
 }
 
@@ -57,59 +53,53 @@ absl::Status Store::Read(const Work& work) {
   return status;
 }
 
-absl::Status Store::InsertData(Database& database, const std::string& hash,
-                               absl::string_view bytes) {
-  // An empty file has one empty part.
-  for (size_t first = 0; first == 0 || first < bytes.size(); first += kPartBytes) {
-    const Blob part{bytes.substr(first, kPartBytes)};
-    HMCD_RETURN_IF_ERROR(
-        database.Run("INSERT INTO data VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING",
-                     {hash, static_cast<int64_t>(first / kPartBytes), Checksum(part), part}));
+absl::StatusOr<int64_t> Store::ReadInteger(const char* sql,
+                                           std::initializer_list<Argument> arguments) {
+  int64_t value = 0;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    HMCD_ASSIGN_OR_RETURN(value, database.Integer(sql, arguments));
+    return absl::OkStatus();
+  }));
+  return value;
+}
+
+// What goes into the log goes into the database too.
+absl::Status Store::CheckRoomFor(int64_t bytes) {
+  absl::Status status = CheckRoom(data_folder_, 2 * bytes + checkpointer_.backlog() * kPageBytes);
+  if (!status.ok()) short_of_room_ = true;
+  return status;
+}
+
+int64_t Store::BytesOnDisk() {
+  int64_t bytes =
+      ReadInteger("SELECT total(size) FROM data WHERE file_checksum IS NOT NULL").value_or(0);
+  for (const char* suffix : {"", "-wal"}) {
+    std::error_code error;
+    const uintmax_t size = std::filesystem::file_size(path_ + suffix, error);
+    if (!error) bytes += static_cast<int64_t>(size);
   }
-  return absl::OkStatus();
+  return bytes;
 }
 
-absl::StatusOr<DataFile> Store::FinishUpload(Upload& upload) {
-  HMCD_ASSIGN_OR_RETURN(DataFile file, upload.Finish());
-  HMCD_RETURN_IF_ERROR(Write([&](Database& database) {
-    return database.Run("INSERT INTO data_files VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
-                        {file.hash, file.size, file.checksum});
+absl::StatusOr<std::optional<User>> Store::UserOfToken(const std::string& hash) {
+  std::optional<User> user;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    HMCD_ASSIGN_OR_RETURN(user, FindToken(database, hash));
+    return absl::OkStatus();
   }));
-  return file;
+  return user;
 }
 
-absl::StatusOr<Content> Store::ReadData(const std::string& hash) {
-  std::optional<DataFile> file;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
-    return database.Run("SELECT size, checksum FROM data_files WHERE hash = ?", {hash},
-                        [&](const Row& row) {
-                          file = {hash, row.Integer(0), row.Integer(1)};
-                          return absl::OkStatus();
-                        });
-  }));
-  if (file) return OpenDataFile(data_folder_, *file);
+absl::StatusOr<bool> Store::HasToken(const std::string& user) {
+  return ReadInteger("SELECT 1 FROM tokens WHERE user = ? LIMIT 1", {user});
+}
 
-  std::string bytes;
-  int64_t parts = 0;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
-    HMCD_RETURN_IF_ERROR(
-        database.Run("SELECT count(*), sum(length(bytes)) FROM data WHERE hash = ?", {hash},
-                     [&](const Row& row) {
-                       parts = row.Integer(0);
-                       bytes.reserve(row.Integer(1));
-                       return absl::OkStatus();
-                     }));
-    return database.Run("SELECT checksum, bytes FROM data WHERE hash = ? ORDER BY part", {hash},
-                        [&](const Row& row) {
-                          HMCD_ASSIGN_OR_RETURN(const absl::string_view part,
-                                                Verified(row, "a data file"));
-                          bytes.append(part.data(), part.size());
-                          return absl::OkStatus();
-                        });
-  }));
-  if (parts == 0)
-    return absl::NotFoundError(absl::StrCat("no data have been uploaded as ", Quoted(hash)));
-  return Content(std::move(bytes));
+absl::StatusOr<int64_t> Store::BytesOwnedBy(const std::string& owner) {
+  return ReadInteger(R"(
+      SELECT min(4e18, (SELECT total(storage_bytes) FROM jobs WHERE owner = ?1) + total(size))
+      FROM data WHERE hash IN (SELECT data_hash FROM jobs WHERE owner = ?1
+                               UNION SELECT hash FROM uploads WHERE owner = ?1))",
+                     {owner});
 }
 
 }  // namespace hmcd::store

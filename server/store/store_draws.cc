@@ -22,15 +22,17 @@ absl::Status InsertBlock(Database& database, Serial serial, const SliceRecord& s
   for (int64_t tile = 0; !rest.empty(); ++tile) {
     const size_t size = std::min<size_t>(rest.size(), tile_columns * slice.rows);
     const Blob numbers = AsBlob(rest.first(size));
-    HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO tiles VALUES (?, ?, ?, ?)",
-                                      {block, tile, Checksum(numbers), numbers}));
+    const int64_t checksum = Checksum(
+        numbers, {Key(serial), slice.chain, slice.first_row, slice.rows, tile_columns, tile});
+    HMCD_RETURN_IF_ERROR(
+        database.Run("INSERT INTO tiles VALUES (?, ?, ?, ?)", {block, tile, checksum, numbers}));
     rest = rest.subspan(size);
   }
   return absl::OkStatus();
 }
 
 struct BlockPlace {
-  int64_t serial, first_row, rows, tile_columns;
+  int64_t job, chain, serial, first_row, rows, tile_columns;
 };
 
 // Copies some rows of one block. `rows` counts from the block's first.
@@ -43,7 +45,11 @@ absl::Status CopyFromBlock(Database& database, const BlockPlace& block,
     const size_t tile = columns[next] / width;
     const size_t before = next;
     const auto copy = [&](const Row& row) {
-      HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes, Verified(row, kDraws));
+      HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes,
+                            Verified(row,
+                                     {block.job, block.chain, block.first_row, block.rows,
+                                      block.tile_columns, static_cast<int64_t>(tile)},
+                                     kDraws));
       for (; next < columns.size() && columns[next] / width == tile; ++next) {
         const size_t offset = columns[next] % width * column_bytes;
         if (offset + column_bytes > bytes.size()) return Damaged(kDraws);
@@ -65,16 +71,20 @@ absl::Status Store::InsertSlice(Database& database, Serial serial, const SliceRe
   if (slice.rows > 0) HMCD_RETURN_IF_ERROR(InsertBlock(database, serial, slice));
   for (const TrajectoryRecord& trajectory : slice.trajectories) {
     const Blob numbers = AsBlob(trajectory.points);
-    HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO trajectories VALUES (?, ?, ?, ?, ?)",
-                                      {Key(serial), int64_t{trajectory.chain}, trajectory.iteration,
-                                       Checksum(numbers), numbers}));
+    const int64_t checksum =
+        Checksum(numbers, {Key(serial), trajectory.chain, trajectory.iteration});
+    HMCD_RETURN_IF_ERROR(database.Run(
+        "INSERT INTO trajectories VALUES (?, ?, ?, ?, ?)",
+        {Key(serial), int64_t{trajectory.chain}, trajectory.iteration, checksum, numbers}));
   }
   const ChainRecord& progress = slice.progress;
   const Blob checkpoint{slice.checkpoint};
+  const std::string summary = progress.summary.SerializeAsString();
   return database.Run(
-      "REPLACE INTO chains VALUES (?, ?, ?, ?, ?, ?, ?)",
+      "REPLACE INTO chains VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
       {Key(serial), int64_t{slice.chain}, progress.warmup_iterations, progress.elapsed_microseconds,
-       Blob{progress.summary.SerializeAsString()}, Checksum(checkpoint), checkpoint});
+       Checksum({summary}, {slice.chain, progress.warmup_iterations}), Blob{summary},
+       Checksum(checkpoint, {Key(serial), slice.chain}), checkpoint});
 }
 
 absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) {
@@ -82,8 +92,9 @@ absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) 
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
     return database.Run("SELECT checksum, checkpoint FROM chains WHERE job = ? AND chain = ?",
                         {Key(serial), int64_t{chain}}, [&](const Row& row) {
-                          HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes,
-                                                Verified(row, "a checkpoint"));
+                          HMCD_ASSIGN_OR_RETURN(
+                              const absl::string_view bytes,
+                              Verified(row, {Key(serial), chain}, "a checkpoint"));
                           checkpoint = std::string(bytes);
                           return absl::OkStatus();
                         });
@@ -98,7 +109,8 @@ absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const si
   RowRange rest = rows;
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
     const auto copy = [&](const Row& row) {
-      const BlockPlace block{row.Integer(0), row.Integer(1), row.Integer(2), row.Integer(3)};
+      const BlockPlace block{Key(serial),    chain,          row.Integer(0),
+                             row.Integer(1), row.Integer(2), row.Integer(3)};
       if (rest.first < block.first_row || block.tile_columns < 1) return Damaged(kDraws);
       double* place = target + (rows.count - rest.count);
       const RowRange part = rest.Take(block.first_row, block.rows);
@@ -120,7 +132,9 @@ absl::StatusOr<std::optional<TrajectoryRecord>> Store::NextTrajectory(Serial ser
   std::optional<TrajectoryRecord> found;
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
     const auto take = [&](const Row& row) {
-      HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes, Verified(row, "a trajectory"));
+      HMCD_ASSIGN_OR_RETURN(
+          const absl::string_view bytes,
+          Verified(row, {Key(serial), row.Integer(2), row.Integer(3)}, "a trajectory"));
       found = {static_cast<int32_t>(row.Integer(2)), row.Integer(3), AsNumbers(bytes)};
       return absl::OkStatus();
     };

@@ -36,5 +36,10 @@ TEST(Text, OnlyTheStarIsSpecialInAPattern) {
   EXPECT_FALSE(Matches("ab*ba", "aba"));
 }
 
+TEST(TextTest, WritesSizesInBinaryUnits) {
+  EXPECT_EQ(Bytes(512), "512 B");
+  EXPECT_EQ(Bytes(3 << 19), "1.5 MiB");
+}
+
 }  // namespace
 }  // namespace hmcd

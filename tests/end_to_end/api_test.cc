@@ -1,7 +1,6 @@
 // The gRPC API, as a client that is generated from proto/ sees it with default channel options.
 
 #include <cstring>
-#include <future>
 #include <map>
 #include <memory>
 #include <string>
@@ -9,9 +8,9 @@
 #include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 #include "grpcpp/create_channel.h"
-#include "grpcpp/generic/generic_stub.h"
 #include "hmcd/v1/service.grpc.pb.h"
 #include "tests/end_to_end/fixture.h"
+#include "tests/end_to_end/stock_client.h"
 
 namespace hmcd::test {
 namespace {
@@ -52,19 +51,10 @@ class ApiTest : public EndToEndTest {
     return response;
   }
 
-  // Sends one message to a method for which there is no generated code, and returns the answer.
-  std::string CallByName(const std::string& method, const std::string& message) {
-    grpc::ClientContext context;
-    grpc::Slice slice(message);
-    const grpc::ByteBuffer request(&slice, 1);
-    grpc::ByteBuffer response;
-    const auto done = std::make_shared<std::promise<grpc::Status>>();
-    grpc::GenericStub(channel_).UnaryCall(
-        &context, method, {}, &request, &response,
-        [done](const grpc::Status& status) { done->set_value(status); });
-    Check(done->get_future().get());
-    Check(response.DumpToSingleSlice(&slice));
-    return {slice.begin(), slice.end()};
+  std::string Answer(const std::string& method, const std::string& message) const {
+    const Reply reply = CallByName(channel_, method, message);
+    Check(reply.status);
+    return reply.first_message;
   }
 
   int ServerThreads() const {
@@ -89,14 +79,14 @@ class ApiTest : public EndToEndTest {
 
 TEST_F(ApiTest, AnswersHealthAndReflection) {
   const std::string serving = "\x08\x01";
-  EXPECT_EQ(CallByName("/grpc.health.v1.Health/Check", ""), serving);
-  EXPECT_EQ(CallByName("/grpc.health.v1.Health/Check", "\x0a\x0fhmcd.v1.Sampler"), serving);
+  EXPECT_EQ(Answer("/grpc.health.v1.Health/Check", ""), serving);
+  EXPECT_EQ(Answer("/grpc.health.v1.Health/Check", "\x0a\x0fhmcd.v1.Sampler"), serving);
 
   const std::string reflection = "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo";
   const std::string list_services = "\x3a\x01*";
   const std::string file_containing_symbol = "\x22\x0fhmcd.v1.Sampler";
-  EXPECT_THAT(CallByName(reflection, list_services), HasSubstr("hmcd.v1.Sampler"));
-  EXPECT_THAT(CallByName(reflection, file_containing_symbol), HasSubstr("WatchJob"));
+  EXPECT_THAT(Answer(reflection, list_services), HasSubstr("hmcd.v1.Sampler"));
+  EXPECT_THAT(Answer(reflection, file_containing_symbol), HasSubstr("WatchJob"));
 }
 
 TEST_F(ApiTest, MakesOneJobOfARepeatedRequest) {

@@ -11,8 +11,8 @@
 #include "gtest/gtest.h"
 #include "nlohmann/json.hpp"
 #include "tests/end_to_end/csv.h"
-#include "tests/end_to_end/process.h"
 #include "tests/support/files.h"
+#include "tests/support/process.h"
 
 namespace hmcd::test {
 

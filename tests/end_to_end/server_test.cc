@@ -196,7 +196,10 @@ TEST_F(ServerTest, ListensOnAPortThatNoOtherHas) {
 }
 
 TEST_F(ServerTest, RefusesWrongOptions) {
-  const std::pair<Words, std::string> cases[] = {{{"--listen", "127.0.0.1:0"}, "--no-auth"},
+  const std::pair<Words, std::string> cases[] = {{{"--listen", "0.0.0.0:0"}, "--plaintext"},
+                                                 {{"--http", "[::]:0", "--no-auth"}, "needs TLS"},
+                                                 {{"--tls-cert", "cert.pem"}, "--tls-key"},
+                                                 {{"--log-format", "xml"}, "--log-format"},
                                                  {{"--listen", "7450", "--no-auth"}, "HOST:PORT"},
                                                  {{"--threads", "0"}, "--threads"},
                                                  {{"--thread", "1"}, "--thread"}};

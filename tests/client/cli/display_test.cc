@@ -86,12 +86,10 @@ TEST(NotationTest, CopesWithoutASpread) {
   EXPECT_EQ(Notation(INFINITY, NAN)(INFINITY), "Inf");
 }
 
-TEST(NumbersTest, DurationsAndSizes) {
+TEST(NumbersTest, Durations) {
   EXPECT_EQ(Duration(0.004), "0.004 s");
   EXPECT_EQ(Duration(59.7), "1 min 0 s");
   EXPECT_EQ(Duration(7500), "2 h 5 min");
-  EXPECT_EQ(Bytes(512), "512 B");
-  EXPECT_EQ(Bytes(3 << 19), "1.5 MiB");
 }
 
 TEST(TerminalTextTest, EscapesWhatATerminalWouldObey) {

@@ -114,7 +114,7 @@ TEST(OutputTest, ClosedPipeIsToldApart) {
   std::signal(SIGPIPE, SIG_IGN);
   int ends[2];
   ASSERT_EQ(pipe(ends), 0);
-  const client::Descriptor writer(ends[1]);
+  const Descriptor writer(ends[1]);
   Output output("/proc/self/fd/" + std::to_string(ends[1]));
   Ok(output.Flush());
   close(ends[0]);

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "gmock/gmock.h"
+#include "server/jobs/target_ess.h"
 #include "tests/support/files.h"
 #include "tests/support/status.h"
 
@@ -18,8 +19,8 @@ using test::Ok;
 using test::Refusal;
 using testing::HasSubstr;
 
-constexpr Service::Options kWholeChains = {.threads = 1, .slice = std::chrono::hours(1)};
-constexpr Service::Options kShortestSlices = {.threads = 3, .slice = {}};
+const Service::Options kWholeChains = {.threads = 1, .slice = std::chrono::hours(1)};
+const Service::Options kShortestSlices = {.threads = 3, .slice = {}};
 
 template <typename Request>
 Request ForLastJob() {
@@ -49,17 +50,18 @@ class ServiceTest : public testing::Test {
     sampling.set_warmup(40);
     sampling.set_thin(3);
     sampling.set_draws(draws);
-    return service_->CreateJob(request).status();
+    return service_->CreateJob(LocalCaller(), request).status();
   }
 
-  // Follows the last job until it ends, or until its first chain has so many draws.
-  v1::Job Await(int64_t draws = INT64_MAX) {
+  // Follows the last job until it ends, its first chain has so many draws, or it is in `state`.
+  v1::Job Await(int64_t draws = INT64_MAX, v1::Job::State state = v1::Job::SUCCEEDED) {
     std::counting_semaphore<> woken(0);
-    const auto stream =
-        Ok(service_->WatchJob(ForLastJob<v1::WatchJobRequest>(), [&] { woken.release(); }));
+    const auto stream = Ok(service_->WatchJob(LocalCaller(), ForLastJob<v1::WatchJobRequest>(),
+                                              [&] { woken.release(); }));
     while (true) {
-      const v1::Job job = Ok(service_->GetJob(ForLastJob<v1::GetJobRequest>()));
-      if (store::HasEnded(job) || job.progress().chains(0).draws() >= draws) return job;
+      const v1::Job job = Ok(service_->GetJob(LocalCaller(), ForLastJob<v1::GetJobRequest>()));
+      if (store::HasEnded(job) || job.state() == state || job.progress().chains(0).draws() >= draws)
+        return job;
       woken.acquire();
     }
   }
@@ -70,7 +72,7 @@ class ServiceTest : public testing::Test {
     request.add_parameters("sigma");
     request.mutable_draws()->set_warmup(true);
     request.mutable_draws()->set_thin(thin);
-    const auto stream = Ok(service_->ReadDraws(request));
+    const auto stream = Ok(service_->ReadDraws(LocalCaller(), request));
     std::string bytes;
     for (v1::ReadDrawsResponse part; Ok(stream->Next(part)) != Step::kEnd; part.Clear()) {
       bytes += part.draws().values();
@@ -141,15 +143,107 @@ TEST_F(ServiceTest, AJobThatCannotBeStoredLeavesNoTrace) {
   Submit(20);
   ASSERT_EQ(Await().state(), v1::Job::SUCCEEDED);
   EXPECT_EQ(Sigmas(), expected);
-  EXPECT_EQ(Ok(service_->ListJobs({})).jobs_size(), 2);
+  EXPECT_EQ(Ok(service_->ListJobs(LocalCaller(), {})).jobs_size(), 2);
 }
 
-TEST_F(ServiceTest, DrawsThatCannotBeStoredAreNeverShown) {
+TEST_F(ServiceTest, DrawsThatCannotBeStoredAreNotShownUntilTheyAre) {
   Restart(kWholeChains);
+  Submit(20);
+  Await();
+  const std::string expected = Sigmas();
   FailInserts("tiles");
   Submit(20);
-  EXPECT_EQ(Await().state(), v1::Job::FAILED);
+  EXPECT_THAT(Await(INT64_MAX, v1::Job::PAUSED).reason(), HasSubstr("goes on by itself"));
   EXPECT_EQ(Sigmas(), "");
+  Tamper("DROP TRIGGER fail");
+  EXPECT_EQ(Await().reason(), "");
+  EXPECT_EQ(Sigmas(), expected);
+}
+
+TEST_F(ServiceTest, APausedJobCanBeCancelledAndExtended) {
+  Restart(kShortestSlices);
+  Submit(20);
+  Await();
+  const std::string expected = Sigmas();
+  FailInserts("chains");
+  Submit(1'000'000'000);
+  Await(INT64_MAX, v1::Job::PAUSED);
+  EXPECT_EQ(Ok(service_->CancelJob(LocalCaller(), ForLastJob<v1::CancelJobRequest>())).state(),
+            v1::Job::CANCELLED);
+  Tamper("DROP TRIGGER fail");
+  auto extension = ForLastJob<v1::ExtendJobRequest>();
+  extension.set_draws(20);
+  extension.set_request_id("once");
+  for (int i = 0; i < 2; ++i) Ok(service_->ExtendJob(LocalCaller(), extension));
+  EXPECT_EQ(Await().state(), v1::Job::SUCCEEDED);
+  EXPECT_EQ(Sigmas(), expected);
+}
+
+TEST_F(ServiceTest, AJobWithADamagedRecordSaysSoAndCanBeDeleted) {
+  for (const char* damage :
+       {"UPDATE jobs SET record = substr(record, 1, length(record) - 4)",
+        "UPDATE chains SET warmup_iterations = 39",
+        "UPDATE parameters SET names = CAST(replace(names, 'wool', 'wood') AS BLOB)"}) {
+    Restart(kWholeChains);
+    Submit(5);
+    Await();
+    service_.reset();
+    Tamper(damage);
+    Restart(kWholeChains);
+    EXPECT_THAT(Await().reason(), HasSubstr("damaged")) << damage;
+    EXPECT_EQ(Ok(service_->ListJobs(LocalCaller(), {})).jobs_size(), 1);
+    Ok(service_->DeleteJob(LocalCaller(), ForLastJob<v1::DeleteJobRequest>()));
+    EXPECT_EQ(Ok(service_->ListJobs(LocalCaller(), {})).jobs_size(), 0);
+  }
+}
+
+TEST_F(ServiceTest, UploadsInProgressCountTogether) {
+  Restart({.policy = {.quota = {.storage_bytes = 10}}});
+  auto first = Ok(service_->BeginUpload(LocalCaller()));
+  Ok(service_->AddToUpload(*first, "123456"));
+  const auto another = [this] {
+    return service_->AddToUpload(*Ok(service_->BeginUpload(LocalCaller())), "123456");
+  };
+  EXPECT_THAT(Refusal(another(), absl::StatusCode::kResourceExhausted), HasSubstr("10 B"));
+  first.reset();
+  Ok(another());
+}
+
+TEST(TargetEssTest, StopsAtFixedCounts) {
+  v1::Sampling sampling;
+  sampling.set_draws(2500);
+  EXPECT_EQ(NextStop(sampling, 0), 2500);
+  sampling.set_target_ess(400);
+  std::vector<int64_t> stops = {NextStop(sampling, 0)};
+  while (stops.back() < 2500) {
+    EXPECT_EQ(NextStop(sampling, stops.back()), stops.back());
+    stops.push_back(NextStop(sampling, stops.back() + 1));
+  }
+  EXPECT_THAT(stops, testing::ElementsAre(250, 375, 500, 750, 1000, 1500, 2000, 2500));
+}
+
+TEST_F(ServiceTest, AResumedDownloadEndsWhereItWouldHave) {
+  Restart(kWholeChains);
+  Submit(20);
+  Await();
+  const std::string expected = Sigmas();
+  auto request = ForLastJob<v1::ReadDrawsRequest>();
+  request.add_parameters("sigma");
+  request.mutable_draws()->set_warmup(true);
+  std::string bytes;
+  for (bool more = true; more;) {
+    const auto stream = Ok(service_->ReadDraws(LocalCaller(), request));
+    v1::ReadDrawsResponse part;
+    while (more && !part.has_draws()) more = Ok(stream->Next(part)) != Step::kEnd;
+    bytes += part.draws().values();
+    request.set_cursor(part.cursor());
+    auto extension = ForLastJob<v1::ExtendJobRequest>();
+    extension.set_draws(1);
+    Ok(service_->ExtendJob(LocalCaller(), extension));
+    Await();
+    ASSERT_LE(bytes.size(), expected.size());
+  }
+  EXPECT_EQ(bytes, expected);
 }
 
 TEST_F(ServiceTest, RefusesTokensThatItDidNotGive) {
@@ -159,10 +253,10 @@ TEST_F(ServiceTest, RefusesTokensThatItDidNotGive) {
   for (const char* token : {"x", "1.2.3", "-1.0", "999.0"}) {
     auto draws = ForLastJob<v1::ReadDrawsRequest>();
     draws.set_cursor(token);
-    EXPECT_THAT(Refusal(service_->ReadDraws(draws)), HasSubstr("cursor"));
+    EXPECT_THAT(Refusal(service_->ReadDraws(LocalCaller(), draws)), HasSubstr("cursor"));
     auto summary = ForLastJob<v1::GetSummaryRequest>();
     summary.set_page_token(token);
-    EXPECT_THAT(Refusal(service_->GetSummary(summary)), HasSubstr("page_token"));
+    EXPECT_THAT(Refusal(service_->GetSummary(LocalCaller(), summary)), HasSubstr("page_token"));
   }
 }
 

@@ -87,7 +87,7 @@ TEST(Chain, AnIterationThatIsStoppedLeavesNoTrace) {
     int slices = 0;
     for (; RowCount(chain, options) < 300; ++slices) {
       stop = {};
-      AppendRows(Ok(Advance(target, options, {300, nullptr, stop.get_token()}, chain)), rows);
+      AppendRows(Ok(Advance(target, options, {300, nullptr, {stop.get_token()}}, chain)), rows);
     }
     EXPECT_GT(slices, 10);
     EXPECT_EQ(rows, Rows(banana, options, 300));

@@ -21,6 +21,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 
 constexpr size_t kColumns = 11;
+const User kOwner = {"owner"};
 
 // Every cell has a value of its own.
 double Cell(int32_t chain, int64_t row, size_t column) {
@@ -45,6 +46,7 @@ class StoreTest : public testing::Test {
   absl::StatusOr<Serial> AddJob(const std::string& id, const std::string& request_id = "") {
     v1::Job job;
     job.set_name("jobs/" + id);
+    job.set_owner(kOwner.name);
     job.mutable_spec()->mutable_sampling()->set_chains(2);
     const std::string data = "y\n1\n";
     job.mutable_spec()->mutable_data()->set_hash(ContentHash(data));
@@ -60,7 +62,9 @@ class StoreTest : public testing::Test {
     const auto upload = Ok(store_->BeginUpload());
     for (size_t sent = 0; sent < bytes.size(); sent += 1'000'003)
       Ok(upload->Append(bytes.substr(sent, 1'000'003)));
-    return Ok(store_->FinishUpload(*upload));
+    const DataFile file = Ok(upload->Finish());
+    Ok(store_->KeepUpload(*upload, file, kOwner.name));
+    return file;
   }
 
   std::vector<std::filesystem::path> DataFiles() const {
@@ -149,10 +153,55 @@ TEST_F(StoreTest, ReportsALostBlockAndDamagedCheckpointsAndData) {
   for (const int64_t first : {0, 5, 10}) Ok(AddSlice(job, Slice(0, first, 5)));
   Tamper(R"(DELETE FROM blocks WHERE end_row = 10;
             UPDATE chains SET checkpoint = x'00';
-            UPDATE data SET bytes = x'00')");
+            UPDATE data_parts SET bytes = x'00')");
   EXPECT_TRUE(absl::IsDataLoss(Read(job, 0, {0}, {0, 15}).status()));
   EXPECT_TRUE(absl::IsDataLoss(store_->ReadCheckpoint(job, 0).status()));
   EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(ContentHash("y\n1\n")).status()));
+}
+
+TEST_F(StoreTest, ReportsAWholeBlockThatIsInTheWrongPlace) {
+  const Serial job = Ok(AddJob("a"));
+  Ok(AddSlice(job, Slice(0, 0, 5)));
+  Tamper("UPDATE blocks SET chain = 1");
+  EXPECT_TRUE(absl::IsDataLoss(Read(job, 1, {0}, {0, 5}).status()));
+}
+
+TEST_F(StoreTest, FinishesAPurgeAfterARestartAndSparesOtherJobs) {
+  const Serial doomed = Ok(AddJob("a")), kept = Ok(AddJob("b"));
+  for (int64_t first = 0; first < 100'000; first += 5000) {
+    Ok(AddSlice(doomed, Slice(0, first, 5000)));
+    Ok(AddSlice(kept, Slice(0, first / 100, 50)));
+  }
+  Ok(store_->DeleteJob(doomed));
+  Reopen();
+  EXPECT_GT(store_->BytesOnDisk(), 8 << 20);
+  Ok(store_->Purge());
+  EXPECT_LT(store_->BytesOnDisk(), 1 << 20);
+  EXPECT_TRUE(absl::IsNotFound(store_->ReadJob(doomed).status()));
+  EXPECT_EQ(Ok(Read(kept, 0, {3}, {0, 1000})).back(), Cell(0, 999, 3));
+  EXPECT_EQ(Ok(store_->ReadData(ContentHash("y\n1\n"))).bytes(), "y\n1\n");
+}
+
+TEST_F(StoreTest, KeepsAFileThatABackupHasYetToRead) {
+  Upload("y\n2\n");
+  EXPECT_EQ(Ok(store_->DeleteUploads("another", absl::InfiniteFuture())), 0);
+  EXPECT_EQ(Ok(store_->DeleteUploads(kOwner.name, absl::InfiniteFuture())), 1);
+  {
+    const FolderLock backup(folder_.path() / "data", FolderLock::kToRead);
+    EXPECT_TRUE(absl::IsUnavailable(store_->Purge()));
+    EXPECT_EQ(DataFiles().size(), 1);
+  }
+  Ok(store_->Purge());
+  EXPECT_THAT(DataFiles(), IsEmpty());
+}
+
+TEST_F(StoreTest, ANewDatabaseLeavesTheFilesOfALostOne) {
+  Upload("y\n2\n");
+  store_.reset();
+  std::filesystem::remove(path_);
+  Reopen();
+  Ok(store_->Purge());
+  EXPECT_EQ(DataFiles().size(), 1);
 }
 
 TEST_F(StoreTest, RefusesANewerFormatAndLeavesItUntouched) {
@@ -222,10 +271,10 @@ TEST_F(StoreTest, FindsJobs) {
   const Serial third = Ok(AddJob("ac2"));
   EXPECT_TRUE(absl::IsAlreadyExists(AddJob("abz").status()));
   EXPECT_TRUE(absl::IsAlreadyExists(AddJob("new", "request").status()));
-  EXPECT_THAT(Ok(store_->JobsWithPrefix("ab", 9)), ElementsAre(second, first));
-  EXPECT_THAT(Ok(store_->JobsBefore(third, 1)), ElementsAre(second));
-  EXPECT_THAT(Ok(store_->JobsOfRequest("request")), ElementsAre(first));
-  EXPECT_THAT(Ok(store_->JobsOfRequest("")), IsEmpty());
+  EXPECT_THAT(Ok(store_->JobsWithPrefix(kOwner, "ab", 9)), ElementsAre(second, first));
+  EXPECT_THAT(Ok(store_->JobsBefore(kOwner, third, 1)), ElementsAre(second));
+  EXPECT_THAT(Ok(store_->JobsOfRequest(kOwner.name, "request")), ElementsAre(first));
+  EXPECT_THAT(Ok(store_->JobsOfRequest(kOwner.name, "")), IsEmpty());
 
   v1::Job ended = Ok(store_->ReadJob(second)).job;
   ended.set_state(v1::Job::CANCELLED);

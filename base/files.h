@@ -1,5 +1,5 @@
-#ifndef HMCD_CLIENT_CPP_FILES_H_
-#define HMCD_CLIENT_CPP_FILES_H_
+#ifndef HMCD_BASE_FILES_H_
+#define HMCD_BASE_FILES_H_
 
 #include <unistd.h>
 
@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace hmcd::client {
+namespace hmcd {
 
 // Owns a file descriptor, or the -1 of a call that failed.
 class Descriptor {
@@ -37,6 +37,6 @@ absl::StatusOr<std::string> ReadFile(const std::string& path);
 // The value of an environment variable; empty if it is not set.
 std::string Environment(const char* name);
 
-}  // namespace hmcd::client
+}  // namespace hmcd
 
-#endif  // HMCD_CLIENT_CPP_FILES_H_
+#endif  // HMCD_BASE_FILES_H_

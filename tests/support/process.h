@@ -1,5 +1,5 @@
-#ifndef HMCD_TESTS_END_TO_END_PROCESS_H_
-#define HMCD_TESTS_END_TO_END_PROCESS_H_
+#ifndef HMCD_TESTS_SUPPORT_PROCESS_H_
+#define HMCD_TESTS_SUPPORT_PROCESS_H_
 
 #include <sys/types.h>
 
@@ -51,4 +51,4 @@ class Process {
 
 }  // namespace hmcd::test
 
-#endif  // HMCD_TESTS_END_TO_END_PROCESS_H_
+#endif  // HMCD_TESTS_SUPPORT_PROCESS_H_

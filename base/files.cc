@@ -1,4 +1,4 @@
-#include "client/cpp/files.h"
+#include "base/files.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -9,7 +9,7 @@
 
 #include "base/status.h"
 
-namespace hmcd::client {
+namespace hmcd {
 
 absl::StatusOr<std::string> ReadFile(const std::string& path) {
   const auto failure = [&] {
@@ -33,4 +33,4 @@ std::string Environment(const char* name) {
   return value == nullptr ? "" : value;
 }
 
-}  // namespace hmcd::client
+}  // namespace hmcd

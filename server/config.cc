@@ -1,0 +1,169 @@
+#include "server/config.h"
+
+#include <toml++/toml.h>
+
+#include <cmath>
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "base/files.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "server/store/tokens.h"
+
+namespace hmcd {
+namespace {
+
+using Node = toml::node;
+// Takes a key's value. Its error says what the value must be.
+using Setter = std::function<absl::Status(const Node&)>;
+using Keys = std::map<std::string, Setter>;
+
+constexpr absl::string_view kLocated = "line ";
+
+absl::Status At(const toml::source_region& place, absl::string_view message) {
+  return Invalid(kLocated, place.begin.line, ": ", message);
+}
+
+absl::Status ReadTable(const toml::table& table, const Keys& keys) {
+  std::vector<std::string> names;
+  for (const auto& [name, setter] : keys) names.push_back(name);
+  for (const auto& [key, value] : table) {
+    const std::string name(key.str());
+    if (!keys.contains(name)) {
+      return At(key.source(),
+                absl::StrCat(Quoted(name), " is unknown here; ", Suggestion(name, names)));
+    }
+    absl::Status status = keys.at(name)(value);
+    if (status.ok()) continue;
+    if (value.is_table() && absl::StartsWith(status.message(), kLocated)) return status;
+    return At(key.source(), absl::StrCat(name, " must be ", status.message()));
+  }
+  return absl::OkStatus();
+}
+
+template <typename T>
+Setter Exactly(T& target, const char* kind) {
+  return [&target, kind](const Node& node) {
+    const std::optional<T> value = node.value_exact<T>();
+    if (value) target = *value;
+    return value ? absl::OkStatus() : Invalid(kind);
+  };
+}
+
+Setter Text(std::string& target) { return Exactly(target, "text in quotes"); }
+Setter Flag(bool& target) { return Exactly(target, "true or false"); }
+
+absl::StatusOr<int64_t> Count(const Node& node) {
+  const int64_t count = node.value_exact<int64_t>().value_or(-1);
+  if (count < 0) return Invalid("a whole number");
+  return count;
+}
+
+absl::StatusOr<int64_t> Size(const Node& node) {
+  static const std::map<std::string, double> units = {
+      {"B", 1},        {"kB", 1e3},     {"MB", 1e6},     {"GB", 1e9},    {"TB", 1e12},
+      {"KiB", 0x1p10}, {"MiB", 0x1p20}, {"GiB", 0x1p30}, {"TiB", 0x1p40}};
+  const std::string text = node.value_exact<std::string>().value_or("");
+  const size_t split = std::min(text.find_first_not_of("0123456789. "), text.size());
+  const auto unit = units.find(text.substr(split));
+  double number = 0;
+  if (unit != units.end() && absl::SimpleAtod(text.substr(0, split), &number) &&
+      number * unit->second <= 1e18) {
+    return std::llround(number * unit->second);
+  }
+  return Invalid("a size in quotes, such as \"500 MB\" or \"1.5 GiB\"");
+}
+
+Setter Limit(std::optional<int64_t>& target, absl::StatusOr<int64_t> (*read)(const Node&)) {
+  return [&target, read](const Node& node) {
+    target.reset();
+    if (node.value_exact<std::string>() == "unlimited") return absl::OkStatus();
+    const absl::StatusOr<int64_t> limit = read(node);
+    if (!limit.ok()) return Invalid(limit.status().message(), ", or \"unlimited\"");
+    target = *limit;
+    return absl::OkStatus();
+  };
+}
+
+absl::Status ReadQuota(const Node& node, jobs::Quota& quota) {
+  if (!node.is_table()) return Invalid("a table");
+  return ReadTable(*node.as_table(), {{"queued-jobs", Limit(quota.queued_jobs, Count)},
+                                      {"storage", Limit(quota.storage_bytes, Size)},
+                                      {"memory", Limit(quota.memory_bytes, Size)}});
+}
+
+// Each starts from the general quota. That has been read by now, as keys come in sorted order.
+absl::Status ReadUsers(const Node& node, jobs::Policy& policy) {
+  if (!node.is_table()) return Invalid("a table");
+  Keys keys;
+  for (const auto& [key, value] : *node.as_table()) {
+    const std::string name(key.str());
+    if (const absl::Status valid = store::CheckUserName(name); !valid.ok())
+      return At(key.source(), valid.message());
+    jobs::Quota& quota = policy.quotas_by_user[name] = policy.quota;
+    keys[name] = [&quota](const Node& table) { return ReadQuota(table, quota); };
+  }
+  return ReadTable(*node.as_table(), keys);
+}
+
+Keys KeysOf(ServeOptions& options) {
+  jobs::Policy& policy = options.policy;
+  const auto threads = [&options](const Node& node) {
+    const int64_t count = Count(node).value_or(0);
+    options.threads = static_cast<int>(count);
+    return count >= 1 && count <= kMostThreads ? absl::OkStatus()
+                                               : Invalid("between 1 and ", kMostThreads);
+  };
+  const auto log_format = [&options](const Node& node) {
+    const std::string& format = options.log_format = node.value_or("");
+    return format == "text" || format == "json" ? absl::OkStatus()
+                                                : Invalid("\"text\" or \"json\"");
+  };
+  const auto memory = [&policy](const Node& node) {
+    HMCD_ASSIGN_OR_RETURN(policy.memory_bytes, Size(node));
+    return absl::OkStatus();
+  };
+  const auto retention = [&policy](const Node& node) {
+    const double days = node.is_number() ? node.value_or(0.0) : 0;
+    policy.retention = absl::Hours(24 * days);
+    return days > 0 ? absl::OkStatus() : Invalid("a number above 0; leave it out to keep all jobs");
+  };
+  return {{"state", Text(options.state)},
+          {"threads", threads},
+          {"listen", Text(options.listen)},
+          {"http", Text(options.http)},
+          {"tls-cert", Text(options.tls_cert)},
+          {"tls-key", Text(options.tls_key)},
+          {"plaintext", Flag(options.plaintext)},
+          {"no-auth", Flag(options.no_auth)},
+          {"log-format", log_format},
+          {"memory", memory},
+          {"retention-days", retention},
+          {"quota", [&policy](const Node& node) { return ReadQuota(node, policy.quota); }},
+          {"users", [&policy](const Node& node) { return ReadUsers(node, policy); }}};
+}
+
+}  // namespace
+
+absl::StatusOr<ServeOptions> ReadConfig(const std::string& path) {
+  HMCD_ASSIGN_OR_RETURN(const std::string text, ReadFile(path));
+  ServeOptions options;
+  absl::Status status;
+  try {
+    status = ReadTable(toml::parse(text), KeysOf(options));
+  } catch (const toml::parse_error& error) {
+    status = At(error.source(), error.what());
+  }
+  if (!status.ok()) return Invalid(path, " ", status.message());
+  for (std::string* named : {&options.state, &options.tls_cert, &options.tls_key}) {
+    if (!named->empty()) *named = std::filesystem::path(path).parent_path() / *named;
+  }
+  return options;
+}
+
+}  // namespace hmcd

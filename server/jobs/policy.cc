@@ -1,0 +1,43 @@
+#include "server/jobs/policy.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/text.h"
+
+namespace hmcd::jobs {
+
+int64_t InstalledMemory() {
+  int64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+  const std::filesystem::path root = "/sys/fs/cgroup";
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    if (!absl::StartsWith(line, "0::/")) continue;  // Version 2.
+    for (std::filesystem::path group = line.substr(4);; group = group.parent_path()) {
+      if (int64_t limit = 0; std::ifstream(root / group / "memory.max") >> limit)
+        bytes = std::min(bytes, limit);
+      if (group.empty()) break;
+    }
+  }
+  return bytes;
+}
+
+absl::Status CheckWorkspace(double bytes, absl::string_view what) {
+  static const int64_t most = InstalledMemory() / 4;
+  if (bytes <= static_cast<double>(most)) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat("the job has too many draws to ", what, " in a quarter of the server's memory, ",
+                   Bytes(most), "; read them with `hmc draws`, or fit it with --thin"));
+}
+
+const Quota& Policy::QuotaOf(const std::string& user) const {
+  const auto found = quotas_by_user.find(user);
+  return found == quotas_by_user.end() ? quota : found->second;
+}
+
+}  // namespace hmcd::jobs

@@ -1,0 +1,41 @@
+#ifndef HMCD_SERVER_JOBS_POLICY_H_
+#define HMCD_SERVER_JOBS_POLICY_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "absl/time/time.h"
+
+namespace hmcd::jobs {
+
+// What one user may have at a time; v1::Usage says what counts. One that isn't set is no limit.
+struct Quota {
+  std::optional<int64_t> queued_jobs = 10'000;
+  std::optional<int64_t> storage_bytes = {};
+  std::optional<int64_t> memory_bytes = {};
+};
+
+// That of the machine, or of the process's control group if that is less.
+int64_t InstalledMemory();
+
+// Whether a call may take so much memory, outside any quota, to do `what`.
+absl::Status CheckWorkspace(double bytes, absl::string_view what);
+
+// How a server's administrator wants it shared.
+struct Policy {
+  const Quota& QuotaOf(const std::string& user) const;
+
+  Quota quota = {};
+  std::map<std::string, Quota> quotas_by_user = {};
+  int64_t memory_bytes = InstalledMemory();  // For all jobs together.
+  // How long to keep a job after it ends, and an upload of which no job is made. Default for ever.
+  std::optional<absl::Duration> retention = {};
+};
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_JOBS_POLICY_H_

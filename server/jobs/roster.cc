@@ -1,0 +1,146 @@
+#include "server/jobs/roster.h"
+
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "base/text.h"
+
+namespace hmcd::jobs {
+
+Roster::Roster(Run::Environment environment, const Policy& policy)
+    : environment_(std::move(environment)), policy_(policy) {
+  environment_.on_end = [this](store::Serial serial) { Remove(serial); };
+}
+
+// Without a quota, a user's jobs leave half to the others. A job that is alone always fits: the
+// limits may have been lowered since it was accepted.
+bool Roster::FitsOwner(const Entry& entry) {
+  const int64_t own = memory_by_owner_[entry.owner];
+  const std::optional<int64_t> quota = policy_.QuotaOf(entry.owner).memory_bytes;
+  return own == 0 || own + entry.memory_bytes <= quota.value_or(policy_.memory_bytes / 2);
+}
+
+bool Roster::FitsServer(const Entry& entry) const {
+  return memory_bytes_ == 0 || memory_bytes_ + entry.memory_bytes <= policy_.memory_bytes;
+}
+
+std::string Roster::ReasonToWait(const Entry& entry) {
+  if (FitsOwner(entry))
+    return FitsServer(entry) ? "" : "it waits for other jobs to free some of the server's memory";
+  const std::optional<int64_t> quota = policy_.QuotaOf(entry.owner).memory_bytes;
+  return absl::StrCat("it waits for other jobs of ", entry.owner,
+                      "'s to end: together they may take ",
+                      quota ? "the quota for memory, " + Bytes(*quota)
+                            : "half of the server's memory, " + Bytes(policy_.memory_bytes / 2));
+}
+
+void Roster::Start(Entry& entry) {
+  if (!std::exchange(entry.started, true)) {
+    memory_bytes_ += entry.memory_bytes;
+    memory_by_owner_[entry.owner] += entry.memory_bytes;
+  }
+  entry.run->Start();
+}
+
+// The oldest job of the user who has least goes next, and none passes it.
+void Roster::StartWaiting() {
+  while (true) {
+    Entry* next = nullptr;
+    for (auto& [serial, entry] : entries_) {
+      if (entry.started || !entry.stored || !FitsOwner(entry)) continue;
+      if (next == nullptr || memory_by_owner_[entry.owner] < memory_by_owner_[next->owner])
+        next = &entry;
+    }
+    if (next == nullptr || !FitsServer(*next)) return;
+    Start(*next);
+  }
+}
+
+Roster::Entry& Roster::Enter(const std::shared_ptr<OpenJob>& job, std::optional<Plan> plan) {
+  Snapshot snapshot = job->snapshot();
+  Entry& entry = entries_[job->serial()];
+  entry.job = job;
+  entry.owner = snapshot.record->owner();
+  entry.memory_bytes = snapshot.record->memory_bytes();
+  const std::string reason = entry.started ? "" : ReasonToWait(entry);
+  if (!reason.empty()) {
+    plan.reset();  // It holds the data.
+    snapshot.record = snapshot.InState(v1::Job::QUEUED, reason);
+    job->Publish(std::move(snapshot));
+  }
+  entry.run = std::make_shared<Run>(environment_, job, std::move(plan));
+  if (reason.empty()) Start(entry);
+  return entry;
+}
+
+void Roster::Add(const std::shared_ptr<OpenJob>& job) {
+  const std::lock_guard lock(mutex_);
+  Enter(job, std::nullopt);
+}
+
+void Roster::AddNew(const std::shared_ptr<OpenJob>& job, Plan plan) {
+  const std::lock_guard lock(mutex_);
+  Enter(job, std::move(plan)).stored = false;
+}
+
+void Roster::Confirm(store::Serial serial) {
+  const std::lock_guard lock(mutex_);
+  const auto found = entries_.find(serial);
+  if (found == entries_.end()) return;
+  found->second.stored = true;
+  if (!found->second.started) StartWaiting();
+}
+
+void Roster::Remove(store::Serial serial) {
+  const std::lock_guard lock(mutex_);
+  const auto removed = entries_.extract(serial);
+  if (removed.empty()) return;
+  if (const Entry& entry = removed.mapped(); entry.started) {
+    memory_bytes_ -= entry.memory_bytes;
+    memory_by_owner_[entry.owner] -= entry.memory_bytes;
+  }
+  StartWaiting();
+}
+
+void Roster::Halt(store::Serial serial) {
+  std::unique_lock lock(mutex_);
+  const auto found = entries_.find(serial);
+  if (found == entries_.end()) return;
+  const std::shared_ptr<Run> run = found->second.run;
+  lock.unlock();
+  run->Halt();
+}
+
+void Roster::SuspendAll() {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [serial, entry] : entries_) entry.run->Suspend();
+}
+
+void Roster::Tend() {
+  std::vector<std::shared_ptr<Run>> runs;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const auto& [serial, entry] : entries_) {
+      entry.job->CatchUp();
+      if (entry.started) runs.push_back(entry.run);
+    }
+  }
+  for (const std::shared_ptr<Run>& run : runs) run->Retry();
+}
+
+Roster::Census Roster::Count(const std::optional<std::string>& owner) const {
+  Census census;
+  const std::lock_guard lock(mutex_);
+  for (const auto& [serial, entry] : entries_) {
+    if (owner && entry.owner != *owner) continue;
+    const v1::Job::State state = entry.job->state();
+    census.queued += state == v1::Job::QUEUED;
+    census.running += state == v1::Job::RUNNING;
+    census.paused += state == v1::Job::PAUSED;
+    if (entry.started) census.memory_bytes += entry.memory_bytes;
+  }
+  return census;
+}
+
+}  // namespace hmcd::jobs

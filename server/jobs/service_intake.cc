@@ -1,0 +1,110 @@
+// The calls that take in data and jobs.
+
+#include <spdlog/spdlog.h>
+
+#include <utility>
+
+#include "base/status.h"
+#include "server/jobs/guarded.h"
+#include "server/jobs/limits.h"
+#include "server/jobs/service.h"
+
+namespace hmcd::jobs {
+
+absl::StatusOr<std::unique_ptr<Service::Upload>> Service::BeginUpload(const Caller& caller) {
+  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<store::Upload> file, store_.BeginUpload());
+  return std::unique_ptr<Upload>(new Upload{caller, {quotas_, caller.user.name}, std::move(file)});
+}
+
+absl::Status Service::AddToUpload(Upload& upload, absl::string_view bytes) {
+  HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
+  if (upload.file->size() + bytes.size() > kMostDataBytes)
+    return Invalid("the data are over the limit of ", kMostDataBytes >> 30, " GiB");
+  HMCD_RETURN_IF_ERROR(upload.transit.Add(std::ssize(bytes)));
+  return upload.file->Append(bytes);
+}
+
+absl::StatusOr<v1::UploadDataResponse> Service::FinishUpload(Upload& upload) {
+  HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
+  HMCD_ASSIGN_OR_RETURN(const store::DataFile file, upload.file->Finish());
+  const std::string& owner = upload.caller.user.name;
+  const std::lock_guard lock(admission_mutex_);
+  HMCD_ASSIGN_OR_RETURN(const int64_t more, quotas_.BytesToOwn(owner, file.hash, file.size));
+  HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(owner, more));
+  HMCD_RETURN_IF_ERROR(store_.KeepUpload(*upload.file, file, owner));
+  v1::UploadDataResponse response;
+  response.set_hash(file.hash);
+  response.set_size_bytes(file.size);
+  return response;
+}
+
+absl::StatusOr<std::optional<v1::Job>> Service::JobOfRequest(const Caller& caller,
+                                                             const v1::CreateJobRequest& request) {
+  if (request.request_id().empty() || request.validate_only()) return std::nullopt;
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
+                        store_.JobsOfRequest(caller.user.name, request.request_id()));
+  if (serials.empty()) return std::nullopt;
+  HMCD_ASSIGN_OR_RETURN(const Snapshot snapshot, catalog_.Peek(serials[0]));
+  return snapshot.WithProgress();
+}
+
+absl::Status Service::CheckQuotas(const NewJob& job) {
+  const v1::Job& record = job.record;
+  HMCD_ASSIGN_OR_RETURN(
+      const int64_t data_bytes,
+      quotas_.BytesToOwn(record.owner(), record.spec().data().hash(), job.data_bytes));
+  HMCD_RETURN_IF_ERROR(quotas_.CheckToQueue(record));
+  return quotas_.CheckStorage(record.owner(), record.storage_bytes() + data_bytes);
+}
+
+absl::StatusOr<v1::Job> Service::CreateJob(const Caller& caller,
+                                           const v1::CreateJobRequest& request) {
+  HMCD_ASSIGN_OR_RETURN(std::optional<v1::Job> earlier, JobOfRequest(caller, request));
+  if (earlier) return *std::move(earlier);
+  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, caller.user, request));
+  if (request.validate_only()) {
+    HMCD_RETURN_IF_ERROR(CheckQuotas(job));
+    *job.record.mutable_plan() = Describe(job.plan);
+    return job.record;
+  }
+  while (true) {
+    job.record.set_name(RandomJobName());
+    absl::StatusOr<v1::Job> admitted = Admit(request, job);
+    if (admitted.ok()) return admitted;
+    // The first try of the same request may have got in meanwhile.
+    HMCD_ASSIGN_OR_RETURN(earlier, JobOfRequest(caller, request));
+    if (earlier) return *std::move(earlier);
+    if (!absl::IsAlreadyExists(admitted.status())) return admitted;
+  }
+}
+
+// The run starts while the disk is still at work on the job. No one can find the job before that
+// has ended, and the run's own writes come after it.
+absl::StatusOr<v1::Job> Service::Admit(const v1::CreateJobRequest& request, NewJob& job) {
+  store::JobRecord record{{}, job.record, {}};
+  record.chains.resize(job.record.spec().sampling().chains());
+  bool launched = false;
+  const auto launch = [&](store::Serial serial) {
+    record.serial = serial;
+    launched = true;
+    roster_.AddNew(catalog_.Adopt(record, job.parameters), std::move(job.plan));
+  };
+  const v1::Data& data = request.job().spec().data();
+  const std::lock_guard lock(admission_mutex_);
+  HMCD_RETURN_IF_ERROR(CheckQuotas(job));
+  const store::Store::NewJob added{job.record, request.request_id(), job.parameters,
+                                   data.has_hash() ? nullptr : &data.content(), launch};
+  const absl::Status status = Guarded([&] { return store_.AddJob(added).status(); });
+  if (!status.ok() && launched) {
+    roster_.Halt(record.serial);
+    roster_.Remove(record.serial);
+    catalog_.Forget(record.serial);
+  }
+  HMCD_RETURN_IF_ERROR(status);
+  roster_.Confirm(record.serial);
+  spdlog::info("job {} of {} is queued: {} parameters, {} rows", IdOf(job.record),
+               job.record.owner(), job.record.parameter_count(), job.record.rows_used());
+  return SnapshotOf(std::move(record)).WithProgress();
+}
+
+}  // namespace hmcd::jobs

@@ -1,0 +1,30 @@
+#ifndef HMCD_SERVER_OPTIONS_H_
+#define HMCD_SERVER_OPTIONS_H_
+
+#include <string>
+
+#include "server/jobs/policy.h"
+
+namespace hmcd {
+
+inline constexpr int kMostThreads = 4096;
+
+// What the command line and the configuration file say. docs/server.md has their meanings.
+struct ServeOptions {
+  std::string state;
+  int threads = 0;  // 0 for as many as the process may use.
+  std::string listen;
+  std::string http;
+  std::string tls_cert;
+  std::string tls_key;
+  bool plaintext = false;
+  bool no_auth = false;
+  std::string log_format = "text";
+  jobs::Policy policy;
+  bool embedded = false;
+  double idle_seconds = 600;  // After which an embedded server leaves.
+};
+
+}  // namespace hmcd
+
+#endif  // HMCD_SERVER_OPTIONS_H_

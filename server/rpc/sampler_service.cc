@@ -1,0 +1,162 @@
+#include "server/rpc/sampler_service.h"
+
+#include <utility>
+
+#include "hmcd/v1/service.grpc.pb.h"
+#include "server/rpc/reactors.h"
+
+namespace hmcd::rpc {
+namespace {
+
+using google::protobuf::Empty;
+using jobs::Caller;
+using Reactor = grpc::ServerUnaryReactor;
+template <typename Response>
+using Writer = grpc::ServerWriteReactor<Response>;
+
+class SamplerService final : public v1::Sampler::CallbackService {
+ public:
+  SamplerService(jobs::Service& service, Calls& calls, Server::Options options)
+      : service_(service), calls_(calls), options_(std::move(options)) {}
+
+  // On the Unix socket these two answer at once, so that neither sees the other in progress.
+  Reactor* GetServer(Context* context, const v1::GetServerRequest* request,
+                     v1::Server* response) override {
+    const auto describe = [this](const Caller& /*caller*/) -> absl::StatusOr<v1::Server> {
+      v1::Server server = service_.GetServer();
+      server.set_embedded(options_.embedded);
+      return server;
+    };
+    if (!IsOnUnixSocket(*context))
+      return new UnaryReactor(calls_, *context, *request, *response, describe);
+    *response = *describe(jobs::LocalCaller());
+    return Reply(context, request, absl::OkStatus());
+  }
+
+  Reactor* StopServer(Context* context, const v1::StopServerRequest* request,
+                      Empty* response) override {
+    const auto refuse = [](const Caller& /*caller*/) -> absl::StatusOr<Empty> {
+      return absl::PermissionDeniedError("the server can be stopped only through its Unix socket");
+    };
+    if (!IsOnUnixSocket(*context))
+      return new UnaryReactor(calls_, *context, *request, *response, refuse);
+    if (request->only_if_idle() && (service_.HasRunningJobs() || !calls_.IdleSince()))
+      return Reply(context, request, absl::FailedPreconditionError("the server is in use"));
+    options_.on_stop_request();
+    return Reply(context, request, absl::OkStatus());
+  }
+
+  Reactor* ListModels(Context* context, const v1::ListModelsRequest* request,
+                      v1::ListModelsResponse* response) override {
+    return Unary(&jobs::Service::ListModels, context, request, response);
+  }
+  Reactor* GetUsage(Context* context, const v1::GetUsageRequest* request,
+                    v1::Usage* response) override {
+    return Unary(&jobs::Service::GetUsage, context, request, response);
+  }
+  Reactor* DeleteUploads(Context* context, const v1::DeleteUploadsRequest* request,
+                         v1::DeleteUploadsResponse* response) override {
+    return Unary(&jobs::Service::DeleteUploads, context, request, response);
+  }
+  Reactor* CreateJob(Context* context, const v1::CreateJobRequest* request,
+                     v1::Job* response) override {
+    return Unary(&jobs::Service::CreateJob, context, request, response);
+  }
+  Reactor* GetJob(Context* context, const v1::GetJobRequest* request, v1::Job* response) override {
+    return Unary(&jobs::Service::GetJob, context, request, response);
+  }
+  Reactor* ListJobs(Context* context, const v1::ListJobsRequest* request,
+                    v1::ListJobsResponse* response) override {
+    return Unary(&jobs::Service::ListJobs, context, request, response);
+  }
+  Reactor* CancelJob(Context* context, const v1::CancelJobRequest* request,
+                     v1::Job* response) override {
+    return Unary(&jobs::Service::CancelJob, context, request, response);
+  }
+  Reactor* ExtendJob(Context* context, const v1::ExtendJobRequest* request,
+                     v1::Job* response) override {
+    return Unary(&jobs::Service::ExtendJob, context, request, response);
+  }
+  Reactor* ShareJob(Context* context, const v1::ShareJobRequest* request,
+                    v1::Job* response) override {
+    return Unary(&jobs::Service::ShareJob, context, request, response);
+  }
+  Reactor* DeleteJob(Context* context, const v1::DeleteJobRequest* request,
+                     Empty* response) override {
+    return Unary(&jobs::Service::DeleteJob, context, request, response);
+  }
+  Reactor* GetSummary(Context* context, const v1::GetSummaryRequest* request,
+                      v1::Summary* response) override {
+    return Unary(&jobs::Service::GetSummary, context, request, response);
+  }
+
+  grpc::ServerReadReactor<v1::UploadDataRequest>* UploadData(
+      Context* context, v1::UploadDataResponse* response) override {
+    return new UploadReactor(calls_, service_, *context, *response);
+  }
+  Writer<v1::WatchJobResponse>* WatchJob(Context* context,
+                                         const v1::WatchJobRequest* request) override {
+    return new StreamReactor<v1::WatchJobResponse>(
+        calls_, *context, *request, [this, request](const Caller& caller, jobs::Waker waker) {
+          return service_.WatchJob(caller, *request, std::move(waker));
+        });
+  }
+  Writer<v1::ReadDrawsResponse>* ReadDraws(Context* context,
+                                           const v1::ReadDrawsRequest* request) override {
+    return Finite(&jobs::Service::ReadDraws, context, request);
+  }
+  Writer<v1::ReadTrajectoriesResponse>* ReadTrajectories(
+      Context* context, const v1::ReadTrajectoriesRequest* request) override {
+    return Finite(&jobs::Service::ReadTrajectories, context, request);
+  }
+  Writer<v1::PredictResponse>* Predict(Context* context,
+                                       const v1::PredictRequest* request) override {
+    return Finite(&jobs::Service::Predict, context, request);
+  }
+  Writer<v1::LooResponse>* Loo(Context* context, const v1::LooRequest* request) override {
+    return Finite(&jobs::Service::Loo, context, request);
+  }
+
+ private:
+  Reactor* Reply(Context* context, const google::protobuf::Message* request,
+                 const absl::Status& status) {
+    const grpc::Status outcome = Call(calls_, *context, request->GetDescriptor()).Conclude(status);
+    Reactor* reactor = context->DefaultReactor();
+    reactor->Finish(outcome);
+    return reactor;
+  }
+
+  template <typename Request, typename Response>
+  Reactor* Unary(absl::StatusOr<Response> (jobs::Service::*method)(const Caller&, const Request&),
+                 Context* context, const Request* request, Response* response) {
+    return new UnaryReactor(calls_, *context, *request, *response,
+                            [this, method, request](const Caller& caller) {
+                              return (service_.*method)(caller, *request);
+                            });
+  }
+
+  // A stream that never waits.
+  template <typename Request, typename Response>
+  Writer<Response>* Finite(jobs::StreamOr<Response> (jobs::Service::*method)(const Caller&,
+                                                                             const Request&),
+                           Context* context, const Request* request) {
+    return new StreamReactor<Response>(
+        calls_, *context, *request,
+        [this, method, request](const Caller& caller, const jobs::Waker&) {
+          return (service_.*method)(caller, *request);
+        });
+  }
+
+  jobs::Service& service_;
+  Calls& calls_;
+  const Server::Options options_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> NewSamplerService(jobs::Service& service, Calls& calls,
+                                                 const Server::Options& options) {
+  return std::make_unique<SamplerService>(service, calls, options);
+}
+
+}  // namespace hmcd::rpc
