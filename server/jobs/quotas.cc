@@ -60,6 +60,7 @@ absl::Status Quotas::Transit::Add(int64_t bytes) {
 
 absl::StatusOr<int64_t> Quotas::BytesToOwn(const std::string& user, const std::string& hash,
                                            int64_t size) const {
+  if (!policy_.QuotaOf(user).storage_bytes) return 0;  // Nothing will be held against it.
   HMCD_ASSIGN_OR_RETURN(const bool owned, store_.OwnsData(user, hash));
   return owned ? 0 : size;
 }

@@ -12,6 +12,7 @@
 #include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/service.h"
+#include "server/jobs/settings.h"
 #include "server/jobs/target_ess.h"
 
 namespace hmcd::jobs {
@@ -94,9 +95,7 @@ absl::StatusOr<v1::Job> Service::CancelJob(const Caller& caller,
 absl::StatusOr<v1::Job> Service::ExtendJob(const Caller& caller,
                                            const v1::ExtendJobRequest& request) {
   return Change(caller, request.name(), [&](const JobPointer& job) {
-    if (request.draws() < 1 || request.draws() > kMostIterations)
-      return Invalid("--draws is ", request.draws(), "; it must be between 1 and ",
-                     kMostIterations);
+    HMCD_RETURN_IF_ERROR(CheckBetween("--draws", true, request.draws(), 1, kMostIterations));
     HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
     HMCD_ASSIGN_OR_RETURN(const bool repeated,
                           store_.WasChangedBy(job->serial(), request.request_id()));

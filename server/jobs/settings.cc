@@ -17,12 +17,6 @@ namespace {
 using Numbers = google::protobuf::RepeatedField<double>;
 using sampler::MetricKind;
 
-absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, int64_t low,
-                          int64_t high) {
-  if (!given || (value >= low && value <= high)) return absl::OkStatus();
-  return Invalid(option, " is ", value, "; it must be between ", low, " and ", high);
-}
-
 absl::Status CheckPositive(absl::string_view option, const Numbers& values) {
   for (const double value : values) {
     if (!(value > 0 && std::isfinite(value)))
@@ -201,6 +195,12 @@ absl::Status SetStartParameters(const v1::Init& init, const std::vector<std::str
 }
 
 }  // namespace
+
+absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, int64_t low,
+                          int64_t high) {
+  if (!given || (value >= low && value <= high)) return absl::OkStatus();
+  return Invalid(option, " is ", value, "; it must be between ", low, " and ", high);
+}
 
 bool IsHandTuned(const v1::Sampling& sampling) {
   return !sampling.hmc().step_size().empty() || !sampling.metropolis().proposal_variance().empty();

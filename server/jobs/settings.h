@@ -16,6 +16,9 @@ bool IsHandTuned(const v1::Sampling& sampling);
 // Whether any setting speaks of the model's own coordinates, which rules out preconditioning.
 bool NeedsPlainCoordinates(const v1::Sampling& sampling);
 
+absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, int64_t low,
+                          int64_t high);
+
 // The checks that need no model, to be made before any data are read.
 absl::Status CheckRanges(const v1::Sampling& sampling);
 

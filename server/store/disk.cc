@@ -8,8 +8,8 @@
 #include <cerrno>
 #include <cstring>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "base/files.h"
 
 namespace hmcd::store {
 namespace {
@@ -41,10 +41,8 @@ absl::Status WriteFault() {
 }
 
 absl::Status Sync(const std::filesystem::path& path) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return WriteFault();
-  const absl::Cleanup closer = [descriptor] { close(descriptor); };
-  return fsync(descriptor) == 0 ? absl::OkStatus() : WriteFault();
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  return file.valid() && fsync(file.number()) == 0 ? absl::OkStatus() : WriteFault();
 }
 
 }  // namespace hmcd::store
