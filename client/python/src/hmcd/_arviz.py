@@ -1,0 +1,148 @@
+"""A fit as ArviZ's data: an InferenceData for its versions 0.x, and a DataTree from 1.0."""
+
+import contextlib
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmcd import _api as api
+from hmcd import _records as records
+from hmcd._draws import Draws
+from hmcd._errors import StateError, require
+from hmcd._prediction import predict
+
+if TYPE_CHECKING:
+    from hmcd._fit import Fit
+
+SAMPLE_DIMENSIONS = ("chain", "draw")
+
+_STATISTICS = {
+    "lp__": ("lp", float),
+    "accept_stat__": ("acceptance_rate", float),
+    "stepsize__": ("step_size", float),
+    "treedepth__": ("tree_depth", int),
+    "n_leapfrog__": ("n_steps", int),
+    "divergent__": ("diverging", bool),
+    "energy__": ("energy", float),
+}
+_CONTINUOUS = ("gaussian", "student")
+
+
+def to_arviz(fit: "Fit", log_likelihood: bool, posterior_predictive: bool, warmup: bool) -> Any:
+    require("arviz", "to_arviz()")
+    groups = {"posterior": _posterior(fit.draws), "sample_stats": sample_stats(fit.draws)}
+    if warmup:
+        early = fit.read_draws(warmup=True)
+        groups |= {
+            "warmup_posterior": _posterior(early),
+            "warmup_sample_stats": sample_stats(early),
+        }
+    if log_likelihood or posterior_predictive:
+        groups |= _observations(fit, log_likelihood, posterior_predictive)
+    elif fit.rows_used:
+        # A job that didn't keep every parameter predicts nothing.
+        with contextlib.suppress(StateError):
+            groups |= _observations(fit, log_likelihood=False, posterior_predictive=False)
+    for group in groups.values():
+        group.attrs |= {
+            "inference_library": "hmcd",
+            "inference_library_version": fit._record.server_version,
+            "job": fit.job.id,
+        }
+    return bundle(groups)
+
+
+def is_modern(arviz: Any) -> bool:
+    return not arviz.__version__.startswith("0.")
+
+
+def bundle(groups: Mapping[str, Any]) -> Any:
+    arviz = require("arviz", "to_arviz()")
+    if is_modern(arviz):
+        return require("xarray", "to_arviz()").DataTree.from_dict(groups)
+    return arviz.InferenceData(**groups)
+
+
+def dataset(variables: Mapping[str, Any], coordinates: Mapping[str, Any] | None = None) -> Any:
+    """Of (dimensions, values). Dimensions with no `coordinates` count from 0."""
+    data = require("xarray", "to_arviz()").Dataset(variables, coordinates)
+    return data.assign_coords(
+        {name: np.arange(size) for name, size in data.sizes.items() if name not in data.coords}
+    )
+
+
+def sample_stats(draws: Draws) -> Any:
+    variables: dict[str, Any] = {}
+    for statistic, values in draws.stats.items():
+        name, kind = _STATISTICS.get(statistic, (statistic, float))
+        variables[name] = (
+            SAMPLE_DIMENSIONS,
+            values.astype(kind if np.isfinite(values).all() else float),
+        )
+    return dataset(variables)
+
+
+class Namer:
+    """Gives names that xarray and netCDF take: distinct, and with no "/"."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = {*SAMPLE_DIMENSIONS, "sample", *taken}
+
+    def __call__(self, name: str) -> str:
+        name = name.replace("/", "\N{DIVISION SLASH}")
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        return name
+
+
+def _posterior(draws: Draws) -> Any:
+    name_for = Namer()
+    layout = draws._layout.variables
+    names = {name: name_for(name) for name in layout}
+    variables: dict[str, Any] = {}
+    coordinates: dict[str, Any] = {}
+    for name, variable in layout.items():
+        axes = {name_for(dimension): labels for dimension, labels in variable.axes}
+        variables[names[name]] = (*SAMPLE_DIMENSIONS, *axes), np.array(draws[name])
+        coordinates |= axes
+    return dataset(variables, coordinates)
+
+
+def _observations(fit: "Fit", log_likelihood: bool, posterior_predictive: bool) -> dict[str, Any]:
+    request = api.PredictRequest(
+        name=fit._record.name,
+        log_likelihood_draws=log_likelihood,
+        response_draws=posterior_predictive,
+        max_draws=0 if log_likelihood or posterior_predictive else 1,
+    )
+    prediction = predict(fit._connection, request)
+    rows = np.flatnonzero(~np.isnan(prediction["observed"]))
+    name = response_name(fit._record)
+    chains, count, _ = fit.draws.array.shape
+
+    def group(values: Any, dimensions: tuple[str, ...]) -> Any:
+        return dataset({name: ((*dimensions, "row"), values)}, {"row": rows})
+
+    def by_chain(array: str) -> Any:
+        # The job may have gone on since the fit was made.
+        return prediction._array(array)[:, rows].reshape(chains, -1, len(rows))[:, :count]
+
+    groups = {"observed_data": group(as_response(fit._record, prediction["observed"][rows]), ())}
+    if log_likelihood:
+        groups["log_likelihood"] = group(by_chain("log_likelihood_draws"), SAMPLE_DIMENSIONS)
+    if posterior_predictive:
+        replicates = as_response(fit._record, by_chain("response_draws"))
+        groups["posterior_predictive"] = group(replicates, SAMPLE_DIMENSIONS)
+    return groups
+
+
+def response_name(record: api.Job) -> str:
+    return Namer(["row"])(record.response or "y")
+
+
+def as_response(record: api.Job, values: Any) -> Any:
+    """ArviZ tells counts from measurements by their type."""
+    counts = records.family(record) not in _CONTINUOUS and (np.abs(values) < 2**63).all()
+    return values.astype(np.int64) if counts else values

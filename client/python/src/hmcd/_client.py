@@ -1,0 +1,209 @@
+"""A server, and the jobs that can be given to it."""
+
+import os
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Self, Unpack
+
+from numpy.typing import ArrayLike
+
+from hmcd import _api as api
+from hmcd import _records as records
+from hmcd import _reports as reports
+from hmcd._connection import Connection
+from hmcd._data import Data
+from hmcd._density import Function
+from hmcd._errors import InputError, fit_warnings, warn
+from hmcd._fit import Fit
+from hmcd._hosting import host
+from hmcd._job import Job
+from hmcd._options import FitOptions, RegressionOptions, SamplingOptions, given
+from hmcd._request import any_job, is_formula, regression_job
+
+_LARGEST_JOB_PAGE = 1000
+
+
+def connect(
+    address: str | None = None,
+    *,
+    token: str | None = None,
+    ca_file: str | os.PathLike[str] | None = None,
+    state: str | os.PathLike[str] | None = None,
+    program: str | os.PathLike[str] | None = None,
+    reconnect: float | None = None,
+) -> "Client":
+    """Connects to `address`, else to $HMCD_SERVER, else to the embedded server, which it starts.
+
+    Args:
+        address: HOST:PORT, which means TLS except on loopback; https://HOST:PORT,
+            http://HOST:PORT or unix:PATH.
+        token: By default $HMCD_TOKEN.
+        ca_file: PEM certificates to trust in place of the usual ones.
+        state: The embedded server's folder; by default $HMCD_STATE, else $XDG_STATE_HOME/hmcd.
+        program: The hmcd to start; by default $HMCD_PROGRAM, else the one beside Python or on PATH.
+        reconnect: For how many seconds to try to regain a lost server. By default 15 minutes while
+            following a job, and otherwise 30 seconds.
+    """
+    paths = [Path(path).expanduser() if path else None for path in (ca_file, state, program)]
+    connection = Connection(address, token, paths[0], paths[1], paths[2], reconnect)
+    connection.greet()
+    return Client(connection)
+
+
+class Client:
+    """What `connect` returns. Several threads may use it at once.
+
+    A `model` is a formula, the name of one of `models()`, or a function.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def fit(
+        self,
+        formula: str,
+        data: Data,
+        *,
+        progress: bool | None = None,
+        **options: Unpack[FitOptions],
+    ) -> Fit:
+        """As `hmcd.fit`, on this server."""
+        job = regression_job(self._connection, formula, data, given(options, FitOptions), progress)
+        return Job._run(self._connection, self._creation(job), None, progress)
+
+    def sample(
+        self,
+        model: str | Function,
+        data: Data | None = None,
+        *,
+        gradient: Function | None = None,
+        names: Sequence[str] | None = None,
+        progress: bool | None = None,
+        **options: Unpack[SamplingOptions],
+    ) -> Fit:
+        """As `hmcd.sample`, on this server."""
+        if is_formula(model):
+            raise InputError("a formula is for fit(); sample() takes a function or a model's name")
+        chosen = given(options, SamplingOptions)
+        job, density = any_job(self._connection, model, data, gradient, names, chosen, progress)
+        return Job._run(self._connection, self._creation(job), density, progress)
+
+    def submit(
+        self,
+        model: str | Function,
+        data: Data | None = None,
+        *,
+        gradient: Function | None = None,
+        names: Sequence[str] | None = None,
+        progress: bool | None = None,
+        **options: Unpack[FitOptions],
+    ) -> Job:
+        """Starts a job, and does not wait. That of a function is paused until its `resume`."""
+        chosen = given(options, FitOptions)
+        job, _ = any_job(self._connection, model, data, gradient, names, chosen, progress)
+        record = self._creation(job)()
+        warn(fit_warnings(record.warnings))
+        return Job(self._connection, record)
+
+    def dry_run(
+        self,
+        model: str | Function,
+        data: Data | None = None,
+        *,
+        gradient: Function | None = None,
+        names: Sequence[str] | None = None,
+        **options: Unpack[FitOptions],
+    ) -> reports.Plan:
+        """Checks everything as `submit` would, and says what the job would do."""
+        job, _ = any_job(self._connection, model, data, gradient, names, given(options, FitOptions))
+        request = api.CreateJobRequest(job=job, validate_only=True)
+        return reports.plan_of(self._connection.call("CreateJob", request, api.Job))
+
+    def check_gradient(
+        self,
+        model: str | Function,
+        data: Data | None = None,
+        *,
+        gradient: Function | None = None,
+        names: Sequence[str] | None = None,
+        init: Mapping[str, float] | ArrayLike | None = None,
+        seed: int | None = None,
+        **options: Unpack[RegressionOptions],
+    ) -> reports.GradientCheck:
+        """As `hmcd.check_gradient`, on this server."""
+        chosen = given(options, RegressionOptions)
+        chosen |= given({"init": init, "seed": seed}, SamplingOptions)
+        job, density = any_job(self._connection, model, data, gradient, names, chosen)
+        request = api.CheckGradientRequest(spec=job.spec)
+        if density is None:
+            check = self._connection.call("CheckGradient", request, api.GradientCheck)
+        else:
+            check = host(self._connection, api.HostModelRequest(check=request), density)
+        return reports.check_of(check)
+
+    def job(self, id: str) -> Job:
+        """By its id, a unique prefix of that, or "last" for your newest."""
+        request = api.GetJobRequest(name=f"jobs/{records.job_id(id)}")
+        return Job(self._connection, self._connection.call("GetJob", request, api.Job))
+
+    def jobs(self, limit: int | None = 20) -> list[Job]:
+        """Those that you may read, the newest first; with a `limit` of None, all."""
+        jobs: list[Job] = []
+        request = api.ListJobsRequest(page_size=_LARGEST_JOB_PAGE)
+        while limit is None or len(jobs) < limit:
+            if limit is not None:
+                request.page_size = min(limit - len(jobs), _LARGEST_JOB_PAGE)
+            page = self._connection.call("ListJobs", request, api.ListJobsResponse)
+            jobs += (Job(self._connection, record) for record in page.jobs)
+            request.page_token = page.next_page_token
+            if not request.page_token:
+                break
+        return jobs
+
+    def models(self) -> dict[str, reports.Model]:
+        """The server's registry, by name."""
+        models: dict[str, reports.Model] = {}
+        request = api.ListModelsRequest()
+        while True:
+            page = self._connection.call("ListModels", request, api.ListModelsResponse)
+            models |= {model.name: reports.model_of(model) for model in page.models}
+            request.page_token = page.next_page_token
+            if not request.page_token:
+                return models
+
+    def status(self) -> reports.ServerStatus:
+        """The server, who you are to it, and your quotas."""
+        server = self._connection.call("GetServer", api.GetServerRequest(), api.Server)
+        usage = self._connection.call("GetUsage", api.GetUsageRequest(), api.Usage)
+        return reports.server_status_of(server, usage)
+
+    def prune(self) -> int:
+        """Deletes your uploads of which no job was made, and counts them."""
+        request = api.DeleteUploadsRequest()
+        reply = self._connection.call("DeleteUploads", request, api.DeleteUploadsResponse)
+        return reply.deleted_count
+
+    def close(self) -> None:
+        """Lets the connection go. A later call, by a Job or a Fit too, opens another."""
+        self._connection.hang_up()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Client of {self._connection.description}>"
+
+    def _creation(self, job: api.Job) -> Callable[[], api.Job]:
+        """A call that makes one job, however often it is made."""
+        request = api.CreateJobRequest(job=job, request_id=uuid.uuid4().hex)
+
+        def create() -> api.Job:
+            record = self._connection.call("CreateJob", request, api.Job)
+            records.log_notes(record.notes)
+            return record
+
+        return create

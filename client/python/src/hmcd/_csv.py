@@ -1,0 +1,45 @@
+"""Writes CSV as `hmc` does."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+_CELLS_AT_ONCE = 1 << 16
+_NOT_FINITE = {"nan": "NaN", "inf": "Inf", "-inf": "-Inf"}
+
+
+def create(path: str | os.PathLike[str]) -> TextIO:
+    return Path(path).expanduser().open("w", encoding="utf-8", newline="")
+
+
+def write(file: TextIO, header: Iterable[str], columns: Sequence[NDArray[Any]]) -> None:
+    file.write(",".join(map(_text_cell, header)) + "\n")
+    write_rows(file, columns)
+
+
+def write_rows(file: TextIO, columns: Sequence[NDArray[Any]]) -> None:
+    step = _CELLS_AT_ONCE // len(columns) + 1
+    for start in range(0, len(columns[0]), step):
+        cells = (_cells(column[start : start + step]) for column in columns)
+        file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+
+def _cells(values: NDArray[Any]) -> Iterable[str]:
+    if values.dtype.kind in "biu":
+        return map(str, values.astype(np.int64).tolist())
+    if values.dtype.kind == "f":
+        return (_NOT_FINITE.get(x) or x.removesuffix(".0") for x in map(repr, values.tolist()))
+    return map(_text_cell, values.tolist())
+
+
+def _text_cell(text: str) -> str:
+    # A spreadsheet would run such a cell, and may split at a semicolon or a tab too.
+    if text.lstrip(" \t\r\n").startswith(("=", "+", "-", "@")):
+        text = "'" + text
+    if any(mark in text for mark in ',;\t"\r\n'):
+        return '"' + text.replace('"', '""') + '"'
+    return text

@@ -1,0 +1,260 @@
+"""A job on a server."""
+
+import contextlib
+import threading
+import time
+import uuid
+from collections.abc import Callable, Generator, Iterator
+from typing import Self
+
+from google.protobuf.empty_pb2 import Empty
+
+from hmcd import _api as api
+from hmcd import _records as records
+from hmcd._blocks import Assembler
+from hmcd._connection import Connection, Stopper
+from hmcd._density import Density, Function, trial_point
+from hmcd._draws import Block
+from hmcd._errors import (
+    Error,
+    FitWarning,
+    InputError,
+    JobError,
+    NotFoundError,
+    UnavailableError,
+    warn,
+)
+from hmcd._fit import Fit
+from hmcd._hosting import host
+from hmcd._options import Patterns, assign, texts
+from hmcd._progress import Bar
+from hmcd._status import JobStatus, status_of
+from hmcd._stream import Stream
+from hmcd._summary import read_summary
+from hmcd._text import printable, shortened
+from hmcd._wording import for_python
+
+_POLL_SECONDS = 0.25
+
+
+class Job:
+    """A run of chains. It belongs to the server, and goes on when this program ends."""
+
+    def __init__(self, connection: Connection, record: api.Job) -> None:
+        self._connection = connection
+        self._record = record  # As it was last seen.
+        self._path = record.name
+        self.id = records.job_id(record.name)
+        self.name = record.display_name or None
+        #: The formula, or the name of the model.
+        self.model = records.model(record)
+        self.seed = record.spec.sampling.seed
+
+    def status(self) -> JobStatus:
+        return status_of(self._refresh())
+
+    def result(self, *, timeout: float | None = None, progress: bool | None = None) -> Fit:
+        """Waits for the end. Ctrl-C or a TimeoutError only leaves: the job goes on.
+
+        Raises JobError if the job fails or is cancelled.
+        """
+        stopper = Stopper()
+        timer = threading.Timer(timeout or 0, stopper.stop)
+        if timeout is not None and self._refresh().state not in records.ENDED:
+            timer.start()
+        try:
+            with Bar(progress) as bar:
+                summary = self._follow(bar, stopper)
+        except UnavailableError as error:
+            error.add_note(f"The job is not cancelled. To wait again: {self._recipe()}.result()")
+            raise
+        finally:
+            timer.cancel()
+        if self._record.state not in records.ENDED:
+            raise TimeoutError(f"job {self.id} is still {records.state(self._record)}")
+        self._require_success()
+        fit = Fit(self, read_summary(self._connection, self._path, (), summary))
+        warn(fit.warnings)
+        return fit
+
+    def snapshot(self) -> Fit:
+        """The draws so far, whatever the job's state: as many of each chain as the shortest has."""
+        self._refresh()
+        return Fit(self, read_summary(self._connection, self._path, ()))
+
+    def stream(
+        self, params: Patterns | None = None, *, warmup: bool = False, thin: int = 1
+    ) -> Stream[Block]:
+        """Every draw once, from the first, as the chains make them; across lost connections too.
+
+        It ends with the job, and raises JobError if that failed.
+        """
+        request = api.WatchJobRequest(name=self._path, parameters=texts("params", params))
+        request.draws.statistics, request.draws.warmup = True, bool(warmup)
+        assign(request.draws, "thin", thin)
+
+        def blocks(stopper: Stopper) -> Generator[Block, None, None]:
+            assembler = Assembler(self._record)
+            for response in self._watch(request, stopper):
+                if (block := assembler.add(response)) is not None:
+                    yield block
+            if self._record.state == api.Job.FAILED:
+                self._require_success()
+
+        return Stream(blocks)
+
+    def watch(self) -> Stream[JobStatus]:
+        """The job's status whenever it changes, with R-hat and ESS. The last is how it ended."""
+        request = api.WatchJobRequest(name=self._path, summaries=api.WatchJobRequest.LIVE)
+
+        def updates(stopper: Stopper) -> Generator[JobStatus, None, None]:
+            summary = None
+            for response in self._watch(request, stopper):
+                summary = response.summary if response.HasField("summary") else summary
+                yield status_of(self._record, summary)
+
+        return Stream(updates)
+
+    def resume(
+        self, function: Function, *, gradient: Function | None = None, progress: bool | None = None
+    ) -> Fit:
+        """Computes a job's density until the job ends. It must be the one that the job began with.
+
+        Ctrl-C only leaves, and so pauses the job again.
+        """
+        return self._finish(self._density(function, gradient), progress)
+
+    def cancel(self) -> None:
+        """Stops the job, and keeps its draws."""
+        request = api.CancelJobRequest(name=self._path)
+        self._record = self._connection.call("CancelJob", request, api.Job)
+
+    def extend(self, draws: int) -> Self:
+        """Has each chain make so many more draws, with no new warm-up. It does not wait."""
+        self._record = self._extension(draws)()
+        return self
+
+    def share(self, *users: str) -> None:
+        """Lets them read the job and its data."""
+        request = api.ShareJobRequest(name=self._path, add_readers=users)
+        self._record = self._connection.call("ShareJob", request, api.Job)
+
+    def unshare(self, *users: str) -> None:
+        request = api.ShareJobRequest(name=self._path, remove_readers=users)
+        self._record = self._connection.call("ShareJob", request, api.Job)
+
+    def delete(self) -> None:
+        """Stops the job, and deletes it with its draws."""
+        # A call that is repeated may find that its first try worked.
+        with contextlib.suppress(NotFoundError):
+            self._connection.call("DeleteJob", api.DeleteJobRequest(name=self._path), Empty)
+
+    def __repr__(self) -> str:
+        record = self._record
+        if record.state not in records.ENDED:
+            with contextlib.suppress(Error):
+                request = api.GetJobRequest(name=self._path)
+                record = self._connection.call_once("GetJob", request, api.Job)
+        what = printable(shortened(self.name or records.title(record), 60))
+        return f"<Job {self.id}: {what}; {shortened(str(status_of(record)), 160)}>"
+
+    def _refresh(self) -> api.Job:
+        self._record = self._connection.call("GetJob", api.GetJobRequest(name=self._path), api.Job)
+        return self._record
+
+    def _recipe(self) -> str:
+        """The code that finds this job again."""
+        server = f'"{self._connection.address}", ...' if self._connection.address else ""
+        return f'hmcd.connect({server}).job("{self.id}")'
+
+    def _require_success(self) -> None:
+        if self._record.state == api.Job.CANCELLED:
+            raise JobError(f"job {self.id} was cancelled; snapshot() has its draws", self.id)
+        if self._record.state != api.Job.SUCCEEDED:
+            raise JobError(f"job {self.id} failed: {for_python(self._record.reason)}", self.id)
+
+    def _watch(
+        self, request: api.WatchJobRequest, stopper: Stopper
+    ) -> Iterator[api.WatchJobResponse]:
+        """Passes the stream on, and keeps the record current."""
+        for response in self._connection.stream("WatchJob", request, api.WatchJobResponse, stopper):
+            if response.HasField("job"):
+                self._record = response.job
+            elif response.HasField("progress"):
+                self._record.progress.CopyFrom(response.progress)
+            yield response
+
+    def _follow(self, bar: Bar, stopper: Stopper) -> api.Summary | None:
+        """Returns the first page of the last summary."""
+        summaries = api.WatchJobRequest.LIVE if bar.enabled else api.WatchJobRequest.FINAL
+        request = api.WatchJobRequest(name=self._path, summaries=summaries)
+        summary = None
+        for response in self._watch(request, stopper):
+            summary = response.summary if response.HasField("summary") else summary
+            if response.job.state == api.Job.PAUSED:
+                warn([FitWarning(self._why_paused(), "paused")])
+            if bar.enabled:
+                status = status_of(self._record, summary)
+                bar.show(status.progress, str(status), at_once=bool(response.job.reason))
+        return summary
+
+    def _why_paused(self) -> str:
+        advice = "; resume(function) takes it up" if records.is_hosted(self._record) else ""
+        return f"job {self.id} is paused: {for_python(self._record.reason)}{advice}"
+
+    def _extension(self, draws: int) -> Callable[[], api.Job]:
+        """A call that extends the job once, however often it is made."""
+        request = api.ExtendJobRequest(name=self._path, request_id=uuid.uuid4().hex)
+        assign(request, "draws", draws)
+        return lambda: self._connection.call("ExtendJob", request, api.Job)
+
+    def _density(self, function: Function, gradient: Function | None) -> Density:
+        spec = self._refresh().spec
+        if not records.is_hosted(self._record):
+            raise InputError(f"job {self.id} runs on the server, and takes no function")
+        point = trial_point(spec.hosted_model.parameters, spec.sampling.init)
+        return Density.tried_at(point, function, gradient, spec.hosted_model.density_only)
+
+    def _finish(self, density: Density | None, progress: bool | None) -> Fit:
+        if density is None:
+            return self.result(progress=progress)
+        with Bar(progress) as bar:
+            due = time.monotonic() + _POLL_SECONDS
+
+            # A watcher in another thread would take turns with the function for the interpreter.
+            def show_progress() -> None:
+                nonlocal due
+                if time.monotonic() >= due:
+                    status = self.status()
+                    bar.show(status.progress, str(status))
+                    due = time.monotonic() + _POLL_SECONDS
+
+            opening = api.HostModelRequest(name=self._path)
+            host(self._connection, opening, density, show_progress if bar.enabled else None)
+        fit = self.result(progress=False)
+        fit._density = density
+        return fit
+
+    @classmethod
+    def _run(
+        cls,
+        connection: Connection,
+        start: Callable[[], api.Job],
+        density: Density | None,
+        progress: bool | None,
+    ) -> Fit:
+        """Sets a job going and sees it to its end. Ctrl-C cancels it. `start` may be repeated."""
+        job = None
+        try:
+            job = cls(connection, start())
+            return job._finish(density, progress)
+        except KeyboardInterrupt as interrupt:
+            try:
+                # The server may have a job whose name hasn't come yet.
+                job = job or cls(connection, start())
+                job.cancel()
+            except Error as error:
+                interrupt.add_note(f"The job could not be cancelled: {error}")
+            else:
+                interrupt.add_note(f"The job has stopped. Its draws: {job._recipe()}.snapshot()")
+            raise interrupt.with_traceback(None) from None

@@ -1,0 +1,77 @@
+"""What a plot is drawn from, under names that are safe to show."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hmcd._arviz import SAMPLE_DIMENSIONS, Namer, as_response, bundle, dataset, sample_stats
+from hmcd._draws import Floats
+from hmcd._text import printable, shortened
+
+if TYPE_CHECKING:
+    from hmcd._fit import Fit
+
+_REPLICATES = 50
+_MOST_LAGS = 30
+_LONGEST_CAPTION = 40
+
+
+def caption(name: str) -> str:
+    """matplotlib would read what is between two dollar signs as a formula."""
+    return printable(shortened(name, _LONGEST_CAPTION)).replace("$", r"\$")
+
+
+@dataclass(frozen=True)
+class Material:
+    data: Any  # For ArviZ, with a variable for each parameter.
+    draws: Mapping[str, Floats]
+    reference: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        """The rows and columns for a panel for each parameter."""
+        count = len(self.draws)
+        columns = 2 if count == 4 else min(count, 3 if count <= 9 else 4)
+        return math.ceil(count / columns), columns
+
+    @property
+    def grid_size(self) -> tuple[float, float]:
+        rows, columns = self.grid
+        return 3.4 * columns + 0.6, 2.2 * rows + 0.4
+
+    @property
+    def lags(self) -> int:
+        return min(_MOST_LAGS, len(next(iter(self.draws.values()))[0]))
+
+    def list_size(self, row_height: float) -> tuple[float, float]:
+        """For one panel, with a row for each parameter."""
+        return 8, row_height * len(self.draws) + 1.2
+
+
+def posterior(fit: "Fit", names: Sequence[str], reference: Mapping[str, float]) -> Material:
+    source = fit.read_draws(names)
+    name_for = Namer()
+    captions = {name: name_for(caption(name)) for name in names}
+    draws = {captions[name]: source[name] for name in names}
+    groups = {
+        "posterior": dataset({name: (SAMPLE_DIMENSIONS, x) for name, x in draws.items()}),
+        "sample_stats": sample_stats(source),
+    }
+    marks = {captions[name]: float(value) for name, value in reference.items()}
+    return Material(bundle(groups), draws, marks)
+
+
+def replicates(fit: "Fit") -> Material:
+    prediction = fit.predict(draws=_REPLICATES)
+    used = ~np.isnan(prediction["observed"])
+    name = Namer(["row"])(caption(fit._record.response or "y"))
+    observed = as_response(fit._record, prediction["observed"][used])
+    drawn = as_response(fit._record, prediction.response_draws[np.newaxis, :, used])
+    groups = {
+        "observed_data": dataset({name: ("row", observed)}),
+        "posterior_predictive": dataset({name: ((*SAMPLE_DIMENSIONS, "row"), drawn)}),
+    }
+    return Material(bundle(groups), {name: drawn})

@@ -1,0 +1,71 @@
+"""Turns the arguments of fit or sample into a job for the server."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from hmcd import _api as api
+from hmcd import _options as options_
+from hmcd._connection import Connection
+from hmcd._data import Data, refuse_file_options, send
+from hmcd._density import Density, Function, parameter_names, trial_point
+from hmcd._errors import InputError
+
+
+def is_formula(model: object) -> bool:
+    return isinstance(model, str) and "~" in model
+
+
+def regression_job(
+    connection: Connection,
+    formula: object,
+    data: Data | None,
+    options: Mapping[str, Any],
+    progress: bool | None,
+) -> api.Job:
+    if not isinstance(formula, str):
+        raise InputError(
+            f'the formula comes first, as in fit("y ~ x", data); not a {type(formula).__name__}'
+        )
+    if data is None:
+        raise InputError("a formula needs data")
+    job = _sampling_job(options)
+    job.spec.regression.CopyFrom(options_.regression(formula, options))
+    job.spec.data.CopyFrom(send(connection, data, options, as_table=True, progress=progress))
+    return job
+
+
+def any_job(
+    connection: Connection,
+    model: str | Function,
+    data: Data | None,
+    gradient: Function | None,
+    names: Sequence[str] | None,
+    options: Mapping[str, Any],
+    progress: bool | None = None,
+) -> tuple[api.Job, Density | None]:
+    """For a formula, the name of a model, or a function; then with its density."""
+    if isinstance(model, str) and (gradient is not None or names is not None):
+        raise InputError("`gradient` and `names` are only for a model that is a function")
+    if is_formula(model):
+        return regression_job(connection, model, data, options, progress), None
+    refuse_file_options(options)
+    for option in options.keys() & options_.RegressionOptions.__annotations__:
+        raise InputError(f'`{option}` is only for a formula, such as "y ~ x"')
+    job = _sampling_job(options)
+    if isinstance(model, str):
+        job.spec.registered_model = model
+        if data is not None:
+            job.spec.data.CopyFrom(send(connection, data, {}, as_table=False, progress=progress))
+        return job, None
+    if data is not None:
+        raise InputError("a function takes no data; its start is given as init=...")
+    parameters = parameter_names(names, options.get("init"))
+    density = Density.tried_at(trial_point(parameters, job.spec.sampling.init), model, gradient)
+    job.spec.hosted_model.CopyFrom(density.describe(parameters))
+    return job, density
+
+
+def _sampling_job(options: Mapping[str, Any]) -> api.Job:
+    job = api.Job(spec=api.JobSpec(sampling=options_.sampling(options)))
+    options_.assign(job, "display_name", options.get("name", ""), "name")
+    return job

@@ -1,0 +1,97 @@
+"""Calls on the default server: that of $HMCD_SERVER, or else the embedded one."""
+
+import functools
+import os
+from collections.abc import Mapping, Sequence
+from typing import Unpack
+
+from numpy.typing import ArrayLike
+
+from hmcd._client import Client, connect
+from hmcd._data import Data
+from hmcd._density import Function
+from hmcd._fit import Fit
+from hmcd._options import FitOptions, RegressionOptions, SamplingOptions
+from hmcd._reports import GradientCheck
+
+_SETTINGS = ("HMCD_SERVER", "HMCD_TOKEN", "HMCD_STATE", "XDG_STATE_HOME", "HOME")
+
+
+def fit(
+    formula: str, data: Data, *, progress: bool | None = None, **options: Unpack[FitOptions]
+) -> Fit:
+    """Fits a regression. Ctrl-C cancels the job; the KeyboardInterrupt says where its draws are.
+
+    Args:
+        formula: As in R and lme4: "y ~ x + (1 | site)".
+        data: A pandas or Polars DataFrame, a dict of arrays or lists, a path or an open file.
+        progress: Whether to show a bar; by default on a terminal or in a notebook.
+        family: "gaussian" (the default), "binomial", "poisson", "negbinomial" or "student".
+        prior: By parameter, term, or the class "b", "sd" or "cor": {"b": "normal(0, 1)"}.
+        priors: The set that gives the other priors: "default" or "hmclearn".
+        prior_only: Samples the prior.
+        levels: By column, a factor's levels with the baseline first.
+        delimiter, decimal, encoding, skip, na: Override what is detected of a file.
+        chains, draws, warmup, thin, seed: By default 4 chains of 1,000 draws, and a random seed.
+        target_ess: Stops at this ESS and an R-hat of 1.01; `draws` is then the cap.
+        init: Starting values, by parameter.
+        keep: Patterns of the parameters to store.
+        name: Labels the job.
+        record_trajectories: Keeps the leapfrog steps of so many iterations; True means 10.
+        sampler: "auto"; "nuts", with `target_accept`, `max_depth` and `metric`; "hmc", with
+            `step_size`, `steps`, `mass`, `jitter` and `positive`; "mh", with `proposal_variance`.
+    """
+    return _default_client().fit(formula, data, progress=progress, **options)
+
+
+def sample(
+    model: str | Function,
+    data: Data | None = None,
+    *,
+    gradient: Function | None = None,
+    names: Sequence[str] | None = None,
+    progress: bool | None = None,
+    **options: Unpack[SamplingOptions],
+) -> Fit:
+    """Samples a density of your own, or a model of the server's. Its other options are `fit`'s.
+
+    Args:
+        model: A function of a vector that returns (log density, gradient), or the log density
+            alone, which then is sampled by Metropolis. It runs here, in the calling thread.
+            Or the name of a model in `Client.models()`.
+        data: For a named model: a dict of numbers and arrays, or the path of a JSON file.
+        gradient: A function for the gradient, if `model` returns the log density alone.
+        names: The names of a function's coordinates; by default theta[0], theta[1] and so on.
+        init: One point, one for each chain, or values by name. A function needs a point or `names`.
+    """
+    return _default_client().sample(
+        model, data, gradient=gradient, names=names, progress=progress, **options
+    )
+
+
+def check_gradient(
+    model: str | Function,
+    data: Data | None = None,
+    *,
+    gradient: Function | None = None,
+    names: Sequence[str] | None = None,
+    init: Mapping[str, float] | ArrayLike | None = None,
+    seed: int | None = None,
+    **options: Unpack[RegressionOptions],
+) -> GradientCheck:
+    """Compares a gradient with finite differences, at `init` or else at a random point.
+
+    The model is given as to `sample` or `fit`.
+    """
+    return _default_client().check_gradient(
+        model, data, gradient=gradient, names=names, init=init, seed=seed, **options
+    )
+
+
+def _default_client() -> Client:
+    return _client_for(os.getpid(), *map(os.environ.get, _SETTINGS))
+
+
+@functools.lru_cache(maxsize=1)
+def _client_for(*_circumstances: object) -> Client:
+    return connect()
