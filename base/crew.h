@@ -18,7 +18,12 @@ class Crew {
   virtual void Share(size_t count, absl::FunctionRef<void(size_t)> work) = 0;
 
   // Pauses the calling thread for as long as other work has a better claim to its core. Cheap.
-  virtual void GiveWay() {}
+  void GiveWay() {
+    GiveWay([] {});
+  }
+  // The same for a thread that stands for work elsewhere: `on_pause` is to hold that up. It must be
+  // quick.
+  virtual void GiveWay(absl::FunctionRef<void()> /*on_pause*/) {}
 };
 
 // What long work heeds between its steps.

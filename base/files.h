@@ -31,6 +31,13 @@ class Descriptor {
   int number_;
 };
 
+// The two ends of a pipe, which no child inherits.
+struct PipeEnds {
+  Descriptor reading;
+  Descriptor writing;
+};
+absl::StatusOr<PipeEnds> MakePipe();
+
 // All the bytes of a file or a pipe; "-" is standard input. A failure is INVALID_ARGUMENT.
 absl::StatusOr<std::string> ReadFile(const std::string& path);
 

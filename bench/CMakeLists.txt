@@ -14,3 +14,7 @@ add_executable(load_bench EXCLUDE_FROM_ALL load.cc)
 target_link_libraries(load_bench PRIVATE hmcd_client hmcd_test_support absl::synchronization)
 target_compile_options(load_bench PRIVATE -O1)
 add_dependencies(load_bench hmcd)
+
+add_executable(library_bench EXCLUDE_FROM_ALL library.cc)
+target_link_libraries(library_bench PRIVATE hmcd_client hmcd_jobs hmcd_test_support absl::synchronization)
+add_dependencies(library_bench programs)

@@ -28,6 +28,14 @@ class Density {
   virtual double Evaluate(std::span<const double> position, std::span<double> gradient) = 0;
 
   virtual void Constrain(std::span<const double> position, std::span<double> parameters) = 0;
+  // The same for a draw that is kept, whose generated quantities may use `random`.
+  virtual void Draw(std::span<const double> position, Random /*random*/,
+                    std::span<double> parameters) {
+    Constrain(position, parameters);
+  }
+
+  // Why the last position was rejected, if the model said.
+  virtual std::string LastFault() const { return ""; }
 
   // How many positions EvaluateBatch takes; 0 if it would save nothing.
   virtual size_t batch_size() const { return 0; }
@@ -60,7 +68,7 @@ class Model {
   // A random position: overdispersed at a `spread` of 1, and nearing a safe point as it falls to 0.
   virtual void DrawStart(Random& random, double spread, std::span<double> position) const = 0;
 
-  // The inverse of Density::Constrain.
+  // The inverse of Density::Constrain. `position` comes in as a guess.
   virtual absl::Status Unconstrain(std::span<const double> parameters,
                                    std::span<double> position) const = 0;
 };
@@ -87,6 +95,7 @@ struct ParameterDescription {
   std::string name;
   double lower;  // The open interval that it lies in.
   double upper;
+  bool derived = false;  // It follows from the others, so it can't be given a start.
 };
 
 struct BuiltModel {
@@ -102,14 +111,22 @@ struct Blueprint {
   std::vector<std::string> coordinates;
   std::vector<PriorDescription> priors;
   Geometry geometry;
+  bool own = false;          // The user wrote it, and so knows its coordinates.
+  bool has_gradient = true;  // If not, the gradient comes out as zeros.
   int64_t rows_used = 0;
   int64_t rows_dropped = 0;
   int64_t memory_bytes = 0;  // An estimate, without the chains.
   Remarks remarks;
 
-  // Gives the same model, bit for bit, every time; or kCancelled if it is asked to stop.
+  // Gives the same model, bit for bit, every time; or kCancelled if it is asked to stop. Empty if
+  // the model is in another process.
   std::function<absl::StatusOr<BuiltModel>(const Control&)> build;
 };
+
+// The start of a model of which nothing is known: Stan's, uniform between −2 and 2.
+inline void DrawBlindStart(Random& random, double spread, std::span<double> position) {
+  for (double& coordinate : position) coordinate = spread * random.Uniform(-2, 2);
+}
 
 }  // namespace hmcd
 

@@ -14,6 +14,8 @@ enum class Purpose : uint64_t {
   kStepSizeSearch = 2,
   kPrediction = 3,
   kNewGroup = 4,
+  kGenerated = 5,
+  kProbe = 6,
 };
 
 // A stream of the counter-based generator Philox (Salmon et al. 2011). Streams that differ in any

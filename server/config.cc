@@ -128,6 +128,16 @@ Keys KeysOf(ServeOptions& options) {
     HMCD_ASSIGN_OR_RETURN(policy.memory_bytes, Size(node));
     return absl::OkStatus();
   };
+  const auto library_memory = [&policy](const Node& node) {
+    HMCD_ASSIGN_OR_RETURN(policy.library_memory_bytes, Size(node));
+    return absl::OkStatus();
+  };
+  const auto library_timeout = [&policy](const Node& node) {
+    policy.library_timeout =
+        std::chrono::duration<double>(node.is_number() ? node.value_or(0.0) : 0);
+    return policy.library_timeout.count() >= 1 ? absl::OkStatus()
+                                               : Invalid("a number of seconds, 1 or more");
+  };
   const auto retention = [&policy](const Node& node) {
     const double days = node.is_number() ? node.value_or(0.0) : 0;
     policy.retention = absl::Hours(24 * days);
@@ -135,6 +145,7 @@ Keys KeysOf(ServeOptions& options) {
   };
   return {{"state", Text(options.state)},
           {"threads", threads},
+          {"models", Text(options.models)},
           {"listen", Text(options.listen)},
           {"http", Text(options.http)},
           {"tls-cert", Text(options.tls_cert)},
@@ -143,6 +154,8 @@ Keys KeysOf(ServeOptions& options) {
           {"no-auth", Flag(options.no_auth)},
           {"log-format", log_format},
           {"memory", memory},
+          {"library-memory", library_memory},
+          {"library-timeout", library_timeout},
           {"retention-days", retention},
           {"quota", [&policy](const Node& node) { return ReadQuota(node, policy.quota); }},
           {"users", [&policy](const Node& node) { return ReadUsers(node, policy); }}};
@@ -160,7 +173,8 @@ absl::StatusOr<ServeOptions> ReadConfig(const std::string& path) {
     status = At(error.source(), error.what());
   }
   if (!status.ok()) return Invalid(path, " ", status.message());
-  for (std::string* named : {&options.state, &options.tls_cert, &options.tls_key}) {
+  for (std::string* named :
+       {&options.state, &options.models, &options.tls_cert, &options.tls_key}) {
     if (!named->empty()) *named = std::filesystem::path(path).parent_path() / *named;
   }
   return options;

@@ -9,6 +9,7 @@
 #include "base/version.h"
 #include "server/commands.h"
 #include "server/config.h"
+#include "server/rpc/worker_client.h"
 #include "server/serve.h"
 
 namespace hmcd {
@@ -34,6 +35,8 @@ void DeclareOptions(CLI::App& app, Invocation& call) {
       "Where jobs are kept [$HMCD_STATE, else $XDG_STATE_HOME/hmcd]");
   add("--threads", "N", options.threads, "How many chains run at once [one for each core]")
       ->check(CLI::Range(1, kMostThreads).description(""));
+  add("--models", "DIR", options.models,
+      "Models as shared libraries, which may be added at any time [STATE/models]");
   add("--listen", "HOST:PORT", options.listen, "Also serve gRPC on a TCP port; 0 picks one");
   add("--http", "HOST:PORT", options.http, "Serve /metrics and /healthz");
   add("--tls-cert", "FILE", options.tls_cert, "The certificate chain for both ports, as PEM");
@@ -63,6 +66,8 @@ void DeclareCommands(CLI::App& app, Invocation& call) {
       [&] { return RunBackup(state, call.argument); })
       ->add_option("FILE", call.argument, "It must not exist")
       ->required();
+  add(app, "worker", "Run a library's chains; the server starts these itself",
+      [&] { return rpc::RunWorker(state); });
   CLI::App& token = *app.add_subcommand("token", "Manage who may use the ports; it holds at once");
   token.require_subcommand(1);
   CLI::App& added = *add(token, "add", "Print a new token for a user",

@@ -13,6 +13,7 @@ inline constexpr int kMostThreads = 4096;
 struct ServeOptions {
   std::string state;
   int threads = 0;  // 0 for as many as the process may use.
+  std::string models;
   std::string listen;
   std::string http;
   std::string tls_cert;

@@ -11,6 +11,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 #include <thread>
 
 #include "absl/time/time.h"
@@ -89,6 +90,23 @@ void ExitSoon() {
   }).detach();
 }
 
+// The user's folder of models, and then that of the examples, which is installed beside the
+// program.
+absl::StatusOr<jobs::Libraries::Places> PlacesOf(const ServeOptions& options,
+                                                 const StateDirectory& state) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::path own =
+      options.models.empty() ? state.path() / "models" : fs::absolute(options.models);
+  if (options.models.empty()) {
+    fs::create_directory(own, error);
+  } else if (fs::directory_iterator(own, error); error) {
+    return Invalid("--models: cannot read ", own.string(), ": ", error.message());
+  }
+  const fs::path prefix = fs::read_symlink("/proc/self/exe", error).parent_path().parent_path();
+  return jobs::Libraries::Places{state.path(), {own, prefix / "lib/hmcd/models"}};
+}
+
 struct Listeners {
   std::unique_ptr<http::Listener> http;
   std::unique_ptr<rpc::Server> rpc;
@@ -132,9 +150,11 @@ absl::Status Serve(const ServeOptions& options) {
 
   HMCD_ASSIGN_OR_RETURN(const auto state, StateDirectory::Open(options.state));
   HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*state));
+  HMCD_ASSIGN_OR_RETURN(const auto places, PlacesOf(options, *state));
   HMCD_ASSIGN_OR_RETURN(const auto store, store::Store::Open(state->store_path()));
-  jobs::Service service(*store,
-                        {.threads = static_cast<size_t>(threads), .policy = options.policy});
+  jobs::Service service(
+      *store,
+      {.threads = static_cast<size_t>(threads), .policy = options.policy, .places = places});
   HMCD_RETURN_IF_ERROR(service.ResumeJobs());
   HMCD_ASSIGN_OR_RETURN(const Listeners listeners, Listen(options, ports, *state, service));
 

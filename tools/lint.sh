@@ -33,6 +33,7 @@ files '*.py' | xargs -0 "$linters/ruff" check --quiet
 files '*.py' | xargs -0 "$linters/ruff" format --quiet --diff
 
 echo "lint: mypy"
+"$linters/python" client/python/hatch_build.py
 files '*.py' ':!tests/' | xargs -0 "$linters/mypy" --no-error-summary
 
 echo "lint: clang-tidy"

@@ -45,6 +45,7 @@ std::string StateName(const v1::Job& job) {
 
 std::string ModelName(const v1::Job& job) {
   const v1::JobSpec& spec = job.spec();
+  if (spec.has_hosted_model()) return "a client's function";
   return spec.has_regression() ? spec.regression().formula() : spec.registered_model();
 }
 

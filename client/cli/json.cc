@@ -92,6 +92,7 @@ Json Job(const v1::Job& job) {
   Json json = Progress(job);
   json["name"] = TextOrNull(job.display_name());
   json["model"] = ModelName(job);
+  json["library_hash"] = TextOrNull(job.library_hash());
   json["created"] = Time(job.create_time());
   json["ended"] = Time(job.end_time());
   json["owner"] = job.owner();
@@ -119,7 +120,15 @@ Json Model(const v1::Model& model) {
   return {{"name", model.name()},
           {"description", model.description()},
           {"takes_formula", model.takes_formula()},
+          {"library", TextOrNull(model.library())},
           {"inputs", Array(model.inputs(), Input)}};
+}
+
+Json Coordinate(const v1::GradientCheck::Coordinate& coordinate) {
+  return {
+      {"name", coordinate.name()},           {"position", coordinate.position()},
+      {"gradient", coordinate.gradient()},   {"finite_difference", coordinate.finite_difference()},
+      {"tolerance", coordinate.tolerance()}, {"wrong", coordinate.wrong()}};
 }
 
 Json LooRow(const v1::LooEstimate::Row& row) {
@@ -205,6 +214,14 @@ std::string StatusJson(const v1::Server& server, const v1::Usage& usage) {
 
 std::string ModelsJson(const std::vector<v1::Model>& models) {
   return Line({{"models", Array(models, Model)}});
+}
+
+std::string CheckJson(const v1::GradientCheck& check) {
+  return Line({{"log_density", check.log_density()},
+               {"dimension", check.dimension()},
+               {"checked_count", check.checked_count()},
+               {"wrong_count", check.wrong_count()},
+               {"coordinates", Array(check.coordinates(), Coordinate)}});
 }
 
 std::string LooJson(const std::vector<v1::LooEstimate>& estimates) {

@@ -19,6 +19,7 @@ std::string DeletedJobsJson(const std::vector<std::string>& ids);
 std::string DeletedUploadsJson(int64_t count);
 std::string StatusJson(const v1::Server& server, const v1::Usage& usage);
 std::string ModelsJson(const std::vector<v1::Model>& models);
+std::string CheckJson(const v1::GradientCheck& check);
 std::string LooJson(const std::vector<v1::LooEstimate>& estimates);
 
 // `text` in quotes, with no newline.

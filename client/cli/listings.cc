@@ -48,9 +48,9 @@ std::string ModelText(const v1::Model& model) {
   }
   const std::string name = Printable(model.name());
   const std::string usage =
-      model.takes_formula()
-          ? "hmc fit DATA FORMULA"
-          : absl::StrCat("hmc sample ", name, model.inputs().empty() ? "" : " DATA.json");
+      model.takes_formula() ? "hmc fit DATA FORMULA"
+                            : absl::StrCat("hmc sample ", name,
+                                           model.inputs().empty() ? " [DATA.json]" : " DATA.json");
   return absl::StrCat(name, ": ", PrintableLines(model.description()), "\n  ", usage, "\n",
                       inputs.Render());
 }

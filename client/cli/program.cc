@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "client/cli/check_command.h"
 #include "client/cli/job_commands.h"
 #include "client/cli/model_options.h"
 #include "client/cli/output.h"
@@ -65,8 +66,21 @@ Command Sample() {
           WithSampling({{"Options",
                          {{"MODEL", "", "One of those that hmc models lists", Option::kRequired},
                           {"DATA", "PATH", "Its data as a JSON object; - is standard input"}}}}),
-          {"hmc sample logistic data.json",
+          {"hmc sample eight_schools eight_schools.json", "hmc sample logistic data.json",
            "hmc sample linear data.json --sampler hmc --step-size 0.02 --steps 20"}};
+}
+
+Command Check() {
+  return {"check",
+          "Compare a model's gradient with finite differences",
+          RunCheck,
+          {{"Options",
+            {{"MODEL", "", "One of those that hmc models lists", Option::kRequired},
+             {"DATA", "PATH", "Its data as a JSON object; - is standard input"},
+             {"--init", "NAME=V|V,V,...", "A parameter's value (may repeat), or all coordinates",
+              Option::kRepeated},
+             {"--seed", "S", "Decides the coordinates that aren't given (default 0)"}}}},
+          {"hmc check eight_schools eight_schools.json", "hmc check funnel --init v=-3"}};
 }
 
 Command Draws() {
@@ -113,6 +127,7 @@ std::vector<Command> Commands() {
   return {
       Fit(),
       Sample(),
+      Check(),
       {"summary",
        "Summarise a job's draws so far",
        RunSummary,

@@ -1,1 +1,3 @@
 hmcd_library(client PUBLIC hmcd_base hmcd_proto PRIVATE hmcd_version)
+# So that a user's shared library may link the client.
+set_target_properties(hmcd_base hmcd_client hmcd_proto hmcd_version PROPERTIES POSITION_INDEPENDENT_CODE ON)

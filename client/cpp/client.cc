@@ -4,6 +4,8 @@
 #include <random>
 
 #include "absl/strings/str_format.h"
+#include "base/doubles.h"
+#include "base/utf8.h"
 #include "client/cpp/connection.h"
 #include "client/cpp/job_names.h"
 
@@ -31,6 +33,21 @@ Request RequestFor(absl::string_view job) {
 template <typename Item>
 void MoveAll(google::protobuf::RepeatedPtrField<Item>& page, std::vector<Item>& items) {
   for (Item& item : page) items.push_back(std::move(item));
+}
+
+absl::Status Answer(const v1::HostModelResponse::Question& question, const v1::HostedModel& model,
+                    const HostedDensity& density, v1::HostModelRequest::Answer& answer) {
+  const std::vector<double> positions = FromBytes(question.positions());
+  const size_t dimension = model.parameters_size();
+  std::vector<double> gradient(model.density_only() ? 0 : dimension);
+  for (size_t first = 0; dimension > 0 && first + dimension <= positions.size();
+       first += dimension) {
+    HMCD_ASSIGN_OR_RETURN(const double log_density,
+                          density({&positions[first], dimension}, gradient));
+    *answer.mutable_log_densities() += AsBytes({&log_density, 1});
+    *answer.mutable_gradients() += AsBytes(gradient);
+  }
+  return absl::OkStatus();
 }
 
 // Passes draws to `assembler`, and any other news through `fit` to `on_update`.
@@ -262,6 +279,34 @@ absl::StatusOr<std::vector<v1::LooEstimate>> Client::Loo(
                                                  : absl::OkStatus();
   }));
   return estimates;
+}
+
+absl::StatusOr<v1::GradientCheck> Client::CheckGradient(v1::JobSpec spec) const {
+  if (spec.has_data()) HMCD_RETURN_IF_ERROR(UploadIfLarge(*spec.mutable_data()));
+  v1::CheckGradientRequest request;
+  *request.mutable_spec() = std::move(spec);
+  return connection_->Unary(&Stub::CheckGradient, request);
+}
+
+absl::Status Client::HostModel(absl::string_view job, const HostedDensity& density) const {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job hosted, GetJob(job));
+  absl::Status fault;
+  const auto attempt = [&](Stub& stub, grpc::ClientContext& context) {
+    const auto stream = stub.HostModel(&context);
+    stream->Write(RequestFor<v1::HostModelRequest>(hosted.name()));
+    bool heard = false;
+    for (v1::HostModelResponse response; stream->Read(&response); heard = true) {
+      v1::HostModelRequest reply;
+      fault.Update(Answer(response.question(), hosted.spec().hosted_model(), density,
+                          *reply.mutable_answer()));
+      if (!fault.ok()) reply.set_error(ValidUtf8(fault.message()));
+      stream->Write(reply);
+    }
+    return Connection::Attempt{
+        .status = stream->Finish(), .heard = heard, .repeatable = fault.ok()};
+  };
+  fault.Update(connection_->Retry(attempt, /*watching=*/true));
+  return fault;
 }
 
 }  // namespace hmcd::client

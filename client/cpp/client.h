@@ -5,6 +5,7 @@
 #include <functional>
 #include <limits>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,11 @@ struct Watcher {
   Sink<Fit> on_update = nullptr;
   DrawSink draws = {};
 };
+
+// A log density, up to a constant. It fills `gradient`, which is empty if the model is
+// `density_only`. An error fails the job.
+using HostedDensity = std::function<absl::StatusOr<double>(std::span<const double> position,
+                                                           std::span<double> gradient)>;
 
 // The calls of hmcd; proto/hmcd/v1/service.proto is their reference. They block, and may be made
 // from several threads at once. A job is named by its id, a unique prefix or "last", with or
@@ -89,6 +95,11 @@ class Client {
   absl::StatusOr<std::vector<v1::LooEstimate>> Loo(
       const std::vector<std::string>& jobs,
       const Sink<v1::LooResponse::Rows>& pointwise = nullptr) const;
+
+  // Of a model on the server. Of the spec's sampling, only `init` and `seed` count.
+  absl::StatusOr<v1::GradientCheck> CheckGradient(v1::JobSpec spec) const;
+  // Computes the density of a job of a HostedModel, on the calling thread, until the job ends.
+  absl::Status HostModel(absl::string_view job, const HostedDensity& density) const;
 
  private:
   explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}

@@ -2,54 +2,21 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
 #include <sys/wait.h>
 
 #include <cerrno>
-#include <csignal>
 #include <cstring>
 #include <thread>
 
 #include "absl/strings/match.h"
 #include "base/files.h"
+#include "base/spawn.h"
 #include "base/status.h"
 
 namespace hmcd::client {
 namespace {
 
 constexpr int kReadySeconds = 60;
-
-absl::StatusOr<pid_t> Spawn(std::vector<std::string>& command, int output,
-                            const std::filesystem::path& log) {
-  posix_spawn_file_actions_t files;
-  posix_spawn_file_actions_init(&files);
-  posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
-  posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&files, STDERR_FILENO, log.c_str(),
-                                   O_WRONLY | O_CREAT | O_APPEND, S_IRUSR | S_IWUSR);
-  posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
-  posix_spawn_file_actions_addchdir_np(&files, "/");
-
-  sigset_t none, all;
-  sigemptyset(&none);
-  sigfillset(&all);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &none);
-  posix_spawnattr_setsigdefault(&attributes, &all);
-  posix_spawnattr_setflags(&attributes,
-                           POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-
-  std::vector<char*> words(command.size() + 1);
-  for (size_t i = 0; i < command.size(); ++i) words[i] = command[i].data();
-  pid_t process = 0;
-  const int error = posix_spawn(&process, words[0], &files, &attributes, words.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&files);
-  if (error == 0) return process;
-  return absl::UnavailableError(absl::StrCat("cannot run ", command[0], " with its log in ",
-                                             log.string(), ": ", std::strerror(error)));
-}
 
 enum class Greeting { kReady, kClosed, kSilent };
 
@@ -67,29 +34,28 @@ Greeting AwaitGreeting(int output) {
   return Greeting::kSilent;
 }
 
-int Reap(pid_t process) {
-  int status = 0;
-  TEMP_FAILURE_RETRY(waitpid(process, &status, 0));
-  return status;
-}
-
 }  // namespace
 
 absl::StatusOr<Launch> LaunchDaemon(std::vector<std::string> command,
                                     const std::filesystem::path& log) {
-  int ends[2];
-  if (pipe2(ends, O_CLOEXEC) != 0) return absl::ErrnoToStatus(errno, "cannot make a pipe");
-  const Descriptor output(ends[0]);
-  HMCD_ASSIGN_OR_RETURN(const pid_t process, Spawn(command, Descriptor(ends[1]).number(), log));
+  HMCD_ASSIGN_OR_RETURN(PipeEnds output, MakePipe());
+  const Descriptor errors(
+      open(log.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, S_IRUSR | S_IWUSR));
+  if (!errors.valid())
+    return absl::UnavailableError(
+        absl::StrCat("cannot write ", log.string(), ": ", std::strerror(errno)));
+  HMCD_ASSIGN_OR_RETURN(const pid_t process, Spawn({.program = command[0],
+                                                    .words = std::move(command),
+                                                    .output = output.writing.number(),
+                                                    .errors = errors.number(),
+                                                    .leads = SpawnOptions::Leads::kSession}));
+  output.writing = Descriptor();
 
-  const Greeting greeting = AwaitGreeting(output.number());
+  const Greeting greeting = AwaitGreeting(output.reading.number());
   if (greeting == Greeting::kClosed) {
     const int status = Reap(process);
-    if (WIFSIGNALED(status)) {
-      return Launch{.failure = absl::StrCat("was killed (", strsignal(WTERMSIG(status)), ")")};
-    }
-    return Launch{.exit_status = WEXITSTATUS(status),
-                  .failure = absl::StrCat("exited with status ", WEXITSTATUS(status))};
+    return Launch{.exit_status = WIFEXITED(status) ? WEXITSTATUS(status) : -1,
+                  .failure = DescribeExit(status)};
   }
   // A program that outlives the daemon would otherwise be left with a zombie.
   std::thread(Reap, process).detach();

@@ -31,6 +31,8 @@ std::string Canonical(const std::string& text) {
 Factor FactorOfCells(const Column& column, const Rows& rows) {
   switch (column.type) {
     case ColumnType::kText:
+      if (column.has_given_order)
+        return WithoutUnusedLevels({column.labels, rows.Gather(column.codes)});
       return FactorOfLabels(column.labels, rows.Gather(column.codes));
     case ColumnType::kLogical:
       return WithoutUnusedLevels(FactorOfLogicals(rows.Gather(column.numbers)));
@@ -115,6 +117,7 @@ Value ReadColumn(const Column& column, const Rows& rows) {
   if (column.type == ColumnType::kText) {
     return {.type = Value::kCategory,
             .factor = FactorOfCells(column, rows),
+            .has_given_order = column.has_given_order,
             .doubt = column.not_a_category};
   }
   return {column.type == ColumnType::kLogical ? Value::kLogical : Value::kNumber,

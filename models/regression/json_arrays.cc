@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "models/json.h"
 
 namespace hmcd::regression {
 namespace {
@@ -26,7 +27,7 @@ template <typename... Place>
 absl::Status NotANumber(const json& value, const Place&... place) {
   return Invalid(place..., " is ",
                  value.is_string() ? Quoted(value.get<std::string>()) : value.type_name(),
-                 "; it must be a number");
+                 "; it must be a finite number");
 }
 
 std::string Label(const json& value) {
@@ -39,19 +40,8 @@ std::string Label(const json& value) {
 }  // namespace
 
 absl::StatusOr<JsonArrays> JsonArrays::Parse(absl::string_view text) {
-  auto object = std::make_shared<json>();
-  try {
-    *object = json::parse(text.begin(), text.end());
-  } catch (const json::exception& error) {
-    // The library's text starts with a code, and may end by quoting any number of raw bytes.
-    absl::string_view cause = error.what();
-    cause.remove_prefix(cause.find(' ') + 1);
-    return Invalid("the data are not JSON: ",
-                   cause.substr(0, std::min<size_t>(cause.find("; last read"), 200)));
-  }
-  if (!object->is_object())
-    return Invalid("the data must be a JSON object, such as {\"y\": […], \"X\": […]}");
-  return JsonArrays(std::move(object));
+  HMCD_ASSIGN_OR_RETURN(json object, ParseJsonObject(text));
+  return JsonArrays(std::make_shared<const json>(std::move(object)));
 }
 
 std::vector<std::string> JsonArrays::Keys() const {

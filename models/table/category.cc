@@ -70,6 +70,11 @@ std::optional<size_t> FindCulprit(const Column& column, const std::vector<Level>
   return std::nullopt;
 }
 
+const char* MissingHint(const Table& table) {
+  return table.lines.empty() ? "; if it marks a missing cell, replace it by one"
+                             : "; if it marks a missing cell, give it to --na";
+}
+
 absl::Status NotANumber(const Table& table, const Column& column, size_t label,
                         const Level& level) {
   const std::string cell = Cite(table, column, label);
@@ -77,8 +82,7 @@ absl::Status NotANumber(const Table& table, const Column& column, size_t label,
     return Invalid(cell, " repeats the header; remove the line");
   }
   const bool may_be_missing = level.kind == Lookalike::kWord;
-  return Invalid(cell, " ", Objection(level.kind),
-                 may_be_missing ? "; if it marks a missing cell, give it to --na" : "",
+  return Invalid(cell, " ", Objection(level.kind), may_be_missing ? MissingHint(table) : "",
                  FactorHint(column));
 }
 
@@ -122,14 +126,18 @@ void VetCategory(const Table& table, Column& column) {
   if (!MostlyNumeric(levels)) return;
   if (const std::optional<size_t> culprit = FindCulprit(column, levels)) {
     column.not_a_category = NotANumber(table, column, *culprit, levels[*culprit]);
+  } else if (std::ranges::all_of(levels, &Level::is_number)) {  // Only a typed table has such text.
+    if (levels.size() > kMostLevelsOfSmallFactor)
+      column.not_a_category =
+          Invalid(Cite(table, column, 0), " is text, like all the column's numbers; convert them",
+                  FactorHint(column));
   } else if (std::ranges::any_of(levels, &Level::is_number)) {
     const size_t text = std::ranges::find(levels, false, &Level::is_number) - levels.begin();
     std::vector<std::string> sorted = column.labels;
     std::ranges::sort(sorted);
     column.remarks.notes.push_back(absl::StrCat(
         Cite(table, column, text), " is not a number, so the column is a factor with the levels ",
-        Listed(sorted),
-        levels[text].numeric() ? "" : "; if it marks a missing cell, give it to --na"));
+        Listed(sorted), levels[text].numeric() ? "" : MissingHint(table)));
   }
 }
 

@@ -10,20 +10,19 @@ namespace hmcd::table {
 
 namespace {
 
-uint32_t FirstLine(const Table& table, const Column& column, size_t label) {
-  const auto cell = std::ranges::find(column.codes, static_cast<int32_t>(label));
-  return table.lines[cell - column.codes.begin()];
+size_t FirstRow(const Column& column, size_t label) {
+  return std::ranges::find(column.codes, static_cast<int32_t>(label)) - column.codes.begin();
 }
 
 }  // namespace
 
 std::string Cite(const Table& table, const Column& column, size_t label) {
-  return absl::StrCat(table.source, " line ", FirstLine(table, column, label), ", column ",
-                      Quoted(column.name), ": ", Quoted(column.labels[label]));
+  return absl::StrCat(table.Where(FirstRow(column, label)), ", column ", Quoted(column.name), ": ",
+                      Quoted(column.labels[label]));
 }
 
 std::string Mention(const Table& table, const Column& column, size_t label) {
-  return absl::StrCat(Quoted(column.labels[label]), " on line ", FirstLine(table, column, label));
+  return absl::StrCat(Quoted(column.labels[label]), " on ", table.Place(FirstRow(column, label)));
 }
 
 std::string FactorHint(const Column& column) {

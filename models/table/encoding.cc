@@ -12,8 +12,8 @@
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "base/utf8.h"
 #include "models/table/scanner.h"
-#include "models/table/utf8.h"
 
 namespace hmcd::table {
 namespace {

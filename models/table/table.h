@@ -26,7 +26,8 @@ struct Column {
 
   // kText: one per row, an index into `labels` or kMissingCode.
   std::vector<int32_t> codes;
-  std::vector<std::string> labels;  // Distinct, valid UTF-8, in order of first appearance.
+  std::vector<std::string> labels;  // Distinct, valid UTF-8, and each in use.
+  bool has_given_order = false;     // The labels are a factor's levels, in order.
 
   // kText: an error naming a cell, if the column looks like numbers gone wrong ("4o", "12%", a
   // date). Such a column serves only where a category is asked for: in factor(), as a group, or
@@ -43,11 +44,17 @@ struct Table {
   std::string source;  // What messages call the data: "data.csv".
   size_t rows = 0;
   std::vector<Column> columns;
-  std::vector<uint32_t> lines;  // For each row, the line where it starts, from 1.
+  // For each row, the line where it starts, from 1. Empty if the table is not from a file.
+  std::vector<uint32_t> lines;
   Remarks remarks;
 
+  // "line 14", or "row 13 (from 0)".
+  std::string Place(size_t row) const {
+    return lines.empty() ? absl::StrCat("row ", row, " (from 0)")
+                         : absl::StrCat("line ", lines[row]);
+  }
   // "data.csv line 14".
-  std::string Where(size_t row) const { return absl::StrCat(source, " line ", lines[row]); }
+  std::string Where(size_t row) const { return absl::StrCat(source, " ", Place(row)); }
 };
 
 }  // namespace hmcd::table

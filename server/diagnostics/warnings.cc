@@ -69,6 +69,10 @@ std::string ShareOfIterations(const RunHealth& run, int64_t count) {
                          100.0 * count / iterations);
 }
 
+const char* TighterPrior(const RunHealth& run) {
+  return run.takes_priors ? "a tighter --prior" : "a tighter prior";
+}
+
 // How to have more proposals accepted.
 std::string SmallerSteps(const RunHealth& run) {
   if (run.tuning == Tuning::kHandTunedHmc) {
@@ -138,9 +142,8 @@ std::optional<Warning> Divergences(const RunHealth& run) {
       absl::StrCat(ShareOfIterations(run, count),
                    " diverged: the steps are too large for part of the posterior, so the estimates "
                    "may be biased. Try ",
-                   SmallerSteps(run),
-                   ". If divergences remain, a tighter --prior, or another "
-                   "parameterisation, often removes them.")};
+                   SmallerSteps(run), ". If divergences remain, ", TighterPrior(run),
+                   ", or another parameterisation, often removes them.")};
 }
 
 std::optional<Warning> TooFewDraws(const RunHealth& run) {
@@ -160,8 +163,8 @@ std::optional<Warning> HighRhat(const RunHealth& run) {
                    ": the chains, or their halves, disagree, so the estimates can't be trusted "
                    "yet. Try a longer --warmup and more --draws.",
                    FasterMixing(run.tuning),
-                   " If R-hat stays high, the posterior may have several modes, or need a tighter "
-                   "--prior.")};
+                   " If R-hat stays high, the posterior may have several modes, or need ",
+                   TighterPrior(run), ".")};
 }
 
 // The draws per chain that would lift `ess` to `wanted` with half as much again to spare, rounded
@@ -192,8 +195,9 @@ std::optional<Warning> LowEbfmi(const RunHealth& run) {
   return Warning{"low_ebfmi",
                  absl::StrCat("E-BFMI is below ", kLeastEbfmi, " in ", *chains,
                               ": the energy changes too slowly to explore the tails, as with a "
-                              "funnel or heavy tails. Try a tighter --prior on the scales, another "
-                              "parameterisation, or a longer --warmup.")};
+                              "funnel or heavy tails. Try ",
+                              TighterPrior(run),
+                              " on the scales, another parameterisation, or a longer --warmup.")};
 }
 
 std::optional<Warning> LowAcceptance(const RunHealth& run) {
@@ -217,8 +221,8 @@ std::optional<Warning> MaxDepth(const RunHealth& run) {
       "max_depth",
       absl::StrCat(ShareOfIterations(run, count), " stopped at the greatest tree depth, ",
                    run.max_depth, ": this slows mixing but biases nothing. Try --max-depth ",
-                   run.max_depth + 2,
-                   ", or a tighter --prior on parameters that the data barely identify.")};
+                   run.max_depth + 2, ", or ", TighterPrior(run),
+                   " on parameters that the data barely identify.")};
 }
 
 }  // namespace

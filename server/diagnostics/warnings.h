@@ -38,6 +38,7 @@ struct RunHealth {
   std::span<const ChainHealth> chains;
   std::span<const std::string> names;
   std::span<const ParameterSummary> parameters;
+  bool takes_priors = true;  // By --prior.
 };
 
 // The reasons to doubt a run, the gravest first.

@@ -37,6 +37,15 @@ absl::Status Reauthenticate(store::Store& store, const Caller& caller) {
   return CallerWith(store, caller.token_hash).status();
 }
 
+absl::Status TokenWatch::Check() {
+  constexpr auto kTokenLife = std::chrono::milliseconds(200);
+  const auto now = std::chrono::steady_clock::now();
+  if (now - checked_at_ <= kTokenLife) return absl::OkStatus();
+  HMCD_RETURN_IF_ERROR(Reauthenticate(store_, caller_));
+  checked_at_ = now;
+  return absl::OkStatus();
+}
+
 absl::Status NoSuchJob(absl::string_view id) {
   return absl::NotFoundError(
       absl::StrCat("there is no job ", Quoted(id), "; `hmc jobs` lists them"));

@@ -30,6 +30,20 @@ absl::StatusOr<Caller> Authenticate(store::Store& store, absl::string_view autho
 // Whether the caller's token still stands.
 absl::Status Reauthenticate(store::Store& store, const Caller& caller);
 
+// Reauthenticate for a long call, cheap enough to ask at each step. For one thread at a time.
+class TokenWatch {
+ public:
+  TokenWatch(store::Store& store, Caller caller) : store_(store), caller_(std::move(caller)) {}
+
+  const Caller& caller() const { return caller_; }
+  absl::Status Check();
+
+ private:
+  store::Store& store_;
+  const Caller caller_;
+  std::chrono::steady_clock::time_point checked_at_ = std::chrono::steady_clock::now();
+};
+
 // What all are told who may not read a job, whether or not there is one.
 absl::Status NoSuchJob(absl::string_view id);
 
@@ -43,32 +57,21 @@ class GuardedStream final : public Stream<Response> {
  public:
   GuardedStream(std::unique_ptr<Stream<Response>> stream, store::Store& store, Caller caller,
                 std::vector<std::shared_ptr<const Job>> jobs)
-      : stream_(std::move(stream)),
-        store_(store),
-        caller_(std::move(caller)),
-        jobs_(std::move(jobs)) {}
+      : stream_(std::move(stream)), token_(store, std::move(caller)), jobs_(std::move(jobs)) {}
 
   absl::StatusOr<Step> Next(Response& response) override {
-    if (const Clock::time_point now = Clock::now(); now - authenticated_ > kTokenLife) {
-      HMCD_RETURN_IF_ERROR(Reauthenticate(store_, caller_));
-      authenticated_ = now;
-    }
+    HMCD_RETURN_IF_ERROR(token_.Check());
     absl::StatusOr<Step> step = stream_->Next(response);
     // Afterwards, as the draws of a job that is being deleted look damaged.
     for (const auto& job : jobs_)
-      HMCD_RETURN_IF_ERROR(CheckRight(caller_, job->snapshot(), Right::kRead));
+      HMCD_RETURN_IF_ERROR(CheckRight(token_.caller(), job->snapshot(), Right::kRead));
     return step;
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  static constexpr auto kTokenLife = std::chrono::milliseconds(200);
-
   const std::unique_ptr<Stream<Response>> stream_;
-  store::Store& store_;
-  const Caller caller_;
+  TokenWatch token_;
   const std::vector<std::shared_ptr<const Job>> jobs_;
-  Clock::time_point authenticated_ = Clock::now();
 };
 
 }  // namespace hmcd::jobs

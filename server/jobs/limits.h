@@ -21,6 +21,8 @@ inline constexpr size_t kMostRemarks = 50;
 inline constexpr int kMostComparedJobs = 100;
 inline constexpr size_t kMostReaders = 1000;
 inline constexpr int64_t kMostChains = 256;
+inline constexpr int64_t kMostHostedChains = 1024;  // Of one user's at a time. Each has a thread.
+inline constexpr size_t kMostWaitingThreads = 16 * kMostHostedChains;
 inline constexpr int64_t kMostIterations =
     1'000'000'000;  // For each of draws, warm-up and thinning.
 inline constexpr int64_t kMostDepth = 20;

@@ -8,6 +8,7 @@
 #include "absl/strings/str_split.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "base/utf8.h"
 #include "server/jobs/limits.h"
 
 namespace hmcd::jobs {
@@ -30,8 +31,8 @@ absl::StatusOr<std::vector<size_t>> Select(std::span<const std::string> names,
 }
 
 std::string Clipped(absl::string_view text) {
-  if (text.size() <= kLongestRemark) return std::string(text);
-  return absl::StrCat(Prefix(text, kLongestRemark), "…");
+  if (text.size() <= kLongestRemark) return ValidUtf8(text);
+  return ValidUtf8(Prefix(text, kLongestRemark)) + "…";
 }
 
 void AddNotes(const std::vector<std::string>& notes, Strings& target) {

@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "base/doubles.h"
 #include "base/remarks.h"
 #include "hmcd/v1/job.pb.h"
 
@@ -22,7 +23,7 @@ using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
 absl::StatusOr<std::vector<size_t>> Select(std::span<const std::string> names,
                                            const Strings& patterns, absl::string_view option);
 
-// `text`, cut at a character's end if it is longer than kLongestRemark.
+// `text` as valid UTF-8, cut at a character's end if it is longer than kLongestRemark.
 std::string Clipped(absl::string_view text);
 
 // These skip what is there already, and stop at kMostRemarks.
@@ -42,10 +43,6 @@ absl::StatusOr<std::vector<int64_t>> DecodeCounts(absl::string_view token, size_
 absl::Status BadToken(absl::string_view field);
 // The count that a page token of one count holds, or `first` for the first page.
 absl::StatusOr<int64_t> PageStart(const std::string& token, int64_t first);
-
-inline std::string AsBytes(std::span<const double> numbers) {
-  return {reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()};
-}
 
 }  // namespace hmcd::jobs
 

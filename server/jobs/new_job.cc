@@ -27,6 +27,9 @@ void FillFromPlan(const Plan& plan, v1::Job& record) {
     if (regression.prior_set() == v1::PRIOR_SET_UNSPECIFIED)
       regression.set_prior_set(v1::PRIOR_SET_DEFAULT);
   }
+  if (plan.library) record.set_library_hash(plan.library->library_hash());
+  record.set_response(plan.response);
+  record.mutable_groupings()->Assign(plan.groupings.begin(), plan.groupings.end());
   record.set_rows_used(plan.blueprint.rows_used);
   record.set_rows_dropped(plan.blueprint.rows_dropped);
   record.set_parameter_count(std::ssize(plan.options.kept));
@@ -55,7 +58,7 @@ absl::Status CheckRequestId(const std::string& request_id) {
   return CheckLength("request_id", request_id.size(), kLongestRequestId);
 }
 
-absl::StatusOr<NewJob> Validate(store::Store& store, const store::User& user,
+absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const store::User& user,
                                 const v1::CreateJobRequest& request) {
   const v1::JobSpec& spec = request.job().spec();
   HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
@@ -67,8 +70,7 @@ absl::StatusOr<NewJob> Validate(store::Store& store, const store::User& user,
   HMCD_ASSIGN_OR_RETURN(const Content data, ContentOf(store, spec.data()));
 
   NewJob job;
-  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(spec, data));
-  HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
+
   job.data_bytes = std::ssize(data.bytes());
   v1::Job& record = job.record;
   record.set_owner(user.name);
@@ -76,6 +78,8 @@ absl::StatusOr<NewJob> Validate(store::Store& store, const store::User& user,
   *record.mutable_spec() = spec;
   if (!spec.data().has_hash())
     record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data.bytes()));
+  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries));
+  HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
   FillFromPlan(job.plan, record);
   record.set_state(v1::Job::QUEUED);
   *record.mutable_create_time() = Now();

@@ -20,7 +20,7 @@ struct NewJob {
 
 absl::Status CheckRequestId(const std::string& request_id);
 
-absl::StatusOr<NewJob> Validate(store::Store& store, const store::User& user,
+absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const store::User& user,
                                 const v1::CreateJobRequest& request);
 
 // "jobs/" and six random characters that are hard to confuse.

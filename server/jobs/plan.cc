@@ -1,6 +1,7 @@
 #include "server/jobs/plan.h"
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "base/status.h"
 #include "base/text.h"
@@ -10,6 +11,7 @@
 #include "server/jobs/settings.h"
 #include "server/sampler/block.h"
 #include "server/sampler/chain.h"
+#include "server/workers/hosted_engine.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -25,31 +27,74 @@ double StoredValues(const Plan& plan) {
          static_cast<double>(sampler::kStatisticCount + plan.options.kept.size());
 }
 
-absl::Status CheckNames(const Plan& plan) {
-  for (const ParameterDescription& parameter : plan.blueprint.parameters) {
+// Those of an own model are also the first that anyone vets.
+absl::Status CheckNames(const Blueprint& blueprint) {
+  if (blueprint.parameters.empty()) return Invalid("the model has no parameters");
+  std::unordered_set<std::string_view> taken = {"", ".chain", ".iteration", ".draw"};
+  taken.insert(sampler::kStatisticNames.begin(), sampler::kStatisticNames.end());
+  for (const ParameterDescription& parameter : blueprint.parameters) {
     if (parameter.name.size() > kLongestParameterName) {
       return Invalid("the name of the parameter ", Quoted(parameter.name), " is over the limit of ",
                      kLongestParameterName, " bytes");
     }
+    if (blueprint.own && !taken.insert(parameter.name).second)
+      return Invalid("a parameter has the name ", Quoted(parameter.name), ", which is taken");
   }
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, const Content& data) {
+absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, Plan& plan) {
   using regression::CoordinateChoice;
-  Plan plan{spec.sampling(), {}, {}};
-  HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling));
   HMCD_ASSIGN_OR_RETURN(const Fit fit, ReadFit(spec, data));
   const auto choice = NeedsPlainCoordinates(plan.sampling) ? CoordinateChoice::kPlain
                                                            : CoordinateChoice::kStandardized;
   HMCD_ASSIGN_OR_RETURN(plan.blueprint, MakeBlueprint(fit.regression, choice));
   plan.blueprint.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.blueprint.rows_used;
-  FillDefaults(plan.blueprint, plan.sampling);
+  plan.response = Clipped(fit.regression.design.response_name);
+  for (const formula::Grouping& grouping : fit.regression.design.groupings) {
+    v1::Grouping& added = plan.groupings.emplace_back();
+    added.set_name(grouping.name);
+    for (const formula::DesignColumn& effect : grouping.effects) added.add_effects(effect.name);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libraries,
+                       const Control& control, Plan& plan) {
+  const v1::JobSpec& spec = job.spec();
+  if (spec.has_hosted_model()) {
+    if (!data.bytes().empty()) return Invalid("a hosted model takes no data");
+    plan.blueprint = workers::MakeBlueprint(spec.hosted_model());
+    return absl::OkStatus();
+  }
+  if (!spec.has_registered_model()) return PlanRegression(spec, data, plan);
+  if (spec.data().format() == v1::Data::TYPED_TABLE)
+    return Invalid("a table is for a formula; ", Quoted(spec.registered_model()), " takes JSON");
+  if (IsBuiltIn(spec.registered_model()) && !job.has_library_hash())
+    return PlanRegression(spec, data, plan);
+  HMCD_ASSIGN_OR_RETURN(plan.library, libraries.NewTeam(job, plan.sampling.seed(), data));
+  HMCD_ASSIGN_OR_RETURN(plan.blueprint, plan.library->Load(control));
+  plan.blueprint.memory_bytes *= libraries.WorkersFor(plan.sampling.chains());
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Libraries& libraries,
+                              const Control& control) {
+  Plan plan{job.spec().sampling(), {}, {}};
+  HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling));
+  FillCounts(plan.sampling);
+  HMCD_RETURN_IF_ERROR(PlanModel(job, data, libraries, control, plan));
+  HMCD_RETURN_IF_ERROR(CheckNames(plan.blueprint));
+  FillSampler(plan.blueprint, plan.sampling);
   HMCD_ASSIGN_OR_RETURN(plan.options, MakeOptions(plan.sampling, plan.blueprint));
-  HMCD_RETURN_IF_ERROR(CheckNames(plan));
   return plan;
+}
+
+std::unique_ptr<workers::Engine> EngineFor(const Plan& plan) {
+  return plan.library ? NewLibraryEngine(plan.library, plan.sampling)
+                      : workers::NewLocalEngine(plan.options);
 }
 
 // The model, and each chain's buffers, window and block of draws.

@@ -1,12 +1,18 @@
 #ifndef HMCD_SERVER_JOBS_PLAN_H_
 #define HMCD_SERVER_JOBS_PLAN_H_
 
+#include <memory>
+#include <string>
+#include <vector>
+
 #include "absl/status/statusor.h"
 #include "base/content.h"
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/spec.pb.h"
 #include "models/model.h"
+#include "server/jobs/libraries.h"
 #include "server/sampler/options.h"
+#include "server/workers/engine.h"
 
 namespace hmcd::jobs {
 
@@ -15,10 +21,19 @@ struct Plan {
   v1::Sampling sampling;  // With its defaults.
   Blueprint blueprint;
   sampler::Options options;
+  std::shared_ptr<workers::LibraryTeam> library = nullptr;  // If the model is in one.
+  // Of a regression, as in v1::Job.
+  std::string response = {};
+  std::vector<v1::Grouping> groupings = {};
 };
 
-// `data` are the bytes that the spec's data stand for.
-absl::StatusOr<Plan> MakePlan(const v1::JobSpec& spec, const Content& data);
+// Of `job`, its spec, its owner and its library's hash count. `data` are the bytes that the spec's
+// data stand for.
+absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Libraries& libraries,
+                              const Control& control = {});
+
+// For any model but a hosted one.
+std::unique_ptr<workers::Engine> EngineFor(const Plan& plan);
 
 // An estimate.
 int64_t MemoryBytes(const Plan& plan);

@@ -1,6 +1,7 @@
 #ifndef HMCD_SERVER_JOBS_POLICY_H_
 #define HMCD_SERVER_JOBS_POLICY_H_
 
+#include <chrono>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -32,6 +33,9 @@ struct Policy {
   Quota quota = {};
   std::map<std::string, Quota> quotas_by_user = {};
   int64_t memory_bytes = InstalledMemory();  // For all jobs together.
+  // What a library's job may take before it is failed. The memory is by default half of the above.
+  std::chrono::duration<double> library_timeout = std::chrono::minutes(1);
+  std::optional<int64_t> library_memory_bytes = {};
   // How long to keep a job after it ends, and an upload of which no job is made. Default for ever.
   std::optional<absl::Duration> retention = {};
 };

@@ -44,6 +44,11 @@ absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, 
                                                            const v1::Data* new_data,
                                                            int64_t most_draws) {
   const Snapshot snapshot = job.snapshot();
+  if (snapshot.record->has_library_hash() || snapshot.record->spec().has_hosted_model()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("predict and loo are for regressions, and job ", IdOf(*snapshot.record),
+                     " has a model of your own; compute what you need from its draws"));
+  }
   if (snapshot.ShortestDraws() == 0) {
     return absl::FailedPreconditionError(absl::StrCat("job ", IdOf(*snapshot.record),
                                                       " has a chain with no draws",

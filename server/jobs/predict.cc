@@ -100,6 +100,7 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
     // responses that are sent need independent noise, and have a stream for each row.
     predictor_.NewResponses(Random(seed_, 0, Purpose::kPrediction), scratch_);
     figures_ = Figures(mean, mean_interval, Interval(scratch_));
+    if (!new_rows_) figures_.set_observed(posterior_->rows().response[design_row_]);
     if (!responses_.empty())
       predictor_.NewResponses(Random(seed_, 1, Purpose::kPrediction, table_row_), responses_);
     if (!log_likelihoods_.empty()) predictor_.LogLikelihoods(log_likelihoods_);
@@ -114,6 +115,7 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
     row.set_mean_q95(mean_interval.second);
     row.set_pred_q5(response_interval.first);
     row.set_pred_q95(response_interval.second);
+    row.set_observed(NAN);
     return row;
   }
 

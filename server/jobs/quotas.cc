@@ -31,7 +31,7 @@ absl::StatusOr<v1::Usage> Quotas::UsageOf(const store::User& user) const {
   return usage;
 }
 
-absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
+absl::Status Quotas::CheckMemory(const v1::Job& job) const {
   const Quota& quota = policy_.QuotaOf(job.owner());
   const auto needs = [&job](absl::string_view but, int64_t limit) {
     return absl::StrCat("the job needs about ", Bytes(job.memory_bytes()), " of memory, and ", but,
@@ -41,6 +41,12 @@ absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
     return Refusal(needs(job.owner() + "'s quota for memory is ", *quota.memory_bytes));
   if (job.memory_bytes() > policy_.memory_bytes)
     return Invalid(needs("the server has ", policy_.memory_bytes));
+  return absl::OkStatus();
+}
+
+absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
+  HMCD_RETURN_IF_ERROR(CheckMemory(job));
+  const Quota& quota = policy_.QuotaOf(job.owner());
   if (quota.queued_jobs && roster_.Count(job.owner()).jobs() >= *quota.queued_jobs) {
     return Refusal(job.owner(), "'s quota for queued jobs is ", *quota.queued_jobs,
                    ", and so many have not ended; wait for one, or use `hmc cancel`");
@@ -49,13 +55,10 @@ absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
 }
 
 absl::Status Quotas::Transit::Add(int64_t bytes) {
-  const std::optional<int64_t> limit = quotas_.policy_.QuotaOf(user_).storage_bytes;
-  const std::lock_guard lock(quotas_.mutex_);
-  bytes_ += bytes;
-  const int64_t all = quotas_.bytes_in_transit_[user_] += bytes;
-  if (!limit || all <= *limit) return absl::OkStatus();
-  return Refusal("the data being sent are larger than ", user_, "'s quota for storage, ",
-                 Bytes(*limit));
+  const std::optional<int64_t> limit = policy_.QuotaOf(share_.user()).storage_bytes;
+  if (share_.Add(bytes) <= limit.value_or(INT64_MAX)) return absl::OkStatus();
+  return Refusal("the data being sent are larger than ", share_.user(), "'s quota for storage, ",
+                 Bytes(limit.value_or(0)));
 }
 
 absl::StatusOr<int64_t> Quotas::BytesToOwn(const std::string& user, const std::string& hash,

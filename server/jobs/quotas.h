@@ -2,15 +2,13 @@
 #define HMCD_SERVER_JOBS_QUOTAS_H_
 
 #include <cstdint>
-#include <map>
-#include <mutex>
 #include <string>
-#include <utility>
 
 #include "absl/status/statusor.h"
 #include "hmcd/v1/service.pb.h"
 #include "server/jobs/policy.h"
 #include "server/jobs/roster.h"
+#include "server/jobs/tallies.h"
 #include "server/store/store.h"
 
 namespace hmcd::jobs {
@@ -26,21 +24,19 @@ class Quotas {
   // however much of that is taken: they may turn out to be data that the user owns already.
   class Transit {
    public:
-    Transit(Quotas& quotas, std::string user) : quotas_(quotas), user_(std::move(user)) {}
-    Transit(const Transit&) = delete;
-    Transit& operator=(const Transit&) = delete;
-    ~Transit() { Add(-bytes_).IgnoreError(); }
+    Transit(Quotas& quotas, const std::string& user)
+        : policy_(quotas.policy_), share_(quotas.bytes_in_transit_, user) {}
 
     absl::Status Add(int64_t bytes);
 
    private:
-    Quotas& quotas_;
-    const std::string user_;
-    int64_t bytes_ = 0;
+    const Policy& policy_;
+    Tallies::Share share_;
   };
 
   absl::StatusOr<v1::Usage> UsageOf(const store::User& user) const;
 
+  absl::Status CheckMemory(const v1::Job& job) const;
   // By its memory, and the number of its owner's jobs.
   absl::Status CheckToQueue(const v1::Job& job) const;
   // What it would add to the user's storage to own these data.
@@ -52,8 +48,7 @@ class Quotas {
   const Policy& policy_;
   store::Store& store_;
   const Roster& roster_;
-  std::mutex mutex_;
-  std::map<std::string, int64_t> bytes_in_transit_;  // By user. Guarded by mutex_.
+  Tallies bytes_in_transit_;
 };
 
 }  // namespace hmcd::jobs

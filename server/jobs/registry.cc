@@ -1,5 +1,6 @@
 #include "server/jobs/registry.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/status.h"
@@ -8,6 +9,7 @@
 #include "models/regression/paper_models.h"
 #include "models/table/read.h"
 #include "server/jobs/limits.h"
+#include "server/jobs/typed_table.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -73,6 +75,7 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& cont
   options.max_bytes = kMostDataBytes;
   options.wanted = [&formula](absl::string_view column) { return formula.MayUse(column); };
   options.on_passed = [&content](absl::string_view text) { content.Evict(text); };
+  if (data.format() == v1::Data::TYPED_TABLE) return ReadTypedTable(content.bytes(), options);
   return table::Read(content.bytes(), options);
 }
 
@@ -91,14 +94,6 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& conte
     return NewRows{std::move(design), new_table.rows};
   };
   return Fit{{std::move(built.design), std::move(model)}, table.rows, read_new_rows};
-}
-
-// Puts the file's name before an error.
-template <typename T>
-absl::StatusOr<T> Within(const v1::Data& file, absl::StatusOr<T> result) {
-  if (result.ok() || file.display_name().empty()) return result;
-  return absl::Status(result.status().code(),
-                      absl::StrCat(file.display_name(), ": ", result.status().message()));
 }
 
 absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
@@ -121,7 +116,12 @@ absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
 
 }  // namespace
 
-std::vector<v1::Model> RegisteredModels() {
+bool IsBuiltIn(const std::string& name) {
+  const auto is_it = [&name](const PaperModel& model) { return name == model.name; };
+  return name == kFormulaModel || std::ranges::any_of(regression::PaperModels(), is_it);
+}
+
+std::vector<v1::Model> BuiltInModels() {
   std::vector<v1::Model> models(1);
   models[0].set_name(std::string{kFormulaModel});
   models[0].set_description(
@@ -143,6 +143,8 @@ std::vector<v1::Model> RegisteredModels() {
 }
 
 absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
+  if (!v1::Data::Format_IsValid(data.format()))
+    return Invalid("this server knows no format ", data.format());
   if (data.has_hash()) return store.ReadData(data.hash());
   if (data.content().size() > kMessageBytes) {
     return Invalid("the data's content is over the limit of ", kMessageBytes,
@@ -154,17 +156,14 @@ absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
 absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content) {
   if (spec.has_regression()) return ReadFormulaFit(spec, content);
   if (!spec.has_registered_model())
-    return Invalid("the job has no model; set regression or registered_model");
+    return Invalid("the job has no model; set regression, registered_model or hosted_model");
   const std::string& name = spec.registered_model();
   if (name == kFormulaModel)
     return Invalid(Quoted(name), " takes a table and a formula; use `hmc fit`");
-  std::vector<std::string> names;
   for (const PaperModel& model : regression::PaperModels()) {
     if (name == model.name) return ReadPaperFit(model, spec.data(), content);
-    names.emplace_back(model.name);
   }
-  return absl::NotFoundError(
-      absl::StrCat("there is no model ", Quoted(name), "; ", Suggestion(name, names)));
+  return absl::NotFoundError(absl::StrCat("there is no model ", Quoted(name)));
 }
 
 }  // namespace hmcd::jobs

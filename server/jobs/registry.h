@@ -2,9 +2,11 @@
 #define HMCD_SERVER_JOBS_REGISTRY_H_
 
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "absl/strings/str_cat.h"
 #include "base/content.h"
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/spec.pb.h"
@@ -12,10 +14,19 @@
 #include "models/regression/regression.h"
 #include "server/store/store.h"
 
-// The models that the server can run, and how each reads its data.
+// The models that are built into the server, and how each reads its data.
 namespace hmcd::jobs {
 
-std::vector<v1::Model> RegisteredModels();
+std::vector<v1::Model> BuiltInModels();
+bool IsBuiltIn(const std::string& name);
+
+// Puts the file's name before an error.
+template <typename T>
+absl::StatusOr<T> Within(const v1::Data& file, absl::StatusOr<T> result) {
+  if (result.ok() || file.display_name().empty()) return result;
+  return absl::Status(result.status().code(),
+                      absl::StrCat(file.display_name(), ": ", result.status().message()));
+}
 
 struct NewRows {
   formula::Design design;

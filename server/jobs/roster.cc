@@ -7,6 +7,11 @@
 #include "base/text.h"
 
 namespace hmcd::jobs {
+namespace {
+
+constexpr char kNeedsHost[] = "it waits for a client to compute its function";
+
+}  // namespace
 
 Roster::Roster(Run::Environment environment, const Policy& policy)
     : environment_(std::move(environment)), policy_(policy) {
@@ -43,12 +48,18 @@ void Roster::Start(Entry& entry) {
   entry.run->Start();
 }
 
+void Roster::Release(Entry& entry) {
+  if (!std::exchange(entry.started, false)) return;
+  memory_bytes_ -= entry.memory_bytes;
+  memory_by_owner_[entry.owner] -= entry.memory_bytes;
+}
+
 // The oldest job of the user who has least goes next, and none passes it.
 void Roster::StartWaiting() {
   while (true) {
     Entry* next = nullptr;
     for (auto& [serial, entry] : entries_) {
-      if (entry.started || !entry.stored || !FitsOwner(entry)) continue;
+      if (entry.started || !entry.stored || entry.needs_host || !FitsOwner(entry)) continue;
       if (next == nullptr || memory_by_owner_[entry.owner] < memory_by_owner_[next->owner])
         next = &entry;
     }
@@ -63,20 +74,25 @@ Roster::Entry& Roster::Enter(const std::shared_ptr<OpenJob>& job, std::optional<
   entry.job = job;
   entry.owner = snapshot.record->owner();
   entry.memory_bytes = snapshot.record->memory_bytes();
-  const std::string reason = entry.started ? "" : ReasonToWait(entry);
+  entry.needs_host = snapshot.record->spec().has_hosted_model() && entry.host == nullptr;
+  if (entry.needs_host) Release(entry);
+  const std::string reason = entry.needs_host ? kNeedsHost
+                             : entry.started  ? ""
+                                              : ReasonToWait(entry);
   if (!reason.empty()) {
     plan.reset();  // It holds the data.
-    snapshot.record = snapshot.InState(v1::Job::QUEUED, reason);
+    snapshot.record =
+        snapshot.InState(entry.needs_host ? v1::Job::PAUSED : v1::Job::QUEUED, reason);
     job->Publish(std::move(snapshot));
   }
-  entry.run = std::make_shared<Run>(environment_, job, std::move(plan));
+  entry.run = std::make_shared<Run>(environment_, job, std::move(plan), entry.host);
   if (reason.empty()) Start(entry);
   return entry;
 }
 
 void Roster::Add(const std::shared_ptr<OpenJob>& job) {
   const std::lock_guard lock(mutex_);
-  Enter(job, std::nullopt);
+  if (Enter(job, std::nullopt).needs_host) StartWaiting();
 }
 
 void Roster::AddNew(const std::shared_ptr<OpenJob>& job, Plan plan) {
@@ -94,13 +110,28 @@ void Roster::Confirm(store::Serial serial) {
 
 void Roster::Remove(store::Serial serial) {
   const std::lock_guard lock(mutex_);
-  const auto removed = entries_.extract(serial);
+  auto removed = entries_.extract(serial);
   if (removed.empty()) return;
-  if (const Entry& entry = removed.mapped(); entry.started) {
-    memory_bytes_ -= entry.memory_bytes;
-    memory_by_owner_[entry.owner] -= entry.memory_bytes;
-  }
+  Entry& entry = removed.mapped();
+  if (entry.host) entry.host->Dismiss(absl::OkStatus());
+  Release(entry);
   StartWaiting();
+}
+
+void Roster::SetHost(store::Serial serial, std::shared_ptr<workers::Host> host) {
+  const std::lock_guard lock(mutex_);
+  const auto found = entries_.find(serial);
+  if (found == entries_.end()) {
+    if (host) host->Dismiss(absl::OkStatus());
+  } else if (const auto earlier = std::exchange(found->second.host, std::move(host))) {
+    earlier->Dismiss(absl::AbortedError("another client has taken up the job"));
+  }
+}
+
+bool Roster::HasHost(store::Serial serial, const workers::Host& host) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = entries_.find(serial);
+  return found != entries_.end() && found->second.host.get() == &host;
 }
 
 void Roster::Halt(store::Serial serial) {
@@ -138,6 +169,7 @@ Roster::Census Roster::Count(const std::optional<std::string>& owner) const {
     census.queued += state == v1::Job::QUEUED;
     census.running += state == v1::Job::RUNNING;
     census.paused += state == v1::Job::PAUSED;
+    census.unhosted += entry.needs_host;
     if (entry.started) census.memory_bytes += entry.memory_bytes;
   }
   return census;

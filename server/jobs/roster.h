@@ -23,6 +23,7 @@ class Roster {
     int64_t queued = 0;
     int64_t running = 0;
     int64_t paused = 0;
+    int64_t unhosted = 0;      // Those of the paused that wait for a client.
     int64_t memory_bytes = 0;  // Of those that have been started.
   };
 
@@ -38,6 +39,10 @@ class Roster {
   // otherwise stays as it is stored.
   void Halt(store::Serial serial);
   void Remove(store::Serial serial);
+  // For a halted job of a hosted model, which is paused while it has none. The host is dismissed
+  // when it is replaced, or the job is removed.
+  void SetHost(store::Serial serial, std::shared_ptr<workers::Host> host);
+  bool HasHost(store::Serial serial, const workers::Host& host) const;
   void SuspendAll();
   // Retries the paused jobs, and passes on news that watchers have not heard.
   void Tend();
@@ -53,6 +58,8 @@ class Roster {
     int64_t memory_bytes = 0;
     bool stored = true;
     bool started = false;
+    std::shared_ptr<workers::Host> host;
+    bool needs_host = false;  // And has none.
   };
 
   // These need the lock.
@@ -61,6 +68,7 @@ class Roster {
   bool FitsServer(const Entry& entry) const;
   std::string ReasonToWait(const Entry& entry);
   void Start(Entry& entry);
+  void Release(Entry& entry);
   void StartWaiting();
 
   Run::Environment environment_;

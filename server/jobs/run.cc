@@ -13,7 +13,7 @@
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
 #include "server/jobs/target_ess.h"
-#include "server/sampler/advance.h"
+#include "server/workers/hosted_engine.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -64,9 +64,11 @@ void FlagOtherBuild(v1::Job& job) {
 
 }  // namespace
 
-Run::Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan)
+Run::Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan,
+         std::shared_ptr<workers::Host> host)
     : environment_(environment),
       job_(std::move(job)),
+      host_(std::move(host)),
       plan_(std::move(plan)),
       latest_(job_->snapshot()),
       goal_(NextStop(latest_.sampling(), latest_.LongestDraws())) {
@@ -92,14 +94,15 @@ void Run::Halt() {
 }
 
 void Run::Post(std::function<absl::Status()> step) {
-  job_->lane->Post([self = shared_from_this(), step = std::move(step)] {
+  auto task = [self = shared_from_this(), step = std::move(step)] {
     const absl::Status status = Guarded(step);
     if (!status.ok() && !absl::IsCancelled(status)) {
       const std::lock_guard lock(self->mutex_);
       self->RequestEnd({v1::Job::FAILED, std::string(status.message())});
     }
     self->Save();
-  });
+  };
+  host_ ? environment_.waiting_threads.Post(std::move(task)) : job_->lane->Post(std::move(task));
 }
 
 absl::Status Run::Prepare() {
@@ -113,17 +116,22 @@ absl::Status Run::Prepare() {
   }
   chains_.resize(snapshot.chains->size());
   for (size_t i = 0; i < chains_.size(); ++i) chains_[i].index = i;
+  const v1::Job& record = *snapshot.record;
+  const Control control{stop_.get_token(), job_->lane.get()};
   if (!plan_) {
-    const v1::JobSpec& spec = snapshot.record->spec();
-    HMCD_ASSIGN_OR_RETURN(const Content data, environment_.store.ReadData(spec.data().hash()));
-    HMCD_ASSIGN_OR_RETURN(plan_, MakePlan(spec, data));
+    HMCD_ASSIGN_OR_RETURN(const Content data,
+                          environment_.store.ReadData(record.spec().data().hash()));
+    HMCD_ASSIGN_OR_RETURN(plan_, MakePlan(record, data, environment_.libraries, control));
     HMCD_RETURN_IF_ERROR(RestoreChains());
   }
 
-  HMCD_ASSIGN_OR_RETURN(const BuiltModel built,
-                        plan_->blueprint.build({stop_.get_token(), job_->lane.get()}));
-  model_ = built.model;
-  NoteModel(built);
+  std::optional<double> probe;
+  if (record.has_probe_log_density()) probe = record.probe_log_density();
+  engine_ = host_ ? NewHostedEngine(host_, plan_->options, probe) : EngineFor(*plan_);
+  HMCD_ASSIGN_OR_RETURN(
+      const auto prepared,
+      engine_->Prepare(plan_->blueprint, /*fresh=*/snapshot.Iterations() == 0, control));
+  NoteModel(prepared);
   plan_->blueprint = {};
   const std::lock_guard lock(mutex_);
   pace_.Restart(Clock::now(), latest_.Iterations());
@@ -154,17 +162,18 @@ absl::Status Run::RestoreChains() {
   return absl::OkStatus();
 }
 
-void Run::NoteModel(const BuiltModel& built) {
+void Run::NoteModel(const workers::Engine::Prepared& prepared) {
   auto modes = std::make_shared<std::vector<double>>();
-  if (ModeHolds(built.mode, *plan_)) {
+  if (ModeHolds(prepared.mode, *plan_)) {
     for (const size_t i : plan_->options.kept)
-      modes->insert(modes->end(), {built.mode.values[i], built.mode.standard_errors[i]});
+      modes->insert(modes->end(), {prepared.mode.values[i], prepared.mode.standard_errors[i]});
   }
   const std::lock_guard lock(mutex_);
   if (ending_) return;
   auto record = std::make_shared<v1::Job>(*latest_.record);
-  AddNotes(built.remarks.notes, *record->mutable_notes());
-  AddWarnings(built.remarks.warnings, *record->mutable_warnings());
+  AddNotes(prepared.remarks.notes, *record->mutable_notes());
+  AddWarnings(prepared.remarks.warnings, *record->mutable_warnings());
+  if (prepared.probe_log_density) record->set_probe_log_density(*prepared.probe_log_density);
   FlagOtherBuild(*record);
   latest_.record = std::move(record);
   latest_.modes = std::move(modes);
@@ -191,12 +200,11 @@ absl::Status Run::AdvanceChain(size_t index) {
 
   sampler::Chain& chain = chains_[index];
   const auto columns = static_cast<int64_t>(sampler::kStatisticCount + options.kept.size());
-  const Clock::time_point deadline = Clock::now() + environment_.slice;
-  const sampler::Slice slice{
+  const workers::Stint stint{
       std::min(end_row, RowCount(chain, options) + kMostBlockValues / columns + 1),
-      [&] { return Clock::now() >= deadline; },
-      {stop_.get_token(), job_->lane.get()}};
-  HMCD_ASSIGN_OR_RETURN(sampler::Block block, Advance(*model_, options, slice, chain));
+      environment_.slice};
+  HMCD_ASSIGN_OR_RETURN(sampler::Block block,
+                        engine_->Advance(stint, {stop_.get_token(), job_->lane.get()}, chain));
   environment_.metrics.CountGradients(block.evaluations);
   // Once a chain's last slice is noted, a test may hand the chain to another task.
   const bool goes_on = RowCount(chain, options) < end_row;

@@ -16,8 +16,11 @@
 #include "server/jobs/metrics.h"
 #include "server/jobs/pace.h"
 #include "server/jobs/plan.h"
+#include "server/jobs/thread_pool.h"
 #include "server/sampler/chain.h"
 #include "server/store/store.h"
+#include "server/workers/engine.h"
+#include "server/workers/host.h"
 
 namespace hmcd::jobs {
 
@@ -29,13 +32,16 @@ class Run : public std::enable_shared_from_this<Run> {
   struct Environment {
     store::Store& store;
     Metrics& metrics;
+    Libraries& libraries;
+    ThreadPool& waiting_threads;  // For the steps of a hosted model, which mostly wait.
     std::chrono::microseconds slice;
     std::function<void()> on_pause;
     std::function<void(store::Serial)> on_end = nullptr;
   };
 
-  // Without a plan, it makes one from the stored job.
-  Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan);
+  // Without a plan, it makes one from the stored job. A hosted model needs its host to start.
+  Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::optional<Plan> plan,
+      std::shared_ptr<workers::Host> host);
 
   void Start();
 
@@ -59,7 +65,7 @@ class Run : public std::enable_shared_from_this<Run> {
   void Post(std::function<absl::Status()> step);
   absl::Status Prepare();
   absl::Status RestoreChains();
-  void NoteModel(const BuiltModel& built);
+  void NoteModel(const workers::Engine::Prepared& prepared);
   absl::Status AdvanceChain(size_t index);
   void NoteSlice(store::SliceRecord slice);
   absl::Status TestTarget();
@@ -80,11 +86,12 @@ class Run : public std::enable_shared_from_this<Run> {
 
   const Environment& environment_;
   const std::shared_ptr<OpenJob> job_;
+  const std::shared_ptr<workers::Host> host_;
   std::stop_source stop_;
 
   // Set by Prepare. After it, each chain belongs to the one task that is advancing it.
   std::optional<Plan> plan_;
-  std::shared_ptr<const Model> model_;
+  std::unique_ptr<workers::Engine> engine_;
   std::vector<sampler::Chain> chains_;
 
   std::mutex save_mutex_;     // Taken before the next. Keeps the saves in order.

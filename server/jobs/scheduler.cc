@@ -109,7 +109,7 @@ void Scheduler::Charge(Seat& seat, Clock::time_point now) {
   seat.lane->user_.usage.Add(Seconds(now), seconds);
 }
 
-void Scheduler::GiveWay() {
+void Scheduler::GiveWay(absl::FunctionRef<void()> on_pause) {
   if (active_lanes_.load(std::memory_order_relaxed) < 2 || own_seat_ == nullptr) return;
   Seat& seat = *own_seat_;
   const Clock::time_point now = Clock::now();
@@ -126,6 +126,7 @@ void Scheduler::GiveWay() {
           ? sleepers_ < most / 2 && own.usage_.YieldsTo(rival->usage_, Seconds(now))
           : sleepers_ < most && own.user_.usage.YieldsTo(rival->user_.usage, Seconds(now));
   if (!yields) return;
+  on_pause();
   Sleeper sleeper;
   Enqueue({seat.lane, nullptr, &sleeper});
   ++sleepers_;

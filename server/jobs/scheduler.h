@@ -78,7 +78,7 @@ class Scheduler {
   };
 
   void Post(Task task);
-  void GiveWay();
+  void GiveWay(absl::FunctionRef<void()> on_pause);
   size_t FreeSeats() const;
   void Work();
   double Seconds(Clock::time_point time) const;
@@ -127,7 +127,8 @@ class Scheduler::Lane final : public Crew, public std::enable_shared_from_this<L
   void Share(size_t count, absl::FunctionRef<void(size_t)> work) override;
 
   // Does nothing on a thread that has no seat.
-  void GiveWay() override { scheduler_.GiveWay(); }
+  using Crew::GiveWay;
+  void GiveWay(absl::FunctionRef<void()> on_pause) override { scheduler_.GiveWay(on_pause); }
 
  private:
   friend class Scheduler;

@@ -18,9 +18,12 @@ namespace hmcd::jobs {
 Service::Service(store::Store& store, Options options)
     : store_(store),
       options_(std::move(options)),
+      libraries_(options_.places, options_.policy, options_.threads),
       scheduler_(options_.threads),
       catalog_(store, scheduler_),
-      roster_({store, metrics_, options_.slice, [this] { tending_.Hurry(); }}, options_.policy),
+      roster_({store, metrics_, libraries_, waiting_threads_, options_.slice,
+               [this] { tending_.Hurry(); }},
+              options_.policy),
       quotas_(options_.policy, store, roster_),
       tending_([this] {
         Guarded([this] {
@@ -32,7 +35,14 @@ Service::Service(store::Store& store, Options options)
 
 void Service::SuspendJobs() {
   roster_.SuspendAll();
+  stop_checks_.request_stop();
+  waiting_threads_.Drain();
   scheduler_.Drain();
+}
+
+bool Service::HasRunningJobs() const {
+  const Roster::Census census = roster_.Count();
+  return census.jobs() > census.unhosted;
 }
 
 absl::Status Service::ResumeJobs() {
@@ -89,7 +99,8 @@ absl::StatusOr<v1::ListModelsResponse> Service::ListModels(const Caller& /*calle
                                                            const v1::ListModelsRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const int64_t size, PageSize(request.page_size(), 200, 200));
   HMCD_ASSIGN_OR_RETURN(int64_t next, PageStart(request.page_token(), 0));
-  const std::vector<v1::Model> models = RegisteredModels();
+  std::vector<v1::Model> models = BuiltInModels();
+  for (v1::Model& model : libraries_.List()) models.push_back(std::move(model));
   v1::ListModelsResponse page;
   while (next < std::ssize(models) && page.models_size() < size)
     *page.add_models() = models[next++];

@@ -14,6 +14,8 @@
 #include "server/jobs/access.h"
 #include "server/jobs/catalog.h"
 #include "server/jobs/chores.h"
+#include "server/jobs/libraries.h"
+#include "server/jobs/limits.h"
 #include "server/jobs/metrics.h"
 #include "server/jobs/new_job.h"
 #include "server/jobs/policy.h"
@@ -21,7 +23,10 @@
 #include "server/jobs/roster.h"
 #include "server/jobs/scheduler.h"
 #include "server/jobs/stream.h"
+#include "server/jobs/tallies.h"
+#include "server/jobs/thread_pool.h"
 #include "server/store/store.h"
+#include "server/workers/host.h"
 
 namespace hmcd::jobs {
 
@@ -34,6 +39,7 @@ class Service {
     // How long a chain has a worker before it stores its draws and gives way.
     std::chrono::microseconds slice = std::chrono::milliseconds(100);
     Policy policy = {};
+    Libraries::Places places = {};
   };
   using Empty = google::protobuf::Empty;
 
@@ -45,7 +51,8 @@ class Service {
   // Leaves the running jobs at fresh checkpoints. They, and any that are made from then on, wait
   // for the next service of the store.
   void SuspendJobs();
-  bool HasRunningJobs() const { return roster_.Count().jobs() > 0; }
+  // Not those that wait for a client.
+  bool HasRunningJobs() const;
 
   // `authorization` is the value of that header, or empty.
   absl::StatusOr<Caller> Authenticate(absl::string_view authorization) {
@@ -53,6 +60,7 @@ class Service {
   }
 
   Metrics& metrics() { return metrics_; }
+  workers::Switchboard& switchboard() { return libraries_.switchboard(); }
   std::string MetricsText();
   v1::Server GetServer() const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(const Caller& caller,
@@ -85,7 +93,15 @@ class Service {
   absl::StatusOr<v1::UploadDataResponse> FinishUpload(Upload& upload);
   absl::StatusOr<v1::Job> CreateJob(const Caller& caller, const v1::CreateJobRequest& request);
 
-  // Changing and deleting them.
+  // Users' own models.
+  absl::StatusOr<v1::GradientCheck> CheckGradient(const Caller& caller,
+                                                  const v1::CheckGradientRequest& request);
+  // `first` is the call's first message. The caller must run the result once the call has ended.
+  using Farewell = std::function<void()>;
+  absl::StatusOr<Farewell> HostModel(const Caller& caller, const v1::HostModelRequest& first,
+                                     const std::shared_ptr<workers::HostPipe>& pipe);
+
+  // Changing and deleting jobs.
   absl::StatusOr<v1::Job> CancelJob(const Caller& caller, const v1::CancelJobRequest& request);
   absl::StatusOr<v1::Job> ExtendJob(const Caller& caller, const v1::ExtendJobRequest& request);
   absl::StatusOr<v1::Job> ShareJob(const Caller& caller, const v1::ShareJobRequest& request);
@@ -106,14 +122,28 @@ class Service {
                                  const std::function<absl::Status(const JobPointer&)>& change);
   // Calls `change` while the job's run is halted. The job then goes on, unless it has ended.
   absl::Status Interrupt(const JobPointer& job, const std::function<absl::Status()>& change);
+  // For a halted job, unless it has ended.
+  absl::Status End(const JobPointer& job, v1::Job::State state, absl::string_view reason = "");
   absl::Status Extend(const JobPointer& job, const v1::ExtendJobRequest& request);
   absl::Status Delete(const JobPointer& job);
   absl::Status DeleteExpired();
   void CleanUp();
 
+  absl::StatusOr<Plan> PlanCheck(const Caller& caller, const v1::CheckGradientRequest& request);
+  absl::StatusOr<std::shared_ptr<workers::Host>> NewHost(const Caller& caller,
+                                                         const v1::JobSpec& spec,
+                                                         std::shared_ptr<workers::HostPipe> pipe);
+  absl::StatusOr<Farewell> HostCheck(const Caller& caller, const v1::CheckGradientRequest& request,
+                                     const std::shared_ptr<workers::HostPipe>& pipe);
+  absl::Status Unhost(const JobPointer& job, workers::Host& host);
+
   store::Store& store_;
   const Options options_;
   Metrics metrics_;
+  Libraries libraries_;
+  Tallies hosted_chains_;  // By user.
+  std::stop_source stop_checks_;
+  ThreadPool waiting_threads_{kMostWaitingThreads, kMostWaitingThreads};
   Scheduler scheduler_;
   Catalog catalog_;
   Roster roster_;

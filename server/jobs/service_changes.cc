@@ -76,17 +76,24 @@ absl::Status Service::Interrupt(const JobPointer& job,
   return status;
 }
 
+absl::Status Service::End(const JobPointer& job, v1::Job::State state, absl::string_view reason) {
+  Snapshot snapshot = job->snapshot();
+  if (snapshot.ended()) return absl::OkStatus();
+  snapshot.record = snapshot.InState(state, reason);
+  HMCD_RETURN_IF_ERROR(store_.ChangeJob(job->serial(), {.job = snapshot.record.get()}));
+  metrics_.CountEnd(*snapshot.record);
+  job->Publish(std::move(snapshot));
+  return absl::OkStatus();
+}
+
 absl::StatusOr<v1::Job> Service::CancelJob(const Caller& caller,
                                            const v1::CancelJobRequest& request) {
   return Change(caller, request.name(), [&](const JobPointer& job) {
     return Interrupt(job, [&] {
-      Snapshot snapshot = job->snapshot();
+      const Snapshot snapshot = job->snapshot();
       if (snapshot.ended()) return absl::OkStatus();
-      snapshot.record = snapshot.InState(v1::Job::CANCELLED);
-      HMCD_RETURN_IF_ERROR(store_.ChangeJob(job->serial(), {.job = snapshot.record.get()}));
+      HMCD_RETURN_IF_ERROR(End(job, v1::Job::CANCELLED));
       spdlog::info("job {} is cancelled by {}", IdOf(*snapshot.record), caller.user.name);
-      metrics_.CountEnd(*snapshot.record);
-      job->Publish(std::move(snapshot));
       return absl::OkStatus();
     });
   });
@@ -99,7 +106,9 @@ absl::StatusOr<v1::Job> Service::ExtendJob(const Caller& caller,
     HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
     HMCD_ASSIGN_OR_RETURN(const bool repeated,
                           store_.WasChangedBy(job->serial(), request.request_id()));
-    return repeated ? absl::OkStatus() : Interrupt(job, [&] { return Extend(job, request); });
+    if (repeated) return absl::OkStatus();
+    HMCD_RETURN_IF_ERROR(libraries_.CheckAvailable(*job->snapshot().record));
+    return Interrupt(job, [&] { return Extend(job, request); });
   });
 }
 

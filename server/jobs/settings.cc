@@ -38,9 +38,7 @@ absl::Status CheckSampler(const v1::Sampling& sampling) {
   HMCD_RETURN_IF_ERROR(CheckBetween("--steps", hmc.has_steps(), hmc.steps(), 1, kMostSteps));
   HMCD_RETURN_IF_ERROR(CheckPositive("--step-size", hmc.step_size()));
   HMCD_RETURN_IF_ERROR(CheckPositive("--mass", hmc.mass()));
-  if (sampling.has_metropolis() && sampling.record_trajectories() > 0) {
-    return Invalid("--record-trajectories needs nuts or hmc: Metropolis has no trajectories");
-  }
+
   return CheckPositive("--proposal-variance", sampling.metropolis().proposal_variance());
 }
 
@@ -97,6 +95,7 @@ absl::Status SetPositive(const Strings& patterns, const Blueprint& blueprint,
     } else if (std::count(patterns.begin(), patterns.end(), parameter.name) > 0) {
       return Invalid("--positive ", Quoted(parameter.name), ": ",
                      parameter.lower >= 0 ? "it is positive already"
+                     : blueprint.own      ? "the model transforms it"
                                           : "only a coefficient can be held positive");
     }
   }
@@ -134,6 +133,10 @@ absl::Status SetMetropolis(const v1::Metropolis& metropolis, const Blueprint& bl
 
 absl::Status SetSampler(const v1::Sampling& sampling, const Blueprint& blueprint,
                         sampler::Options& options) {
+  if (!blueprint.has_gradient && !sampling.has_metropolis())
+    return Invalid("the model has no gradient, so the sampler must be mh");
+  if (sampling.has_metropolis() && sampling.record_trajectories() > 0)
+    return Invalid("--record-trajectories needs nuts or hmc: Metropolis has no trajectories");
   if (sampling.has_nuts()) return SetNuts(sampling.nuts(), blueprint, options);
   if (sampling.has_hmc()) return SetHmc(sampling.hmc(), blueprint, options);
   if (sampling.has_metropolis()) return SetMetropolis(sampling.metropolis(), blueprint, options);
@@ -147,16 +150,19 @@ absl::Status SetStartPosition(const v1::Sampling& sampling, const Blueprint& blu
   const Numbers& given = sampling.init().coordinates();
   if (!sampling.init().parameters().empty())
     return Invalid("--init takes NAME=VALUE or a list of coordinates, not both");
-  if (!NeedsPlainCoordinates(sampling)) {
+  if (!blueprint.own && !NeedsPlainCoordinates(sampling)) {
     return Invalid(
         "--init with a bare list needs a hand-tuned sampler (--step-size or --proposal-variance); "
         "write --init NAME=VALUE");
   }
-  if (std::cmp_not_equal(given.size(), blueprint.coordinates.size()))
+  const size_t dimension = blueprint.coordinates.size();
+  if (std::cmp_not_equal(given.size(), dimension) &&
+      std::cmp_not_equal(given.size(), dimension * sampling.chains()))
     return WrongLength("--init", given.size(), "one for each", blueprint);
   options.start_position.assign(given.begin(), given.end());
-  for (size_t i = 0; i < blueprint.coordinates.size(); ++i) {
-    const double value = options.start_position[i];
+  for (size_t place = 0; place < options.start_position.size(); ++place) {
+    const size_t i = place % dimension;
+    const double value = options.start_position[place];
     const bool positive = std::ranges::count(options.positive, i) > 0;
     if (!std::isfinite(value) || (positive && value < 0)) {
       return Invalid("--init gives ", Quoted(blueprint.coordinates[i]), " the value ", value,
@@ -175,6 +181,8 @@ absl::Status SetStartParameters(const v1::Init& init, const std::vector<std::str
     if (index == names.size())
       return Invalid("--init: there is no parameter ", Quoted(name), "; ", Suggestion(name, names));
     const ParameterDescription& parameter = blueprint.parameters[index];
+    if (parameter.derived)
+      return Invalid("--init: ", Quoted(name), " follows from other parameters; give those");
     if (!std::isfinite(value))
       return Invalid("--init gives ", Quoted(name), " the value ", value, "; it must be finite");
     if (!(value > parameter.lower && value < parameter.upper)) {
@@ -223,16 +231,20 @@ absl::Status CheckRanges(const v1::Sampling& s) {
   return CheckSampler(s);
 }
 
-void FillDefaults(const Blueprint& blueprint, v1::Sampling& sampling) {
+void FillCounts(v1::Sampling& sampling) {
   if (!sampling.has_chains()) sampling.set_chains(4);
   if (!sampling.has_draws()) sampling.set_draws(sampling.has_target_ess() ? 100'000 : 1000);
-  if (sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET) sampling.mutable_automatic();
-  // Quarter turns need to know where the posterior is, and how wide.
-  if (sampling.has_automatic() && !blueprint.geometry.standardized) sampling.mutable_nuts();
-  if (!sampling.has_warmup()) sampling.set_warmup(DefaultWarmup(sampling, blueprint.geometry));
   if (!sampling.has_thin()) sampling.set_thin(1);
   // Small enough for R's integers and JavaScript's numbers.
   if (!sampling.has_seed()) sampling.set_seed(std::random_device()() >> 1);
+}
+
+void FillSampler(const Blueprint& blueprint, v1::Sampling& sampling) {
+  if (sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET) sampling.mutable_automatic();
+  if (sampling.has_automatic() && !blueprint.has_gradient) sampling.mutable_metropolis();
+  // Quarter turns need to know where the posterior is, and how wide.
+  if (sampling.has_automatic() && !blueprint.geometry.standardized) sampling.mutable_nuts();
+  if (!sampling.has_warmup()) sampling.set_warmup(DefaultWarmup(sampling, blueprint.geometry));
   if (sampling.has_hmc()) {
     if (!sampling.hmc().has_steps()) sampling.mutable_hmc()->set_steps(10);
   } else if (sampling.has_nuts()) {

@@ -22,8 +22,9 @@ absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, i
 // The checks that need no model, to be made before any data are read.
 absl::Status CheckRanges(const v1::Sampling& sampling);
 
-// Sets what the user left open, a random seed included.
-void FillDefaults(const Blueprint& blueprint, v1::Sampling& sampling);
+// These set what the user left open: first what needs no model, a random seed included.
+void FillCounts(v1::Sampling& sampling);
+void FillSampler(const Blueprint& blueprint, v1::Sampling& sampling);
 
 // `sampling` has its defaults, and is within its ranges.
 absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,

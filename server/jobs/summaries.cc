@@ -101,10 +101,11 @@ void AddVerdict(const Job& job, Summary& summary) {
     chains.push_back({chain.draws() * sampling.thin(), chain.divergences(),
                       chain.depth_saturations(), chain.accept_rate(), chain.ebfmi()});
   }
-  AddWarnings(diagnostics::Warnings({TuningOf(sampling), sampling.nuts().target_accept(),
-                                     sampling.nuts().max_depth(), overview.draws(), chains,
-                                     job.names(), summary.parameters}),
-              *overview.mutable_warnings());
+  AddWarnings(
+      diagnostics::Warnings({TuningOf(sampling), sampling.nuts().target_accept(),
+                             sampling.nuts().max_depth(), overview.draws(), chains, job.names(),
+                             summary.parameters, record.spec().has_regression()}),
+      *overview.mutable_warnings());
 }
 
 void Copy(const ParameterSummary& figures, v1::ParameterSummary& message) {

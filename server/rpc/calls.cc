@@ -8,6 +8,12 @@ namespace hmcd::rpc {
 
 bool IsOnUnixSocket(const Context& context) { return absl::StartsWith(context.peer(), "unix:"); }
 
+std::string AuthorizationOf(const Context& context) {
+  const auto& metadata = context.client_metadata();
+  const auto found = metadata.find("authorization");
+  return found == metadata.end() ? "" : std::string(found->second.data(), found->second.size());
+}
+
 // The message travels in a header, whose size is limited.
 grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), jobs::Clipped(status.message())};
@@ -49,11 +55,7 @@ void Calls::Run(const std::string& token, std::function<void()> task) {
 Call::Call(Calls& calls, const Context& context, const google::protobuf::Descriptor* request)
     : calls_(calls), request_(request) {
   calls_.Change(1);
-  if (!calls_.NeedsToken(context)) return;
-  authorization_.emplace();
-  const auto& metadata = context.client_metadata();
-  if (const auto found = metadata.find("authorization"); found != metadata.end())
-    authorization_->assign(found->second.data(), found->second.size());
+  if (calls_.NeedsToken(context)) authorization_ = AuthorizationOf(context);
 }
 
 Call::~Call() {

@@ -20,6 +20,8 @@ namespace hmcd::rpc {
 using Context = grpc::CallbackServerContext;
 
 bool IsOnUnixSocket(const Context& context);
+// The value of that header, or empty.
+std::string AuthorizationOf(const Context& context);
 grpc::Status ToGrpc(const absl::Status& status);
 
 // Counts the calls in progress, and lends them threads: gRPC's own must never block. Thread-safe.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "hmcd/v1/service.grpc.pb.h"
+#include "server/rpc/host_reactor.h"
 #include "server/rpc/reactors.h"
 
 namespace hmcd::rpc {
@@ -85,11 +86,19 @@ class SamplerService final : public v1::Sampler::CallbackService {
                      Empty* response) override {
     return Unary(&jobs::Service::DeleteJob, context, request, response);
   }
+  Reactor* CheckGradient(Context* context, const v1::CheckGradientRequest* request,
+                         v1::GradientCheck* response) override {
+    return Unary(&jobs::Service::CheckGradient, context, request, response);
+  }
   Reactor* GetSummary(Context* context, const v1::GetSummaryRequest* request,
                       v1::Summary* response) override {
     return Unary(&jobs::Service::GetSummary, context, request, response);
   }
 
+  grpc::ServerBidiReactor<v1::HostModelRequest, v1::HostModelResponse>* HostModel(
+      Context* context) override {
+    return NewHostReactor(calls_, service_, *context);
+  }
   grpc::ServerReadReactor<v1::UploadDataRequest>* UploadData(
       Context* context, v1::UploadDataResponse* response) override {
     return new UploadReactor(calls_, service_, *context, *response);

@@ -14,6 +14,7 @@
 #include "server/rpc/calls.h"
 #include "server/rpc/reflection.h"
 #include "server/rpc/sampler_service.h"
+#include "server/rpc/worker_service.h"
 
 namespace hmcd::rpc {
 namespace {
@@ -62,10 +63,13 @@ void KeepCallbacksAwake(const std::stop_token& stop) {
 
 struct Server::Parts {
   Parts(jobs::Service& served, const Options& options)
-      : calls(served, options.needs_token), sampler(NewSamplerService(served, calls, options)) {}
+      : calls(served, options.needs_token),
+        sampler(NewSamplerService(served, calls, options)),
+        workers(NewWorkerService(served.switchboard(), calls)) {}
 
   Calls calls;
   const std::unique_ptr<grpc::Service> sampler;
+  const std::unique_ptr<grpc::Service> workers;
   const std::unique_ptr<grpc::Service> reflection = NewReflectionService(calls);
   int port = 0;
   std::unique_ptr<grpc::Server> server;
@@ -86,6 +90,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(jobs::Service& service,
   if (!options.listen.empty())
     builder.AddListeningPort(options.listen, CredentialsFor(options), &parts->port);
   builder.RegisterService(parts->sampler.get());
+  builder.RegisterService(parts->workers.get());
   builder.RegisterService(parts->reflection.get());
   parts->server = builder.BuildAndStart();
   if (parts->server == nullptr) {

@@ -74,7 +74,9 @@ class Runner {
     block_.values.resize(capacity_ * Columns());
     chain_.position = point_.position;
     while (block_.rows < capacity_ && Iterate()) {
-      if (slice_.should_yield && slice_.should_yield()) break;
+      if (stoppable_.evaluations() >= slice_.least_evaluations && slice_.should_yield &&
+          slice_.should_yield())
+        break;
     }
     CloseGaps();
     block_.evaluations = stoppable_.evaluations();
@@ -86,7 +88,10 @@ class Runner {
 
   absl::Status Resume() {
     if (chain_.position.empty()) {
-      HMCD_ASSIGN_OR_RETURN(point_, FindStart(model_, *density_, options_, chain_.index));
+      absl::StatusOr<Point> start = FindStart(model_, *density_, options_, chain_.index);
+      if (!start.ok())
+        return Invalid("chain ", chain_.index + 1, " cannot start: ", start.status().message());
+      point_ = *std::move(start);
       chain_.tuning = warmup_.Begin(point_);
     } else if (chain_.position.size() == model_.dimension()) {
       point_.position = chain_.position;
@@ -182,7 +187,9 @@ class Runner {
         options_.algorithm == Algorithm::kMetropolis ? 0 : transition.evaluations;
     cell(kDivergent) = transition.divergent;
     cell(kEnergy) = transition.energy;
-    density_->Constrain(point_.position, parameters_);
+    density_->Draw(point_.position,
+                   Random(options_.seed, chain_.index, Purpose::kGenerated, chain_.iterations),
+                   parameters_);
     size_t column = kStatisticCount;
     for (const size_t i : options_.kept) cell(column++) = parameters_[i];
     ++block_.rows;

@@ -20,6 +20,8 @@ struct Slice {
   // A stop ends the slice even within an iteration, which is then as if it had not begun. The crew
   // helps with the density.
   Control control = {};
+  // It doesn't yield before so many, as taking a chain up again costs one.
+  int64_t least_evaluations = 0;
 };
 
 // Advances `chain`, starting it if it is new, and returns the rows that it gains. How a run is cut

@@ -43,7 +43,9 @@ struct Options {
   std::vector<size_t> positive;  // Coordinates to reflect at zero. Needs a diagonal metric.
   std::vector<double> masses;    // Only to record momenta in the user's units; empty for ones.
 
-  // The whole start; or else parameters, by index, that replace those of a random one.
+  // The whole start, or one for each chain in turn; or else parameters, by index, that replace
+  // those
+  // of a random one.
   std::vector<double> start_position;
   std::vector<std::pair<size_t, double>> start_parameters;
 

@@ -1,5 +1,6 @@
 #include "server/sampler/start.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_join.h"
@@ -24,12 +25,13 @@ absl::Status ApplyOptions(const Model& model, Density& density, const Options& o
   return absl::OkStatus();
 }
 
-absl::Status NotFiniteAt(const Vector& position, uint32_t chain) {
+absl::Status NotFiniteAt(const Vector& position, const Density& density) {
   const auto shown = std::span(position).first(std::min(position.size(), kCoordinatesShown));
-  return Invalid("chain ", chain + 1,
-                 " cannot start: the density or its gradient is not finite at (",
-                 absl::StrJoin(shown, ", "), shown.size() < position.size() ? ", …" : "",
-                 ") in sampling coordinates; give another start with --init");
+  const std::string fault = density.LastFault();
+  return Invalid("the density or its gradient is not finite at (", absl::StrJoin(shown, ", "),
+                 shown.size() < position.size() ? ", …" : "",
+                 ") in sampling coordinates; give another start with --init",
+                 fault.empty() ? "" : ". The model says: ", fault);
 }
 
 }  // namespace
@@ -38,10 +40,11 @@ absl::StatusOr<Point> FindStart(const Model& model, Density& density, const Opti
                                 uint32_t chain) {
   Point point(model.dimension());
   if (!options.start_position.empty()) {
-    point.position = options.start_position;
+    const size_t first = chain * model.dimension() % options.start_position.size();
+    std::copy_n(&options.start_position[first], model.dimension(), point.position.begin());
     point.Evaluate(density);
     if (point.log_density > -INFINITY) return point;
-    return NotFiniteAt(point.position, chain);
+    return NotFiniteAt(point.position, density);
   }
 
   Random random(options.seed, chain, Purpose::kStart);
@@ -52,9 +55,23 @@ absl::StatusOr<Point> FindStart(const Model& model, Density& density, const Opti
     if (!fault.ok()) continue;
     point.Evaluate(density);
     if (point.log_density > -INFINITY) return point;
-    fault = NotFiniteAt(point.position, chain);
+    fault = NotFiniteAt(point.position, density);
   }
   return fault;
+}
+
+absl::StatusOr<Point> FindProbe(const Model& model, Density& density, const Options& options) {
+  HMCD_ASSIGN_OR_RETURN(const Point start, FindStart(model, density, options, 0));
+  Point probe = start;
+  Random random(options.seed, 0, Purpose::kProbe);
+  for (const double reach : {0.5, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6}) {
+    for (size_t i = 0; i < probe.position.size(); ++i)
+      probe.position[i] = start.position[i] + random.Uniform(-reach, reach);
+    for (const size_t i : options.positive) probe.position[i] = std::abs(probe.position[i]);
+    probe.Evaluate(density);
+    if (probe.log_density > -INFINITY) return probe;
+  }
+  return start;
 }
 
 }  // namespace hmcd::sampler

@@ -15,6 +15,10 @@ namespace hmcd::sampler {
 absl::StatusOr<Point> FindStart(const Model& model, Density& density, const Options& options,
                                 uint32_t chain);
 
+// A point near the first chain's start at which to test a model. A start that the user gives is
+// often all zeros, where many a wrong gradient is right.
+absl::StatusOr<Point> FindProbe(const Model& model, Density& density, const Options& options);
+
 }  // namespace hmcd::sampler
 
 #endif  // HMCD_SERVER_SAMPLER_START_H_

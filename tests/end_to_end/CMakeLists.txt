@@ -1,5 +1,7 @@
 hmcd_test(end_to_end hmcd_client hmcd_diagnostics nlohmann_json::nlohmann_json)
-add_dependencies(end_to_end_test hmc hmcd failing_writes)
+add_dependencies(end_to_end_test hmc hmcd failing_writes test_libraries)
+set_source_files_properties(own_models.cc PROPERTIES COMPILE_DEFINITIONS
+  "MOODY_LIBRARY=\"$<TARGET_FILE:moody>\";HOLLOW_LIBRARY=\"$<TARGET_FILE:hollow>\";BOUNDED_LIBRARY=\"$<TARGET_FILE:bounded>\"")
 set_source_files_properties(fixture.cc PROPERTIES COMPILE_DEFINITIONS
   "HMC_PROGRAM=\"$<TARGET_FILE:hmc>\";HMCD_PROGRAM=\"$<TARGET_FILE:hmcd>\"")
 set_source_files_properties(failing_writes_test.cc PROPERTIES COMPILE_DEFINITIONS

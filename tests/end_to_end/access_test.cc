@@ -33,8 +33,9 @@ struct Rule {
   std::array<grpc::StatusCode, 4> outcomes;
 };
 
-const std::string kJobOfHash =
-    "job { spec { regression { formula: 'breaks ~ 1' } data { hash: '$hash' } } }";
+const std::string kSpecOfHash =
+    "spec { regression { formula: 'breaks ~ 1' } data { hash: '$hash' } }";
+const std::string kJobOfHash = "job { " + kSpecOfHash + " }";
 
 const Rule kRules[] = {
     {"GetServer", "", {kOk, kOk, kOk, kOk}},
@@ -56,6 +57,11 @@ const Rule kRules[] = {
     {"ReadTrajectories", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"Predict", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"Loo", "names: '$job'", {kHidden, kOk, kOk, kOk}},
+    {"CheckGradient", kSpecOfHash, {kHidden, kOk, kOk, kOk}},
+    // The job has no hosted model, which only those who may change it are told.
+    {"HostModel",
+     "name: '$job'",
+     {kHidden, kDenied, grpc::FAILED_PRECONDITION, grpc::FAILED_PRECONDITION}},
 };
 
 const protobuf::ServiceDescriptor& Sampler() {

@@ -217,6 +217,22 @@ TEST_F(OperationsTest, JobsWaitForMemoryAndOnesThatCannotFitAreRefused) {
   AwaitState(second, "running");
 }
 
+TEST_F(OperationsTest, FreedMemoryGoesToTheUserWhoHasLeast) {
+  const int64_t need = Object(EndlessCall({"--dry-run"}))["memory_bytes"];
+  Run({"hmcd", "stop"});
+  StartLab(absl::StrCat("memory = '", need * 5 / 2, " B'\n[quota]\nmemory = '1 TB'"));
+  As("ann");
+  const std::string first = Detach(EndlessCall());
+  Detach(EndlessCall());
+  const std::string older = Detach(EndlessCall());
+  As("bo");
+  const std::string newer = Detach(EndlessCall());
+  As("admin");
+  Text({"cancel", first});
+  AwaitState(newer, "running");
+  EXPECT_EQ(JobNamed(older)["state"], "queued");
+}
+
 // One iteration of this job would take minutes.
 TEST_F(OperationsTest, AFitGetsPastATaskThatNeverEnds) {
   StartLab("threads = 1");

@@ -1,1 +1,1 @@
-hmcd_test(model hmcd_model)
+hmcd_test(model hmcd_model nlohmann_json::nlohmann_json)

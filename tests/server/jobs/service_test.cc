@@ -209,6 +209,13 @@ TEST_F(ServiceTest, UploadsInProgressCountTogether) {
   Ok(another());
 }
 
+TEST(WorkspaceTest, IsAQuarterOfTheMemory) {
+  const auto memory = static_cast<double>(InstalledMemory());
+  Ok(CheckWorkspace(0.24 * memory, "hold"));
+  EXPECT_THAT(Refusal(CheckWorkspace(0.26 * memory, "hold"), absl::StatusCode::kResourceExhausted),
+              HasSubstr("too many draws to hold"));
+}
+
 TEST(TargetEssTest, StopsAtFixedCounts) {
   v1::Sampling sampling;
   sampling.set_draws(2500);

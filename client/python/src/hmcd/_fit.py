@@ -14,6 +14,7 @@ from hmcd._density import Density
 from hmcd._display import View, Viewable
 from hmcd._draws import Draws
 from hmcd._errors import InputError, fit_warnings
+from hmcd._layout import Layout
 from hmcd._loo import Loo, comparison, cross_validate
 from hmcd._options import FileOptions, Patterns, assign, given, texts
 from hmcd._plots import Kind, plot
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 class Fit(Viewable):
     """A job's draws, as they stood when this was made. They are fetched when first used.
 
-    `params` is a pattern or a list of them. A pattern matches whole names, and only `*` is special.
+    `params` is one or a list of: the name of a parameter or of an array of them, or a pattern in
+    which only `*` is special.
     """
 
     def __init__(self, job: "Job", summary: api.Summary) -> None:
@@ -70,7 +72,7 @@ class Fit(Viewable):
     ) -> Draws:
         """Fetches only some parameters or draws; or with `warmup`, the draws of warm-up instead."""
         request = api.ReadDrawsRequest(
-            name=self._record.name, parameters=texts("params", params), equal_lengths=True
+            name=self._record.name, parameters=self._patterns(params), equal_lengths=True
         )
         request.draws.statistics, request.draws.warmup = True, bool(warmup)
         assign(request.draws, "thin", thin)
@@ -153,9 +155,19 @@ class Fit(Viewable):
         """
         return plot(self, kind, params, reference)
 
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout([row.name for row in self._summary.parameters], self._record)
+
+    def _patterns(self, params: Patterns | None) -> list[str]:
+        def is_array(name: str) -> bool:
+            return name not in self._layout.places and name in self._layout.variables
+
+        return [f"{text}[*]" if is_array(text) else text for text in texts("params", params)]
+
     def _select(self, params: Patterns) -> dict[str, None]:
         """The names that match, in order."""
-        page = read_summary(self._connection, self._record.name, texts("params", params))
+        page = read_summary(self._connection, self._record.name, self._patterns(params))
         return dict.fromkeys(row.name for row in page.parameters)
 
     def _view(self) -> View:

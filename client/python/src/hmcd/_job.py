@@ -63,11 +63,8 @@ class Job:
         if timeout is not None and self._refresh().state not in records.ENDED:
             timer.start()
         try:
-            with Bar(progress) as bar:
+            with self._advising("result()"), Bar(progress) as bar:
                 summary = self._follow(bar, stopper)
-        except UnavailableError as error:
-            error.add_note(f"The job is not cancelled. To wait again: {self._recipe()}.result()")
-            raise
         finally:
             timer.cancel()
         if self._record.state not in records.ENDED:
@@ -150,11 +147,7 @@ class Job:
             self._connection.call("DeleteJob", api.DeleteJobRequest(name=self._path), Empty)
 
     def __repr__(self) -> str:
-        record = self._record
-        if record.state not in records.ENDED:
-            with contextlib.suppress(Error):
-                request = api.GetJobRequest(name=self._path)
-                record = self._connection.call_once("GetJob", request, api.Job)
+        record = self._record if self._record.state in records.ENDED else self._peek()
         what = printable(shortened(self.name or records.title(record), 60))
         return f"<Job {self.id}: {what}; {shortened(str(status_of(record)), 160)}>"
 
@@ -162,10 +155,25 @@ class Job:
         self._record = self._connection.call("GetJob", api.GetJobRequest(name=self._path), api.Job)
         return self._record
 
+    def _peek(self) -> api.Job:
+        """The job as it is, or if the server doesn't answer at once, as it was."""
+        try:
+            return self._connection.call_once("GetJob", api.GetJobRequest(name=self._path), api.Job)
+        except Error:
+            return self._record
+
     def _recipe(self) -> str:
         """The code that finds this job again."""
         server = f'"{self._connection.address}", ...' if self._connection.address else ""
         return f'hmcd.connect({server}).job("{self.id}")'
+
+    @contextlib.contextmanager
+    def _advising(self, call: str) -> Iterator[None]:
+        try:
+            yield
+        except UnavailableError as error:
+            error.add_note(f"The job is not cancelled. To go on: {self._recipe()}.{call}")
+            raise
 
     def _require_success(self) -> None:
         if self._record.state == api.Job.CANCELLED:
@@ -218,14 +226,14 @@ class Job:
     def _finish(self, density: Density | None, progress: bool | None) -> Fit:
         if density is None:
             return self.result(progress=progress)
-        with Bar(progress) as bar:
+        with self._advising("resume(function)"), Bar(progress) as bar:
             due = time.monotonic() + _POLL_SECONDS
 
             # A watcher in another thread would take turns with the function for the interpreter.
             def show_progress() -> None:
                 nonlocal due
                 if time.monotonic() >= due:
-                    status = self.status()
+                    status = status_of(self._peek())
                     bar.show(status.progress, str(status))
                     due = time.monotonic() + _POLL_SECONDS
 
@@ -257,4 +265,4 @@ class Job:
                 interrupt.add_note(f"The job could not be cancelled: {error}")
             else:
                 interrupt.add_note(f"The job has stopped. Its draws: {job._recipe()}.snapshot()")
-            raise interrupt.with_traceback(None) from None
+            raise

@@ -64,7 +64,7 @@ def plot(
 def _chosen(fit: "Fit", kind: Kind, params: Patterns | None) -> list[str]:
     usual, most = _COUNTS.get(kind, _PANELS)
     if params is None:
-        layout = fit.summary()._layout
+        layout = fit._layout
         names = [name for name in layout.names if not layout.is_group_effect(name)]
         names = (names or list(layout.names))[:usual]
     else:
@@ -79,7 +79,7 @@ def _chosen(fit: "Fit", kind: Kind, params: Patterns | None) -> list[str]:
 
 
 def _marked(fit: "Fit", reference: Mapping[str, float]) -> list[str]:
-    known = fit.summary()._layout.places
+    known = fit._layout.places
     for name in reference:
         if name not in known:
             hint = suggestion(name, known)

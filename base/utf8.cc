@@ -1,9 +1,9 @@
-#include "models/table/utf8.h"
+#include "base/utf8.h"
 
 #include <cstdint>
 #include <cstring>
 
-namespace hmcd::table {
+namespace hmcd {
 
 size_t AsciiPrefix(absl::string_view text) {
   size_t length = 0;
@@ -38,4 +38,15 @@ size_t Utf8Prefix(absl::string_view text) {
   }
 }
 
-}  // namespace hmcd::table
+std::string ValidUtf8(absl::string_view text) {
+  std::string valid;
+  while (true) {
+    const size_t length = Utf8Prefix(text);
+    valid.append(text.data(), length);
+    if (length == text.size()) return valid;
+    valid += "\uFFFD";
+    text.remove_prefix(length + 1);
+  }
+}
+
+}  // namespace hmcd

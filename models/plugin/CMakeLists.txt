@@ -1,0 +1,1 @@
+hmcd_library(plugin PUBLIC hmcd_model PRIVATE ${CMAKE_DL_LIBS})

@@ -1,0 +1,58 @@
+#ifndef HMCD_SERVER_JOBS_LIBRARIES_H_
+#define HMCD_SERVER_JOBS_LIBRARIES_H_
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "base/content.h"
+#include "hmcd/v1/job.pb.h"
+#include "server/jobs/policy.h"
+#include "server/workers/library_team.h"
+#include "server/workers/switchboard.h"
+
+namespace hmcd::jobs {
+
+// The models in shared libraries. It looks at its folders anew for each call, and loads nothing
+// into this process. Thread-safe.
+class Libraries {
+ public:
+  struct Places {
+    std::string state;  // The server's state directory.
+    // Absolute. Of two files with one model's name, that of the earlier folder counts.
+    std::vector<std::filesystem::path> folders;
+  };
+
+  Libraries(Places places, const Policy& policy, size_t threads)
+      : places_(std::move(places)), policy_(policy), threads_(threads) {}
+
+  workers::Switchboard& switchboard() { return switchboard_; }
+  // How many workers a job of so many chains may have at work.
+  int64_t WorkersFor(int64_t chains) const {
+    return std::min<int64_t>(chains, static_cast<int64_t>(threads_));
+  }
+
+  std::vector<v1::Model> List() const;
+
+  // For the job's model, with its library's hash if it has one. `data` must be a JSON object.
+  absl::StatusOr<std::shared_ptr<workers::LibraryTeam>> NewTeam(const v1::Job& job, uint64_t seed,
+                                                                const Content& data);
+  // Whether the job's library, if it has one, is still there.
+  absl::Status CheckAvailable(const v1::Job& job) const;
+
+ private:
+  std::map<std::string, std::filesystem::path> Files() const;
+  absl::StatusOr<std::filesystem::path> Find(const std::string& name) const;
+
+  const Places places_;
+  const Policy& policy_;
+  const size_t threads_;
+  workers::Switchboard switchboard_;
+};
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_JOBS_LIBRARIES_H_

@@ -1,0 +1,69 @@
+#include "server/jobs/order_taker.h"
+
+#include <utility>
+
+#include "base/status.h"
+#include "models/json.h"
+#include "models/plugin/library_model.h"
+#include "server/jobs/guarded.h"
+#include "server/jobs/messages.h"
+#include "server/jobs/settings.h"
+#include "server/workers/reports.h"
+
+namespace hmcd::jobs {
+
+using worker::Order;
+using worker::Report;
+
+Report OrderTaker::Take(const Order& order, absl::string_view data) {
+  Report report;
+  absl::Status status = Guarded([&] { return Carry(order, data, report); });
+  if (file_) status.Update(file_->CheckUnchanged());
+  if (!status.ok()) return workers::ErrorReport(status);
+  return report;
+}
+
+absl::Status OrderTaker::Carry(const Order& order, absl::string_view data, Report& report) {
+  if (order.has_load()) return Load(order.load(), data, report);
+  if (order.has_sampling()) {
+    HMCD_ASSIGN_OR_RETURN(sampler::Options options, MakeOptions(order.sampling(), blueprint_));
+    engine_ = workers::NewLocalEngine(std::move(options));
+  }
+  if (engine_ == nullptr) return absl::InternalError("a worker got an order before its sampling");
+  if (order.has_check_start()) return CheckStart(report);
+  if (order.has_advance()) return Advance(order.advance(), report);
+  HMCD_ASSIGN_OR_RETURN(*report.mutable_check(), engine_->Check(blueprint_, {}));
+  return absl::OkStatus();
+}
+
+absl::Status OrderTaker::Load(const Order::Load& load, absl::string_view data, Report& report) {
+  HMCD_ASSIGN_OR_RETURN(const absl::string_view json, VetJsonObject(data));
+  HMCD_ASSIGN_OR_RETURN(file_, LibraryFile::Open(load.library_path(), load.library_hash()));
+  HMCD_ASSIGN_OR_RETURN(std::shared_ptr<const plugin::Library> library,
+                        plugin::Library::Open(load.library_path(), std::string(json),
+                                              static_cast<uint32_t>(load.seed()), calls_));
+  HMCD_RETURN_IF_ERROR(file_->CheckInPlace());
+  HMCD_ASSIGN_OR_RETURN(blueprint_, plugin::MakeBlueprint(std::move(library)));
+  *report.mutable_description() = workers::Describe(blueprint_);
+  report.mutable_description()->set_library_hash(file_->hash());
+  return absl::OkStatus();
+}
+
+absl::Status OrderTaker::CheckStart(Report& report) {
+  HMCD_ASSIGN_OR_RETURN(const auto prepared, engine_->Prepare(blueprint_, /*fresh=*/true, {}));
+  prepared_ = true;
+  AddWarnings(prepared.remarks.warnings, *report.mutable_start_check()->mutable_warnings());
+  return absl::OkStatus();
+}
+
+absl::Status OrderTaker::Advance(const Order::Advance& advance, Report& report) {
+  if (!std::exchange(prepared_, true))
+    HMCD_RETURN_IF_ERROR(engine_->Prepare(blueprint_, /*fresh=*/false, {}).status());
+  HMCD_ASSIGN_OR_RETURN(sampler::Chain chain, sampler::Decode(advance.chain()));
+  const workers::Stint stint{advance.end_row(), std::chrono::microseconds(advance.microseconds())};
+  HMCD_ASSIGN_OR_RETURN(const sampler::Block block, engine_->Advance(stint, {}, chain));
+  *report.mutable_advanced() = workers::Describe(block, chain);
+  return absl::OkStatus();
+}
+
+}  // namespace hmcd::jobs

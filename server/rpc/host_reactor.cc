@@ -1,0 +1,55 @@
+#include "server/rpc/host_reactor.h"
+
+#include <mutex>
+#include <utility>
+
+#include "base/status.h"
+#include "server/jobs/guarded.h"
+#include "server/rpc/pipe_reactor.h"
+
+namespace hmcd::rpc {
+namespace {
+
+class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModelResponse> {
+ public:
+  HostReactor(Calls& calls, jobs::Service& service, const Context& context)
+      : PipeReactor(calls, context), service_(service) {}
+
+ private:
+  void Admit(const std::shared_ptr<Call>& call, const Self& self) override {
+    call->Post(
+        [this, call, self] { GoOn(jobs::Guarded([&] { return call->Authenticate().status(); })); });
+  }
+
+  void Open(const std::shared_ptr<Call>& call, const Self& self,
+            v1::HostModelRequest first) override {
+    call->Post([this, call, self, first = std::move(first)] {
+      GoOn(jobs::Guarded([&] {
+        const std::lock_guard lock(opening_);
+        HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call->Authenticate());
+        HMCD_ASSIGN_OR_RETURN(farewell_, service_.HostModel(caller, first, self));
+        return absl::OkStatus();
+      }));
+    });
+  }
+
+  void Close(const std::shared_ptr<Call>& call, const Self& self) override {
+    call->Post([this, call, self] {
+      const std::lock_guard lock(opening_);
+      if (const jobs::Service::Farewell farewell = std::exchange(farewell_, nullptr)) farewell();
+    });
+  }
+
+  jobs::Service& service_;
+  std::mutex opening_;
+  jobs::Service::Farewell farewell_;  // Guarded by opening_.
+};
+
+}  // namespace
+
+grpc::ServerBidiReactor<v1::HostModelRequest, v1::HostModelResponse>* NewHostReactor(
+    Calls& calls, jobs::Service& service, const Context& context) {
+  return HostReactor::Start<HostReactor>(calls, service, context);
+}
+
+}  // namespace hmcd::rpc

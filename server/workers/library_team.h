@@ -1,0 +1,60 @@
+#ifndef HMCD_SERVER_WORKERS_LIBRARY_TEAM_H_
+#define HMCD_SERVER_WORKERS_LIBRARY_TEAM_H_
+
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "base/content.h"
+#include "hmcd/v1/spec.pb.h"
+#include "server/workers/engine.h"
+#include "server/workers/worker.h"
+
+namespace hmcd::workers {
+
+// The workers that have one job's library loaded. It starts one whenever all are busy, and ends
+// them when it goes. Thread-safe.
+class LibraryTeam {
+ public:
+  struct Options {
+    std::string name;  // Of the model.
+    std::string state;
+    worker::Order::Load load;
+    Content json;
+    std::chrono::duration<double> silence;  // These two are as in Allowance.
+    int64_t memory_bytes;
+  };
+
+  LibraryTeam(Switchboard& board, Options options);
+
+  // Comes first. The blueprint's memory is that of one worker.
+  absl::StatusOr<Blueprint> Load(const Control& control);
+  const std::string& library_hash() const { return options_.load.library_hash(); }
+
+  // The report is no error. `sampling` must be the same every time.
+  absl::StatusOr<worker::Report> Do(worker::Order order, const v1::Sampling& sampling,
+                                    const Control& control);
+
+ private:
+  struct Member {
+    std::unique_ptr<Worker> worker;
+    bool has_sampling = false;
+  };
+
+  absl::StatusOr<worker::Report> Recruit(Member& member, const Control& control);
+  absl::StatusOr<worker::Report> Checked(absl::StatusOr<worker::Report> report) const;
+
+  Switchboard& board_;
+  Options options_;
+  Allowance allowance_;
+  std::mutex mutex_;
+  std::vector<Member> idle_;  // Guarded by mutex_.
+};
+
+std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryTeam> team, v1::Sampling sampling);
+
+}  // namespace hmcd::workers
+
+#endif  // HMCD_SERVER_WORKERS_LIBRARY_TEAM_H_

@@ -1,0 +1,70 @@
+#include "server/workers/reports.h"
+
+#include <cmath>
+
+#include "base/doubles.h"
+
+namespace hmcd::workers {
+
+using worker::Report;
+
+Report ErrorReport(const absl::Status& status) {
+  Report report;
+  report.mutable_error()->set_code(status.raw_code());
+  report.mutable_error()->set_message(std::string(status.message()));
+  return report;
+}
+
+absl::Status StatusOf(const Report& report) {
+  return {static_cast<absl::StatusCode>(report.error().code()), report.error().message()};
+}
+
+Report::Description Describe(const Blueprint& blueprint) {
+  Report::Description description;
+  for (const ParameterDescription& parameter : blueprint.parameters) {
+    description.add_parameters(parameter.name);
+    if (!parameter.derived) description.set_free_count(description.parameters_size());
+  }
+  description.mutable_coordinates()->Assign(blueprint.coordinates.begin(),
+                                            blueprint.coordinates.end());
+  return description;
+}
+
+Blueprint BlueprintOf(const Report::Description& description) {
+  Blueprint blueprint;
+  blueprint.own = true;
+  for (const std::string& name : description.parameters()) {
+    const bool derived = std::ssize(blueprint.parameters) >= description.free_count();
+    blueprint.parameters.push_back({name, -INFINITY, INFINITY, derived});
+  }
+  blueprint.coordinates.assign(description.coordinates().begin(), description.coordinates().end());
+  return blueprint;
+}
+
+Report::Advanced Describe(const sampler::Block& block, const sampler::Chain& chain) {
+  Report::Advanced advanced;
+  advanced.set_chain(Encode(chain));
+  advanced.set_first_row(block.first_row);
+  advanced.set_rows(block.rows);
+  advanced.set_values(AsBytes(block.values));
+  for (const sampler::Trajectory& trajectory : block.trajectories) {
+    Report::Advanced::Trajectory& added = *advanced.add_trajectories();
+    added.set_iteration(trajectory.iteration);
+    added.set_points(AsBytes(trajectory.points));
+  }
+  advanced.set_evaluations(block.evaluations);
+  return advanced;
+}
+
+sampler::Block BlockOf(const Report::Advanced& advanced) {
+  sampler::Block block{advanced.first_row(),
+                       advanced.rows(),
+                       FromBytes(advanced.values()),
+                       {},
+                       advanced.evaluations()};
+  for (const Report::Advanced::Trajectory& trajectory : advanced.trajectories())
+    block.trajectories.push_back({trajectory.iteration(), FromBytes(trajectory.points())});
+  return block;
+}
+
+}  // namespace hmcd::workers

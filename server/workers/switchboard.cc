@@ -1,0 +1,68 @@
+#include "server/workers/switchboard.h"
+
+#include <openssl/rand.h>
+
+#include <stdexcept>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "base/version.h"
+
+namespace hmcd::workers {
+namespace {
+
+std::string NewCredential() {
+  unsigned char bytes[32];
+  if (RAND_bytes(bytes, sizeof bytes) != 1) throw std::runtime_error("no random numbers");
+  return absl::BytesToHexString({reinterpret_cast<const char*>(bytes), sizeof bytes});
+}
+
+}  // namespace
+
+Switchboard::Line::Line(Switchboard& board) : board_(board), credential_(NewCredential()) {
+  const std::lock_guard lock(board_.mutex_);
+  board_.lines_[credential_];
+}
+
+Switchboard::Line::~Line() {
+  std::unique_lock lock(board_.mutex_);
+  const auto line = board_.lines_.extract(credential_);
+  lock.unlock();
+  if (line.mapped() != nullptr) line.mapped()->End(absl::OkStatus());
+}
+
+std::shared_ptr<WorkerPipe> Switchboard::Line::Await(std::chrono::milliseconds patience) {
+  std::unique_lock lock(board_.mutex_);
+  const std::shared_ptr<WorkerPipe>& pipe = board_.lines_.at(credential_);
+  board_.connected_.wait_for(lock, patience, [&pipe] { return pipe != nullptr; });
+  return pipe;
+}
+
+absl::Status Switchboard::CheckFree(const std::string& credential) const {
+  const auto line = lines_.find(credential);
+  if (line != lines_.end() && line->second == nullptr) return absl::OkStatus();
+  return absl::UnauthenticatedError("this call is only for a worker that the server has started");
+}
+
+absl::Status Switchboard::Admit(const std::string& credential) const {
+  const std::lock_guard lock(mutex_);
+  return CheckFree(credential);
+}
+
+absl::Status Switchboard::Connect(const std::string& credential, const worker::WorkRequest& hello,
+                                  std::shared_ptr<WorkerPipe> pipe) {
+  const std::lock_guard lock(mutex_);
+  HMCD_RETURN_IF_ERROR(CheckFree(credential));
+  if (hello.version() != Version()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the worker is hmcd ", Quoted(hello.version()), ", and the server is ",
+                     std::string(Version())));
+  }
+  lines_[credential] = std::move(pipe);
+  connected_.notify_all();
+  return absl::OkStatus();
+}
+
+}  // namespace hmcd::workers

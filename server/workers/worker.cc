@@ -1,0 +1,113 @@
+#include "server/workers/worker.h"
+
+#include <algorithm>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "server/workers/frames.h"
+
+namespace hmcd::workers {
+namespace {
+
+// How soon a worker gives way to another user's job, and how long its memory may grow unseen.
+constexpr std::chrono::milliseconds kTick(5);
+// A longer gap between ticks is the server's own, as when it gave way or the machine slept.
+constexpr std::chrono::steady_clock::duration kLongestTick = std::chrono::milliseconds(100);
+// Starting is no call into the model, and may be slow on a busy machine.
+constexpr std::chrono::duration<double> kLongestStart = std::chrono::minutes(1);
+constexpr size_t kMostUnsentFrames = 8;
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(Switchboard& board, const std::string& state,
+                                                      Allowance& allowance) {
+  std::unique_ptr<Worker> worker(new Worker(board, allowance));
+  HMCD_ASSIGN_OR_RETURN(worker->child_, Child::Start({"hmcd", "worker", "--state", state},
+                                                     worker->line_.credential()));
+  return worker;
+}
+
+absl::StatusOr<worker::Report> Worker::Do(const worker::Order& order,
+                                          std::optional<absl::string_view> data,
+                                          const Control& control) {
+  while (pipe_ == nullptr) {
+    HMCD_RETURN_IF_ERROR(Supervise(control));
+    pipe_ = line_.Await(kTick);
+  }
+  silence_ = {};
+  HMCD_RETURN_IF_ERROR(Send(order.SerializeAsString(), control));
+  if (data) HMCD_RETURN_IF_ERROR(Send(*data, control));
+  return Receive(control);
+}
+
+absl::Status Worker::Send(absl::string_view message, const Control& control) {
+  do {
+    while (pipe_->backlog() >= kMostUnsentFrames) {
+      std::this_thread::sleep_for(kTick);
+      HMCD_RETURN_IF_ERROR(Supervise(control));
+    }
+    worker::WorkResponse response;
+    TakeFrame(message, *response.mutable_frame());
+    pipe_->Send(std::move(response));
+    silence_ = {};
+  } while (!message.empty());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<worker::Report> Worker::Receive(const Control& control) {
+  std::string bytes;
+  for (bool whole = false; !whole;) {
+    const auto heard = pipe_->Receive(control.stop, kTick);
+    if (!heard.ok()) {
+      std::this_thread::sleep_for(kTick);  // Its exit will tell why.
+    } else if (heard->has_value()) {
+      silence_ = {};
+      bytes += (*heard)->frame().part();
+      whole = (*heard)->frame().last();
+    }
+    HMCD_RETURN_IF_ERROR(Supervise(control));
+  }
+  worker::Report report;
+  if (!report.ParseFromString(bytes)) return Failure("sent a report that can't be read");
+  return report;
+}
+
+absl::Status Worker::Supervise(const Control& control) {
+  if (control.stop.stop_requested()) return absl::CancelledError();
+  const Clock::time_point now = Clock::now();
+  silence_ += std::min(now - std::exchange(supervised_at_, now), kLongestTick);
+  child_->ReadOutput();
+  if (const std::optional<std::string> ending = child_->Ending()) return Failure(*ending);
+
+  const int64_t before = std::exchange(memory_bytes_, child_->MemoryBytes());
+  if ((allowance_.memory_in_use += memory_bytes_ - before) > allowance_.memory_bytes) {
+    return Failure(absl::StrCat("took more memory than the limit of ",
+                                Bytes(allowance_.memory_bytes),
+                                " (the server's library-memory, or your quota)"));
+  }
+  if (pipe_ == nullptr && silence_ > kLongestStart) return Failure("got no worker in time");
+  if (pipe_ != nullptr && silence_ > allowance_.silence) {
+    return Failure(absl::StrCat("hangs: one call took over ", allowance_.silence.count(),
+                                " s (the server's library-timeout)"));
+  }
+
+  if (control.crew == nullptr) return absl::OkStatus();
+  bool paused = false;
+  control.crew->GiveWay([&] {
+    child_->Pause();
+    paused = true;
+  });
+  if (paused) child_->Resume();
+  return absl::OkStatus();
+}
+
+absl::Status Worker::Failure(absl::string_view what) {
+  const absl::string_view output = absl::StripAsciiWhitespace(child_->ReadOutput());
+  return absl::AbortedError(
+      absl::StrCat(what, output.empty() ? "" : ". Its last output:\n", output));
+}
+
+}  // namespace hmcd::workers

@@ -1,0 +1,5 @@
+hmcd_add_model(bounded bounded.cc)
+add_library(moody MODULE moody.cc)
+add_library(hollow MODULE hollow.cc)
+add_custom_target(test_libraries DEPENDS bounded moody hollow eight_schools funnel)
+target_compile_options(bounded PRIVATE -O0)

@@ -1,0 +1,1 @@
+hmcd_test(plugin hmcd_plugin)
