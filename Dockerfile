@@ -2,7 +2,7 @@ ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
 COPY . /src
-RUN /src/run package
+RUN /src/run package deb
 
 FROM ${BASE}
 COPY --from=build /src/build/package/*.deb /tmp/

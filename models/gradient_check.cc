@@ -67,6 +67,14 @@ class Checker {
             precision * std::max(std::abs(above), std::abs(below)) / step};
   }
 
+  // A density may be coarser than its last digit. Shorter steps magnify that, and so reveal it.
+  static double Noise(std::span<const Difference> ladder, size_t k) {
+    double noise = ladder[k].rounding;
+    for (size_t j = k + 1; j < ladder.size(); ++j)
+      noise = std::fmax(noise, std::abs(ladder[j].slope - ladder[k].slope) * kSteps[j] / kSteps[k]);
+    return noise;
+  }
+
   // The slope that is nearest to those of the steps beside it, and a bound on its error.
   static std::pair<double, double> Steadiest(std::span<const Difference> ladder) {
     std::pair<double, double> best = {NAN, INFINITY};
@@ -76,7 +84,7 @@ class Checker {
       if (slope == 0 && has_moved) continue;  // The step was rounded away.
       has_moved = has_moved || std::abs(slope) > 0;
       const double error = std::abs(slope - ladder[k - 1].slope) +
-                           std::abs(slope - ladder[k + 1].slope) + ladder[k].rounding;
+                           std::abs(slope - ladder[k + 1].slope) + Noise(ladder, k);
       if (error < best.second) best = {slope, error};
     }
     return best;

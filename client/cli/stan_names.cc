@@ -1,13 +1,19 @@
 #include "client/cli/stan_names.h"
 
+#include <algorithm>
 #include <map>
 #include <set>
+#include <span>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "client/cli/json.h"
 
 namespace hmcd::cli {
@@ -34,6 +40,30 @@ std::string Legal(const std::string& name) {
   return absl::ascii_isalpha(legal[0]) ? legal : "x" + legal;
 }
 
+// The size of the array that `names` starts with, if it is whole and in Stan's order, where the
+// first index runs fastest. Its readers would misplace the elements of any other.
+size_t WholeArraySize(std::span<const std::string> names, const std::string& stem) {
+  const auto is_element = [&](const std::string& name) {
+    return absl::StartsWith(name, stem + "[") && name.back() == ']';
+  };
+  const size_t size = std::ranges::find_if_not(names, is_element) - names.begin();
+  if (size == 0) return 0;
+  const absl::string_view last = names[size - 1];
+  std::vector<size_t> extents;
+  for (const auto text :
+       absl::StrSplit(last.substr(stem.size() + 1, last.size() - stem.size() - 2), ',')) {
+    if (!absl::SimpleAtoi(text, &extents.emplace_back()) || extents.back() == 0) return 0;
+  }
+  for (size_t i = 0; i < size; ++i) {
+    std::vector<size_t> indices;
+    size_t rest = i;
+    for (const size_t extent : extents)
+      indices.push_back(std::exchange(rest, rest / extent) % extent + 1);
+    if (names[i] != absl::StrCat(stem, "[", absl::StrJoin(indices, ","), "]")) return 0;
+  }
+  return size;
+}
+
 }  // namespace
 
 std::vector<std::string> StanNames(const std::vector<std::string>& parameters) {
@@ -43,6 +73,15 @@ std::vector<std::string> StanNames(const std::vector<std::string>& parameters) {
   for (size_t i = 0; i < names.size(); ++i) {
     const std::string& name = parameters[i];
     if (Legal(name) == name && taken.insert(name).second) names[i] = name;
+  }
+  std::set<std::string> stems;
+  for (size_t i = 0; i < names.size(); ++i) {
+    const std::string stem = parameters[i].substr(0, parameters[i].find('['));
+    if (!stems.insert(stem).second || Legal(stem) != stem) continue;
+    const size_t size = WholeArraySize(std::span(parameters).subspan(i), stem);
+    if (size == 0 || !taken.insert(stem).second) continue;
+    for (size_t k = i; k < i + size; ++k)
+      names[k] = absl::StrReplaceAll(parameters[k], {{"[", "."}, {",", "."}, {"]", ""}});
   }
   std::map<std::string, int> repeats;
   for (size_t i = 0; i < names.size(); ++i) {

@@ -118,7 +118,7 @@ TEST_F(CommandTest, ModelsDescribesTheRegistry) {
   const Json listed = Object({"models"});
   for (const Json& model : listed["models"]) names.push_back(model["name"]);
   EXPECT_THAT(names, ElementsAre("regression", "linear", "logistic", "poisson", "lmm", "glmm_bin",
-                                 "glmm_poisson"));
+                                 "glmm_poisson", "eight_schools", "funnel"));
   EXPECT_THAT(Text({"models", "lmm"}), AllOf(HasSubstr("group"), Not(HasSubstr("logistic"))));
 }
 

@@ -162,7 +162,7 @@ TEST_F(LibraryTest, AWrongGradientIsNamed) {
 }
 
 TEST_F(LibraryTest, AJobSurvivesKillsOfTheServerBitForBit) {
-  const Words call = BoundedCall({"--chains", "3", "--warmup", "6000", "--thin", "10", "--draws",
+  const Words call = BoundedCall({"--chains", "3", "--warmup", "60000", "--thin", "200", "--draws",
                                   "600", "--record-trajectories=2"});
   Process* server = &StartWithModels("threads = 1");
   Detach(call);

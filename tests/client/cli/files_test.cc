@@ -129,6 +129,13 @@ TEST(StanNamesTest, AreLegalAndDistinct) {
                           "x2x", "if_2", "chain_2", "r_g_1_x"));
 }
 
+TEST(StanNamesTest, KeepOnlyWholeArraysInStansOrder) {
+  EXPECT_THAT(StanNames({"a[1]", "a[2]", "b[1,1]", "b[2,1]", "b[1,2]", "b[2,2]", "c[1,1]", "c[1,2]",
+                         "c[2,1]", "c[2,2]", "d[2]", "e[0]", "e[1]", "f[1]", "f"}),
+              ElementsAre("a.1", "a.2", "b.1.1", "b.2.1", "b.1.2", "b.2.2", "c_1_1", "c_1_2",
+                          "c_2_1", "c_2_2", "d_2", "e_0", "e_1", "f_1", "f"));
+}
+
 TEST(StanNamesTest, CommentHoldsNothingThatReadersActOn) {
   EXPECT_EQ(NameComment("n", "thin=2\nElapsed Time"),
             "# Column n is \"thin\\u003d2\\n\\u0045lapsed Time\"\n");

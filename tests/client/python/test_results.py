@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import hmcd
-from support import BREAKS, EIGHT_SCHOOLS, WARPBREAKS, hmc, hmc_json, joined
+from support import EIGHT_SCHOOLS, BREAKS, EIGHT_SCHOOLS, WARPBREAKS, hmc, hmc_json, joined
 
 
 def read_csv(source):
@@ -71,6 +71,15 @@ def test_a_draw_that_is_wider_than_a_message_arrives_whole():
     assert fit.draws["r_g"].shape == (1, 2, len(groups), 1)
     assert np.allclose(fit.draws.array.mean(axis=(0, 1)), fit.summary()["mean"])
     assert np.array_equal(joined(fit.job.stream(), 1), fit.draws.array)
+
+
+def test_stans_files_keep_a_librarys_arrays(tmp_path):
+    fit = hmcd.sample("eight_schools", EIGHT_SCHOOLS, seed=1, chains=2, draws=9)
+    fit.to_stan_csv(tmp_path / "ours")
+    hmc("draws", fit.job.id, "--format", "stan", "-o", tmp_path / "theirs")
+    ours, theirs = (read_csv(tmp_path / side / "chain_2.csv") for side in ("ours", "theirs"))
+    assert ours.equals(theirs)
+    assert ours["theta.8"].tolist() == fit.draws["theta"][1, :, 7].tolist()
 
 
 @pytest.mark.parametrize("options", [{}, {"sampler": "mh", "thin": 2}, {"metric": "diagonal"}])

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -84,14 +85,32 @@ def _legal(name: str) -> str:
     return name if name[:1].isalpha() else "x" + name
 
 
+def _is_whole_array(stem: str, names: Sequence[str]) -> bool:
+    """In Stan's order, where the first index runs fastest. Its readers would misplace any other."""
+    last = re.fullmatch(r"\w+\[([1-9]\d*(?:,[1-9]\d*)*)\]", names[-1], re.ASCII)
+    extents = [int(extent) for extent in last[1].split(",")] if last else [0]
+    if math.prod(extents) != len(names):
+        return False
+    cells = itertools.product(*(map(str, range(1, extent + 1)) for extent in extents[::-1]))
+    return list(names) == [f"{stem}[{','.join(cell[::-1])}]" for cell in cells]
+
+
 def _stan_names(parameters: Sequence[str]) -> list[str]:
     reserved = set(_RESERVED.split())
     # Names that are legal as they stand come first, so that none is given to another parameter.
     kept = {name for name in parameters if _legal(name) == name} - reserved
     taken, names = reserved | kept, []
+    dotted = {}
+    for stem, run in itertools.groupby(parameters, lambda name: name.partition("[")[0]):
+        elements = list(run)
+        if _legal(stem) == stem and stem not in taken and _is_whole_array(stem, elements):
+            taken.add(stem)
+            dotted |= {name: re.sub(r"[\[,]", ".", name[:-1]) for name in elements}
     candidates: dict[str, Iterator[str]] = {}
     for name in parameters:
-        if name not in kept:
+        if name in dotted:
+            name = dotted[name]
+        elif name not in kept:
             stem = _legal(name)
             numbered = itertools.chain([stem], map(f"{stem}_{{}}".format, itertools.count(2)))
             name = next(x for x in candidates.setdefault(stem, numbered) if x not in taken)
@@ -101,5 +120,5 @@ def _stan_names(parameters: Sequence[str]) -> list[str]:
 
 
 def _name_comment(stan_name: str, name: str) -> str:
-    quoted = _CUES.sub(lambda cue: f"\\u{ord(cue[0]):04x}", json.dumps(name, ensure_ascii=False))
+    quoted = _CUES.sub(lambda cue: f"\\u{ord(cue[0]):04x}", json.dumps(name))
     return f"# Column {stan_name} is {quoted}\n"

@@ -69,7 +69,7 @@ def pairs(arviz: Any, material: Material) -> Any:
         material.data,
         marginals=True,
         divergences=True,
-        scatter_kwargs={"alpha": 0.2, "s": 8, "linewidths": 0},
+        scatter_kwargs={"alpha": 0.2, "s": 8, "lw": 0},
         figsize=(side, side),
         textsize=_TEXT_SIZE,
     )
