@@ -1,8 +1,12 @@
 hmcd_library(base PUBLIC absl::status absl::statusor absl::strings absl::str_format)
 
 # A library of its own, so that an edit anywhere relinks only the programs that state a version.
-file(GLOB_RECURSE versioned CONFIGURE_DEPENDS
-     ../base/*.cc ../base/*.h ../models/*.cc ../models/*.h ../server/*.cc ../server/*.h ../proto/*.proto)
+set(patterns ../proto/*.proto ../server/web/src/*)
+foreach(folder base forms models server)
+  list(APPEND patterns ../${folder}/*.cc ../${folder}/*.h)
+endforeach()
+file(GLOB_RECURSE versioned CONFIGURE_DEPENDS ${patterns})
+list(FILTER versioned EXCLUDE REGEX /node_modules/)
 list(JOIN versioned "\n" listing)
 file(CONFIGURE OUTPUT versioned.txt CONTENT "${listing}\n")
 add_custom_command(

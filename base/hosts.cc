@@ -27,6 +27,11 @@ bool IsHost(absl::string_view host) {
   });
 }
 
+bool IsAddress(absl::string_view host) {
+  in6_addr address;
+  return ParseIpv6(host, address) || inet_pton(AF_INET, std::string{host}.c_str(), &address) == 1;
+}
+
 bool IsLoopback(absl::string_view host) {
   if (in6_addr address; ParseIpv6(host, address)) return IN6_IS_ADDR_LOOPBACK(&address);
   if (in_addr address; inet_pton(AF_INET, std::string{host}.c_str(), &address) == 1) {

@@ -10,6 +10,7 @@ namespace hmcd {
 
 // A name, an IPv4 address, or an IPv6 address in brackets.
 bool IsHost(absl::string_view host);
+bool IsAddress(absl::string_view host);
 // By its spelling alone: no name is looked up.
 bool IsLoopback(absl::string_view host);
 // From 0 to 65535.

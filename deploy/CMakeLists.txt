@@ -13,12 +13,14 @@ include(CMakePackageConfigHelpers)
 write_basic_package_version_file(hmcd-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES hmcd-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/hmcd-config-version.cmake
               ${root}/cmake/add_model.cmake DESTINATION lib/cmake/hmcd)
-install(TARGETS hmcd_client hmcd_proto hmcd_version hmcd_base DESTINATION lib/hmcd)
+install(TARGETS hmcd_client hmcd_forms hmcd_proto hmcd_version hmcd_base DESTINATION lib/hmcd)
 install(DIRECTORY ${root}/include/hmcd DESTINATION include)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/proto/hmcd/v1 DESTINATION include/hmcd
         FILES_MATCHING PATTERN *.h)
 install(FILES ${root}/base/status.h DESTINATION include/hmcd/internal/base)
-install(FILES ${root}/client/cpp/client.h ${root}/client/cpp/draws.h ${root}/client/cpp/options.h
+install(FILES ${root}/forms/draws.h ${root}/forms/sinks.h DESTINATION include/hmcd/internal/forms)
+install(FILES ${root}/server/http/openapi.json DESTINATION ${CMAKE_INSTALL_DATADIR}/hmcd)
+install(FILES ${root}/client/cpp/client.h ${root}/client/cpp/options.h
         DESTINATION include/hmcd/internal/client/cpp)
 
 # Only the package puts these in place.

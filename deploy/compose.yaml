@@ -8,6 +8,8 @@ name: hmcd
 services:
   hmcd:
     build: ..
+    # Prometheus calls it by this service's name.
+    command: [--listen, "0.0.0.0:7450", --http, "0.0.0.0:7451", --plaintext, --allow-host, hmcd]
     ports:
       - 127.0.0.1:7450:7450
       - 127.0.0.1:7451:7451

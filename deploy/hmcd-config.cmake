@@ -20,7 +20,7 @@ foreach(hmcd_component IN LISTS hmcd_FIND_COMPONENTS)
     find_dependency(Protobuf)
     find_dependency(PkgConfig)
     pkg_check_modules(hmcd_grpc REQUIRED IMPORTED_TARGET grpc++)
-    set(hmcd_links client proto version base)
+    set(hmcd_links client forms proto version base)
     list(TRANSFORM hmcd_links REPLACE ".+" ${hmcd_PREFIX}/lib/hmcd/libhmcd_\\0.a)
     list(APPEND hmcd_links absl::status absl::statusor absl::strings absl::str_format
          protobuf::libprotobuf PkgConfig::hmcd_grpc)

@@ -58,6 +58,16 @@ Setter Exactly(T& target, const char* kind) {
 Setter Text(std::string& target) { return Exactly(target, "text in quotes"); }
 Setter Flag(bool& target) { return Exactly(target, "true or false"); }
 
+Setter Texts(std::vector<std::string>& target) {
+  return [&target](const Node& node) {
+    const toml::array* list = node.as_array();
+    if (list == nullptr || !(list->empty() || list->is_homogeneous<std::string>()))
+      return Invalid("a list of texts, such as [\"a\", \"b\"]");
+    for (const Node& item : *list) target.emplace_back(item.value_or(""));
+    return absl::OkStatus();
+  };
+}
+
 absl::StatusOr<int64_t> Count(const Node& node) {
   const int64_t count = node.value_exact<int64_t>().value_or(-1);
   if (count < 0) return Invalid("a whole number");
@@ -148,6 +158,9 @@ Keys KeysOf(ServeOptions& options) {
           {"models", Text(options.models)},
           {"listen", Text(options.listen)},
           {"http", Text(options.http)},
+          {"http-url", Text(options.http_url)},
+          {"allow-host", Texts(options.allow_hosts)},
+          {"allow-origin", Texts(options.allow_origins)},
           {"tls-cert", Text(options.tls_cert)},
           {"tls-key", Text(options.tls_key)},
           {"plaintext", Flag(options.plaintext)},

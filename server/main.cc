@@ -38,7 +38,13 @@ void DeclareOptions(CLI::App& app, Invocation& call) {
   add("--models", "DIR", options.models,
       "Models as shared libraries, which may be added at any time [STATE/models]");
   add("--listen", "HOST:PORT", options.listen, "Also serve gRPC on a TCP port; 0 picks one");
-  add("--http", "HOST:PORT", options.http, "Serve /metrics and /healthz");
+  add("--http", "HOST:PORT", options.http, "Serve the dashboard, the HTTP API and /metrics");
+  add("--http-url", "URL", options.http_url, "Where users reach that port, if through a proxy");
+  add("--allow-host", "NAME", options.allow_hosts, "Another name of this machine; may repeat")
+      ->allow_extra_args(false);
+  add("--allow-origin", "URL", options.allow_origins,
+      "Let that site's pages call the API with a token; may repeat")
+      ->allow_extra_args(false);
   add("--tls-cert", "FILE", options.tls_cert, "The certificate chain for both ports, as PEM");
   add("--tls-key", "FILE", options.tls_key, "Its private key, as PEM");
   app.add_flag("--plaintext", options.plaintext, "Allow ports off loopback without TLS");

@@ -2,6 +2,7 @@
 #define HMCD_SERVER_OPTIONS_H_
 
 #include <string>
+#include <vector>
 
 #include "server/jobs/policy.h"
 
@@ -16,6 +17,9 @@ struct ServeOptions {
   std::string models;
   std::string listen;
   std::string http;
+  std::string http_url;
+  std::vector<std::string> allow_hosts;
+  std::vector<std::string> allow_origins;
   std::string tls_cert;
   std::string tls_key;
   bool plaintext = false;

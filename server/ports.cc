@@ -2,10 +2,13 @@
 
 #include <openssl/err.h>
 #include <openssl/pem.h>
+#include <openssl/x509v3.h>
+#include <unistd.h>
 
 #include <memory>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/strip.h"
 #include "base/files.h"
 #include "base/hosts.h"
 #include "base/status.h"
@@ -38,6 +41,36 @@ Owned<BIO> Reader(const std::string& text) {
   return {BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), BIO_vfree};
 }
 
+void AddNamesOf(X509& certificate, std::vector<std::string>& names) {
+  const Owned<GENERAL_NAMES> listed(static_cast<GENERAL_NAMES*>(X509_get_ext_d2i(
+                                        &certificate, NID_subject_alt_name, nullptr, nullptr)),
+                                    GENERAL_NAMES_free);
+  for (int i = 0; i < sk_GENERAL_NAME_num(listed.get()); ++i) {
+    const GENERAL_NAME& name = *sk_GENERAL_NAME_value(listed.get(), i);
+    if (name.type != GEN_DNS) continue;
+    names.emplace_back(reinterpret_cast<const char*>(ASN1_STRING_get0_data(name.d.dNSName)),
+                       ASN1_STRING_length(name.d.dNSName));
+  }
+}
+
+absl::Status CheckWebAddresses(const ServeOptions& options) {
+  const auto is_url = [](absl::string_view text) {
+    return (absl::ConsumePrefix(&text, "https://") || absl::ConsumePrefix(&text, "http://")) &&
+           !text.empty();
+  };
+  if (const std::string& url = options.http_url;
+      !url.empty() && (!is_url(url) || options.http.empty()))
+    return Invalid("--http-url needs --http, and a URL such as https://stats.example.org");
+  for (const std::string& origin : options.allow_origins) {
+    const bool is_origin =
+        is_url(origin) && origin.find('/', origin.find("//") + 2) >= origin.size() - 1;
+    if (is_origin || origin == "*" || origin == "null") continue;
+    return Invalid("--allow-origin is ", Quoted(origin),
+                   "; write one such as https://example.org, with no path");
+  }
+  return absl::OkStatus();
+}
+
 // gRPC would only log what is wrong, and then say that it cannot listen.
 absl::Status ReadTls(const ServeOptions& options, Ports& ports) {
   HMCD_ASSIGN_OR_RETURN(ports.tls_certificates, ReadFile(options.tls_cert));
@@ -49,6 +82,7 @@ absl::Status ReadTls(const ServeOptions& options, Ports& ports) {
       X509_free);
   if (certificate == nullptr)
     return Invalid(options.tls_cert, " holds no certificate in PEM format");
+  AddNamesOf(*certificate, ports.host_names);
   const Owned<EVP_PKEY> key(
       PEM_read_bio_PrivateKey(Reader(ports.tls_key).get(), nullptr, no_password, nullptr),
       EVP_PKEY_free);
@@ -64,11 +98,15 @@ absl::StatusOr<Ports> PlanPorts(const ServeOptions& options) {
   const bool tls = !options.tls_cert.empty();
   if (tls == options.tls_key.empty()) return Invalid("--tls-cert and --tls-key go together");
   if (tls && options.plaintext) return Invalid("give --plaintext or --tls-cert, not both");
+  HMCD_RETURN_IF_ERROR(CheckWebAddresses(options));
   Ports ports;
   if (tls) HMCD_RETURN_IF_ERROR(ReadTls(options, ports));
   HMCD_ASSIGN_OR_RETURN(ports.grpc,
                         ParseAddress("--listen", options.listen, tls || options.plaintext));
   HMCD_ASSIGN_OR_RETURN(ports.http, ParseAddress("--http", options.http, tls || options.plaintext));
+  if (ports.http) ports.host_names.push_back(ports.http->host);
+  if (char name[256] = {}; gethostname(name, sizeof name - 1) == 0)
+    ports.host_names.emplace_back(name);
   return ports;
 }
 

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/options.h"
@@ -21,6 +22,8 @@ struct Ports {
   // In PEM format; empty for no TLS.
   std::string tls_certificates;
   std::string tls_key;
+  // By which the HTTP port may be reached: its own, the machine's, and those of the certificate.
+  std::vector<std::string> host_names;
 };
 
 // Refuses a port that would send tokens and data over a network in the clear, unless that is meant.

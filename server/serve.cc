@@ -17,8 +17,7 @@
 #include "absl/time/time.h"
 #include "base/state_directory.h"
 #include "base/status.h"
-#include "server/http/listener.h"
-#include "server/http/routes.h"
+#include "server/http/site.h"
 #include "server/jobs/service.h"
 #include "server/logging.h"
 #include "server/ports.h"
@@ -66,17 +65,30 @@ sigset_t BlockStopSignals() {
   return signals;
 }
 
+struct Listeners {
+  std::optional<Clock::time_point> IdleSince() const {
+    const auto pages = http->IdleSince(), calls = rpc->IdleSince();
+    return pages && calls ? std::max(pages, calls) : std::nullopt;
+  }
+
+  std::unique_ptr<http::Site> http;
+  std::unique_ptr<rpc::Server> rpc;
+  std::string ports;  // For the line that says that it is ready.
+};
+
 // Returns why to stop.
 const char* WaitForStop(const sigset_t& signals, const ServeOptions& options,
-                        const jobs::Service& service, const rpc::Server& server) {
+                        const jobs::Service& service, const Listeners& listeners) {
   const std::chrono::duration<double> patience(options.idle_seconds);
   const timespec interval = absl::ToTimespec(absl::Seconds(options.idle_seconds / 20));
   Clock::time_point last_busy = Clock::now();
   while (sigtimedwait(&signals, nullptr, options.embedded ? &interval : nullptr) < 0) {
-    const auto idle_since = server.IdleSince();
+    const auto idle_since = listeners.IdleSince();
     last_busy =
         idle_since && !service.HasRunningJobs() ? std::max(last_busy, *idle_since) : Clock::now();
-    if (options.embedded && Clock::now() - last_busy >= patience) return "it has been idle";
+    if (!options.embedded || Clock::now() - last_busy < patience) continue;
+    listeners.http->ForgetPort();
+    return "it has been idle";
   }
   return "it was told to";
 }
@@ -107,21 +119,26 @@ absl::StatusOr<jobs::Libraries::Places> PlacesOf(const ServeOptions& options,
   return jobs::Libraries::Places{state.path(), {own, prefix / "lib/hmcd/models"}};
 }
 
-struct Listeners {
-  std::unique_ptr<http::Listener> http;
-  std::unique_ptr<rpc::Server> rpc;
-  std::string ports;  // For the line that says that it is ready.
-};
+http::Site::Options SiteOptions(const ServeOptions& options, const Ports& ports,
+                                const StateDirectory& state) {
+  http::Site::Options site{
+      .port = {},
+      .origins = {false, options.http_url, options.allow_hosts, options.allow_origins},
+      .needs_token = !options.no_auth,
+      .port_file = state.path() / "dashboard.port"};
+  if (!ports.http) return site;
+  site.port = {ports.http->host, ports.http->port, ports.tls_certificates, ports.tls_key};
+  site.origins.tls = !ports.tls_certificates.empty();
+  site.origins.hosts.insert(site.origins.hosts.end(), ports.host_names.begin(),
+                            ports.host_names.end());
+  return site;
+}
 
 absl::StatusOr<Listeners> Listen(const ServeOptions& options, const Ports& ports,
                                  const StateDirectory& state, jobs::Service& service) {
   Listeners listeners;
-  if (ports.http) {
-    HMCD_ASSIGN_OR_RETURN(listeners.http,
-                          http::Listener::Start({ports.http->host, ports.http->port,
-                                                 ports.tls_certificates, ports.tls_key},
-                                                http::Routes(service, !options.no_auth)));
-  }
+  HMCD_ASSIGN_OR_RETURN(listeners.http,
+                        http::Site::Start(service, SiteOptions(options, ports, state)));
   HMCD_ASSIGN_OR_RETURN(
       listeners.rpc,
       rpc::Server::Start(service, {.socket_path = state.socket_path(),
@@ -130,11 +147,12 @@ absl::StatusOr<Listeners> Listen(const ServeOptions& options, const Ports& ports
                                    .tls_certificates = ports.tls_certificates,
                                    .tls_key = ports.tls_key,
                                    .embedded = options.embedded,
-                                   .on_stop_request = [] { kill(getpid(), SIGTERM); }}));
+                                   .on_stop_request = [] { kill(getpid(), SIGTERM); },
+                                   .dashboard = *listeners.http}));
   if (ports.grpc)
     absl::StrAppend(&listeners.ports, " grpc=", ports.grpc->host, ":", listeners.rpc->port());
-  if (ports.http)
-    absl::StrAppend(&listeners.ports, " http=", ports.http->host, ":", listeners.http->port());
+  if (const std::string address = listeners.http->Address(); !address.empty())
+    absl::StrAppend(&listeners.ports, " http=", address);
   return listeners;
 }
 
@@ -166,7 +184,7 @@ absl::Status Serve(const ServeOptions& options) {
   if (options.plaintext) spdlog::warn("with --plaintext, tokens and data are not encrypted");
   std::printf("hmcd ready%s\n", listeners.ports.c_str());
   std::fflush(stdout);
-  spdlog::info("hmcd stops, as {}", WaitForStop(signals, options, service, *listeners.rpc));
+  spdlog::info("hmcd stops, as {}", WaitForStop(signals, options, service, listeners));
   service.SuspendJobs();
   ExitSoon();
   return absl::OkStatus();

@@ -1,7 +1,7 @@
 hmcd_library(cli PUBLIC hmcd_client
-             PRIVATE hmcd_version absl::time CLI11::CLI11 nlohmann_json::nlohmann_json)
-# These two are mostly templates that run once: optimising them costs more than it saves.
-set_source_files_properties(command_line.cc json.cc PROPERTIES COMPILE_OPTIONS -O1)
+             PRIVATE hmcd_version absl::time CLI11::CLI11)
+# Mostly templates that run once: optimising them costs more than it saves.
+set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O1)
 
 include(${PROJECT_SOURCE_DIR}/cmake/static_grpc.cmake)
 add_executable(hmc main.cc)

@@ -5,11 +5,12 @@
 
 #include "absl/strings/str_format.h"
 #include "base/text.h"
-#include "client/cli/json.h"
-#include "client/cli/model_options.h"
+#include "client/cli/data_file.h"
 #include "client/cli/output.h"
-#include "client/cli/sampling_options.h"
 #include "client/cli/table.h"
+#include "forms/json.h"
+#include "forms/model_options.h"
+#include "forms/sampling_options.h"
 
 namespace hmcd::cli {
 namespace {
@@ -45,13 +46,13 @@ std::string CheckTable(const v1::GradientCheck& check) {
 absl::Status RunCheck(Context& context) {
   v1::JobSpec spec;
   spec.set_registered_model(context.arguments.Text("MODEL"));
-  HMCD_ASSIGN_OR_RETURN(*spec.mutable_sampling(), ReadSampling(context.arguments));
+  HMCD_ASSIGN_OR_RETURN(*spec.mutable_sampling(), forms::ReadSampling(context.arguments));
   if (context.arguments.Has("DATA")) {
     HMCD_ASSIGN_OR_RETURN(*spec.mutable_data(), ReadData(context.arguments));
   }
   HMCD_ASSIGN_OR_RETURN(const client::Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const v1::GradientCheck check, client.CheckGradient(std::move(spec)));
-  HMCD_RETURN_IF_ERROR(Print(context.json() ? CheckJson(check) : CheckTable(check)));
+  HMCD_RETURN_IF_ERROR(Print(context.json() ? forms::CheckJson(check) : CheckTable(check)));
 
   std::vector<std::string> wrong;
   for (const v1::GradientCheck::Coordinate& coordinate : check.coordinates()) {

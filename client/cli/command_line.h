@@ -5,33 +5,15 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/arguments.h"
+#include "forms/arguments.h"
 
 namespace hmcd::cli {
 
+using forms::Arguments;
+using forms::Option;
+using forms::OptionGroup;
+
 class Context;
-
-// An option, or a positional if its name has no dashes.
-struct Option {
-  enum Kind {
-    kOptional,
-    kRequired,
-    kRepeated,  // An option takes one value at each use; a positional takes one or more.
-    kFlag,
-    kFlagOrValue,  // --name, whose value is empty, or --name=VALUE.
-  };
-  std::string name;
-  // What the help calls its value. Only a PATH may be other than UTF-8.
-  std::string value;
-  std::string help;
-  Kind kind = kOptional;
-  std::string short_name = {};
-};
-
-struct OptionGroup {
-  std::string title;
-  std::vector<Option> options;
-};
 
 struct Command {
   std::string name;

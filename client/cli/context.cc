@@ -1,10 +1,11 @@
 #include "client/cli/context.h"
 
 #include "client/cli/job_text.h"
-#include "client/cli/json.h"
 #include "client/cli/output.h"
 #include "client/cli/summary_table.h"
-#include "client/cli/values.h"
+#include "forms/job_facts.h"
+#include "forms/json.h"
+#include "forms/values.h"
 
 namespace hmcd::cli {
 
@@ -12,9 +13,10 @@ absl::StatusOr<client::Client> Context::Connect() {
   client::Options options;
   options.server = arguments.Text("--server");
   options.ca_file = arguments.Text("--ca-file");
-  HMCD_RETURN_IF_ERROR(arguments.Read("--reconnect", ParseInteger<uint32_t>, [&](auto seconds) {
-    options.patience = options.watch_patience = std::chrono::seconds(seconds);
-  }));
+  HMCD_RETURN_IF_ERROR(
+      arguments.Read("--reconnect", forms::ParseInteger<uint32_t>, [&](auto seconds) {
+        options.patience = options.watch_patience = std::chrono::seconds(seconds);
+      }));
   options.on_lost = [this](const std::string& server) {
     console.Note(absl::StrCat("lost ", server, "; reconnecting"));
   };
@@ -30,13 +32,14 @@ void Context::ShowNotes(const v1::Job& job) {
 void Context::ShowWhyItWaits(const v1::Job& job) {
   const bool waits = job.state() == v1::Job::PAUSED || job.state() == v1::Job::QUEUED;
   if (waits && !job.reason().empty())
-    console.Note(absl::StrCat(StateName(job), ": ", job.reason()));
+    console.Note(absl::StrCat(forms::StateName(job), ": ", job.reason()));
 }
 
 absl::Status Context::ShowSummary(const client::Fit& fit) {
   ShowNotes(fit.job);
   const absl::Status printed =
-      Print(json() ? SummaryJson(fit) : SummaryTable(fit, /*fold=*/!arguments.Has("--params")));
+      Print(json() ? forms::SummaryJson(fit.job, fit.summary)
+                   : SummaryTable(fit, /*fold=*/!arguments.Has("--params")));
   for (const v1::Warning& warning : fit.job.warnings()) console.Warning(warning.message());
   for (const v1::Warning& warning : fit.summary.warnings()) console.Warning(warning.message());
   return printed;

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "absl/status/statusor.h"
-#include "client/cli/arguments.h"
+#include "client/cli/command_line.h"
 #include "client/cli/console.h"
 #include "client/cpp/client.h"
 

@@ -5,23 +5,25 @@
 #include <utility>
 
 #include "base/text.h"
+#include "client/cli/data_file.h"
 #include "client/cli/interruption.h"
 #include "client/cli/job_text.h"
-#include "client/cli/json.h"
 #include "client/cli/listings.h"
-#include "client/cli/model_options.h"
 #include "client/cli/output.h"
-#include "client/cli/sampling_options.h"
 #include "client/cli/terminal_text.h"
-#include "client/cli/values.h"
-#include "client/cpp/job_names.h"
+#include "forms/job_facts.h"
+#include "forms/job_names.h"
+#include "forms/json.h"
+#include "forms/model_options.h"
+#include "forms/sampling_options.h"
+#include "forms/values.h"
 
 namespace hmcd::cli {
 namespace {
 
 using client::Client;
 using client::Fit;
-using client::JobId;
+using forms::JobId;
 
 constexpr int64_t kJobsShown = 20;
 
@@ -31,7 +33,8 @@ absl::Status Outcome(const v1::Job& job) {
   if (job.state() == v1::Job::CANCELLED) {
     return absl::CancelledError(absl::StrCat("job ", id, " was cancelled; its draws are kept"));
   }
-  return absl::UnknownError(absl::StrCat("job ", id, " ", StateName(job), ": ", job.reason()));
+  return absl::UnknownError(
+      absl::StrCat("job ", id, " ", forms::StateName(job), ": ", job.reason()));
 }
 
 // Shows the job's progress until it ends, and then its summary. With `print_updates`, progress is
@@ -49,8 +52,8 @@ absl::Status Follow(Context& context, const Client& client, const std::string& j
       context.console.SetStatus(ProgressBar(fit));
       return absl::OkStatus();
     }
-    const std::string line =
-        context.json() ? ProgressJson(fit) : Printable(ProgressLine(fit)) + "\n";
+    const std::string line = context.json() ? forms::ProgressJson(fit.job, fit.summary)
+                                            : Printable(ProgressLine(fit)) + "\n";
     return std::exchange(printed, line) == line ? absl::OkStatus() : Print(line);
   };
   const absl::StatusOr<Fit> fit = client.WatchJob(request, {.on_update = show});
@@ -67,7 +70,7 @@ absl::Status Follow(Context& context, const Client& client, const std::string& j
 absl::Status DryRun(Context& context, const Client& client, v1::Job job) {
   HMCD_ASSIGN_OR_RETURN(job, client.ValidateJob(std::move(job)));
   context.ShowNotes(job);
-  const absl::Status printed = Print(context.json() ? PlanJson(job) : PlanText(job));
+  const absl::Status printed = Print(context.json() ? forms::PlanJson(job) : PlanText(job));
   for (const v1::Warning& warning : job.warnings()) context.console.Warning(warning.message());
   return printed;
 }
@@ -102,7 +105,7 @@ absl::Status Launch(Context& context, const Client& client,
 absl::Status Submit(Context& context, v1::Job job) {
   const Arguments& arguments = context.arguments;
   job.set_display_name(arguments.Text("--name"));
-  HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_sampling(), ReadSampling(arguments));
+  HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_sampling(), forms::ReadSampling(arguments));
   if (arguments.Has("DATA")) {
     HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_data(), ReadData(arguments));
   }
@@ -139,7 +142,7 @@ absl::StatusOr<v1::Model> FindModel(const std::vector<v1::Model>& models, const 
 absl::Status RunFit(Context& context) {
   v1::Job job;
   HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_regression(),
-                        ReadRegression(context.arguments));
+                        forms::ReadRegression(context.arguments));
   return Submit(context, std::move(job));
 }
 
@@ -155,7 +158,7 @@ absl::Status RunExtend(Context& context) {
     return Invalid("--draws is required, as in: hmc extend last --draws 1000");
   int64_t draws = 0;
   HMCD_RETURN_IF_ERROR(
-      arguments.Read("--draws", ParseInteger<int64_t>, [&](auto n) { draws = n; }));
+      arguments.Read("--draws", forms::ParseInteger<int64_t>, [&](auto n) { draws = n; }));
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   return Launch(context, client, [&] { return client.ExtendJob(arguments.Text("JOB"), draws); });
 }
@@ -170,11 +173,11 @@ absl::Status RunWait(Context& context) { return Observe(context, /*print_updates
 absl::Status RunCancel(Context& context) {
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.CancelJob(context.arguments.Text("JOB")));
-  if (context.json()) return Print(JobJson(job));
+  if (context.json()) return Print(forms::JobJson(job));
   const bool ended = job.state() == v1::Job::SUCCEEDED || job.state() == v1::Job::FAILED;
   return Print(absl::StrCat(
       "job ", Printable(JobId(job.name())),
-      ended ? " had already " + StateName(job) : " is cancelled; its draws are kept", "\n"));
+      ended ? " had already " + forms::StateName(job) : " is cancelled; its draws are kept", "\n"));
 }
 
 absl::Status RunJobs(Context& context) {
@@ -184,7 +187,7 @@ absl::Status RunJobs(Context& context) {
                         all ? client.ListJobs() : client.ListJobs(kJobsShown + 1));
   const bool more = !all && std::ssize(jobs) > kJobsShown;
   if (more) jobs.resize(kJobsShown);
-  HMCD_RETURN_IF_ERROR(Print(context.json() ? JobsJson(jobs) : JobsTable(jobs)));
+  HMCD_RETURN_IF_ERROR(Print(context.json() ? forms::JobsJson(jobs) : JobsTable(jobs)));
   for (const v1::Job& job : jobs) context.ShowWhyItWaits(job);
   if (more) context.console.Note("there are older jobs; --all lists them too");
   return absl::OkStatus();
@@ -197,7 +200,7 @@ absl::Status RunModels(Context& context) {
     HMCD_ASSIGN_OR_RETURN(const v1::Model model, FindModel(models, context.arguments.Text("NAME")));
     models = {model};
   }
-  return Print(context.json() ? ModelsJson(models) : ModelsText(models));
+  return Print(context.json() ? forms::ModelsJson(models) : ModelsText(models));
 }
 
 }  // namespace hmcd::cli

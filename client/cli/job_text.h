@@ -8,21 +8,8 @@
 // The facts of a job, in words.
 namespace hmcd::cli {
 
-// "running".
-std::string StateName(const v1::Job& job);
-
-// The formula, or the name of the registered model.
-std::string ModelName(const v1::Job& job);
-
-double ElapsedSeconds(const v1::Job& job);
-
-// NaN unless the server has an estimate.
-double SecondsLeft(const v1::Job& job);
-// The same in words, roughly, or empty: "40 s", "3 min", "5 h 10 min", "6 days".
+// Roughly, or empty: "40 s", "3 min", "5 h 10 min", "6 days".
 std::string TimeLeft(const v1::Job& job);
-
-// The share of all iterations that are done, with those of warm-up: from 0 to 1.
-double FractionDone(const v1::Job& job);
 
 // "42%". It says 100% only when all is done.
 std::string PercentDone(const v1::Job& job);

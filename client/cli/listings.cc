@@ -10,7 +10,8 @@
 #include "client/cli/summary_table.h"
 #include "client/cli/table.h"
 #include "client/cli/terminal_text.h"
-#include "client/cpp/job_names.h"
+#include "forms/job_facts.h"
+#include "forms/job_names.h"
 
 namespace hmcd::cli {
 namespace {
@@ -62,7 +63,7 @@ std::string PlanText(const v1::Job& job) {
   const v1::Sampling& sampling = job.spec().sampling();
   const std::string facts = ModelFacts(job);
   return absl::StrCat(
-      Printable(ModelName(job)), "\n", facts, facts.empty() ? "" : ", ",
+      Printable(forms::ModelName(job)), "\n", facts, facts.empty() ? "" : ", ",
       Counted(sampling.chains(), "chain"), sampling.has_target_ess() ? " of up to " : " of ",
       Counted(sampling.draws(), "draw"), " after ", Counted(sampling.warmup(), "warm-up iteration"),
       "\n\n", CoordinatesText(plan), "\n", PriorsText(plan),
@@ -87,14 +88,14 @@ std::string JobsTable(const std::vector<v1::Job>& jobs) {
     const absl::Time created = absl::FromUnixSeconds(job.create_time().seconds());
     const std::string label = job.display_name().empty() ? "" : job.display_name() + ": ";
     std::vector<std::string> row = {
-        client::JobId(job.name()),
-        StateName(job),
+        forms::JobId(job.name()),
+        forms::StateName(job),
         PercentDone(job),
-        Duration(ElapsedSeconds(job)),
+        Duration(forms::ElapsedSeconds(job)),
         TimeLeft(job),
         Bytes(job.storage_bytes()),
         absl::FormatTime("%Y-%m-%d %H:%M", created, absl::LocalTimeZone()),
-        Brief(label + ModelName(job))};
+        Brief(label + forms::ModelName(job))};
     if (with_owners) row.insert(row.begin() + 1, job.owner());
     table.AddRow(row);
   }
@@ -110,7 +111,8 @@ std::string StatusText(const v1::Server& server, const v1::Usage& usage) {
   add("storage", usage.storage_bytes(), Bytes);
   add("memory", usage.memory_bytes(), Bytes);
   return absl::StrCat("hmcd ", Printable(server.version()), ", ",
-                      Counted(server.threads(), "thread"), "\nYou are ", Printable(usage.user()),
+                      Counted(server.threads(), "thread"), " (", server.load().busy_threads(),
+                      " busy)\nYou are ", Printable(usage.user()),
                       usage.administrator() ? ", an administrator" : "", ".\n\n", table.Render());
 }
 
@@ -135,7 +137,7 @@ std::string LooTable(const std::vector<v1::LooEstimate>& estimates,
   Table table(columns);
   for (size_t i = 0; i < estimates.size(); ++i) {
     const v1::LooEstimate& loo = estimates[i];
-    std::vector<std::string> row = {client::JobId(loo.job()),    Fixed(loo.elpd_loo(), 1),
+    std::vector<std::string> row = {forms::JobId(loo.job()),     Fixed(loo.elpd_loo(), 1),
                                     Fixed(loo.elpd_loo_se(), 1), Fixed(loo.p_loo(), 1),
                                     Fixed(loo.p_loo_se(), 1),    absl::StrCat(loo.high_k_count()),
                                     Brief(models.at(i))};

@@ -27,7 +27,8 @@ std::string Fixed(double value, int decimals) {
 
 Notation::Notation(double centre, double spread) {
   const double size = std::isnormal(centre) ? std::abs(centre) : 0;
-  if (!std::isnormal(spread) || spread < 0) spread = size / 10;
+  // What is constant but for rounding counts as constant.
+  if (!std::isnormal(spread) || spread < size * 1e-15) spread = size / 10;
   if (spread == 0) return;
   const int first = Exponent(std::max(size, spread));
   const int last = std::max(Exponent(spread / 30), first - kMostDigits + 1);

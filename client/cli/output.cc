@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "base/status.h"
+#include "client/cli/terminal_text.h"
 
 namespace hmcd::cli {
 namespace {
@@ -36,6 +37,10 @@ absl::Status ReaderLeft() { return absl::AbortedError("the reader of the output 
 bool Output::IsTerminal() const {
   if (path_.empty() || path_ == "/dev/stdout") return isatty(STDOUT_FILENO) != 0;
   return path_ == "/dev/tty";
+}
+
+std::string Output::Shown(absl::string_view text) const {
+  return IsTerminal() ? Printable(text) : std::string(text);
 }
 
 absl::Status Output::Failure() const {

@@ -6,6 +6,7 @@
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 #include "base/files.h"
+#include "forms/sinks.h"
 
 namespace hmcd::cli {
 
@@ -14,14 +15,15 @@ absl::Status ReaderLeft();
 
 // Buffered writing to a file or to standard output. The file is not touched before the first
 // flush, so a request that is refused leaves it as it was. Nothing is flushed on destruction.
-class Output {
+class Output final : public forms::TextSink {
  public:
   // An empty `path`, or "-", is standard output.
   explicit Output(const std::string& path = "") : path_(path == "-" ? "" : path) {}
 
   bool IsTerminal() const;
 
-  absl::Status Write(absl::string_view text);
+  absl::Status Write(absl::string_view text) override;
+  std::string Shown(absl::string_view text) const override;
   absl::Status Flush();
   // Replaces the first bytes of a file.
   absl::Status RewriteStart(absl::string_view text);

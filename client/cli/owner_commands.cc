@@ -4,16 +4,16 @@
 
 #include "absl/strings/str_join.h"
 #include "base/text.h"
-#include "client/cli/json.h"
 #include "client/cli/listings.h"
 #include "client/cli/output.h"
 #include "client/cli/terminal_text.h"
-#include "client/cpp/job_names.h"
+#include "forms/job_names.h"
+#include "forms/json.h"
 
 namespace hmcd::cli {
 
 using client::Client;
-using client::JobId;
+using forms::JobId;
 
 absl::Status RunShare(Context& context) {
   const Arguments& arguments = context.arguments;
@@ -24,7 +24,7 @@ absl::Status RunShare(Context& context) {
   for (const std::string& user : arguments.All("USER")) *users.Add() = user;
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.ShareJob(request));
-  if (context.json()) return Print(JobJson(job));
+  if (context.json()) return Print(forms::JobJson(job));
   const std::string readers = job.readers().empty() ? "no one" : absl::StrJoin(job.readers(), ", ");
   return Print(Printable(absl::StrCat("job ", JobId(job.name()), " is shared with ", readers)) +
                "\n");
@@ -42,13 +42,13 @@ absl::Status RunRemove(Context& context) {
     HMCD_RETURN_IF_ERROR(client.DeleteJob(id));
     if (!context.json()) HMCD_RETURN_IF_ERROR(Print("job " + Printable(id) + " is deleted\n"));
   }
-  return context.json() ? Print(DeletedJobsJson(ids)) : absl::OkStatus();
+  return context.json() ? Print(forms::DeletedJobsJson(ids)) : absl::OkStatus();
 }
 
 absl::Status RunPrune(Context& context) {
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const int64_t count, client.DeleteUploads());
-  return Print(context.json() ? DeletedUploadsJson(count)
+  return Print(context.json() ? forms::DeletedUploadsJson(count)
                               : "deleted " + Counted(count, "upload") + "\n");
 }
 
@@ -56,7 +56,7 @@ absl::Status RunStatus(Context& context) {
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const v1::Server server, client.GetServer());
   HMCD_ASSIGN_OR_RETURN(const v1::Usage usage, client.GetUsage());
-  return Print(context.json() ? StatusJson(server, usage) : StatusText(server, usage));
+  return Print(context.json() ? forms::StatusJson(server, usage) : StatusText(server, usage));
 }
 
 }  // namespace hmcd::cli

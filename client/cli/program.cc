@@ -4,11 +4,12 @@
 
 #include "client/cli/check_command.h"
 #include "client/cli/job_commands.h"
-#include "client/cli/model_options.h"
 #include "client/cli/output.h"
 #include "client/cli/owner_commands.h"
+#include "client/cli/page_commands.h"
 #include "client/cli/result_commands.h"
-#include "client/cli/sampling_options.h"
+#include "forms/model_options.h"
+#include "forms/sampling_options.h"
 
 namespace hmcd::cli {
 namespace {
@@ -38,7 +39,7 @@ std::vector<OptionGroup> WithSampling(std::vector<OptionGroup> groups) {
        Detach(),
        {"--dry-run", "", "Show the rows, coordinates, priors and memory; run nothing",
         Option::kFlag}});
-  for (OptionGroup& group : SamplingOptions()) groups.push_back(std::move(group));
+  for (OptionGroup& group : forms::SamplingOptions()) groups.push_back(std::move(group));
   return groups;
 }
 
@@ -52,8 +53,8 @@ Command Fit() {
             {{"DATA", "PATH", "A CSV or other delimited file; - is standard input",
               Option::kRequired},
              {"FORMULA", "", "As in R and lme4: 'y ~ x + (1 | group)'", Option::kRequired}}},
-           RegressionOptions(),
-           TextFormatOptions()}),
+           forms::RegressionOptions(),
+           forms::TextFormatOptions()}),
       {"hmc fit warpbreaks.csv 'breaks ~ wool * tension'",
        "hmc fit warpbreaks.csv 'breaks ~ tension' --family poisson --levels tension=L,M,H",
        "hmc fit sleepstudy.csv 'Reaction ~ Days + (Days | Subject)' --prior 'Days=normal(0,20)'"}};
@@ -108,7 +109,7 @@ Command Predict() {
              {"--draws", "N", "Write all draws of each row, or N of them, not intervals",
               Option::kFlagOrValue},
              OutputFile()}},
-           TextFormatOptions()},
+           forms::TextFormatOptions()},
           {"hmc predict last new.csv", "hmc predict last --draws=100 -o replicated.csv"}};
 }
 
@@ -141,6 +142,17 @@ std::vector<Command> Commands() {
        RunTrajectories,
        {{"Options", {Job(), OutputFile()}}},
        {"hmc trajectories last -o steps.csv"}},
+      {"report",
+       "Save a job's page of the dashboard as one file that opens offline",
+       RunReport,
+       {{"Options", {Job(), OutputFile()}}},
+       {"hmc report last -o fit.html"}},
+      {"open",
+       "Open the dashboard in a browser, and sign in",
+       RunOpen,
+       {{"Options",
+         {Job(Option::kOptional), {"--no-browser", "", "Only print the link", Option::kFlag}}}},
+       {"hmc open", "hmc open last --no-browser"}},
       {"watch",
        "Show a job's progress until it ends; Ctrl-C leaves it running",
        RunWatch,

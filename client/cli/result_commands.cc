@@ -2,14 +2,16 @@
 
 #include <filesystem>
 
+#include "client/cli/data_file.h"
 #include "client/cli/job_text.h"
-#include "client/cli/json.h"
 #include "client/cli/listings.h"
-#include "client/cli/model_options.h"
-#include "client/cli/result_csv.h"
 #include "client/cli/stan_files.h"
-#include "client/cli/values.h"
-#include "client/cpp/job_names.h"
+#include "forms/job_facts.h"
+#include "forms/job_names.h"
+#include "forms/json.h"
+#include "forms/model_options.h"
+#include "forms/result_csv.h"
+#include "forms/values.h"
 
 namespace hmcd::cli {
 namespace {
@@ -51,7 +53,7 @@ absl::Status WriteStanFiles(Context& context, v1::ReadDrawsRequest request) {
 }
 
 absl::Status RefuseTextFormat(const Arguments& arguments) {
-  for (const Option& option : TextFormatOptions().options) {
+  for (const Option& option : forms::TextFormatOptions().options) {
     if (arguments.Has(option.name)) return Invalid(option.name, " needs a file of new rows");
   }
   return absl::OkStatus();
@@ -63,7 +65,7 @@ absl::StatusOr<v1::PredictRequest> ReadPredictRequest(const Arguments& arguments
   request.set_mean_draws(arguments.Has("--draws"));
   request.set_response_draws(arguments.Has("--draws"));
   if (!arguments.Text("--draws").empty()) {
-    HMCD_RETURN_IF_ERROR(arguments.Read("--draws", ParseInteger<int64_t>,
+    HMCD_RETURN_IF_ERROR(arguments.Read("--draws", forms::ParseInteger<int64_t>,
                                         [&](auto n) { request.set_max_draws(n); }));
     // The server would take zero for all.
     if (request.max_draws() == 0) return Invalid("--draws: there must be at least 1");
@@ -74,7 +76,7 @@ absl::StatusOr<v1::PredictRequest> ReadPredictRequest(const Arguments& arguments
   }
   absl::StatusOr<v1::Data> data = ReadData(arguments);
   if (const std::string path = arguments.Text("DATA");
-      !data.ok() && arguments.Has("--draws") && IsWholeNumber(path)) {
+      !data.ok() && arguments.Has("--draws") && forms::IsWholeNumber(path)) {
     return Invalid(data.status().message(), "; for so many draws, write --draws=", path);
   }
   HMCD_ASSIGN_OR_RETURN(*request.mutable_data(), std::move(data));
@@ -87,9 +89,9 @@ absl::StatusOr<std::vector<std::string>> Labels(const Client& client,
   std::vector<std::string> labels;
   for (const v1::LooEstimate& estimate : estimates) {
     HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.GetJob(estimate.job()));
-    std::string label = ModelName(job);
+    std::string label = forms::ModelName(job);
     if (job.spec().has_regression()) {
-      label = absl::StrCat(FamilyName(job.spec().regression().family()), ": ", label);
+      label = absl::StrCat(forms::FamilyName(job.spec().regression().family()), ": ", label);
     }
     labels.push_back(job.display_name().empty() ? label : job.display_name());
   }
@@ -99,7 +101,7 @@ absl::StatusOr<std::vector<std::string>> Labels(const Client& client,
 void ShowWarnings(Console& console, const std::vector<v1::LooEstimate>& estimates) {
   for (const v1::LooEstimate& estimate : estimates) {
     for (const v1::Warning& warning : estimate.warnings()) {
-      console.Warning(absl::StrCat("job ", client::JobId(estimate.job()), ": ", warning.message()));
+      console.Warning(absl::StrCat("job ", forms::JobId(estimate.job()), ": ", warning.message()));
     }
   }
 }
@@ -109,7 +111,7 @@ absl::Status WritePointwiseLoo(Context& context) {
   std::vector<v1::LooEstimate> estimates;
   HMCD_RETURN_IF_ERROR(WriteCsv(context, [&](const Client& client, Output& output) {
     HMCD_ASSIGN_OR_RETURN(estimates,
-                          client.Loo(context.arguments.All("JOB"), PointwiseLooCsv(output)));
+                          client.Loo(context.arguments.All("JOB"), forms::PointwiseLooCsv(output)));
     return absl::OkStatus();
   }));
   ShowWarnings(context.console, estimates);
@@ -133,7 +135,8 @@ absl::Status RunDraws(Context& context) {
   const Arguments& arguments = context.arguments;
   HMCD_RETURN_IF_ERROR(RefuseJson(context, "draws"));
   bool stan = false;
-  HMCD_RETURN_IF_ERROR(arguments.Read("--format", Choices<bool>{{{"csv", false}, {"stan", true}}},
+  HMCD_RETURN_IF_ERROR(arguments.Read("--format",
+                                      forms::Choices<bool>{{{"csv", false}, {"stan", true}}},
                                       [&](bool chosen) { stan = chosen; }));
   v1::ReadDrawsRequest request;
   request.set_name(arguments.Text("JOB"));
@@ -142,7 +145,7 @@ absl::Status RunDraws(Context& context) {
   request.mutable_draws()->set_statistics(arguments.Has("--stats"));
   if (stan) return WriteStanFiles(context, std::move(request));
   return WriteCsv(context, [&](const Client& client, Output& output) {
-    return client.ReadDraws(request, DrawsCsv(output, request.draws()));
+    return client.ReadDraws(request, forms::DrawsCsv(output, request.draws()));
   });
 }
 
@@ -150,7 +153,8 @@ absl::Status RunPredict(Context& context) {
   HMCD_RETURN_IF_ERROR(RefuseJson(context, "predict"));
   HMCD_ASSIGN_OR_RETURN(v1::PredictRequest request, ReadPredictRequest(context.arguments));
   return WriteCsv(context, [&](const Client& client, Output& output) {
-    const auto csv = request.mean_draws() ? PredictionDrawsCsv(output) : PredictionsCsv(output);
+    const auto csv =
+        request.mean_draws() ? forms::PredictionDrawsCsv(output) : forms::PredictionsCsv(output);
     return client.Predict(std::move(request), [&](const v1::PredictResponse& response) {
       for (const std::string& note : response.notes()) context.console.Note(note);
       return csv(response);
@@ -165,7 +169,7 @@ absl::Status RunLoo(Context& context) {
   HMCD_ASSIGN_OR_RETURN(const auto estimates, client.Loo(context.arguments.All("JOB")));
   HMCD_ASSIGN_OR_RETURN(const auto labels, Labels(client, estimates));
   const absl::Status printed =
-      Print(context.json() ? LooJson(estimates) : LooTable(estimates, labels));
+      Print(context.json() ? forms::LooJson(estimates) : LooTable(estimates, labels));
   ShowWarnings(context.console, estimates);
   return printed;
 }
@@ -173,7 +177,7 @@ absl::Status RunLoo(Context& context) {
 absl::Status RunTrajectories(Context& context) {
   HMCD_RETURN_IF_ERROR(RefuseJson(context, "trajectories"));
   return WriteCsv(context, [&](const Client& client, Output& output) {
-    return client.ReadTrajectories(context.arguments.Text("JOB"), TrajectoriesCsv(output));
+    return client.ReadTrajectories(context.arguments.Text("JOB"), forms::TrajectoriesCsv(output));
   });
 }
 

@@ -4,10 +4,11 @@
 
 #include "absl/strings/str_format.h"
 #include "base/status.h"
-#include "client/cli/csv.h"
 #include "client/cli/job_text.h"
 #include "client/cli/stan_names.h"
-#include "client/cpp/job_names.h"
+#include "forms/csv.h"
+#include "forms/job_facts.h"
+#include "forms/job_names.h"
 
 namespace hmcd::cli {
 namespace {
@@ -35,12 +36,12 @@ std::string Timing(const v1::Job& job) {
       "#  Elapsed Time: nan seconds (Warm-up)\n"
       "#                nan seconds (Sampling)\n"
       "#                %.3f seconds (Total)\n",
-      ElapsedSeconds(job));
+      forms::ElapsedSeconds(job));
 }
 
 absl::Status TooEarly(const v1::Job& job) {
   return absl::FailedPreconditionError(
-      absl::StrCat("job ", client::JobId(job.name()),
+      absl::StrCat("job ", forms::JobId(job.name()),
                    " has a chain with no draws after warm-up, which Stan's readers refuse"));
 }
 
@@ -50,8 +51,8 @@ std::filesystem::path StanFiles::PathOf(int chain) const {
   return folder_ / absl::StrCat("chain_", chain + 1, ".csv");
 }
 
-client::DrawSink StanFiles::Sink() {
-  const auto name_columns = [this](const client::Columns& columns) {
+forms::DrawSink StanFiles::Sink() {
+  const auto name_columns = [this](const forms::Columns& columns) {
     const std::vector<std::string> names = StanNames(columns.parameters);
     header_ = columns.statistics;
     header_.insert(header_.end(), names.begin(), names.end());
@@ -61,7 +62,7 @@ client::DrawSink StanFiles::Sink() {
     return absl::OkStatus();
   };
   return {.on_columns = name_columns,
-          .on_draws = [this](const client::Draws& draws) { return Add(draws); }};
+          .on_draws = [this](const forms::Draws& draws) { return Add(draws); }};
 }
 
 // Readers tell warm-up rows from the rest by dividing these counts by `thin`, so the counts are
@@ -80,7 +81,7 @@ std::string StanFiles::Settings() const {
       "%s%s"
       "# id = %d\n"
       "# seed = %d\n",
-      client::JobId(job_.name()), rows_ * thin,
+      forms::JobId(job_.name()), rows_ * thin,
       save_warmup ? warmup_rows_ * thin : sampling.warmup(), save_warmup, thin, Algorithm(sampling),
       MaxDepth(sampling.nuts()), chain_ + 1, sampling.seed());
 }
@@ -96,10 +97,10 @@ absl::Status StanFiles::StartChain(int chain) {
   warmup_rows_ = rows_ = 0;
   file_.emplace(PathOf(chain));
   HMCD_RETURN_IF_ERROR(file_->Write(Settings()));
-  return CsvWriter(*file_).Texts(header_).EndRow();
+  return forms::CsvWriter(*file_).Texts(header_).EndRow();
 }
 
-absl::Status StanFiles::Add(const client::Draws& draws) {
+absl::Status StanFiles::Add(const forms::Draws& draws) {
   if (draws.chain != chain_) {
     if (file_) HMCD_RETURN_IF_ERROR(EndChain());
     HMCD_RETURN_IF_ERROR(StartChain(draws.chain));
@@ -109,7 +110,7 @@ absl::Status StanFiles::Add(const client::Draws& draws) {
     HMCD_RETURN_IF_ERROR(file_->Write("# Adaptation terminated\n" + name_comments_));
   }
   (draws.warmup ? warmup_rows_ : rows_) += draws.count;
-  CsvWriter csv(*file_);
+  forms::CsvWriter csv(*file_);
   for (int64_t i = 0; i < draws.count; ++i) {
     csv.MatrixRow(draws.statistics, draws.count, i).MatrixRow(draws.values, draws.count, i);
     HMCD_RETURN_IF_ERROR(csv.EndRow());

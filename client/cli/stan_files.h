@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "client/cli/output.h"
-#include "client/cpp/draws.h"
+#include "forms/draws.h"
 #include "hmcd/v1/job.pb.h"
 
 namespace hmcd::cli {
@@ -23,7 +23,7 @@ class StanFiles {
       : folder_(std::move(folder)), job_(std::move(job)) {}
 
   // Valid while this object is.
-  client::DrawSink Sink();
+  forms::DrawSink Sink();
 
   // Completes the last file. Fails if there were no draws.
   absl::Status Finish();
@@ -32,7 +32,7 @@ class StanFiles {
   std::filesystem::path PathOf(int chain) const;
 
  private:
-  absl::Status Add(const client::Draws& draws);
+  absl::Status Add(const forms::Draws& draws);
   absl::Status StartChain(int chain);
   absl::Status EndChain();
   std::string Settings() const;

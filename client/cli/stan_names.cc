@@ -14,7 +14,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/json.h"
+#include "forms/json.h"
 
 namespace hmcd::cli {
 namespace {
@@ -94,7 +94,7 @@ std::vector<std::string> StanNames(const std::vector<std::string>& parameters) {
 }
 
 std::string NameComment(const std::string& stan_name, const std::string& name) {
-  std::string quoted = JsonString(name);
+  std::string quoted = forms::JsonString(name);
   // rstan or ArviZ acts on a comment that holds one of these anywhere.
   for (const absl::string_view cue :
        {"=", "Elapsed Time", "Adaptation terminated", "inverse mass matrix", "(Warm-up)",

@@ -6,11 +6,12 @@
 #include "absl/strings/str_join.h"
 #include "base/text.h"
 #include "client/cli/job_text.h"
-#include "client/cli/model_options.h"
 #include "client/cli/numbers.h"
 #include "client/cli/table.h"
 #include "client/cli/terminal_text.h"
-#include "client/cpp/job_names.h"
+#include "forms/job_facts.h"
+#include "forms/job_names.h"
+#include "forms/model_options.h"
 
 namespace hmcd::cli {
 namespace {
@@ -44,14 +45,14 @@ std::string Heading(const client::Fit& fit) {
   std::vector<std::string> facts = {ModelFacts(job),
                                     absl::StrCat(Counted(sampling.chains(), "chain"), " of ",
                                                  Counted(fit.summary.draws(), "draw")),
-                                    Duration(ElapsedSeconds(job)),
+                                    Duration(forms::ElapsedSeconds(job)),
                                     absl::StrCat("seed ", sampling.seed()),
-                                    absl::StrCat("job ", client::JobId(job.name()))};
+                                    absl::StrCat("job ", forms::JobId(job.name()))};
   if (job.state() != v1::Job::SUCCEEDED) {
-    absl::StrAppend(&facts.back(), " (", StateName(job), ", ", PercentDone(job), " done)");
+    absl::StrAppend(&facts.back(), " (", forms::StateName(job), ", ", PercentDone(job), " done)");
   }
   std::erase(facts, "");
-  return absl::StrCat(Truncated(Printable(ModelName(job)), kWidestFormula), "\n",
+  return absl::StrCat(Truncated(Printable(forms::ModelName(job)), kWidestFormula), "\n",
                       Printable(absl::StrJoin(facts, ", ")), "\n", SamplerFacts(fit));
 }
 
@@ -85,7 +86,7 @@ std::vector<std::string> Row(const v1::ParameterSummary& p) {
 std::string ModelFacts(const v1::Job& job) {
   std::vector<std::string> facts;
   const v1::Regression& regression = job.spec().regression();
-  if (job.spec().has_regression()) facts.push_back(FamilyName(regression.family()));
+  if (job.spec().has_regression()) facts.push_back(forms::FamilyName(regression.family()));
   if (regression.prior_set() == v1::PRIOR_SET_HMCLEARN) facts.emplace_back("hmclearn priors");
   if (regression.prior_only()) facts.emplace_back("prior only");
   if (job.rows_used() > 0) {
@@ -109,7 +110,7 @@ std::string SummaryTable(const client::Fit& fit, bool fold) {
   std::string text = absl::StrCat(Heading(fit), "\n", table.Render());
   if (fold) {
     absl::StrAppend(&text, "and ", Counted(effects, "group effect"), ": hmc summary ",
-                    Printable(client::JobId(fit.job.name())), " --params 'r_*'\n");
+                    Printable(forms::JobId(fit.job.name())), " --params 'r_*'\n");
   }
   return text;
 }

@@ -7,11 +7,14 @@
 #include "base/doubles.h"
 #include "base/utf8.h"
 #include "client/cpp/connection.h"
-#include "client/cpp/job_names.h"
+#include "forms/job_names.h"
 
 namespace hmcd::client {
 namespace {
 
+using forms::DrawAssembler;
+using forms::JobId;
+using forms::JobName;
 using Stub = Connection::Stub;
 
 // The most that Data.content may hold, and the size of an upload's chunks.
@@ -129,6 +132,13 @@ absl::Status Client::UploadIfLarge(v1::Data& data) const {
   HMCD_ASSIGN_OR_RETURN(std::string hash, UploadData(data.content()));
   data.set_hash(std::move(hash));
   return absl::OkStatus();
+}
+
+absl::StatusOr<v1::DataDescription> Client::DescribeData(v1::Data data) const {
+  HMCD_RETURN_IF_ERROR(UploadIfLarge(data));
+  v1::DescribeDataRequest request;
+  *request.mutable_data() = std::move(data);
+  return connection_->Unary(&Stub::DescribeData, request);
 }
 
 absl::StatusOr<v1::Job> Client::Submit(v1::Job job, bool validate_only) const {
@@ -279,6 +289,26 @@ absl::StatusOr<std::vector<v1::LooEstimate>> Client::Loo(
                                                  : absl::OkStatus();
   }));
   return estimates;
+}
+
+absl::StatusOr<std::string> Client::CreateSignInLink(absl::string_view job) const {
+  v1::CreateSignInLinkRequest request;
+  if (!job.empty()) request.set_name(JobName(job));
+  request.set_host(connection_->host());
+  HMCD_ASSIGN_OR_RETURN(const auto link, connection_->Unary(&Stub::CreateSignInLink, request));
+  return link.url();
+}
+
+absl::StatusOr<std::string> Client::ReadReport(absl::string_view job) const {
+  std::string file;
+  const auto append = [&file](const v1::ReadReportResponse& response) {
+    file += response.chunk();
+    return absl::OkStatus();
+  };
+  HMCD_RETURN_IF_ERROR(connection_->Stream(&Stub::ReadReport,
+                                           RequestFor<v1::ReadReportRequest>(job), append,
+                                           [&file] { file.clear(); }));
+  return file;
 }
 
 absl::StatusOr<v1::GradientCheck> Client::CheckGradient(v1::JobSpec spec) const {

@@ -11,17 +11,21 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "client/cpp/draws.h"
 #include "client/cpp/options.h"
+#include "forms/draws.h"
+#include "forms/sinks.h"
 #include "hmcd/v1/service.pb.h"
 
 namespace hmcd::client {
 
 class Connection;
 
-// Receives the messages of a stream. An error ends the call, which returns it.
-template <typename Message>
-using Sink = std::function<absl::Status(const Message&)>;
+using forms::Columns;
+using forms::Doubles;
+using forms::Draws;
+using forms::DrawSink;
+// A sink's error ends the call, which returns it.
+using forms::Sink;
 
 // A job and the summary of its draws.
 struct Fit {
@@ -60,6 +64,7 @@ class Client {
   absl::StatusOr<std::string> UploadData(absl::string_view content) const;
   // Replaces content that is too large for a request by its hash. The calls below do so themselves.
   absl::Status UploadIfLarge(v1::Data& data) const;
+  absl::StatusOr<v1::DataDescription> DescribeData(v1::Data data) const;
   // Those of which no job was made. Returns how many there were.
   absl::StatusOr<int64_t> DeleteUploads() const;
 
@@ -95,6 +100,11 @@ class Client {
   absl::StatusOr<std::vector<v1::LooEstimate>> Loo(
       const std::vector<std::string>& jobs,
       const Sink<v1::LooResponse::Rows>& pointwise = nullptr) const;
+
+  // A link that signs a browser in, once. It leads to a job's page, or by default to the list.
+  absl::StatusOr<std::string> CreateSignInLink(absl::string_view job = "") const;
+  // The job's page, as one HTML file.
+  absl::StatusOr<std::string> ReadReport(absl::string_view job) const;
 
   // Of a model on the server. Of the spec's sampling, only `init` and `seed` count.
   absl::StatusOr<v1::GradientCheck> CheckGradient(v1::JobSpec spec) const;

@@ -40,6 +40,8 @@ class Connection {
 
   static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options);
 
+  const std::string& host() const { return endpoint_.host; }
+
   // Tries `call` until the server answers or patience runs out.
   absl::Status Retry(Call call, bool watching = false);
 

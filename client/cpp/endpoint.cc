@@ -28,7 +28,8 @@ absl::StatusOr<Endpoint> ParseEndpoint(absl::string_view server) {
   const bool local = IsLoopback(host);
   return Endpoint{.target = absl::StrCat("dns:///", host, ":", port),
                   .tls = https || (!http && !local),
-                  .local = local};
+                  .local = local,
+                  .host = std::string(host)};
 }
 
 }  // namespace hmcd::client

@@ -12,7 +12,8 @@ namespace hmcd::client {
 struct Endpoint {
   std::string target;  // In gRPC's syntax.
   bool tls = false;
-  bool local = false;  // A Unix socket or loopback, which no proxy can reach.
+  bool local = false;     // A Unix socket or loopback, which no proxy can reach.
+  std::string host = {};  // Empty for a Unix socket.
 };
 
 // Reads any of the forms of Options::server.

@@ -1,7 +1,9 @@
 #ifndef HMCD_SERVER_HTTP_LISTENER_H_
 #define HMCD_SERVER_HTTP_LISTENER_H_
 
+#include <chrono>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -9,7 +11,7 @@
 
 namespace hmcd::http {
 
-// Serves HTTP/1.1 on one thread of its own, which also runs the handler.
+// Serves HTTP/1.1. One thread does all its waiting, and a pool runs the handler.
 class Listener {
  public:
   struct Options {
@@ -24,6 +26,9 @@ class Listener {
   ~Listener();
 
   int port() const;
+
+  // When the last request ended, if none is in progress.
+  std::optional<std::chrono::steady_clock::time_point> IdleSince() const;
 
  private:
   struct Parts;

@@ -1,44 +1,67 @@
 #include "server/http/routes.h"
 
-#include "base/status.h"
-#include "server/jobs/guarded.h"
+#include "server/http/draw_routes.h"
+#include "server/http/events.h"
+#include "server/http/job_routes.h"
+#include "server/http/report.h"
+#include "server/http/result_routes.h"
+#include "server/http/submission.h"
 
 namespace hmcd::http {
-namespace {
 
-Response Refusal(const absl::Status& status) {
-  Response response{500, absl::StrCat(status.message(), "\n")};
-  if (absl::IsNotFound(status)) response.status = 404;
-  if (absl::IsUnauthenticated(status)) {
-    response.status = 401;
-    response.headers = {{"WWW-Authenticate", "Bearer"}};
-  }
-  return response;
-}
-
-absl::StatusOr<Response> Route(jobs::Service& service, bool needs_token, const Request& request) {
-  const bool health = request.path == "/healthz";
-  if (needs_token && !health)
-    HMCD_RETURN_IF_ERROR(service.Authenticate(request.authorization).status());
-  if (!health && request.path != "/metrics")
-    return absl::NotFoundError("there is no such page; there are /healthz and /metrics");
-  if (request.method != "GET")
-    return Response{.status = 405, .body = "use GET\n", .headers = {{"Allow", "GET, HEAD"}}};
-  if (health) return Response{200, "ok\n"};
-  return Response{200, service.MetricsText(), "text/plain; version=0.0.4; charset=utf-8"};
-}
-
-}  // namespace
-
-Handler Routes(jobs::Service& service, bool needs_token) {
-  return [&service, needs_token](const Request& request) {
-    Response response;
-    const absl::Status status = jobs::Guarded([&] {
-      HMCD_ASSIGN_OR_RETURN(response, Route(service, needs_token, request));
-      return absl::OkStatus();
-    });
-    return status.ok() ? response : Refusal(status);
+const std::vector<Route>& Routes() {
+  using forms::Option;
+  const auto key = [](const char* name, Option::Kind kind = Option::kOptional) {
+    return Option{name, "", "", kind};
   };
+  static const std::vector<Route> routes = {
+      {"GET", "/metrics", GetMetrics},
+      {"GET", "/v1/server", GetServer},
+      {"GET", "/v1/models", ListModels},
+      {.method = "POST", .path = "/v1/data", .answer = nullptr, .receive = UploadData},
+      {"DELETE", "/v1/data", DeleteUploads},
+      {"GET",
+       "/v1/data/{hash}",
+       DescribeData,
+       {"data_name", "delimiter", "decimal", "encoding", "skip", "na"}},
+      {"POST", "/v1/check", CheckGradient, {}, CheckKeys()},
+      {"POST", "/v1/plan", PlanJob, {}, JobKeys()},
+      {"POST", "/v1/jobs", CreateJob, {}, JobKeys()},
+      {"GET", "/v1/jobs", ListJobs, {"page_size", "page_token"}},
+      {"GET", "/v1/jobs/{job}", GetJob},
+      {"DELETE", "/v1/jobs/{job}", DeleteJob},
+      {"POST", "/v1/jobs/{job}/cancel", CancelJob},
+      {"POST", "/v1/jobs/{job}/extend", ExtendJob, {}, {key("--draws"), key("--request-id")}},
+      {"POST",
+       "/v1/jobs/{job}/share",
+       ShareJob,
+       {},
+       {key("--add", Option::kRepeated), key("--remove", Option::kRepeated)}},
+      {"GET",
+       "/v1/jobs/{job}/summary",
+       GetSummary,
+       {"params", "search", "order_by", "skip", "limit", "recent"}},
+      {"GET",
+       "/v1/jobs/{job}/events",
+       WatchJob,
+       {"params", "thin", "stats", "warmup", "draws", "summaries", "cursor"}},
+      {"GET",
+       "/v1/jobs/{job}/draws",
+       ReadDraws,
+       {"params", "thin", "stats", "warmup", "first", "equal_lengths", "divergent"}},
+      {"GET",
+       "/v1/jobs/{job}/draws.csv",
+       ReadDrawsCsv,
+       {"params", "thin", "stats", "warmup", "first", "equal_lengths"}},
+      {"GET", "/v1/jobs/{job}/trajectories", ReadTrajectories, {"params", "limit"}},
+      {"GET", "/v1/jobs/{job}/replicates", ReadReplicates, {"draws", "rows"}},
+      {"GET",
+       "/v1/jobs/{job}/predictions.csv",
+       Predict,
+       {"draws", "data_hash", "data_name", "delimiter", "decimal", "encoding", "skip", "na"}},
+      {"GET", "/v1/jobs/{job}/report.html", ReadReport},
+      {"GET", "/v1/loo", Loo, {"job"}}};
+  return routes;
 }
 
 }  // namespace hmcd::http

@@ -8,7 +8,6 @@
 #include "server/store/tokens.h"
 
 namespace hmcd::jobs {
-namespace {
 
 absl::StatusOr<Caller> CallerWith(store::Store& store, const std::string& token_hash) {
   HMCD_ASSIGN_OR_RETURN(std::optional<store::User> user, store.UserOfToken(token_hash));
@@ -16,8 +15,6 @@ absl::StatusOr<Caller> CallerWith(store::Store& store, const std::string& token_
   return absl::UnauthenticatedError(
       "the token is unknown, or has been revoked; ask the server's administrator for one");
 }
-
-}  // namespace
 
 Caller LocalCaller() { return {{store::kLocalUser, /*administrator=*/true}}; }
 

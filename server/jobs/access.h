@@ -27,6 +27,7 @@ Caller LocalCaller();
 
 // `authorization` is the value of that header, or empty. A refusal is kUnauthenticated.
 absl::StatusOr<Caller> Authenticate(store::Store& store, absl::string_view authorization);
+absl::StatusOr<Caller> CallerWith(store::Store& store, const std::string& token_hash);
 // Whether the caller's token still stands.
 absl::Status Reauthenticate(store::Store& store, const Caller& caller);
 

@@ -22,6 +22,8 @@ absl::StatusOr<DrawReader> DrawReader::Open(store::Store& store, std::shared_ptr
   if (options.thin() < 0 || options.thin() > kMostIterations) {
     return Invalid("thin is ", options.thin(), "; it must be between 1 and ", kMostIterations);
   }
+  if (options.first_draw() < 0 || options.first_draw() > kMostIterations)
+    return Invalid("first_draw is ", options.first_draw(), "; it must be a draw's number");
   const Snapshot snapshot = job->snapshot();
   DrawReader reader(store, std::move(job), order);
   reader.options_ = options;
@@ -54,8 +56,8 @@ void DrawReader::AddColumns(v1::Columns& columns) {
 int64_t DrawReader::FirstWantedFrom(int64_t row) const {
   const int64_t thin = options_.thin();
   const auto round_up = [thin](int64_t count) { return (count + thin - 1) / thin * thin; };
-  if (row >= warmup_rows_) return warmup_rows_ + round_up(row - warmup_rows_);
-  return options_.warmup() ? std::min(round_up(row), warmup_rows_) : warmup_rows_;
+  if (options_.warmup() && round_up(row) < warmup_rows_) return round_up(row);
+  return warmup_rows_ + round_up(std::max(row - warmup_rows_, options_.first_draw()));
 }
 
 std::optional<DrawReader::Piece> DrawReader::NextPiece(const std::vector<int64_t>& ends) const {

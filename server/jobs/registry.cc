@@ -7,9 +7,8 @@
 #include "base/text.h"
 #include "models/formula/formula.h"
 #include "models/regression/paper_models.h"
-#include "models/table/read.h"
 #include "server/jobs/limits.h"
-#include "server/jobs/typed_table.h"
+#include "server/jobs/tables.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -62,34 +61,23 @@ formula::DesignOptions DesignOptionsOf(const v1::Regression& request, Family fam
   return options;
 }
 
-absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
-                                       const formula::Formula& formula) {
-  const v1::TextFormat& format = data.text_format();
-  table::ReadOptions options;
-  if (!data.display_name().empty()) options.source = data.display_name();
-  options.delimiter = format.delimiter();
-  options.decimal = format.decimal();
-  options.encoding = format.encoding();
-  if (format.has_skip()) options.skip = format.skip();
-  options.missing.assign(format.missing().begin(), format.missing().end());
-  options.max_bytes = kMostDataBytes;
-  options.wanted = [&formula](absl::string_view column) { return formula.MayUse(column); };
-  options.on_passed = [&content](absl::string_view text) { content.Evict(text); };
-  if (data.format() == v1::Data::TYPED_TABLE) return ReadTypedTable(content.bytes(), options);
-  return table::Read(content.bytes(), options);
+auto ColumnsOf(const formula::Formula& formula) {
+  return [&formula](absl::string_view column) { return formula.MayUse(column); };
 }
 
 absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content) {
   HMCD_ASSIGN_OR_RETURN(regression::Spec model, SpecOf(spec.regression()));
   HMCD_ASSIGN_OR_RETURN(const formula::Formula formula,
                         formula::Formula::Parse(spec.regression().formula()));
-  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(spec.data(), content, formula));
+  HMCD_ASSIGN_OR_RETURN(const table::Table table,
+                        ReadTable(spec.data(), content, ColumnsOf(formula)));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   const auto read_new_rows = [formula, recipe = built.recipe](
                                  const Fit&, const v1::Data& data,
                                  const Content& new_content) -> absl::StatusOr<NewRows> {
-    HMCD_ASSIGN_OR_RETURN(const table::Table new_table, ReadTable(data, new_content, formula));
+    HMCD_ASSIGN_OR_RETURN(const table::Table new_table,
+                          ReadTable(data, new_content, ColumnsOf(formula)));
     HMCD_ASSIGN_OR_RETURN(formula::Design design, recipe.Apply(new_table));
     return NewRows{std::move(design), new_table.rows};
   };

@@ -92,6 +92,14 @@ v1::Server Service::GetServer() const {
   server.set_version(std::string(Version()));
   server.set_vector_target(kernels::VectorTarget());
   server.set_threads(static_cast<int32_t>(options_.threads));
+  const Roster::Census census = roster_.Count();
+  const Scheduler::Load seats = scheduler_.load();
+  v1::Server::Load& load = *server.mutable_load();
+  load.set_busy_threads(static_cast<int32_t>(seats.busy_seats));
+  load.set_waiting_chains(static_cast<int64_t>(seats.waiting_tasks));
+  load.set_queued_jobs(census.queued);
+  load.set_running_jobs(census.running);
+  load.set_paused_jobs(census.paused);
   return server;
 }
 

@@ -22,6 +22,7 @@
 #include "server/jobs/quotas.h"
 #include "server/jobs/roster.h"
 #include "server/jobs/scheduler.h"
+#include "server/jobs/sessions.h"
 #include "server/jobs/stream.h"
 #include "server/jobs/tallies.h"
 #include "server/jobs/thread_pool.h"
@@ -59,6 +60,7 @@ class Service {
     return jobs::Authenticate(store_, authorization);
   }
 
+  Sessions& sessions() { return sessions_; }
   Metrics& metrics() { return metrics_; }
   workers::Switchboard& switchboard() { return libraries_.switchboard(); }
   std::string MetricsText();
@@ -91,6 +93,8 @@ class Service {
   absl::StatusOr<std::unique_ptr<Upload>> BeginUpload(const Caller& caller);
   absl::Status AddToUpload(Upload& upload, absl::string_view bytes);
   absl::StatusOr<v1::UploadDataResponse> FinishUpload(Upload& upload);
+  absl::StatusOr<v1::DataDescription> DescribeData(const Caller& caller,
+                                                   const v1::DescribeDataRequest& request);
   absl::StatusOr<v1::Job> CreateJob(const Caller& caller, const v1::CreateJobRequest& request);
 
   // Users' own models.
@@ -139,6 +143,7 @@ class Service {
 
   store::Store& store_;
   const Options options_;
+  Sessions sessions_{store_};
   Metrics metrics_;
   Libraries libraries_;
   Tallies hosted_chains_;  // By user.

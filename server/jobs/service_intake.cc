@@ -7,7 +7,9 @@
 #include "base/status.h"
 #include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
+#include "server/jobs/registry.h"
 #include "server/jobs/service.h"
+#include "server/jobs/tables.h"
 
 namespace hmcd::jobs {
 
@@ -36,6 +38,14 @@ absl::StatusOr<v1::UploadDataResponse> Service::FinishUpload(Upload& upload) {
   response.set_hash(file.hash);
   response.set_size_bytes(file.size);
   return response;
+}
+
+absl::StatusOr<v1::DataDescription> Service::DescribeData(const Caller& caller,
+                                                          const v1::DescribeDataRequest& request) {
+  const v1::Data& data = request.data();
+  if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
+  HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
+  return DescribeTable(data, content);
 }
 
 absl::StatusOr<std::optional<v1::Job>> Service::JobOfRequest(const Caller& caller,

@@ -3,6 +3,8 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "base/status.h"
 #include "server/jobs/cross_validation.h"
 #include "server/jobs/draw_streams.h"
@@ -57,8 +59,13 @@ absl::StatusOr<v1::Summary> Service::GetSummary(const Caller& caller,
   HMCD_ASSIGN_OR_RETURN(const int64_t size,
                         PageSize(request.page_size(), kSummaryPageSize, kSummaryPageSize));
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
-  HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> selected,
+  HMCD_ASSIGN_OR_RETURN(std::vector<size_t> selected,
                         Select(job->names(), request.parameters(), "--params"));
+  const std::string sought = absl::AsciiStrToLower(request.search());
+  std::erase_if(selected, [&](size_t i) {
+    return !sought.empty() && !absl::StrContains(absl::AsciiStrToLower(job->names()[i]), sought);
+  });
+  if (request.skip() < 0) return Invalid("skip is ", request.skip(), "; it cannot be negative");
   const Snapshot snapshot = job->snapshot();
   // The draws, and the first parameter.
   std::vector<int64_t> start = {snapshot.ShortestDraws(), 0};
@@ -67,11 +74,15 @@ absl::StatusOr<v1::Summary> Service::GetSummary(const Caller& caller,
     if (start[0] > snapshot.ShortestDraws() || start[1] >= std::ssize(selected))
       return BadToken("page_token");
   }
-  const auto summary = job->summaries.Exact(*job, snapshot, start[0]);
+  const bool may_lag = request.recent() && request.page_token().empty() && !snapshot.ended();
+  const auto summary = may_lag ? job->summaries.Lagging(*job, snapshot)
+                               : job->summaries.Exact(*job, snapshot, start[0]);
   // The draws of a job that is being deleted look damaged.
   HMCD_RETURN_IF_ERROR(CheckRight(caller, job->snapshot(), Right::kRead));
   HMCD_RETURN_IF_ERROR(summary.status());
-  return (*summary)->Page(*job, selected, start[1], size);
+  HMCD_RETURN_IF_ERROR((*summary)->Sort(*job, request.order_by(), selected));
+  return (*summary)->Page(*job, selected, start[1] + std::min(request.skip(), std::ssize(selected)),
+                          size);
 }
 
 StreamOr<v1::WatchJobResponse> Service::WatchJob(const Caller& caller,

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "absl/strings/strip.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "server/diagnostics/warnings.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -108,7 +110,11 @@ void AddVerdict(const Job& job, Summary& summary) {
       *overview.mutable_warnings());
 }
 
-void Copy(const ParameterSummary& figures, v1::ParameterSummary& message) {
+}  // namespace
+
+v1::ParameterSummary Summary::FiguresOf(size_t parameter) const {
+  const ParameterSummary& figures = parameters[parameter];
+  v1::ParameterSummary message;
   message.set_mean(figures.mean);
   message.set_sd(figures.sd);
   message.set_mcse_mean(figures.mcse_mean);
@@ -123,24 +129,49 @@ void Copy(const ParameterSummary& figures, v1::ParameterSummary& message) {
   message.set_q75(q75);
   message.set_q95(q95);
   message.set_q97p5(q97p5);
+  const std::vector<double>& modes = *snapshot.modes;
+  message.set_mode(modes.empty() ? NAN : modes[2 * parameter]);
+  message.set_mode_se(modes.empty() ? NAN : modes[2 * parameter + 1]);
+  return message;
 }
 
-}  // namespace
+absl::Status Summary::Sort(const Job& job, absl::string_view order,
+                           std::vector<size_t>& selected) const {
+  if (order.empty()) return absl::OkStatus();
+  const bool descending = absl::ConsumeSuffix(&order, " desc");
+  const auto& fields = *v1::ParameterSummary::descriptor();
+  const auto* field = fields.FindFieldByName(std::string(order));
+  if (field == nullptr) {
+    std::vector<std::string> known(fields.field_count());
+    for (int i = 0; i < fields.field_count(); ++i) known[i] = fields.field(i)->name();
+    return Invalid("there is no figure ", Quoted(order), " to order by; ",
+                   Suggestion(order, known));
+  }
+  if (order == "name") {
+    std::ranges::sort(selected, {},
+                      [&job](size_t i) -> const std::string& { return job.names()[i]; });
+    if (descending) std::ranges::reverse(selected);
+    return absl::OkStatus();
+  }
+  std::vector<std::pair<bool, double>> keys(parameters.size());
+  for (const size_t i : selected) {
+    const double figure = v1::ParameterSummary::GetReflection()->GetDouble(FiguresOf(i), field);
+    keys[i] = {std::isnan(figure), std::isnan(figure) ? 0 : descending ? -figure : figure};
+  }
+  std::ranges::stable_sort(selected, {}, [&keys](size_t i) { return keys[i]; });
+  return absl::OkStatus();
+}
 
 v1::Summary Summary::Page(const Job& job, std::span<const size_t> selected, size_t first,
                           size_t size) const {
   v1::Summary page = overview;
   page.set_total_size(std::ssize(selected));
-  const std::vector<double>& modes = *snapshot.modes;
   size_t next = first;
   for (size_t bytes = 0; next < std::min(first + size, selected.size()) && bytes < kMessageBytes;
        ++next) {
     const size_t i = selected[next];
-    v1::ParameterSummary& added = *page.add_parameters();
+    v1::ParameterSummary& added = *page.add_parameters() = FiguresOf(i);
     added.set_name(job.names()[i]);
-    Copy(parameters[i], added);
-    added.set_mode(modes.empty() ? NAN : modes[2 * i]);
-    added.set_mode_se(modes.empty() ? NAN : modes[2 * i + 1]);
     bytes += added.ByteSizeLong();
   }
   if (next < selected.size()) {
@@ -183,6 +214,16 @@ absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Recent(const Job& job,
       draws * snapshot.chains->size() <= kLongColumn) {
     HMCD_RETURN_IF_ERROR(Refresh(job, snapshot, draws));
   }
+  return latest_;
+}
+
+absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Lagging(const Job& job,
+                                                                  const Snapshot& snapshot) {
+  const std::lock_guard lock(mutex_);
+  const int64_t draws = snapshot.ShortestDraws();
+  const int64_t known = latest_ == nullptr ? 0 : latest_->overview.draws();
+  if (known == 0 || (draws > known && Clock::now() >= next_due_))
+    HMCD_RETURN_IF_ERROR(Refresh(job, snapshot, draws));
   return latest_;
 }
 

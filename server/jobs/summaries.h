@@ -25,6 +25,11 @@ struct Summary {
   v1::Summary Page(const Job& job, std::span<const size_t> selected, size_t first,
                    size_t size) const;
 
+  // As GetSummaryRequest.order_by says.
+  absl::Status Sort(const Job& job, absl::string_view order, std::vector<size_t>& selected) const;
+  // Without its name.
+  v1::ParameterSummary FiguresOf(size_t parameter) const;
+
   Snapshot snapshot;
   v1::Summary overview;  // All that is the same on each page.
   std::vector<diagnostics::ParameterSummary> parameters;
@@ -49,6 +54,9 @@ class Summaries {
   // A recent summary of a running job, or null if there is none yet. It never waits for another
   // caller, and computes a new one only so often that those of all jobs take a tenth of the time.
   absl::StatusOr<std::shared_ptr<const Summary>> Recent(const Job& job, const Snapshot& snapshot);
+
+  // Likewise, but it waits for one if there is none.
+  absl::StatusOr<std::shared_ptr<const Summary>> Lagging(const Job& job, const Snapshot& snapshot);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -5,15 +5,12 @@
 
 #include <atomic>
 #include <chrono>
-#include <deque>
 #include <functional>
-#include <map>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "server/jobs/dispatcher.h"
 #include "server/jobs/service.h"
-#include "server/jobs/thread_pool.h"
 
 namespace hmcd::rpc {
 
@@ -24,7 +21,7 @@ bool IsOnUnixSocket(const Context& context);
 std::string AuthorizationOf(const Context& context);
 grpc::Status ToGrpc(const absl::Status& status);
 
-// Counts the calls in progress, and lends them threads: gRPC's own must never block. Thread-safe.
+// What all calls share. Thread-safe.
 class Calls {
  public:
   using Clock = std::chrono::steady_clock;
@@ -37,34 +34,14 @@ class Calls {
   }
 
   // When the last call ended, if none is in progress.
-  std::optional<Clock::time_point> IdleSince() const;
+  std::optional<Clock::time_point> IdleSince() const { return dispatcher_.IdleSince(); }
 
  private:
   friend class Call;
 
-  // News of a job wakes all its watchers at once, each for a moment: a few threads serve them.
-  static constexpr size_t kUsualThreads = 4;
-  static constexpr size_t kMostThreads = 64;
-
-  // So that one user's slow calls don't hold up all others.
-  static constexpr size_t kMostThreadsPerToken = 16;
-
-  struct Backlog {
-    size_t running = 0;
-    std::deque<std::function<void()>> waiting;
-  };
-
-  void Change(int by);
-  void Post(const std::string& token, std::function<void()> task);
-  void Run(const std::string& token, std::function<void()> task);
-
   jobs::Service& service_;
   const bool port_needs_token_;
-  mutable std::mutex mutex_;  // Guards the next three.
-  std::map<std::string, Backlog> backlogs_;
-  int count_ = 0;
-  Clock::time_point last_change_ = Clock::now();
-  jobs::ThreadPool threads_{kUsualThreads, kMostThreads};
+  jobs::Dispatcher dispatcher_;
 };
 
 // A call is in progress while this lives.
@@ -77,7 +54,7 @@ class Call {
   ~Call();
 
   void Post(std::function<void()> task) const {
-    calls_.Post(authorization_.value_or(""), std::move(task));
+    calls_.dispatcher_.Post(authorization_.value_or(""), std::move(task));
   }
 
   // May block.

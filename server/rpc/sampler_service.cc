@@ -59,6 +59,10 @@ class SamplerService final : public v1::Sampler::CallbackService {
                          v1::DeleteUploadsResponse* response) override {
     return Unary(&jobs::Service::DeleteUploads, context, request, response);
   }
+  Reactor* DescribeData(Context* context, const v1::DescribeDataRequest* request,
+                        v1::DataDescription* response) override {
+    return Unary(&jobs::Service::DescribeData, context, request, response);
+  }
   Reactor* CreateJob(Context* context, const v1::CreateJobRequest* request,
                      v1::Job* response) override {
     return Unary(&jobs::Service::CreateJob, context, request, response);
@@ -124,6 +128,22 @@ class SamplerService final : public v1::Sampler::CallbackService {
   }
   Writer<v1::LooResponse>* Loo(Context* context, const v1::LooRequest* request) override {
     return Finite(&jobs::Service::Loo, context, request);
+  }
+
+  Reactor* CreateSignInLink(Context* context, const v1::CreateSignInLinkRequest* request,
+                            v1::SignInLink* response) override {
+    return new UnaryReactor(
+        calls_, *context, *request, *response,
+        [this, request, local = IsOnUnixSocket(*context)](const Caller& caller) {
+          return options_.dashboard.CreateSignInLink(caller, *request, local);
+        });
+  }
+  Writer<v1::ReadReportResponse>* ReadReport(Context* context,
+                                             const v1::ReadReportRequest* request) override {
+    return new StreamReactor<v1::ReadReportResponse>(
+        calls_, *context, *request, [this, request](const Caller& caller, const jobs::Waker&) {
+          return options_.dashboard.ReadReport(caller, *request);
+        });
   }
 
  private:

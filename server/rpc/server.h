@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/jobs/dashboard.h"
 #include "server/jobs/service.h"
 
 namespace hmcd::rpc {
@@ -24,6 +25,7 @@ class Server {
     std::string tls_key;
     bool embedded = false;
     std::function<void()> on_stop_request;
+    jobs::Dashboard& dashboard;
   };
 
   static absl::StatusOr<std::unique_ptr<Server>> Start(jobs::Service& service,

@@ -19,6 +19,12 @@ constexpr const char* kMigrations[] = {R"(
     administrator INTEGER NOT NULL,
     create_time INTEGER NOT NULL) STRICT, WITHOUT ROWID;
 
+  -- Browsers that are signed in.
+  CREATE TABLE sessions (
+    hash TEXT PRIMARY KEY,
+    token_hash TEXT NOT NULL,  -- empty for the user of the Unix socket
+    expire_time INTEGER NOT NULL) STRICT, WITHOUT ROWID;
+
   -- Kept for as long as a job or an upload names them.
   CREATE TABLE data (
     hash TEXT PRIMARY KEY,

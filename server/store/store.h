@@ -40,6 +40,12 @@ class Store {
   // Users.
   absl::StatusOr<std::optional<User>> UserOfToken(const std::string& hash);
   absl::StatusOr<bool> HasToken(const std::string& user);
+  // A session stands for a token, or if its hash is empty, for the local user. A token keeps only
+  // its newest hundred.
+  absl::Status AddSession(const std::string& hash, const std::string& token_hash,
+                          absl::Time expiry);
+  absl::StatusOr<std::optional<std::string>> TokenOfSession(const std::string& hash);
+  absl::Status DeleteSession(const std::string& hash);
   // The jobs' storage_bytes and the size of the data.
   absl::StatusOr<int64_t> BytesOwnedBy(const std::string& owner);
 

@@ -1,13 +1,11 @@
 #include "server/store/tokens.h"
 
-#include <openssl/rand.h>
-
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/time/clock.h"
+#include "base/secret.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/store/data_files.h"
@@ -16,8 +14,6 @@ namespace hmcd::store {
 namespace {
 
 constexpr size_t kLongestUserName = 64;
-// So many that a fast hash with no salt is enough.
-constexpr int kSecretBytes = 32;
 
 }  // namespace
 
@@ -37,11 +33,7 @@ absl::StatusOr<std::string> AddToken(Database& database, const User& user) {
   HMCD_RETURN_IF_ERROR(CheckUserName(user.name));
   if (user.name == kLocalUser)
     return Invalid(Quoted(user.name), " is the user of the Unix socket; choose another name");
-  unsigned char secret[kSecretBytes];
-  if (RAND_bytes(secret, kSecretBytes) != 1)
-    return absl::InternalError("the system gives no random numbers");
-  std::string token =
-      "hmcd_" + absl::BytesToHexString({reinterpret_cast<const char*>(secret), kSecretBytes});
+  std::string token = "hmcd_" + NewSecret();
   HMCD_RETURN_IF_ERROR(database.Run(
       "INSERT INTO tokens VALUES (?, ?, ?, ?)",
       {TokenHash(token), user.name, int64_t{user.administrator}, absl::ToUnixMicros(absl::Now())}));

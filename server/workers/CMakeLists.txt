@@ -1,1 +1,1 @@
-hmcd_library(workers PUBLIC hmcd_sampler hmcd_worker_proto PRIVATE hmcd_version OpenSSL::Crypto)
+hmcd_library(workers PUBLIC hmcd_sampler hmcd_worker_proto PRIVATE hmcd_version)

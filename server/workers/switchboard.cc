@@ -1,27 +1,15 @@
 #include "server/workers/switchboard.h"
 
-#include <openssl/rand.h>
-
-#include <stdexcept>
 #include <utility>
 
-#include "absl/strings/escaping.h"
+#include "base/secret.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/version.h"
 
 namespace hmcd::workers {
-namespace {
 
-std::string NewCredential() {
-  unsigned char bytes[32];
-  if (RAND_bytes(bytes, sizeof bytes) != 1) throw std::runtime_error("no random numbers");
-  return absl::BytesToHexString({reinterpret_cast<const char*>(bytes), sizeof bytes});
-}
-
-}  // namespace
-
-Switchboard::Line::Line(Switchboard& board) : board_(board), credential_(NewCredential()) {
+Switchboard::Line::Line(Switchboard& board) : board_(board), credential_(NewSecret()) {
   const std::lock_guard lock(board_.mutex_);
   board_.lines_[credential_];
 }

@@ -2,12 +2,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/job_text.h"
-#include "client/cli/json.h"
 #include "client/cli/listings.h"
 #include "client/cli/numbers.h"
 #include "client/cli/summary_table.h"
 #include "client/cli/table.h"
 #include "client/cli/terminal_text.h"
+#include "forms/json.h"
 #include "gmock/gmock.h"
 #include "tests/client/cli/messages.h"
 
@@ -155,7 +155,7 @@ TEST(ProgressTest, CountsWarmUpAndThinning) {
                      )pb"),
                      {}};
   EXPECT_EQ(ProgressLine(fit), " 50%  sampling  50/200 draws  3.0 s  1 divergence");
-  EXPECT_THAT(ProgressJson(fit),
+  EXPECT_THAT(forms::ProgressJson(fit.job, fit.summary),
               AllOf(HasSubstr("\"progress\":0.5"), HasSubstr("\"max_rhat\":null")));
   fit.summary = FromText<v1::Summary>("draws: 9 max_rhat: 1.02 min_ess_bulk: 80 min_ess_tail: 61");
   EXPECT_THAT(ProgressBar(fit), HasSubstr("R-hat 1.020  ESS 61"));
@@ -164,7 +164,7 @@ TEST(ProgressTest, CountsWarmUpAndThinning) {
 TEST(JsonTest, SummaryHasNullsAndAnExactSeed) {
   client::Fit fit = Warpbreaks();
   fit.summary.mutable_parameters()->DeleteSubrange(0, 1);
-  EXPECT_EQ(SummaryJson(fit),
+  EXPECT_EQ(forms::SummaryJson(fit.job, fit.summary),
             R"({"job":"k3x9q2","state":"succeeded","reason":null,"seed":18446744073709551615,)"
             R"("rows_used":54,"rows_dropped":0,"seconds":0.02,"parameters":[{"name":"woolB",)"
             R"("mean":-0.2061,"sd":0.0516,"mcse_mean":0.0,"ess_bulk":987.0,"ess_tail":null,)"
@@ -176,8 +176,8 @@ TEST(JsonTest, SummaryHasNullsAndAnExactSeed) {
 }
 
 TEST(JsonTest, EmptyListsAreArraysAndControlsAreEscaped) {
-  EXPECT_EQ(JobsJson({}), "{\"jobs\":[]}\n");
-  EXPECT_EQ(JsonString("\x1b\x7f\xc2\x9b"), R"("\u001b\u007f\u009b")");
+  EXPECT_EQ(forms::JobsJson({}), "{\"jobs\":[]}\n");
+  EXPECT_EQ(forms::JsonString("\x1b\x7f\xc2\x9b"), R"("\u001b\u007f\u009b")");
 }
 
 TEST(ListingsTest, PlanNumbersTheCoordinates) {

@@ -4,10 +4,10 @@
 #include <csignal>
 
 #include "absl/strings/str_replace.h"
-#include "client/cli/csv.h"
-#include "client/cli/result_csv.h"
 #include "client/cli/stan_files.h"
 #include "client/cli/stan_names.h"
+#include "forms/csv.h"
+#include "forms/result_csv.h"
 #include "gmock/gmock.h"
 #include "tests/client/cli/messages.h"
 #include "tests/support/status.h"
@@ -43,16 +43,16 @@ class FilesTest : public testing::Test {
 };
 
 TEST(CsvCellTest, QuotesAndDisarms) {
-  EXPECT_EQ(CsvCell("東京 x"), "東京 x");
-  EXPECT_EQ(CsvCell("a,\"b\"\n"), "\"a,\"\"b\"\"\n\"");
-  EXPECT_EQ(CsvCell("a;=1"), "\"a;=1\"");
+  EXPECT_EQ(forms::CsvCell("東京 x"), "東京 x");
+  EXPECT_EQ(forms::CsvCell("a,\"b\"\n"), "\"a,\"\"b\"\"\n\"");
+  EXPECT_EQ(forms::CsvCell("a;=1"), "\"a;=1\"");
   for (const std::string formula : {"=1+1", "+x", "-x", "@x", " =x"}) {
-    EXPECT_EQ(CsvCell(formula), "'" + formula);
+    EXPECT_EQ(forms::CsvCell(formula), "'" + formula);
   }
 }
 
 TEST_F(FilesTest, DrawsAreExactAndWarmUpIsNumberedApart) {
-  Feed(DrawsCsv(output_, FromText<v1::DrawOptions>("warmup: true statistics: true")));
+  Feed(forms::DrawsCsv(output_, FromText<v1::DrawOptions>("warmup: true statistics: true")));
   EXPECT_EQ(Written(), R"csv(.chain,.iteration,.draw,.warmup,(a),"r[x,y]",lp__
 1,1,1,1,9,8,-7
 1,1,1,0,0.1,0.3333333333333333,-1
@@ -64,7 +64,7 @@ TEST_F(FilesTest, DrawsAreExactAndWarmUpIsNumberedApart) {
 }
 
 TEST_F(FilesTest, PredictionOfARowWithAMissingCellIsEmpty) {
-  const auto sink = PredictionsCsv(output_);
+  const auto sink = forms::PredictionsCsv(output_);
   Ok(sink(FromText<v1::PredictResponse>("rows { mean: 2 mean_q5: 1 mean_q95: 3 pred_q95: 4 }")));
   Ok(sink(FromText<v1::PredictResponse>(
       "rows { row: 1 mean: nan mean_q5: nan mean_q95: nan pred_q5: nan pred_q95: nan }")));
@@ -76,12 +76,12 @@ TEST_F(FilesTest, PredictionDrawsAreLong) {
   const double means[] = {0.5, 1.5}, responses[] = {0, 2};
   response.mutable_rows(0)->set_mean_draws(means, sizeof means);
   response.mutable_rows(0)->set_response_draws(responses, sizeof responses);
-  Ok(PredictionDrawsCsv(output_)(response));
+  Ok(forms::PredictionDrawsCsv(output_)(response));
   EXPECT_EQ(Written(), "row,.draw,mean,pred\n1,11,0.5,0\n1,12,1.5,2\n2,,,\n");
 }
 
 TEST_F(FilesTest, TrajectoriesHaveARowForEachStep) {
-  Ok(TrajectoriesCsv(output_)(FromText<v1::ReadTrajectoriesResponse>(R"pb(
+  Ok(forms::TrajectoriesCsv(output_)(FromText<v1::ReadTrajectoriesResponse>(R"pb(
     coordinates: "log s"
     parameters: "s"
     steps { step: -2 chosen: true energy: 4 log_density: -3 position: 0 momentum: 5 parameters: 1 }
@@ -92,7 +92,7 @@ TEST_F(FilesTest, TrajectoriesHaveARowForEachStep) {
 }
 
 TEST_F(FilesTest, PointwiseLooCountsRowsFromOne) {
-  Ok(PointwiseLooCsv(output_)(FromText<v1::LooResponse::Rows>(
+  Ok(forms::PointwiseLooCsv(output_)(FromText<v1::LooResponse::Rows>(
       "job: 'jobs/k3' rows { elpd_loo: -2 p_loo: 0.1 pareto_k: inf }")));
   EXPECT_EQ(Written(), "job,row,elpd_loo,p_loo,pareto_k\nk3,1,-2,0.1,Inf\n");
 }

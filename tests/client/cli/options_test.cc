@@ -1,7 +1,8 @@
 #include "absl/strings/str_split.h"
-#include "client/cli/model_options.h"
+#include "client/cli/data_file.h"
 #include "client/cli/program.h"
-#include "client/cli/sampling_options.h"
+#include "forms/model_options.h"
+#include "forms/sampling_options.h"
 #include "gmock/gmock.h"
 #include "tests/support/files.h"
 #include "tests/support/status.h"
@@ -29,11 +30,13 @@ Arguments Fit(const std::string& options) {
   return arguments;
 }
 
-v1::Sampling Sampling(const std::string& options) { return Ok(ReadSampling(Fit(options))); }
+v1::Sampling Sampling(const std::string& options) { return Ok(forms::ReadSampling(Fit(options))); }
 std::string SamplingError(const std::string& options) {
-  return Refusal(ReadSampling(Fit(options)));
+  return Refusal(forms::ReadSampling(Fit(options)));
 }
-std::string ModelError(const std::string& options) { return Refusal(ReadRegression(Fit(options))); }
+std::string ModelError(const std::string& options) {
+  return Refusal(forms::ReadRegression(Fit(options)));
+}
 
 TEST(CommandLineTest, CommonOptionsGoBeforeOrAfterTheCommand) {
   for (const char* line : {"--json --server a:1 wait last", "wait last --server=a:1 --json",
@@ -143,7 +146,7 @@ TEST(SamplingOptionsTest, InitIsByNameOrAList) {
 }
 
 TEST(ModelOptionsTest, ReadsPriorsAndLevels) {
-  const v1::Regression regression = Ok(ReadRegression(
+  const v1::Regression regression = Ok(forms::ReadRegression(
       Fit(R"(--family negbinomial --prior I(x==1)=normal(0,1) --levels g=<=5,"a,b","""q""")")));
   EXPECT_EQ(regression.family(), v1::FAMILY_NEGBINOMIAL);
   EXPECT_EQ(regression.priors(0).target(), "I(x==1)");

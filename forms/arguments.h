@@ -1,0 +1,71 @@
+#ifndef HMCD_FORMS_ARGUMENTS_H_
+#define HMCD_FORMS_ARGUMENTS_H_
+
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/status.h"
+
+namespace hmcd::forms {
+
+// An option, or a positional if its name has no dashes.
+struct Option {
+  enum Kind {
+    kOptional,
+    kRequired,
+    kRepeated,  // An option takes one value at each use; a positional takes one or more.
+    kFlag,
+    kFlagOrValue,  // --name, whose value is empty, or --name=VALUE.
+  };
+  std::string name;
+  // What the help calls its value. Only a PATH may be other than UTF-8.
+  std::string value;
+  std::string help;
+  Kind kind = kOptional;
+  std::string short_name = {};
+};
+
+struct OptionGroup {
+  std::string title;
+  std::vector<Option> options;
+};
+
+// What a command line or a request gave, as text, by the name of the option ("--seed") or
+// positional ("JOB").
+class Arguments {
+ public:
+  void Add(const std::string& name, std::string value) {
+    values_[name].push_back(std::move(value));
+  }
+
+  bool Has(const std::string& name) const { return values_.contains(name); }
+
+  std::vector<std::string> All(const std::string& name) const {
+    return Has(name) ? values_.at(name) : std::vector<std::string>();
+  }
+
+  // Empty if it was not given.
+  std::string Text(const std::string& name) const {
+    return Has(name) ? values_.at(name).back() : "";
+  }
+
+  // Calls `use` with what `parse` makes of each value of `name`. An error names the option.
+  template <typename Parser, typename User>
+  absl::Status Read(const std::string& name, Parser parse, User use) const {
+    for (const std::string& text : All(name)) {
+      auto value = parse(text);
+      if (!value.ok()) return Invalid(name, ": ", value.status().message());
+      use(*std::move(value));
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  std::map<std::string, std::vector<std::string>> values_;
+};
+
+}  // namespace hmcd::forms
+
+#endif  // HMCD_FORMS_ARGUMENTS_H_

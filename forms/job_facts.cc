@@ -1,0 +1,70 @@
+#include "forms/job_facts.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/strip.h"
+
+namespace hmcd::forms {
+namespace {
+
+double Seconds(const google::protobuf::Duration& time) {
+  return time.seconds() + time.nanos() / 1e9;
+}
+
+}  // namespace
+
+std::string FamilyName(v1::Family family) {
+  if (family == v1::FAMILY_UNSPECIFIED) family = v1::FAMILY_GAUSSIAN;
+  return absl::AsciiStrToLower(absl::StripPrefix(v1::Family_Name(family), "FAMILY_"));
+}
+
+std::string SamplerName(const v1::Sampling& sampling) {
+  if (sampling.has_nuts()) return "nuts";
+  if (sampling.has_hmc()) return "hmc";
+  return sampling.has_metropolis() ? "mh" : "auto";
+}
+
+v1::Progress::Chain Totals(const v1::Progress& progress) {
+  v1::Progress::Chain total;
+  for (const v1::Progress::Chain& chain : progress.chains()) {
+    total.set_warmup_iterations(total.warmup_iterations() + chain.warmup_iterations());
+    total.set_draws(total.draws() + chain.draws());
+    total.set_divergences(total.divergences() + chain.divergences());
+  }
+  return total;
+}
+
+int64_t ExpectedDraws(const v1::Job& job) {
+  const int64_t expected = job.progress().expected_draws();
+  return expected > 0 ? expected : job.spec().sampling().draws();
+}
+
+std::string StateName(const v1::Job& job) {
+  return absl::AsciiStrToLower(v1::Job::State_Name(job.state()));
+}
+
+std::string ModelName(const v1::Job& job) {
+  const v1::JobSpec& spec = job.spec();
+  if (spec.has_hosted_model()) return "a client's function";
+  return spec.has_regression() ? spec.regression().formula() : spec.registered_model();
+}
+
+double ElapsedSeconds(const v1::Job& job) { return Seconds(job.progress().elapsed()); }
+
+double SecondsLeft(const v1::Job& job) {
+  return job.progress().has_remaining() ? Seconds(job.progress().remaining()) : NAN;
+}
+
+double FractionDone(const v1::Job& job) {
+  if (job.state() == v1::Job::SUCCEEDED) return 1;
+  const v1::Sampling& sampling = job.spec().sampling();
+  const v1::Progress::Chain total = Totals(job.progress());
+  const double thin = std::max<double>(sampling.thin(), 1);
+  const double planned = sampling.chains() * (sampling.warmup() + ExpectedDraws(job) * thin);
+  const double done = total.warmup_iterations() + total.draws() * thin;
+  return planned > 0 ? std::min(done / planned, 1.0) : 0;
+}
+
+}  // namespace hmcd::forms

@@ -1,0 +1,36 @@
+#ifndef HMCD_FORMS_JOB_FACTS_H_
+#define HMCD_FORMS_JOB_FACTS_H_
+
+#include <cstdint>
+#include <string>
+
+#include "hmcd/v1/job.pb.h"
+
+// What users are told of a job, from its message.
+namespace hmcd::forms {
+
+// "running".
+std::string StateName(const v1::Job& job);
+
+// The formula, or the name of the registered model.
+std::string ModelName(const v1::Job& job);
+
+// The words that --family and --sampler take.
+std::string FamilyName(v1::Family family);
+std::string SamplerName(const v1::Sampling& sampling);
+
+// Of all chains together.
+v1::Progress::Chain Totals(const v1::Progress& progress);
+// For each chain.
+int64_t ExpectedDraws(const v1::Job& job);
+
+double ElapsedSeconds(const v1::Job& job);
+// NaN unless the server has an estimate.
+double SecondsLeft(const v1::Job& job);
+
+// The share of all iterations that are done, with those of warm-up: from 0 to 1.
+double FractionDone(const v1::Job& job);
+
+}  // namespace hmcd::forms
+
+#endif  // HMCD_FORMS_JOB_FACTS_H_

@@ -1,0 +1,97 @@
+#include "forms/model_options.h"
+
+#include "absl/strings/ascii.h"
+#include "forms/job_facts.h"
+#include "forms/values.h"
+
+namespace hmcd::forms {
+namespace {
+
+Choices<v1::Family> Families() {
+  Choices<v1::Family> families;
+  for (int number = v1::FAMILY_GAUSSIAN; v1::Family_IsValid(number); ++number) {
+    const auto family = static_cast<v1::Family>(number);
+    families.entries.emplace_back(FamilyName(family), family);
+  }
+  return families;
+}
+
+// A parameter's name may hold "=", and a distribution can't.
+absl::StatusOr<v1::Prior> ParsePrior(const std::string& text) {
+  const size_t equals = text.rfind('=');
+  v1::Prior prior;
+  if (equals != text.npos) {
+    prior.set_target(std::string(absl::StripAsciiWhitespace(text.substr(0, equals))));
+    prior.set_distribution(std::string(absl::StripAsciiWhitespace(text.substr(equals + 1))));
+  }
+  if (!prior.target().empty() && !prior.distribution().empty()) return prior;
+  return Invalid(Quoted(text), " is not NAME=DISTRIBUTION, such as 'b=normal(0,1)'");
+}
+
+// Levels such as "<=5" hold "=" more often than a column's name does.
+absl::Status AddLevels(absl::string_view text, v1::Regression& regression) {
+  const size_t equals = text.find('=');
+  if (equals == text.npos || equals == 0 || equals + 1 == text.size()) {
+    return Invalid(Quoted(text), " is not COLUMN=LEVEL,LEVEL,...");
+  }
+  const std::string column(absl::StripAsciiWhitespace(text.substr(0, equals)));
+  if (regression.levels().contains(column)) return Invalid(Quoted(column), " is given twice");
+  HMCD_ASSIGN_OR_RETURN(const auto levels, ParseCsvRecord(text.substr(equals + 1)));
+  (*regression.mutable_levels())[column].mutable_levels()->Assign(levels.begin(), levels.end());
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+OptionGroup RegressionOptions() {
+  return {"Model",
+          {{"--family", "NAME", "gaussian (default), binomial, poisson, negbinomial or student"},
+           {"--priors", "SET", "default (weak, in any units) or hmclearn (Thomas & Tu's)"},
+           {"--prior", "NAME=DIST", "The prior of a parameter, a term, or b, sd or cor; may repeat",
+            Option::kRepeated},
+           {"--prior-only", "", "Sample the prior", Option::kFlag},
+           {"--levels", "COLUMN=A,B,...",
+            "A factor's levels as CSV, the baseline first; may repeat", Option::kRepeated}}};
+}
+
+absl::StatusOr<v1::Regression> ReadRegression(const Arguments& arguments) {
+  const Choices<v1::PriorSet> prior_sets = {
+      {{"default", v1::PRIOR_SET_DEFAULT}, {"hmclearn", v1::PRIOR_SET_HMCLEARN}}};
+  v1::Regression regression;
+  regression.set_formula(arguments.Text("FORMULA"));
+  regression.set_prior_only(arguments.Has("--prior-only"));
+  HMCD_RETURN_IF_ERROR(
+      arguments.Read("--family", Families(), [&](auto family) { regression.set_family(family); }));
+  HMCD_RETURN_IF_ERROR(
+      arguments.Read("--priors", prior_sets, [&](auto set) { regression.set_prior_set(set); }));
+  HMCD_RETURN_IF_ERROR(arguments.Read(
+      "--prior", ParsePrior, [&](const v1::Prior& prior) { *regression.add_priors() = prior; }));
+  for (const std::string& text : arguments.All("--levels")) {
+    const absl::Status added = AddLevels(text, regression);
+    if (!added.ok()) return Invalid("--levels: ", added.message());
+  }
+  return regression;
+}
+
+OptionGroup TextFormatOptions() {
+  return {"Reading the table (detected unless given)",
+          {{"--delimiter", "CHAR", "One character, tab, or space for runs of blanks"},
+           {"--decimal", "CHAR", "The decimal mark: . or ,"},
+           {"--encoding", "NAME", "Such as UTF-8 or WINDOWS-1252"},
+           {"--skip", "N", "The number of lines above the header"},
+           {"--na", "TEXT", "Marks a missing cell, in place of the usual marks; may repeat",
+            Option::kRepeated}}};
+}
+
+absl::StatusOr<v1::TextFormat> ReadTextFormat(const Arguments& arguments) {
+  v1::TextFormat format;
+  format.set_delimiter(arguments.Text("--delimiter"));
+  format.set_decimal(arguments.Text("--decimal"));
+  format.set_encoding(arguments.Text("--encoding"));
+  for (const std::string& mark : arguments.All("--na")) format.add_missing(mark);
+  HMCD_RETURN_IF_ERROR(
+      arguments.Read("--skip", ParseInteger<int64_t>, [&](auto n) { format.set_skip(n); }));
+  return format;
+}
+
+}  // namespace hmcd::forms

@@ -1,0 +1,162 @@
+#include "server/http/draw_routes.h"
+
+#include <utility>
+
+#include "absl/strings/str_join.h"
+#include "forms/result_csv.h"
+#include "server/http/arrays.h"
+#include "server/http/job_routes.h"
+#include "server/http/translation.h"
+#include "server/jobs/messages.h"
+
+namespace hmcd::http {
+namespace {
+
+using forms::TextSink;
+
+absl::StatusOr<v1::ReadDrawsRequest> DrawsRequest(const Call& call) {
+  auto request = RequestFor<v1::ReadDrawsRequest>(call);
+  AddAll(call.arguments.All("--params"), request.mutable_parameters());
+  HMCD_ASSIGN_OR_RETURN(*request.mutable_draws(), ReadDrawOptions(call));
+  HMCD_ASSIGN_OR_RETURN(const bool equal_lengths, call.Flag("equal_lengths"));
+  request.set_equal_lengths(equal_lengths);
+  return request;
+}
+
+forms::Sink<v1::ReadDrawsResponse> Assembling(forms::DrawSink sink) {
+  return [assembler =
+              forms::DrawAssembler(std::move(sink))](const v1::ReadDrawsResponse& part) mutable {
+    return part.has_columns() ? assembler.Add(part.columns()) : assembler.Add(part.draws());
+  };
+}
+
+forms::DrawSink DrawsJson(TextSink& output, int64_t thin, bool only_divergent) {
+  const auto columns = std::make_shared<forms::Columns>();
+  const auto begin = [&output, columns](const forms::Columns& named) {
+    *columns = named;
+    return output.Write(
+        absl::StrCat(R"({"parameters":)", NamesJson(named.parameters), R"(,"blocks":[)"));
+  };
+  auto add = [=, &output, comma = ""](const forms::Draws& draws) mutable {
+    const std::string block = BlockJson(*columns, draws, thin, only_divergent);
+    return block.empty() ? absl::OkStatus() : output.Write(std::exchange(comma, ",") + block);
+  };
+  return {begin, add};
+}
+
+// Gathers the steps of one trajectory at a time.
+class TrajectoryWriter {
+ public:
+  TrajectoryWriter(jobs::Strings patterns, int64_t most_per_chain)
+      : patterns_(std::move(patterns)), most_per_chain_(most_per_chain) {}
+
+  absl::Status Add(const v1::ReadTrajectoriesResponse& response) {
+    if (!response.parameters().empty()) {
+      const std::vector<std::string> all(response.parameters().begin(),
+                                         response.parameters().end());
+      HMCD_ASSIGN_OR_RETURN(selected_, jobs::Select(all, patterns_, "--params"));
+      for (const size_t i : selected_) names_.push_back(all[i]);
+    }
+    for (const v1::LeapfrogStep& step : response.steps()) {
+      const bool new_chain = steps_.empty() || step.chain() != steps_[0].chain();
+      if (new_chain || step.iteration() != steps_[0].iteration()) Flush();
+      if (new_chain) count_ = 0;
+      steps_.push_back(step);
+    }
+    if (bytes_ <= kMostBytes) return absl::OkStatus();
+    return Invalid(
+        "the trajectories are over the limit of 64 MiB; choose fewer by params or limit");
+  }
+
+  std::string Finish() {
+    Flush();
+    return absl::StrCat(R"({"parameters":)", NamesJson(names_), R"(,"trajectories":[)",
+                        absl::StrJoin(texts_, ","), "]}\n");
+  }
+
+ private:
+  static constexpr size_t kMostBytes = 64 << 20;
+
+  void Flush() {
+    const std::vector<v1::LeapfrogStep> steps = std::exchange(steps_, {});
+    if (steps.empty() || ++count_ > most_per_chain_) return;
+    std::vector<double> numbers, energies, values;
+    std::string chosen = "null", divergent = "null";
+    for (const v1::LeapfrogStep& step : steps) {
+      numbers.push_back(step.step());
+      energies.push_back(step.energy());
+      if (step.chosen()) chosen = absl::StrCat(step.step());
+      if (step.divergent()) divergent = absl::StrCat(step.step());
+    }
+    for (const size_t i : selected_) {
+      for (const v1::LeapfrogStep& step : steps)
+        values.push_back(step.parameters(static_cast<int>(i)));
+    }
+    texts_.push_back(absl::StrCat(R"({"chain":)", steps[0].chain() + 1, R"(,"iteration":)",
+                                  steps[0].iteration() + 1, R"(,"chosen":)", chosen,
+                                  R"(,"divergent":)", divergent, R"(,"steps":)",
+                                  NumbersJson(numbers), R"(,"energy":)", NumbersJson(energies),
+                                  R"(,"values":)", NamedColumnsJson(names_, values), "}"));
+    bytes_ += texts_.back().size();
+  }
+
+  const jobs::Strings patterns_;
+  const int64_t most_per_chain_;
+  std::vector<size_t> selected_;
+  std::vector<std::string> names_;
+  std::vector<v1::LeapfrogStep> steps_;
+  int64_t count_ = 0;  // Of the current chain's trajectories.
+  std::vector<std::string> texts_;
+  size_t bytes_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<v1::DrawOptions> ReadDrawOptions(const Call& call) {
+  v1::DrawOptions options;
+  HMCD_ASSIGN_OR_RETURN(const int64_t thin, call.Count("thin", 1, 1));
+  HMCD_ASSIGN_OR_RETURN(const int64_t first, call.Count("first", 1, 1));
+  HMCD_ASSIGN_OR_RETURN(const bool warmup, call.Flag("warmup"));
+  HMCD_ASSIGN_OR_RETURN(const bool statistics, call.Flag("stats"));
+  options.set_thin(thin);
+  options.set_first_draw(first - 1);
+  options.set_warmup(warmup);
+  options.set_statistics(statistics);
+  return options;
+}
+
+Answer ReadDraws(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(v1::ReadDrawsRequest request, DrawsRequest(call));
+  HMCD_ASSIGN_OR_RETURN(const bool divergent, call.Flag("divergent"));
+  if (divergent) request.mutable_draws()->set_statistics(true);
+  const auto translator = [&](TextSink& output) {
+    return Assembling(DrawsJson(output, request.draws().thin(), divergent));
+  };
+  return Translate(call.service.ReadDraws(call.caller, request), translator, "]}\n");
+}
+
+Answer ReadDrawsCsv(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
+  HMCD_ASSIGN_OR_RETURN(v1::ReadDrawsRequest request, DrawsRequest(call));
+  request.set_name(job.name());
+  const auto translator = [&](TextSink& output) {
+    return Assembling(forms::DrawsCsv(output, request.draws()));
+  };
+  return AsFile(Translate(call.service.ReadDraws(call.caller, request), translator), "text/csv",
+                job, "-draws.csv");
+}
+
+Answer ReadTrajectories(const Call& call) {
+  jobs::Strings patterns;
+  AddAll(call.arguments.All("--params"), &patterns);
+  HMCD_ASSIGN_OR_RETURN(const int64_t limit, call.Count("limit", INT64_MAX));
+  HMCD_ASSIGN_OR_RETURN(
+      const auto stream,
+      call.service.ReadTrajectories(call.caller, RequestFor<v1::ReadTrajectoriesRequest>(call)));
+  TrajectoryWriter writer(std::move(patterns), limit);
+  HMCD_RETURN_IF_ERROR(
+      Drain(*stream, [&writer](const auto& response) { return writer.Add(response); }));
+  return Response{.body = writer.Finish()};
+}
+
+}  // namespace hmcd::http

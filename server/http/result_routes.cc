@@ -1,0 +1,118 @@
+#include "server/http/result_routes.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "forms/job_names.h"
+#include "forms/json.h"
+#include "forms/result_csv.h"
+#include "server/http/arrays.h"
+#include "server/http/job_routes.h"
+#include "server/http/submission.h"
+#include "server/http/translation.h"
+
+namespace hmcd::http {
+namespace {
+
+constexpr int64_t kMostReplicates = 1000;
+constexpr int64_t kMostReplicatedValues = 2'000'000;
+
+}  // namespace
+
+absl::StatusOr<v1::Summary> Summarize(const Call& call, v1::GetSummaryRequest request,
+                                      int64_t most) {
+  request.set_page_size(static_cast<int32_t>(std::clamp<int64_t>(most, 1, jobs::kSummaryPageSize)));
+  HMCD_ASSIGN_OR_RETURN(v1::Summary summary, call.service.GetSummary(call.caller, request));
+  request.clear_skip();
+  while (summary.parameters_size() < most && !summary.next_page_token().empty()) {
+    request.set_page_token(summary.next_page_token());
+    HMCD_ASSIGN_OR_RETURN(const v1::Summary page, call.service.GetSummary(call.caller, request));
+    summary.mutable_parameters()->MergeFrom(page.parameters());
+    summary.set_next_page_token(page.next_page_token());
+  }
+  while (summary.parameters_size() > most) summary.mutable_parameters()->RemoveLast();
+  return summary;
+}
+
+Answer GetSummary(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
+  HMCD_ASSIGN_OR_RETURN(const int64_t skip, call.Count("skip", 0));
+  HMCD_ASSIGN_OR_RETURN(const int64_t limit, call.Count("limit", INT64_MAX));
+  HMCD_ASSIGN_OR_RETURN(const bool recent, call.Flag("recent"));
+  v1::GetSummaryRequest request;
+  request.set_name(job.name());
+  AddAll(call.arguments.All("--params"), request.mutable_parameters());
+  request.set_search(call.arguments.Text("--search"));
+  // The JSON's "q2.5" is the message's "q2p5".
+  request.set_order_by(absl::StrReplaceAll(call.arguments.Text("--order-by"), {{".", "p"}}));
+  request.set_skip(skip);
+  request.set_recent(recent);
+  HMCD_ASSIGN_OR_RETURN(const v1::Summary summary, Summarize(call, request, limit));
+  return Response{.body = forms::SummaryJson(job, summary)};
+}
+
+Answer Predict(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
+  v1::PredictRequest request;
+  request.set_name(job.name());
+  HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", 0, 1));
+  request.set_max_draws(draws);
+  request.set_mean_draws(draws > 0);
+  request.set_response_draws(draws > 0);
+  if (call.arguments.Has("--data-hash")) {
+    HMCD_ASSIGN_OR_RETURN(*request.mutable_data(), ReadData(call.arguments));
+  }
+  return AsFile(Translate(call.service.Predict(call.caller, request),
+                          draws > 0 ? forms::PredictionDrawsCsv : forms::PredictionsCsv),
+                "text/csv", job, "-predictions.csv");
+}
+
+Answer ReadReplicates(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
+  HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", 30, 1));
+  HMCD_ASSIGN_OR_RETURN(int64_t rows, call.Count("rows", 2000, 1));
+  rows = std::min(rows, job.rows_used());
+  if (draws > kMostReplicates || draws * rows > kMostReplicatedValues) {
+    return Invalid("there may be ", kMostReplicates, " draws, and ", kMostReplicatedValues,
+                   " values in all; predictions.csv has no limit");
+  }
+  v1::PredictRequest request;
+  request.set_name(job.name());
+  request.set_response_draws(true);
+  request.set_max_draws(draws);
+  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.Predict(call.caller, request));
+  std::vector<double> observed;
+  std::vector<std::vector<double>> replicates;
+  int64_t seen = 0;
+  HMCD_RETURN_IF_ERROR(Drain(*stream, [&](const v1::PredictResponse& response) {
+    for (const v1::RowPrediction& row : response.rows()) {
+      if (std::isnan(row.observed())) continue;
+      if (seen++ * rows / job.rows_used() < std::ssize(observed)) continue;  // Evenly spaced.
+      observed.push_back(row.observed());
+      const std::vector<double> responses = forms::Doubles(row.response_draws());
+      replicates.resize(responses.size());
+      for (size_t i = 0; i < responses.size(); ++i) replicates[i].push_back(responses[i]);
+    }
+    return absl::OkStatus();
+  }));
+  const auto append = [](std::string* text, const auto& numbers) { *text += NumbersJson(numbers); };
+  return Response{.body =
+                      absl::StrCat(R"({"observed":)", NumbersJson(observed), R"(,"replicates":[)",
+                                   absl::StrJoin(replicates, ",", append), "]}\n")};
+}
+
+Answer Loo(const Call& call) {
+  v1::LooRequest request;
+  for (const std::string& job : call.arguments.All("--job")) request.add_names(forms::JobName(job));
+  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.Loo(call.caller, request));
+  std::vector<v1::LooEstimate> estimates;
+  HMCD_RETURN_IF_ERROR(Drain(*stream, [&estimates](const v1::LooResponse& response) {
+    estimates.assign(response.result().estimates().begin(), response.result().estimates().end());
+    return absl::OkStatus();
+  }));
+  return Response{.body = forms::LooJson(estimates)};
+}
+
+}  // namespace hmcd::http

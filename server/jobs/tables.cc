@@ -1,0 +1,111 @@
+#include "server/jobs/tables.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "base/status.h"
+#include "base/text.h"
+#include "base/utf8.h"
+#include "models/table/read.h"
+#include "server/jobs/limits.h"
+#include "server/jobs/messages.h"
+#include "server/jobs/typed_table.h"
+
+namespace hmcd::jobs {
+namespace {
+
+using table::ColumnType;
+using Description = v1::DataDescription;
+
+constexpr size_t kMostDescribedColumns = 500;
+constexpr size_t kCellsShown = 5;
+constexpr size_t kLabelsShown = 8;
+
+std::string Short(absl::string_view text) {
+  constexpr size_t kLongest = 100;
+  return ValidUtf8(Prefix(text, kLongest)) + (text.size() > kLongest ? "…" : "");
+}
+
+std::string CellOf(const table::Column& column, size_t row) {
+  if (column.type == ColumnType::kText)
+    return column.codes[row] == table::kMissingCode ? "" : Short(column.labels[column.codes[row]]);
+  const double number = column.numbers[row];
+  if (std::isnan(number)) return "";
+  if (column.type == ColumnType::kNumber) return Shortest(number);
+  return number != 0 ? "TRUE" : "FALSE";
+}
+
+void AddRemarks(const Remarks& remarks, Strings& target) {
+  for (const Warning& warning : remarks.warnings) AddNotes({warning.message}, target);
+  AddNotes(remarks.notes, target);
+}
+
+Description::Column Describe(const table::Column& column) {
+  Description::Column described;
+  described.set_name(Clipped(column.name));
+  described.set_type(column.type == ColumnType::kText     ? Description::TEXT
+                     : column.type == ColumnType::kNumber ? Description::NUMBER
+                                                          : Description::LOGICAL);
+  double minimum = NAN, maximum = NAN;
+  int64_t missing = std::ranges::count(column.codes, table::kMissingCode);
+  for (const double number : column.numbers) {
+    missing += std::isnan(number);
+    minimum = std::fmin(minimum, number);
+    maximum = std::fmax(maximum, number);
+  }
+  described.set_missing_count(missing);
+  described.set_minimum(minimum);
+  described.set_maximum(maximum);
+  described.set_label_count(std::ssize(column.labels));
+  for (size_t i = 0; i < std::min(column.labels.size(), kLabelsShown); ++i)
+    described.add_labels(Short(column.labels[i]));
+  const size_t cells =
+      (column.type == ColumnType::kText ? column.codes.size() : column.numbers.size());
+  for (size_t row = 0; row < std::min(cells, kCellsShown); ++row)
+    described.add_first_cells(CellOf(column, row));
+  for (const absl::Status& fault : {column.unusable, column.not_a_category}) {
+    if (!fault.ok()) AddNotes({std::string(fault.message())}, *described.mutable_remarks());
+  }
+  AddRemarks(column.remarks, *described.mutable_remarks());
+  return described;
+}
+
+}  // namespace
+
+absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
+                                       std::function<bool(absl::string_view)> wanted) {
+  const v1::TextFormat& format = data.text_format();
+  table::ReadOptions options;
+  if (!data.display_name().empty()) options.source = data.display_name();
+  options.delimiter = format.delimiter();
+  options.decimal = format.decimal();
+  options.encoding = format.encoding();
+  if (format.has_skip()) options.skip = format.skip();
+  options.missing.assign(format.missing().begin(), format.missing().end());
+  options.max_bytes = kMostDataBytes;
+  options.wanted = std::move(wanted);
+  options.on_passed = [&content](absl::string_view text) { content.Evict(text); };
+  if (data.format() == v1::Data::TYPED_TABLE) return ReadTypedTable(content.bytes(), options);
+  return table::Read(content.bytes(), options);
+}
+
+absl::StatusOr<Description> DescribeTable(const v1::Data& data, const Content& content) {
+  std::set<std::string> names;
+  const auto is_early = [&names](absl::string_view name) {
+    if (names.size() < kMostDescribedColumns) names.emplace(name);
+    return names.contains(std::string(name));
+  };
+  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(data, content, is_early));
+  Description description;
+  description.set_rows(static_cast<int64_t>(table.rows));
+  description.set_column_count(std::ssize(table.columns));
+  AddRemarks(table.remarks, *description.mutable_remarks());
+  const size_t count = std::min(table.columns.size(), kMostDescribedColumns);
+  for (size_t i = 0, bytes = 0; i < count && bytes < kMessageBytes; ++i)
+    bytes += (*description.add_columns() = Describe(table.columns[i])).ByteSizeLong();
+  return description;
+}
+
+}  // namespace hmcd::jobs

@@ -1,0 +1,22 @@
+#ifndef HMCD_SERVER_JOBS_TABLES_H_
+#define HMCD_SERVER_JOBS_TABLES_H_
+
+#include <functional>
+
+#include "absl/status/statusor.h"
+#include "base/content.h"
+#include "hmcd/v1/service.pb.h"
+#include "models/table/table.h"
+
+// A request's data as a table. `content` has the bytes that `data` stands for.
+namespace hmcd::jobs {
+
+// Only the columns whose names are `wanted` get their cells.
+absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
+                                       std::function<bool(absl::string_view)> wanted);
+
+absl::StatusOr<v1::DataDescription> DescribeTable(const v1::Data& data, const Content& content);
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_JOBS_TABLES_H_

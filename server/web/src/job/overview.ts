@@ -1,0 +1,80 @@
+// The top of a job's page: what it is, whether to trust it, and how far it has come.
+
+import type { Job, Summary } from "../api/types";
+import { h, prose, tile, type Child } from "../dom";
+import { count, counted, duration, fixed, timeLeft } from "../format";
+import {
+  divergences,
+  drawCounts,
+  hasEnded,
+  headline,
+  percent,
+  progressBar,
+  stateBadge,
+} from "../state";
+
+const SAMPLERS = { auto: null, nuts: "NUTS", hmc: "HMC", mh: "Metropolis" };
+
+export function titleBlock(job: Job): Child[] {
+  const dropped = job.rows_dropped > 0 ? ` (${count(job.rows_dropped)} left out)` : "";
+  const facts = [
+    job.family,
+    job.data_name?.split("/").at(-1),
+    job.rows_used > 0 && counted(job.rows_used, "row") + dropped,
+    SAMPLERS[job.sampling.sampler],
+    `seed ${job.seed}`,
+    `job ${job.job}`,
+    `by ${job.owner}`,
+  ];
+  return [
+    h("h1", job.name ?? h("code", job.model)),
+    job.name && h("p", h("code", job.model)),
+    h("p.facts", stateBadge(job), h("span", facts.filter(Boolean).join(" · "))),
+  ];
+}
+
+function callout(kind: string, title: string, ...text: Child[]): HTMLElement {
+  return h(`div.callout.${kind}`, h("p", h("strong", title), " ", ...text));
+}
+
+export function verdict(job: Job, summary: Summary | null): Child[] {
+  const parts: Child[] = [];
+  if (job.state === "failed") {
+    parts.push(h("div.callout.bad", h("div", h("strong", "The job failed"), h("pre", job.reason))));
+  } else if (job.reason) {
+    parts.push(callout("plain", "The job waits:", ...prose(job.reason)));
+  }
+  if (!summary) return parts;
+  const hasDraws = Math.min(...drawCounts(summary)) > 0;
+  const soFar = hasEnded(job) ? "." : " so far.";
+  for (const { code, message } of summary.warnings) {
+    if (code === "too_few_draws" && !hasEnded(job)) continue;
+    parts.push(callout("doubtful", headline(code) + soFar, ...prose(message)));
+  }
+  if (parts.length === 0 && !hasEnded(job) && summary.warnings.length > 0) {
+    parts.push(callout("plain", "Too early to judge.", "The checks begin with the first draws."));
+  } else if (summary.warnings.length === 0 && hasDraws) {
+    const text = "The chains agree and none diverged, and the effective sample sizes suffice.";
+    parts.push(callout("good", `No sign of trouble${soFar}`, text));
+  }
+  return [...parts, ...summary.notes.map((note) => h("p.note", ...prose(note)))];
+}
+
+export function figureTiles(job: Job, summary: Summary | null, isLive: boolean): HTMLElement[] {
+  const total = drawCounts(job).reduce((sum, draws) => sum + draws, 0);
+  const sizes = [summary?.min_ess_bulk, summary?.min_ess_tail].filter(
+    (size) => typeof size === "number",
+  );
+  const left = timeLeft(job.seconds_left);
+  const time =
+    hasEnded(job) || !isLive
+      ? tile("Time", duration(job.seconds))
+      : tile(`Progress${left && ` · ${left}`}`, percent(job.progress), progressBar(job.progress));
+  return [
+    time,
+    tile("Draws", count(total), `in ${counted(job.chains.length, "chain")}`),
+    tile("Highest R-hat", fixed(summary?.max_rhat ?? null, 3)),
+    tile("Lowest ESS", sizes.length > 0 ? count(Math.min(...sizes)) : "-"),
+    tile("Divergences", count(divergences(job))),
+  ];
+}

@@ -1,0 +1,59 @@
+import type { Replicates } from "../../api/types";
+import { emptyState, h } from "../../dom";
+import type { Figure } from "../../format";
+import { Chart } from "../../plots/chart";
+import { bandwidth, density, extent, frequencies, grid } from "../../plots/shapes";
+import { key, legend, still, type Tab } from "./panel";
+
+const MOST_BARS = 40;
+const REPLICATE = { colour: "chain-1", alpha: 0.25, width: 1 };
+const OBSERVED = { colour: "ink", width: 2.5 };
+
+/** Small counts are shown as the share of each, and all else as densities. */
+function content(
+  { observed, replicates }: Replicates,
+  isCount: boolean,
+): Parameters<Chart["show"]>[0] {
+  const [low, high] = extent([...observed, ...replicates.flat()], 0.001, 0);
+  const isDiscrete = isCount && high - low < MOST_BARS;
+  const [first, last] = [Math.max(Math.floor(low), 0), Math.ceil(high)];
+  const xs = isDiscrete
+    ? grid([first, last + 1], last - first + 2)
+    : grid(extent([low, high]), 200);
+  const width = bandwidth(observed);
+  const curve = (values: Figure[]): number[] =>
+    isDiscrete ? frequencies(values, xs) : density(values, xs, width);
+  return {
+    x: isDiscrete ? xs.map((x) => x - 0.5) : xs,
+    lines: [
+      ...replicates.map((values) => ({ ...REPLICATE, steps: isDiscrete, y: curve(values) })),
+      { ...OBSERVED, steps: isDiscrete, y: curve(observed) },
+    ],
+  };
+}
+
+export const predictive: Tab = {
+  key: "predictive",
+  title: "Predictive check",
+  hint: "If the model suits the data, the observed responses look like those that it makes up.",
+  pauseMs: 5000,
+  build({ source, job, signal }) {
+    if (job.response === null) return still(emptyState("This check is only for regressions"));
+    const label = "The observed responses beside simulated ones";
+    const wholeX = job.family !== "gaussian" && job.family !== "student";
+    const chart = new Chart(
+      { label, height: 320, noScale: true, xTitle: job.response, wholeX },
+      signal,
+    );
+    const keys = legend(key("ink", "Observed"), key("chain-1", "Simulated from the posterior"));
+    const element = h("div.stack", keys, chart.element);
+    return {
+      element,
+      async update() {
+        const sample = await source.replicates();
+        if (!sample) element.replaceChildren(emptyState("This report has no simulated data"));
+        else chart.show(content(sample, wholeX && sample.observed.every(Number.isInteger)));
+      },
+    };
+  },
+};

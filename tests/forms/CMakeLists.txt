@@ -1,0 +1,1 @@
+hmcd_test(forms hmcd_forms)
