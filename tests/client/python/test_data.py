@@ -4,6 +4,7 @@ import datetime
 import decimal
 import io
 import sys
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import polars as pl
 import pytest
 
 import hmcd
+from hmcd import _api as api
 from hmcd._frames import serialised_table
 from support import BREAKS, SLEEP, SLEEPSTUDY, WARPBREAKS
 
@@ -143,6 +145,63 @@ def test_a_date_is_a_level_but_no_number(values):
     assert "factor(x)2024-03-02" in fit_of(values, "y ~ factor(x)").draws
     with pytest.raises(hmcd.InputError, match="2024-03-0"):
         fit_of(values)
+
+
+def labels_of(values):
+    column = api.Table.FromString(*serialised_table({"x": values})).columns[0].categories
+    return [
+        column.labels[code] if code >= 0 else None for code in np.frombuffer(column.codes, "<i4")
+    ]
+
+
+LABELS = ["2020-01-10T10:00:00", "2020-01-20", "2020-01-30T00:00:00.25", None]
+MOMENTS = pd.Series(np.array(LABELS, "datetime64[ns]"))
+ZONED = MOMENTS.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")
+PLAIN = MOMENTS.to_numpy("datetime64[us]").tolist()
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        MOMENTS,
+        MOMENTS.to_numpy("datetime64[ms]"),
+        list(MOMENTS.to_numpy()),
+        list(MOMENTS),
+        MOMENTS.astype("category"),
+        PLAIN,
+        ZONED,
+        list(ZONED),
+        ZONED.astype("category"),
+        [x.to_pydatetime() for x in ZONED],
+        pl.Series(PLAIN),
+        pl.Series(PLAIN).cast(pl.Datetime("ms")),
+        pl.Series(PLAIN).dt.replace_time_zone("UTC").dt.convert_time_zone("Asia/Tokyo"),
+    ],
+)
+def test_an_instant_has_one_label(values):
+    assert labels_of(values) == LABELS
+    for i in range(3):
+        assert labels_of(values[i : i + 1]) == labels_of(values[i]) == [LABELS[i]]
+
+
+def test_instants_that_differ_stay_apart():
+    fine = ["2020-01-01T00:00:00.000000001", "2020-01-01"]
+    assert labels_of(list(map(pd.Timestamp, fine))) == fine
+    assert labels_of([datetime.date.max, datetime.date.min]) == ["9999-12-31", "0001-01-01"]
+    repeated = datetime.datetime(2020, 10, 25, 2, 30, tzinfo=ZoneInfo("Europe/Paris"))
+    assert labels_of([repeated, repeated.replace(fold=1)]) == [
+        "2020-10-25T00:30:00",
+        "2020-10-25T01:30:00",
+    ]
+    times = [datetime.time(10), datetime.time(10, 0, 0, 500), None]
+    assert labels_of(pl.Series(times)) == labels_of(times) == ["10:00:00", "10:00:00.000500", None]
+
+
+def test_an_instant_is_the_same_group_in_new_data():
+    fit = fit_of(pd.concat([MOMENTS] * 2, ignore_index=True), "y ~ (1 | x)")
+    expected = fit.predict({"x": MOMENTS[:3]}).rows()
+    for values in (list(ZONED), pl.Series(PLAIN), LABELS):
+        assert fit.predict({"x": values[:3]}).rows() == expected
 
 
 @pytest.mark.parametrize(

@@ -136,9 +136,23 @@ def test_a_density_alone_is_sampled_by_metropolis_and_may_reject():
     assert_mean(fit, "theta[0]", 1)
 
 
-def test_where_there_is_no_density_there_need_be_no_gradient():
-    fit = hmcd.sample(lambda x: standard_normal(x) if x[0] > -1 else (-np.inf, None), **QUICK)
-    assert fit.draws["theta[0]"].min() > -1
+@pytest.mark.parametrize("nothing", [(-np.inf, None), -np.inf, np.nan, np.array(-np.inf)])
+def test_where_there_is_no_density_there_need_be_no_gradient(nothing):
+    def negative(x):
+        return standard_normal(x) if x[0] < 0 else nothing
+
+    # With no `init`, the function's first call is outside its support.
+    for start in ({"init": [-1, 0]}, {"init": None, "names": ["theta[0]"]}):
+        fit = hmcd.sample(negative, **QUICK | start)
+        assert fit.draws["theta[0]"].max() < 0
+        assert "Metropolis" not in repr(fit)
+
+
+def test_a_start_by_name_gives_the_names():
+    still = {"sampler": "mh", "proposal_variance": 1e-20, "warmup": 0, "draws": 1}
+    draws = hmcd.sample(standard_normal, init={"b": 1, "a": 2}, **still).draws
+    assert list(draws) == ["b", "a"]
+    assert np.allclose(draws.array, [1, 2])
 
 
 def test_each_chain_may_have_its_own_start():
@@ -156,7 +170,8 @@ def test_each_chain_may_have_its_own_start():
         (lambda x: None, {}, "the log density must be real numbers, not None"),
         (lambda x: (0, x, x), {}, "returned 3 values"),
         (standard_normal, {"gradient": abs}, "a number, since `gradient` is given"),
-        (standard_normal, {"init": None}, "needs `init` as an array, or `names`"),
+        (standard_normal, {"init": None}, "needs `init` or `names`"),
+        (standard_normal, {"init": {}}, "needs `init` or `names`"),
         (standard_normal, {"names": ["a"]}, "`names` has 1 name, but `init` has 2 coordinates"),
         (standard_normal, {"names": ["a", "a"]}, '"a"'),
         (lambda x: 0.0, {"sampler": "nuts"}, "gradient"),
@@ -257,6 +272,20 @@ def test_the_check_names_the_wrong_coordinates():
     with pytest.warns(hmcd.FitWarning) as caught:
         hmcd.sample(flawed, **QUICK | {"init": np.ones(4), "max_depth": 2})
     assert any("gradient" in one.message.code and "theta[1]" in str(one.message) for one in caught)
+
+
+@pytest.mark.parametrize("init", [np.zeros(2), {"a": 0, "b": 0}])
+def test_the_check_moves_off_a_point_where_the_gradient_is_zero(init):
+    for wrong in (lambda x: x, lambda x: -x[::-1]):
+        check = hmcd.check_gradient(lambda x: -0.5 * x @ x, gradient=wrong, init=init)
+        assert check.wrong_count == 2
+        assert "note: the gradient is 0 at `init`" in repr(check)
+    right = hmcd.check_gradient(standard_normal, init=init)
+    assert right
+    assert right.notes
+    assert not hmcd.check_gradient(standard_normal, init=[0, 1]).notes
+    with pytest.raises(hmcd.InputError, match="moved nearby, and there"):
+        hmcd.check_gradient(lambda x: standard_normal(x) if x[0] < 0.01 else -np.inf, init=init)
 
 
 def test_the_check_passes_right_gradients():

@@ -2,8 +2,10 @@ import io
 from typing import get_args
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.collections import PolyCollection
 from matplotlib.text import Text
 
 import hmcd
@@ -41,11 +43,67 @@ def test_reference_values_are_marked(fit):
     assert "reference 12.5" in texts_of(figure)
 
 
-@pytest.mark.parametrize("formula", ["breaks ~ wool", "breaks > 25 ~ wool"])
-def test_counts_have_a_predictive_check(formula):
-    family = "binomial" if ">" in formula else "poisson"
-    fit = hmcd.fit(formula, WARPBREAKS, family=family, seed=1, draws=50)
-    assert any("breaks" in text for text in texts_of(fit.plot("predictive")))
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::hmcd.FitWarning")
+@pytest.mark.parametrize(
+    ("response", "family"),
+    [("breaks", "gaussian"), ("breaks", "poisson"), ("breaks > 25", "binomial")],
+)
+def test_a_predictive_check_has_a_legend(response, family):
+    fit = hmcd.fit(f"{response} ~ wool", WARPBREAKS, family=family, seed=1, draws=50)
+    assert {response, "Observed", "Posterior predictive"} <= texts_of(fit.plot("predictive"))
+
+
+@pytest.fixture(scope="module")
+def uneven():
+    """Its steps leave "fixed" as it is, and move "rounded" by a few ulps."""
+    init = {"fixed": 1, "rounded": 1, "wide": 0, "narrow": 0}
+    return hmcd.sample(
+        lambda x: -0.5 * ((x[2] / 100) ** 2 + x[3] ** 2),
+        init=init,
+        sampler="mh",
+        proposal_variance=[1e-60, 1e-32, 1e4, 1],
+        seed=1,
+        chains=2,
+        warmup=0,
+        draws=100,
+    )
+
+
+@pytest.mark.parametrize(
+    "kind", ["trace", "histogram", "density", "areas", "autocorrelation", "pairs"]
+)
+def test_constants_are_left_out(uneven, kind, recwarn):
+    assert np.ptp(uneven.draws["fixed"]) == 0 < np.ptp(uneven.draws["rounded"]) < 1e-14
+    assert texts_of(uneven.plot(kind)) & set(uneven.draws) == {"wide", "narrow"}
+    assert [one.message for one in recwarn if issubclass(one.category, UserWarning)] == []
+    with pytest.raises(hmcd.InputError, match=r'nothing to plot.*"fixed", "rounded"'):
+        uneven.plot(kind, "*ed")
+
+
+def test_a_constant_that_is_asked_for_is_warned_of(uneven):
+    with pytest.warns(hmcd.FitWarning, match='constant or not finite: "fixed"') as caught:
+        shown = texts_of(uneven.plot("histogram", "wide", reference={"fixed": 1}))
+    assert shown & set(uneven.draws) == {"wide"}
+    assert caught.pop(hmcd.FitWarning).filename == __file__
+    assert "fixed" in texts_of(uneven.plot("intervals"))
+
+
+def test_areas_are_of_one_height(uneven):
+    figure = uneven.plot("areas")
+    plt.close(figure)
+    heights = [
+        np.ptp(area.get_paths()[0].vertices[:, 1]) for area in figure.findobj(PolyCollection)
+    ]
+    assert 0 < max(heights) < 1.5 * min(heights)
+
+
+@pytest.mark.parametrize("kind", ["trace", "density", "violin"])
+def test_panels_have_titles_in_the_order_of_params(fit, kind):
+    figure = fit.plot(kind, ["sigma", "wool*", "*"])
+    plt.close(figure)
+    titles = dict.fromkeys(panel.get_title() for panel in figure.axes)
+    assert list(titles) == ["sigma", SHOWN, "(Intercept)"]
+    assert not any(panel.get_ylabel() for panel in figure.axes)
 
 
 def test_many_parameters_are_left_out_or_counted(sleep):

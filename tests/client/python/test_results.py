@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import hmcd
-from support import EIGHT_SCHOOLS, BREAKS, EIGHT_SCHOOLS, WARPBREAKS, hmc, hmc_json, joined
+from support import BREAKS, EIGHT_SCHOOLS, WARPBREAKS, hmc, hmc_json, joined
 
 
 def read_csv(source):
@@ -37,6 +37,12 @@ def test_the_draws_are_those_of_hmc(breaks, tmp_path):
         breaks.draws["woolB"][0] = 0
     with pytest.raises(KeyError, match='did you mean "woolB"'):
         breaks.draws["woolb"]
+
+
+def test_a_fit_says_what_to_pickle(breaks):
+    with pytest.raises(TypeError, match=r"Pickle fit.draws and fit.summary\(\)"):
+        pickle.dumps(breaks)
+    assert repr(pickle.loads(pickle.dumps(breaks.summary()))) == repr(breaks)
 
 
 def test_some_draws_can_be_read(breaks):
@@ -80,6 +86,15 @@ def test_stans_files_keep_a_librarys_arrays(tmp_path):
     ours, theirs = (read_csv(tmp_path / side / "chain_2.csv") for side in ("ours", "theirs"))
     assert ours.equals(theirs)
     assert ours["theta.8"].tolist() == fit.draws["theta"][1, :, 7].tolist()
+
+
+def test_stans_names_for_odd_arrays_are_those_of_hmc(tmp_path):
+    names = "a[1] a[2] a[2]:x b[2] c b[1] d[1] e d[2] f[0] f[1] g[1] g h[1,1] h[1,2] if[1] i[01]"
+    fit = hmcd.sample(lambda x: -x @ x, names=names.split(), seed=1, chains=1, warmup=9, draws=9)
+    fit.to_stan_csv(tmp_path / "ours")
+    hmc("draws", fit.job.id, "--format", "stan", "-o", tmp_path / "theirs")
+    ours, theirs = (read_csv(tmp_path / side / "chain_1.csv") for side in ("ours", "theirs"))
+    assert list(ours) == list(theirs)
 
 
 @pytest.mark.parametrize("options", [{}, {"sampler": "mh", "thin": 2}, {"metric": "diagonal"}])

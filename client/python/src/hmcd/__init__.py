@@ -23,7 +23,7 @@ from hmcd._fit import Fit, compare
 from hmcd._job import Job
 from hmcd._loo import Loo
 from hmcd._prediction import Prediction
-from hmcd._reports import GradientCheck, Model, Plan, Quota, ServerStatus
+from hmcd._reports import GradientCheck, Load, Model, Plan, Quota, ServerStatus
 from hmcd._shortcuts import check_gradient, fit, sample
 from hmcd._status import JobStatus
 from hmcd._stream import Stream
@@ -45,6 +45,7 @@ __all__ = [
     "Job",
     "JobError",
     "JobStatus",
+    "Load",
     "Loo",
     "Model",
     "NotFoundError",

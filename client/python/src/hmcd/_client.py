@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self, Unpack
 
@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from hmcd import _api as api
 from hmcd import _records as records
 from hmcd import _reports as reports
+from hmcd._checking import check_gradient
 from hmcd._connection import Connection
 from hmcd._data import Data
 from hmcd._density import Function
 from hmcd._errors import InputError, fit_warnings, warn
 from hmcd._fit import Fit
-from hmcd._hosting import host
 from hmcd._job import Job
 from hmcd._options import FitOptions, RegressionOptions, SamplingOptions, given
+from hmcd._pages import open_dashboard
 from hmcd._request import any_job, is_formula, regression_job
 
 _LARGEST_JOB_PAGE = 1000
@@ -70,7 +71,7 @@ class Client:
     ) -> Fit:
         """As `hmcd.fit`, on this server."""
         job = regression_job(self._connection, formula, data, given(options, FitOptions), progress)
-        return Job._run(self._connection, self._creation(job), None, progress)
+        return Job._run(lambda: self._create(job), None, progress)
 
     def sample(
         self,
@@ -87,7 +88,7 @@ class Client:
             raise InputError("a formula is for fit(); sample() takes a function or a model's name")
         chosen = given(options, SamplingOptions)
         job, density = any_job(self._connection, model, data, gradient, names, chosen, progress)
-        return Job._run(self._connection, self._creation(job), density, progress)
+        return Job._run(lambda: self._create(job), density, progress)
 
     def submit(
         self,
@@ -102,9 +103,9 @@ class Client:
         """Starts a job, and does not wait. That of a function is paused until its `resume`."""
         chosen = given(options, FitOptions)
         job, _ = any_job(self._connection, model, data, gradient, names, chosen, progress)
-        record = self._creation(job)()
-        warn(fit_warnings(record.warnings))
-        return Job(self._connection, record)
+        created = self._create(job)
+        warn(fit_warnings(created._record.warnings))
+        return created
 
     def dry_run(
         self,
@@ -135,12 +136,7 @@ class Client:
         chosen = given(options, RegressionOptions)
         chosen |= given({"init": init, "seed": seed}, SamplingOptions)
         job, density = any_job(self._connection, model, data, gradient, names, chosen)
-        request = api.CheckGradientRequest(spec=job.spec)
-        if density is None:
-            check = self._connection.call("CheckGradient", request, api.GradientCheck)
-        else:
-            check = host(self._connection, api.HostModelRequest(check=request), density)
-        return reports.check_of(check)
+        return check_gradient(self._connection, job.spec, density)
 
     def job(self, id: str) -> Job:
         """By its id, a unique prefix of that, or "last" for your newest."""
@@ -173,10 +169,18 @@ class Client:
                 return models
 
     def status(self) -> reports.ServerStatus:
-        """The server, who you are to it, and your quotas."""
+        """The server and its load, who you are to it, and your quotas."""
         server = self._connection.call("GetServer", api.GetServerRequest(), api.Server)
         usage = self._connection.call("GetUsage", api.GetUsageRequest(), api.Usage)
         return reports.server_status_of(server, usage)
+
+    def open(self, job: Job | str | None = None, *, browser: bool = True) -> str:
+        """Shows the dashboard, or a job's page of it, in a browser if there is a screen.
+
+        Returns the link, which signs you in: once, and within five minutes.
+        """
+        id = job.id if isinstance(job, Job) else job
+        return open_dashboard(self._connection, f"jobs/{records.job_id(id)}" if id else "", browser)
 
     def prune(self) -> int:
         """Deletes your uploads of which no job was made, and counts them."""
@@ -197,13 +201,8 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client of {self._connection.description}>"
 
-    def _creation(self, job: api.Job) -> Callable[[], api.Job]:
-        """A call that makes one job, however often it is made."""
+    def _create(self, job: api.Job) -> Job:
         request = api.CreateJobRequest(job=job, request_id=uuid.uuid4().hex)
-
-        def create() -> api.Job:
-            record = self._connection.call("CreateJob", request, api.Job)
-            records.log_notes(record.notes)
-            return record
-
-        return create
+        record = self._connection.call("CreateJob", request, api.Job)
+        records.log_notes(record.notes)
+        return Job(self._connection, record)

@@ -3,7 +3,9 @@
 import datetime
 import decimal
 import numbers
+import re
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -22,14 +24,19 @@ _MISSING_TYPES = {"NoneType", "NAType", "NaTType", "MaskedConstant"}
 _LOGICAL = (bool, np.bool_)
 _NUMBER = (*_LOGICAL, numbers.Real, decimal.Decimal)
 _TEXT = (str, bytes, datetime.date, datetime.time, np.datetime64)
+_TRAILING_ZEROS = re.compile(r"(?:(?:T00:00:00)?\.)?0+$")
 
 
 def label(value: object) -> str:
     """A value as a level's name."""
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, datetime.datetime) and value.utcoffset() is not None:
+        value = value.astimezone(datetime.UTC).replace(tzinfo=None)
+    if isinstance(value, datetime.date):
+        value = np.datetime64(value.isoformat())  # As text, pandas' nanoseconds survive.
+    if isinstance(value, np.datetime64):
+        return _moment_labels(np.array([value]))[0]
     if isinstance(value, float | np.floating):
         return str(value).removesuffix(".0")
     return str(value)
@@ -70,8 +77,7 @@ def of_array(array: NDArray[Any], missing: Mask | None = None) -> Column:
     if kind == "M":
         missing = missing | np.isnat(array)
         moments, codes = np.unique(array[~missing], return_inverse=True)
-        labels = np.datetime_as_string(moments, unit="auto").tolist()
-        return of_categories(labels, _spread(codes, missing, -1))
+        return of_categories(_moment_labels(moments), _spread(codes, missing, -1))
     if kind in "OSUT":
         return _of_objects(array.astype(object, copy=False), missing)
     if kind in "iu" and not _fits_doubles(array[~missing]):
@@ -87,6 +93,12 @@ def of_sequence(values: Sequence[object]) -> Column:
     return of_array(np.fromiter(values, object, len(values)))
 
 
+def _moment_labels(moments: NDArray[np.datetime64]) -> list[str]:
+    """ISO text that depends on the instant alone: a date, any time of day, any fraction."""
+    texts = np.datetime_as_string(moments, unit="as").tolist()
+    return list(map(_TRAILING_ZEROS.sub, repeat(""), texts))
+
+
 def _of_objects(array: NDArray[np.object_], masked: Mask) -> Column:
     types = set(map(type, array[~masked]))
     blanks = {kind for kind in types if kind.__name__ in _MISSING_TYPES}
@@ -97,6 +109,10 @@ def _of_objects(array: NDArray[np.object_], masked: Mask) -> Column:
     missing[~missing] = array[~missing] != array[~missing]  # NaN and NaT.
     present = array[~missing]
     types = set(map(type, present))
+    if datetime.datetime in types:
+        # Python takes the two instants of an hour that the clocks repeat for equal.
+        again = np.fromiter(map(getattr, present, repeat("fold"), repeat(0)), bool, len(present))
+        present[again] = list(map(label, present[again]))
     if not all(issubclass(kind, _NUMBER) for kind in types):
         return _of_texts(present, missing)
     if any(issubclass(kind, numbers.Integral) for kind in types):

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import grpc
 from google.protobuf.empty_pb2 import Empty
@@ -163,6 +163,13 @@ class Connection:
                     retry.after(error, heard=heard, repeatable=resumable or not heard)
             finally:
                 call.cancel()
+
+    def __reduce__(self) -> NoReturn:
+        # It would put the token into the pickle.
+        raise TypeError(
+            "a Fit, a Job or a Client holds a connection, and can't be pickled. Pickle fit.draws "
+            "and fit.summary(); or keep fit.job.id, for hmcd.connect().job(id).result()"
+        )
 
     def _unary(
         self, method: str, request: Message, reply: type[Reply], timeout: float | None

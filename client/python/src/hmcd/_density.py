@@ -1,6 +1,7 @@
 """A log density of the user's own, as the server's questions need it."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ Floats = NDArray[np.float64]
 Function = Callable[[Floats], Any]
 
 _PAIR = "(log density, gradient)"
+_RANDOM_TRIALS = 100
 
 
 class Density:
@@ -31,16 +33,20 @@ class Density:
     @classmethod
     def tried_at(
         cls,
-        point: Floats,
+        points: Iterable[Floats],
         function: Function,
         gradient: Function | None,
         density_only: bool | None = None,
     ) -> "Density":
-        """Calls it once: to see whether it has a gradient, and so that a slip costs no job."""
+        """Calls it first: to see whether it has a gradient, and so that a slip costs no job."""
         for name, candidate in (("model", function), ("gradient", gradient or function)):
             if not callable(candidate):
                 raise InputError(f"the {name} must be a function, not {type(candidate).__name__}")
-        result = function(point.copy())
+        for point in points:
+            result = function(point.copy())
+            # A bare -inf doesn't tell whether there is a gradient elsewhere.
+            if isinstance(result, tuple | list) or math.isfinite(_number(result)):
+                break
         if density_only is None:
             density_only = gradient is None and not isinstance(result, tuple | list)
         density = cls(function, gradient, len(point), density_only)
@@ -61,24 +67,23 @@ class Density:
 
     def _complete(self, result: Any, point: Floats) -> tuple[float, bytes]:
         """Checks what the function gave at `point`, and adds the gradient if that is apart."""
+        gradient = None
         if isinstance(result, tuple | list):
             if len(result) != 2 or self._gradient:
                 count = counted(len(result), "value")
                 wanted = "a number, since `gradient` is given" if self._gradient else _PAIR
                 raise InputError(f"the function returned {count}; it must return {wanted}")
             result, gradient = result
-        elif self._density_only:
-            gradient = None
-        elif self._gradient:
-            gradient = self._gradient(point.copy())
-        else:
-            raise InputError(f"the function returned no gradient; it must return {_PAIR}")
         log_density = result if isinstance(result, float) else _number(result)
         if self._density_only:
             return log_density, b""
-        # Where there is no density, a function needn't have a gradient.
-        if gradient is None and not np.isfinite(log_density):
+        if not math.isfinite(log_density):
+            # Where there is no density, a function needn't have a gradient.
             gradient = np.zeros(self._shape)
+        elif self._gradient:
+            gradient = self._gradient(point.copy())
+        elif gradient is None:
+            raise InputError(f"the function returned no gradient; it must return {_PAIR}")
         array = _floats(gradient, "gradient")
         if array.shape != self._shape and (array.shape, self._shape) != ((), (1,)):
             raise InputError(
@@ -91,9 +96,9 @@ def parameter_names(names: Sequence[str] | None, init: Any) -> list[str]:
     if isinstance(names, str):
         raise InputError("`names` must list the parameters; it is `name` that labels a job")
     if init is None or isinstance(init, Mapping):
-        if names is None:
-            raise InputError("a function needs `init` as an array, or `names`, for its dimension")
-        return texts("names", names)
+        if names is None and not init:
+            raise InputError("a function needs `init` or `names`, for its dimension")
+        return texts("init", list(init or ())) if names is None else texts("names", names)
     dimension = start_points(init).shape[-1]
     if names is None:
         return [f"theta[{i}]" for i in range(dimension)]
@@ -105,12 +110,15 @@ def parameter_names(names: Sequence[str] | None, init: Any) -> list[str]:
     return texts("names", names)
 
 
-def trial_point(names: Sequence[str], init: api.Init) -> Floats:
-    """The first chain's start, as far as that is given."""
+def trial_points(names: Sequence[str], init: api.Init) -> Iterator[Floats]:
+    """The first chain's start, as far as that is given; then others where it might start."""
     if init.coordinates:
-        return np.array(init.coordinates[: len(names)])
-    spread = np.linspace(0.25, 0.75, len(names))
-    return np.array([init.parameters.get(*pair) for pair in zip(names, spread, strict=True)])
+        yield np.array(init.coordinates[: len(names)])
+        return
+    rest, random = np.linspace(0.25, 0.75, len(names)), np.random.default_rng(0)
+    for _ in range(1 + _RANDOM_TRIALS):
+        yield np.array([init.parameters.get(*pair) for pair in zip(names, rest, strict=True)])
+        rest = random.uniform(-2, 2, len(names))
 
 
 def _number(value: object) -> float:

@@ -24,6 +24,7 @@ class Endpoint:
     target: str
     tls: bool = False
     local: bool = True
+    host: str = ""  # A Unix socket has none.
 
     @classmethod
     def parse(cls, address: str) -> "Endpoint":
@@ -38,7 +39,7 @@ class Endpoint:
             )
         local = _is_loopback(parts["host"])
         tls = parts["scheme"] == "https" if parts["scheme"] else not local
-        return cls(f"dns:///{parts['host']}:{port}", tls, local)
+        return cls(f"dns:///{parts['host']}:{port}", tls, local, parts["host"])
 
     def open(self, certificates: bytes | None) -> grpc.Channel:
         options: dict[str, int | str] = {

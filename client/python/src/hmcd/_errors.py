@@ -61,7 +61,7 @@ def fit_warnings(messages: Iterable[Any]) -> tuple[FitWarning, ...]:
 def warn(doubts: Iterable[FitWarning]) -> None:
     """Issues each as from the nearest caller outside this package."""
     level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
         level, frame = level + 1, frame.f_back
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=level)

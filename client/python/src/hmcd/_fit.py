@@ -117,7 +117,7 @@ class Fit(Viewable):
             raise InputError(
                 f"job {self.job.id} needs its function: fit.job.extend({draws}).resume(function)"
             )
-        return self.job._run(self._connection, self.job._extension(draws), self._density, progress)
+        return self.job._run(lambda: self.job.extend(draws), self._density, progress)
 
     def to_arviz(
         self,
@@ -154,6 +154,10 @@ class Fit(Viewable):
         show the first few parameters. A histogram marks the `reference` values, by parameter.
         """
         return plot(self, kind, params, reference)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """As `Job.report`, so it shows any draws that the job has made since."""
+        self.job.report(path)
 
     @cached_property
     def _layout(self) -> Layout:

@@ -104,14 +104,15 @@ def _polars_column(series: Any) -> Column:
     large = dtype.is_integer() and (
         max(series.max() or 0, -(series.min() or 0)) > columns.LARGEST_EXACT
     )
-    textual = (polars.String, polars.Categorical, polars.Date, polars.Datetime, polars.Time)
-    if large or dtype in textual:
+    if large or dtype in (polars.String, polars.Categorical):
         text = series.cast(polars.String)
         levels = polars.Enum(text.drop_nulls().unique(maintain_order=True))
         return _polars_categories(text.cast(levels), given_order=False)
     if dtype.is_numeric() or dtype == polars.Null:
         return columns.of_numbers(series.cast(polars.Float64).to_numpy())
-    if dtype in (polars.Object, polars.Binary):
+    if dtype in (polars.Date, polars.Datetime):
+        return columns.of_array(series.to_numpy())  # In UTC, if it has a time zone.
+    if dtype in (polars.Object, polars.Binary, polars.Time):
         return columns.of_sequence(series.to_list())
     return Column(unsupported_type=str(dtype))
 

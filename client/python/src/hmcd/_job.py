@@ -1,19 +1,23 @@
 """A job on a server."""
 
 import contextlib
+import logging
+import os
 import threading
 import time
 import uuid
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
 from typing import Self
 
 from google.protobuf.empty_pb2 import Empty
 
 from hmcd import _api as api
 from hmcd import _records as records
+from hmcd._background import in_background
 from hmcd._blocks import Assembler
 from hmcd._connection import Connection, Stopper
-from hmcd._density import Density, Function, trial_point
+from hmcd._density import Density, Function, trial_points
 from hmcd._draws import Block
 from hmcd._errors import (
     Error,
@@ -27,6 +31,7 @@ from hmcd._errors import (
 from hmcd._fit import Fit
 from hmcd._hosting import host
 from hmcd._options import Patterns, assign, texts
+from hmcd._pages import open_dashboard, write_report
 from hmcd._progress import Bar
 from hmcd._status import JobStatus, status_of
 from hmcd._stream import Stream
@@ -128,7 +133,9 @@ class Job:
 
     def extend(self, draws: int) -> Self:
         """Has each chain make so many more draws, with no new warm-up. It does not wait."""
-        self._record = self._extension(draws)()
+        request = api.ExtendJobRequest(name=self._path, request_id=uuid.uuid4().hex)
+        assign(request, "draws", draws)
+        self._record = self._connection.call("ExtendJob", request, api.Job)
         return self
 
     def share(self, *users: str) -> None:
@@ -145,6 +152,14 @@ class Job:
         # A call that is repeated may find that its first try worked.
         with contextlib.suppress(NotFoundError):
             self._connection.call("DeleteJob", api.DeleteJobRequest(name=self._path), Empty)
+
+    def open(self, *, browser: bool = True) -> str:
+        """As `Client.open`, at this job's page."""
+        return open_dashboard(self._connection, self._path, browser)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Saves this job's page of the dashboard as one HTML file, which needs no server."""
+        write_report(self._connection, self._path, path)
 
     def __repr__(self) -> str:
         record = self._record if self._record.state in records.ENDED else self._peek()
@@ -210,18 +225,12 @@ class Job:
         advice = "; resume(function) takes it up" if records.is_hosted(self._record) else ""
         return f"job {self.id} is paused: {for_python(self._record.reason)}{advice}"
 
-    def _extension(self, draws: int) -> Callable[[], api.Job]:
-        """A call that extends the job once, however often it is made."""
-        request = api.ExtendJobRequest(name=self._path, request_id=uuid.uuid4().hex)
-        assign(request, "draws", draws)
-        return lambda: self._connection.call("ExtendJob", request, api.Job)
-
     def _density(self, function: Function, gradient: Function | None) -> Density:
         spec = self._refresh().spec
         if not records.is_hosted(self._record):
             raise InputError(f"job {self.id} runs on the server, and takes no function")
-        point = trial_point(spec.hosted_model.parameters, spec.sampling.init)
-        return Density.tried_at(point, function, gradient, spec.hosted_model.density_only)
+        points = trial_points(spec.hosted_model.parameters, spec.sampling.init)
+        return Density.tried_at(points, function, gradient, spec.hosted_model.density_only)
 
     def _finish(self, density: Density | None, progress: bool | None) -> Fit:
         if density is None:
@@ -243,26 +252,29 @@ class Job:
         fit._density = density
         return fit
 
-    @classmethod
-    def _run(
-        cls,
-        connection: Connection,
-        start: Callable[[], api.Job],
-        density: Density | None,
-        progress: bool | None,
-    ) -> Fit:
-        """Sets a job going and sees it to its end. Ctrl-C cancels it. `start` may be repeated."""
-        job = None
+    @staticmethod
+    def _run(start: Callable[[], "Job"], density: Density | None, progress: bool | None) -> Fit:
+        """Sets a job going and sees it to its end. Ctrl-C cancels it."""
+        # Only the reply names the job, so the call has to outlast Ctrl-C.
+        started = in_background(start)
         try:
-            job = cls(connection, start())
-            return job._finish(density, progress)
+            return started.result()._finish(density, progress)
         except KeyboardInterrupt as interrupt:
-            try:
-                # The server may have a job whose name hasn't come yet.
-                job = job or cls(connection, start())
-                job.cancel()
-            except Error as error:
-                interrupt.add_note(f"The job could not be cancelled: {error}")
-            else:
-                interrupt.add_note(f"The job has stopped. Its draws: {job._recipe()}.snapshot()")
+            interrupt.add_note(_call_off(started))
             raise
+
+
+def _call_off(started: Future[Job]) -> str:
+    """Cancels the job as soon as there is one, and says what became of it."""
+    cancelled = in_background(lambda: started.result().cancel())
+    try:
+        if not started.done():
+            logging.getLogger("hmcd").warning(
+                "waiting for the server to take the job, so as to cancel it; Ctrl-C again leaves"
+            )
+        cancelled.result()
+    except Error as error:
+        return f"The job could not be cancelled: {error}"
+    except KeyboardInterrupt:
+        return "The job may go on if this program ends now. Client.jobs() would then list it."
+    return f"The job has stopped. Its draws: {started.result()._recipe()}.snapshot()"

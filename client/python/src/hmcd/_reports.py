@@ -1,6 +1,6 @@
 """What the server says of a model before it is sampled, and of itself."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from hmcd import _api as api
 from hmcd import _records as records
@@ -66,6 +66,8 @@ class GradientCheck(Viewable):
     #: `name`, `position`, `gradient`, `finite_difference`, `tolerance`, `wrong` and `index`; the
     #: wrong ones first. For a very wide model it is cut short.
     coordinates: Table
+    #: Says so if the point is not the one that was given.
+    notes: tuple[str, ...]
 
     @property
     def wrong(self) -> list[str]:
@@ -77,16 +79,17 @@ class GradientCheck(Viewable):
 
     def _view(self) -> View:
         checked = counted(self.checked_count, "coordinate")
+        notes = records.remarks(self.notes)
         if self:
-            return View([f"the gradient agrees with finite differences in {checked}"])
+            return View([f"the gradient agrees with finite differences in {checked}"], (), notes)
         rows = [("", "position", "gradient", "finite difference")] + [
             (row["name"], *(f"{row[x]:.6g}" for x in ("position", "gradient", "finite_difference")))
             for row in self.coordinates.rows()[: min(self.wrong_count, 20)]
         ]
-        return View([f"the gradient is wrong in {self.wrong_count:,} of {checked}"], rows)
+        return View([f"the gradient is wrong in {self.wrong_count:,} of {checked}"], rows, notes)
 
 
-def check_of(check: api.GradientCheck) -> GradientCheck:
+def check_of(check: api.GradientCheck, notes: tuple[str, ...] = ()) -> GradientCheck:
     rows = check.coordinates
     coordinates = Table(
         gather(rows, ["name"], object)
@@ -95,7 +98,12 @@ def check_of(check: api.GradientCheck) -> GradientCheck:
         | gather(rows, ["index"], int)
     )
     return GradientCheck(
-        check.log_density, check.dimension, check.checked_count, check.wrong_count, coordinates
+        check.log_density,
+        check.dimension,
+        check.checked_count,
+        check.wrong_count,
+        coordinates,
+        notes,
     )
 
 
@@ -135,10 +143,22 @@ class Quota:
 
 
 @dataclass(frozen=True)
+class Load:
+    """Of all users together."""
+
+    busy_threads: int
+    waiting_chains: int
+    queued_jobs: int
+    running_jobs: int
+    paused_jobs: int
+
+
+@dataclass(frozen=True)
 class ServerStatus:
     version: str
     vector_target: str
     threads: int
+    load: Load
     user: str
     administrator: bool
     queued_jobs: Quota
@@ -155,6 +175,7 @@ def server_status_of(server: api.Server, usage: api.Usage) -> ServerStatus:
         server.version,
         server.vector_target,
         server.threads,
+        Load(*(getattr(server.load, count.name) for count in fields(Load))),
         usage.user,
         usage.administrator,
         *quotas,

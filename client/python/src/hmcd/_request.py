@@ -7,7 +7,7 @@ from hmcd import _api as api
 from hmcd import _options as options_
 from hmcd._connection import Connection
 from hmcd._data import Data, refuse_file_options, send
-from hmcd._density import Density, Function, parameter_names, trial_point
+from hmcd._density import Density, Function, parameter_names, trial_points
 from hmcd._errors import InputError
 
 
@@ -60,7 +60,7 @@ def any_job(
     if data is not None:
         raise InputError("a function takes no data; its start is given as init=...")
     parameters = parameter_names(names, options.get("init"))
-    density = Density.tried_at(trial_point(parameters, job.spec.sampling.init), model, gradient)
+    density = Density.tried_at(trial_points(parameters, job.spec.sampling.init), model, gradient)
     job.spec.hosted_model.CopyFrom(density.describe(parameters))
     return job, density
 

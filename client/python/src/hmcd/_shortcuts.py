@@ -61,8 +61,9 @@ def sample(
             Or the name of a model in `Client.models()`.
         data: For a named model: a dict of numbers and arrays, or the path of a JSON file.
         gradient: A function for the gradient, if `model` returns the log density alone.
-        names: The names of a function's coordinates; by default theta[0], theta[1] and so on.
-        init: One point, one for each chain, or values by name. A function needs a point or `names`.
+        names: The names of a function's coordinates; by default the keys of `init`, or theta[0],
+            theta[1] and so on.
+        init: One point, one for each chain, or values by name. A function needs this or `names`.
     """
     return _default_client().sample(
         model, data, gradient=gradient, names=names, progress=progress, **options
@@ -81,7 +82,8 @@ def check_gradient(
 ) -> GradientCheck:
     """Compares a gradient with finite differences, at `init` or else at a random point.
 
-    The model is given as to `sample` or `fit`.
+    The model is given as to `sample` or `fit`. If the gradient is 0 at `init`, as at a mode, and
+    rightly so, the result is that of a point nearby.
     """
     return _default_client().check_gradient(
         model, data, gradient=gradient, names=names, init=init, seed=seed, **options

@@ -100,10 +100,13 @@ def _stan_names(parameters: Sequence[str]) -> list[str]:
     # Names that are legal as they stand come first, so that none is given to another parameter.
     kept = {name for name in parameters if _legal(name) == name} - reserved
     taken, names = reserved | kept, []
-    dotted = {}
+    dotted: dict[str, str] = {}
+    stems = set()
     for stem, run in itertools.groupby(parameters, lambda name: name.partition("[")[0]):
-        elements = list(run)
-        if _legal(stem) == stem and stem not in taken and _is_whole_array(stem, elements):
+        elements = list(itertools.takewhile(lambda name: name.endswith("]"), run))
+        is_free = _legal(stem) == stem and stem not in taken and stem not in stems
+        stems.add(stem)
+        if is_free and elements and _is_whole_array(stem, elements):
             taken.add(stem)
             dotted |= {name: re.sub(r"[\[,]", ".", name[:-1]) for name in elements}
     candidates: dict[str, Iterator[str]] = {}

@@ -68,12 +68,13 @@ def pairs(arviz: Any, material: Material) -> Any:
     axes = arviz.plot_pair(
         material.data,
         marginals=True,
-        divergences=True,
+        divergences="diverging" in material.data.sample_stats,
         scatter_kwargs={"alpha": 0.2, "s": 8, "lw": 0},
         figsize=(side, side),
         textsize=_TEXT_SIZE,
     )
-    return _figure(axes)
+    # The grid that it makes for just two doesn't take a tight layout.
+    return _figure(axes, "constrained" if len(material.draws) == 2 else "tight")
 
 
 def predictive(arviz: Any, material: Material) -> Any:
@@ -89,7 +90,7 @@ def _rows(material: Material, height: float) -> dict[str, Any]:
     return {"combined": True, "figsize": material.list_size(height), "textsize": _TEXT_SIZE}
 
 
-def _figure(axes: Any) -> Any:
+def _figure(axes: Any, layout: str = "tight") -> Any:
     figure = next(filter(None, np.ravel(axes))).figure
-    figure.set_layout_engine("tight")
+    figure.set_layout_engine(layout)
     return figure

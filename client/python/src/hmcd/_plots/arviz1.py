@@ -1,15 +1,19 @@
 """The kinds of plot, by ArviZ 1.x."""
 
+import warnings
 from typing import Any
 
-from hmcd._plots.direct import mark_reference
+from hmcd._plots.direct import mark_reference, ridges
 from hmcd._plots.material import Material
 
 
 def trace(arviz: Any, material: Material) -> Any:
     size = 10, 1.5 * len(material.draws) + 0.4
-    visuals = {"trace": {"width": 0.6, "alpha": 0.6}, "xlabel_trace": False}
+    visuals = {"trace": {"width": 0.6, "alpha": 0.6}, "xlabel_trace": False, "label": False}
     plots = arviz.plot_trace_dist(material.data, compact=False, visuals=visuals, **_sized(size))
+    for name in material.draws:
+        for column in ("dist", "trace"):
+            plots.get_target(name, {"column": column}).set_title(name)
     return _figure(plots)
 
 
@@ -31,11 +35,16 @@ def density(arviz: Any, material: Material) -> Any:
 
 def intervals(arviz: Any, material: Material) -> Any:
     options = _sized(material.list_size(0.3))
-    return _listing(arviz.plot_forest(material.data, combined=True, ci_probs=(0.5, 0.9), **options))
+    plots = arviz.plot_forest(material.data, combined=True, ci_probs=(0.5, 0.9), **options)
+    figure = _figure(plots)
+    figure.axes[0].set_axis_off()  # It holds only the names.
+    return figure
 
 
 def areas(arviz: Any, material: Material) -> Any:
-    return _listing(arviz.plot_ridge(material.data, **_sized(material.list_size(0.6))))
+    # Its own ridges share one scale of height, on which a wide posterior is a flat line.
+    curves = arviz.kde(material.data)
+    return ridges(material, {x: curves[x].sel(plot_axis=["x", "y"]).values for x in material.draws})
 
 
 def autocorrelation(arviz: Any, material: Material) -> Any:
@@ -55,8 +64,25 @@ def predictive(arviz: Any, material: Material) -> Any:
     options = _sized((7, 4))
     if replicates.dtype.kind == "f":
         count = replicates.shape[1]
-        return _figure(arviz.plot_ppc_dist(material.data, kind="kde", num_samples=count, **options))
-    return _figure(arviz.plot_ppc_rootogram(material.data, **options))
+        plots = arviz.plot_ppc_dist(material.data, kind="kde", num_samples=count, **options)
+        return _with_legend(plots, replicated="-", observed="-")
+    with warnings.catch_warnings():
+        # For a binary response it advises another plot, and mistakes its own table for chains.
+        warnings.filterwarnings("ignore", ".* look binary|Found chain dimension")
+        plots = arviz.plot_ppc_rootogram(material.data, **options)
+    figure = _with_legend(plots, replicated="d", observed=".")
+    figure.axes[0].xaxis.get_major_locator().set_params(integer=True)
+    figure.axes[0].set_xlim(figure.axes[0].dataLim.padded(0.5).intervalx)
+    return figure
+
+
+def _with_legend(plots: Any, replicated: str, observed: str) -> Any:
+    figure = _figure(plots)
+    (panel,) = figure.axes
+    panel.plot([], [], replicated, color="C0", label="Posterior predictive")
+    panel.plot([], [], observed, color=panel.xaxis.label.get_color(), label="Observed")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
 
 
 def _sized(size: tuple[float, float]) -> dict[str, Any]:
@@ -65,12 +91,6 @@ def _sized(size: tuple[float, float]) -> dict[str, Any]:
 
 def _panels(material: Material) -> dict[str, Any]:
     return {"col_wrap": material.grid[1], **_sized(material.grid_size)}
-
-
-def _listing(plots: Any) -> Any:
-    figure = _figure(plots)
-    figure.axes[0].set_axis_off()  # It holds only the names.
-    return figure
 
 
 def _figure(plots: Any) -> Any:

@@ -40,6 +40,19 @@ def violin(material: Material) -> Any:
     return figure
 
 
+def ridges(material: Material, curves: Mapping[str, Floats]) -> Any:
+    """Densities, each given as x and y, at one height and with their middle 90% shaded."""
+    figure, (panel,) = _subplots(1, 1, size=material.list_size(0.6))
+    for row, (name, (x, y)) in enumerate(curves.items()):
+        low, high = np.quantile(material.draws[name], [0.05, 0.95])
+        ridge = 0.9 * y / y.max() - row
+        panel.plot(x, ridge, color="C0", linewidth=1)
+        panel.fill_between(x, -row, ridge, where=(low <= x) & (x <= high), color="C0", alpha=0.4)
+    panel.set_yticks(-np.arange(len(curves)), list(curves))
+    panel.grid(axis="y", color="0.92")
+    return figure
+
+
 def rhat(summary: Summary) -> Any:
     return _diagnostic(summary, {"R-hat": summary["rhat"]}, "R-hat", _GOOD_RHAT)
 

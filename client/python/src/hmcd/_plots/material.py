@@ -60,7 +60,7 @@ def posterior(fit: "Fit", names: Sequence[str], reference: Mapping[str, float]) 
         "posterior": dataset({name: (SAMPLE_DIMENSIONS, x) for name, x in draws.items()}),
         "sample_stats": sample_stats(source),
     }
-    marks = {captions[name]: float(value) for name, value in reference.items()}
+    marks = {captions[name]: float(value) for name, value in reference.items() if name in captions}
     return Material(bundle(groups), draws, marks)
 
 
