@@ -5,7 +5,7 @@
 # symbol from the earliest archive that has it, even if a later file is the first to ask.
 set(STATIC_GRPC "")
 cmake_path(GET GRPC_LIBRARY PARENT_PATH folder)
-if(MOLD AND EXISTS ${folder}/libgrpc++.a AND EXISTS ${folder}/libabsl_base.a
+if(MOLD AND NOT CMAKE_BUILD_TYPE STREQUAL Sanitize AND EXISTS ${folder}/libgrpc++.a AND EXISTS ${folder}/libabsl_base.a
    AND EXISTS ${folder}/libprotobuf.a)
   file(GLOB STATIC_GRPC ${folder}/libabsl_*.a)
   foreach(name grpc++ grpc gpr upb address_sorting protobuf)

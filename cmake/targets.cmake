@@ -17,7 +17,7 @@ function(hmcd_test name)
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
   add_executable(${name}_test ${sources})
   # The code under test is optimised; the tests only need to compile quickly.
-  target_compile_options(${name}_test PRIVATE -O1)
+  target_compile_options(${name}_test PRIVATE $<IF:$<CONFIG:Sanitize>,-O0,-O1>)
   target_link_libraries(${name}_test PRIVATE ${ARGN} hmcd_test_support GTest::gmock_main)
   set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   gtest_discover_tests(${name}_test TEST_PREFIX ${name}. DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

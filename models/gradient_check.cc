@@ -42,12 +42,15 @@ class Checker {
     std::array<Difference, kSteps.size()> ladder;
     for (const size_t k : kLikeliestFirst) {
       ladder[k] = Differ(i, kSteps[k]);
-      if (std::abs(ladder[k].slope - gradient) <= agreement)
+      // Any difference is zero if its step is short enough to be rounded away.
+      if (ladder[k].slope != 0 && std::abs(ladder[k].slope - gradient) <= agreement &&
+          std::isfinite(gradient))
         return {i, position_[i], gradient, ladder[k].slope, agreement, false};
     }
     const auto [slope, error] = Steadiest(ladder);
     const double tolerance = kMargin * error + agreement;
-    return {i, position_[i], gradient, slope, tolerance, std::abs(slope - gradient) > tolerance};
+    const bool wrong = !std::isfinite(gradient) || std::abs(slope - gradient) > tolerance;
+    return {i, position_[i], gradient, slope, tolerance, wrong};
   }
 
  private:

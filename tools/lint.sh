@@ -36,6 +36,9 @@ echo "lint: mypy"
 "$linters/python" client/python/hatch_build.py
 files '*.py' ':!tests/' | xargs -0 "$linters/mypy" --no-error-summary
 
+echo "lint: prettier, tsc and eslint"
+npm --prefix server/web run --silent lint
+
 echo "lint: clang-tidy"
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/hmcd/clang-tidy
 mkdir -p "$cache"

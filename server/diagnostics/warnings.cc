@@ -102,7 +102,8 @@ const char* FasterMixing(Tuning tuning) {
     case Tuning::kHandTunedHmc:
       return " Another --step-size or number of --steps may mix faster.";
     case Tuning::kTunedMetropolis:
-      return " A random walk mixes slowly; the default sampler needs far fewer draws.";
+      return " A random walk mixes slowly; a sampler that follows the gradient needs far fewer "
+             "draws.";
     case Tuning::kHandTunedMetropolis:
       return " A --proposal-variance that accepts about a quarter of the proposals mixes fastest.";
   }
@@ -187,6 +188,17 @@ std::optional<Warning> LowEss(const RunHealth& run) {
                               FasterMixing(run.tuning))};
 }
 
+std::optional<Warning> UndefinedDraws(const RunHealth& run) {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < run.parameters.size() && run.draws > 0; ++i) {
+    if (!std::isfinite(run.parameters[i].mean)) names.push_back(run.names[i]);
+  }
+  if (names.empty()) return std::nullopt;
+  return Warning{"undefined_draws",
+                 absl::StrCat("Some draws of ", Listed(names, kMostNamed),
+                              " are not finite: the model overflowed, or failed to compute them.")};
+}
+
 std::optional<Warning> LowEbfmi(const RunHealth& run) {
   if (IsMetropolis(run.tuning) || run.draws < kFewestDraws) return std::nullopt;
   const auto chains = ChainsWhere(
@@ -229,8 +241,8 @@ std::optional<Warning> MaxDepth(const RunHealth& run) {
 
 std::vector<Warning> Warnings(const RunHealth& run) {
   std::vector<Warning> warnings;
-  for (const auto check :
-       {Stuck, Divergences, TooFewDraws, HighRhat, LowEss, LowEbfmi, LowAcceptance, MaxDepth}) {
+  for (const auto check : {Stuck, UndefinedDraws, Divergences, TooFewDraws, HighRhat, LowEss,
+                           LowEbfmi, LowAcceptance, MaxDepth}) {
     if (std::optional<Warning> warning = check(run)) warnings.push_back(*std::move(warning));
   }
   return warnings;

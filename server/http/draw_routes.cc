@@ -1,5 +1,6 @@
 #include "server/http/draw_routes.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_join.h"
@@ -123,6 +124,23 @@ absl::StatusOr<v1::DrawOptions> ReadDrawOptions(const Call& call) {
   options.set_warmup(warmup);
   options.set_statistics(statistics);
   return options;
+}
+
+// A stream of draws begins with the names.
+Answer ListParameters(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(const int64_t limit, call.Count("limit", INT64_MAX));
+  HMCD_ASSIGN_OR_RETURN(const v1::ReadDrawsRequest request, DrawsRequest(call));
+  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.ReadDraws(call.caller, request));
+  std::vector<std::string> names;
+  for (int64_t wanted = limit; std::ssize(names) < wanted;) {
+    v1::ReadDrawsResponse response;
+    HMCD_RETURN_IF_ERROR(stream->Next(response).status());
+    const v1::Columns& columns = response.columns();
+    wanted = std::min(limit, columns.parameter_count());
+    names.insert(names.end(), columns.parameters().begin(), columns.parameters().end());
+  }
+  names.resize(std::min(std::ssize(names), limit));
+  return Response{.body = absl::StrCat(R"({"parameters":)", NamesJson(names), "}\n")};
 }
 
 Answer ReadDraws(const Call& call) {

@@ -6,6 +6,7 @@
 // The routes that send what the chains have stored.
 namespace hmcd::http {
 
+Answer ListParameters(const Call& call);
 Answer ReadDraws(const Call& call);
 Answer ReadDrawsCsv(const Call& call);
 Answer ReadTrajectories(const Call& call);

@@ -81,7 +81,7 @@ absl::StatusOr<Texts> Uses(const Option& option, const Json& value) {
     }
     return uses;
   }
-  const bool takes_list = option.value.find(",...") != std::string::npos;
+  const bool takes_list = option.value.find("...") != std::string::npos;
   if (value.is_array() && takes_list && !value.empty() && value[0].is_number()) {
     HMCD_ASSIGN_OR_RETURN(const Texts numbers, Scalars(value));
     return Texts{absl::StrJoin(numbers, ",")};

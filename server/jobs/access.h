@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <memory>
+#include <stop_token>
 #include <string>
 #include <utility>
 #include <vector>
@@ -20,6 +21,7 @@ namespace hmcd::jobs {
 struct Caller {
   store::User user;
   std::string token_hash = {};  // Empty if no token was needed.
+  std::stop_token left = {};    // Stops when the caller no longer waits for the reply.
 };
 
 // The administrator who needs no token.

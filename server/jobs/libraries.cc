@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "base/status.h"
@@ -96,6 +97,23 @@ absl::StatusOr<std::shared_ptr<workers::LibraryTeam>> Libraries::NewTeam(const v
       switchboard_, workers::LibraryTeam::Options{name, places_.state, std::move(load),
                                                   data.bytes().empty() ? Content("{}") : data,
                                                   policy_.library_timeout, memory_bytes});
+}
+
+absl::StatusOr<Blueprint> Libraries::Load(workers::LibraryTeam& team, const std::string& owner,
+                                          const Control& control) {
+  if (control.crew != nullptr) return team.Load(control);
+  std::unique_lock lock(mutex_);
+  size_t& loading = loading_[owner];
+  if (!loaded_.wait(lock, control.stop, [&] { return loading < threads_; }))
+    return absl::CancelledError();
+  ++loading;
+  lock.unlock();
+  const absl::Cleanup leave = [&] {
+    lock.lock();
+    --loading;
+    loaded_.notify_all();
+  };
+  return team.Load(control);
 }
 
 absl::Status Libraries::CheckAvailable(const v1::Job& job) const {

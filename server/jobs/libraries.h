@@ -1,9 +1,11 @@
 #ifndef HMCD_SERVER_JOBS_LIBRARIES_H_
 #define HMCD_SERVER_JOBS_LIBRARIES_H_
 
+#include <condition_variable>
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -35,11 +37,21 @@ class Libraries {
     return std::min<int64_t>(chains, static_cast<int64_t>(threads_));
   }
 
+  // Each running job keeps processes, even between its turns. So a user has only enough of them to
+  // fill the threads twice.
+  int64_t MostJobsPerUser() const {
+    return std::max<int64_t>(8, 2 * static_cast<int64_t>(threads_));
+  }
+
   std::vector<v1::Model> List() const;
 
   // For the job's model, with its library's hash if it has one. `data` must be a JSON object.
   absl::StatusOr<std::shared_ptr<workers::LibraryTeam>> NewTeam(const v1::Job& job, uint64_t seed,
                                                                 const Content& data);
+  // Loading that has no seat, as for a request, takes turns: a user has as many at once as the
+  // server has threads.
+  absl::StatusOr<Blueprint> Load(workers::LibraryTeam& team, const std::string& owner,
+                                 const Control& control);
   // Whether the job's library, if it has one, is still there.
   absl::Status CheckAvailable(const v1::Job& job) const;
 
@@ -51,6 +63,9 @@ class Libraries {
   const Policy& policy_;
   const size_t threads_;
   workers::Switchboard switchboard_;
+  std::mutex mutex_;
+  std::condition_variable_any loaded_;
+  std::map<std::string, size_t> loading_;  // By user. Guarded by mutex_.
 };
 
 }  // namespace hmcd::jobs

@@ -58,7 +58,7 @@ absl::Status CheckRequestId(const std::string& request_id) {
   return CheckLength("request_id", request_id.size(), kLongestRequestId);
 }
 
-absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const store::User& user,
+absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const Caller& caller,
                                 const v1::CreateJobRequest& request) {
   const v1::JobSpec& spec = request.job().spec();
   HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
@@ -66,19 +66,19 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const
       CheckLength("--name", request.job().display_name().size(), kLongestDisplayName));
   HMCD_RETURN_IF_ERROR(CheckLength(
       "the job's spec", spec.ByteSizeLong() - spec.data().content().size(), kMessageBytes));
-  if (spec.data().has_hash()) HMCD_RETURN_IF_ERROR(store.CheckDataAccess(user, spec.data().hash()));
+  if (spec.data().has_hash())
+    HMCD_RETURN_IF_ERROR(store.CheckDataAccess(caller.user, spec.data().hash()));
   HMCD_ASSIGN_OR_RETURN(const Content data, ContentOf(store, spec.data()));
 
   NewJob job;
-
   job.data_bytes = std::ssize(data.bytes());
   v1::Job& record = job.record;
-  record.set_owner(user.name);
+  record.set_owner(caller.user.name);
   record.set_display_name(request.job().display_name());
   *record.mutable_spec() = spec;
   if (!spec.data().has_hash())
     record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data.bytes()));
-  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries));
+  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries, {caller.left}));
   HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
   FillFromPlan(job.plan, record);
   record.set_state(v1::Job::QUEUED);

@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "hmcd/v1/service.pb.h"
+#include "server/jobs/access.h"
 #include "server/jobs/plan.h"
 #include "server/store/store.h"
 
@@ -20,7 +21,7 @@ struct NewJob {
 
 absl::Status CheckRequestId(const std::string& request_id);
 
-absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const store::User& user,
+absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const Caller& caller,
                                 const v1::CreateJobRequest& request);
 
 // "jobs/" and six random characters that are hard to confuse.

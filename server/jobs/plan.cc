@@ -73,7 +73,7 @@ absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libra
   if (IsBuiltIn(spec.registered_model()) && !job.has_library_hash())
     return PlanRegression(spec, data, plan);
   HMCD_ASSIGN_OR_RETURN(plan.library, libraries.NewTeam(job, plan.sampling.seed(), data));
-  HMCD_ASSIGN_OR_RETURN(plan.blueprint, plan.library->Load(control));
+  HMCD_ASSIGN_OR_RETURN(plan.blueprint, libraries.Load(*plan.library, job.owner(), control));
   plan.blueprint.memory_bytes *= libraries.WorkersFor(plan.sampling.chains());
   return absl::OkStatus();
 }

@@ -61,6 +61,18 @@ formula::DesignOptions DesignOptionsOf(const v1::Regression& request, Family fam
   return options;
 }
 
+// A group that is only spelt differently would otherwise go unnoticed.
+void NoteNewGroups(const formula::Design& fitted, formula::Design& design) {
+  for (size_t i = 0; i < design.groupings.size(); ++i) {
+    const auto& [known, all] = std::tie(fitted.groupings[i].levels, design.groupings[i].levels);
+    if (all.size() <= known.size()) continue;
+    design.remarks.notes.push_back(
+        absl::StrCat(Quoted(design.groupings[i].name),
+                     " has groups that weren't fitted, whose effects are drawn anew: ",
+                     Listed(std::span(all).subspan(known.size()), 5)));
+  }
+}
+
 auto ColumnsOf(const formula::Formula& formula) {
   return [&formula](absl::string_view column) { return formula.MayUse(column); };
 }
@@ -74,11 +86,12 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& conte
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   const auto read_new_rows = [formula, recipe = built.recipe](
-                                 const Fit&, const v1::Data& data,
+                                 const Fit& fit, const v1::Data& data,
                                  const Content& new_content) -> absl::StatusOr<NewRows> {
     HMCD_ASSIGN_OR_RETURN(const table::Table new_table,
                           ReadTable(data, new_content, ColumnsOf(formula)));
     HMCD_ASSIGN_OR_RETURN(formula::Design design, recipe.Apply(new_table));
+    NoteNewGroups(fit.regression.design, design);
     return NewRows{std::move(design), new_table.rows};
   };
   return Fit{{std::move(built.design), std::move(model)}, table.rows, read_new_rows};

@@ -21,9 +21,14 @@ Roster::Roster(Run::Environment environment, const Policy& policy)
 // Without a quota, a user's jobs leave half to the others. A job that is alone always fits: the
 // limits may have been lowered since it was accepted.
 bool Roster::FitsOwner(const Entry& entry) {
-  const int64_t own = memory_by_owner_[entry.owner];
+  const int64_t own = holdings_[entry.owner].memory_bytes;
   const std::optional<int64_t> quota = policy_.QuotaOf(entry.owner).memory_bytes;
   return own == 0 || own + entry.memory_bytes <= quota.value_or(policy_.memory_bytes / 2);
+}
+
+bool Roster::HasWorkers(const Entry& entry) {
+  return !entry.needs_workers ||
+         holdings_[entry.owner].library_jobs < environment_.libraries.MostJobsPerUser();
 }
 
 bool Roster::FitsServer(const Entry& entry) const {
@@ -31,6 +36,11 @@ bool Roster::FitsServer(const Entry& entry) const {
 }
 
 std::string Roster::ReasonToWait(const Entry& entry) {
+  if (!HasWorkers(entry)) {
+    return absl::StrCat("it waits for other jobs of ", entry.owner,
+                        "'s to end: ", environment_.libraries.MostJobsPerUser(),
+                        " may run libraries at a time");
+  }
   if (FitsOwner(entry))
     return FitsServer(entry) ? "" : "it waits for other jobs to free some of the server's memory";
   const std::optional<int64_t> quota = policy_.QuotaOf(entry.owner).memory_bytes;
@@ -43,7 +53,8 @@ std::string Roster::ReasonToWait(const Entry& entry) {
 void Roster::Start(Entry& entry) {
   if (!std::exchange(entry.started, true)) {
     memory_bytes_ += entry.memory_bytes;
-    memory_by_owner_[entry.owner] += entry.memory_bytes;
+    holdings_[entry.owner].memory_bytes += entry.memory_bytes;
+    holdings_[entry.owner].library_jobs += entry.needs_workers;
   }
   entry.run->Start();
 }
@@ -51,7 +62,8 @@ void Roster::Start(Entry& entry) {
 void Roster::Release(Entry& entry) {
   if (!std::exchange(entry.started, false)) return;
   memory_bytes_ -= entry.memory_bytes;
-  memory_by_owner_[entry.owner] -= entry.memory_bytes;
+  holdings_[entry.owner].memory_bytes -= entry.memory_bytes;
+  holdings_[entry.owner].library_jobs -= entry.needs_workers;
 }
 
 // The oldest job of the user who has least goes next, and none passes it.
@@ -59,8 +71,11 @@ void Roster::StartWaiting() {
   while (true) {
     Entry* next = nullptr;
     for (auto& [serial, entry] : entries_) {
-      if (entry.started || !entry.stored || entry.needs_host || !FitsOwner(entry)) continue;
-      if (next == nullptr || memory_by_owner_[entry.owner] < memory_by_owner_[next->owner])
+      if (entry.started || !entry.stored || entry.needs_host || !FitsOwner(entry) ||
+          !HasWorkers(entry))
+        continue;
+      if (next == nullptr ||
+          holdings_[entry.owner].memory_bytes < holdings_[next->owner].memory_bytes)
         next = &entry;
     }
     if (next == nullptr || !FitsServer(*next)) return;
@@ -74,13 +89,14 @@ Roster::Entry& Roster::Enter(const std::shared_ptr<OpenJob>& job, std::optional<
   entry.job = job;
   entry.owner = snapshot.record->owner();
   entry.memory_bytes = snapshot.record->memory_bytes();
+  entry.needs_workers = snapshot.record->has_library_hash();
   entry.needs_host = snapshot.record->spec().has_hosted_model() && entry.host == nullptr;
   if (entry.needs_host) Release(entry);
   const std::string reason = entry.needs_host ? kNeedsHost
                              : entry.started  ? ""
                                               : ReasonToWait(entry);
   if (!reason.empty()) {
-    plan.reset();  // It holds the data.
+    plan.reset();  // It holds the data, and any worker.
     snapshot.record =
         snapshot.InState(entry.needs_host ? v1::Job::PAUSED : v1::Job::QUEUED, reason);
     job->Publish(std::move(snapshot));

@@ -60,11 +60,18 @@ class Roster {
     bool started = false;
     std::shared_ptr<workers::Host> host;
     bool needs_host = false;  // And has none.
+    bool needs_workers = false;
+  };
+  // Of a user's jobs that have been started.
+  struct Holdings {
+    int64_t memory_bytes = 0;
+    int64_t library_jobs = 0;
   };
 
   // These need the lock.
   Entry& Enter(const std::shared_ptr<OpenJob>& job, std::optional<Plan> plan);
   bool FitsOwner(const Entry& entry);
+  bool HasWorkers(const Entry& entry);
   bool FitsServer(const Entry& entry) const;
   std::string ReasonToWait(const Entry& entry);
   void Start(Entry& entry);
@@ -76,7 +83,7 @@ class Roster {
   mutable std::mutex mutex_;  // Guards the rest.
   std::map<store::Serial, Entry> entries_;
   int64_t memory_bytes_ = 0;
-  std::map<std::string, int64_t> memory_by_owner_;
+  std::map<std::string, Holdings> holdings_;
 };
 
 }  // namespace hmcd::jobs

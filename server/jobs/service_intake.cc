@@ -71,7 +71,7 @@ absl::StatusOr<v1::Job> Service::CreateJob(const Caller& caller,
                                            const v1::CreateJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(std::optional<v1::Job> earlier, JobOfRequest(caller, request));
   if (earlier) return *std::move(earlier);
-  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, caller.user, request));
+  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, caller, request));
   if (request.validate_only()) {
     HMCD_RETURN_IF_ERROR(CheckQuotas(job));
     *job.record.mutable_plan() = Describe(job.plan);

@@ -28,7 +28,7 @@ absl::StatusOr<Plan> Service::PlanCheck(const Caller& caller,
   sampling.set_seed(request.spec().sampling().seed());
   sampling.set_chains(1);
   sampling.mutable_metropolis()->add_proposal_variance(1);
-  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, caller.user, as_job));
+  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, caller, as_job));
   HMCD_RETURN_IF_ERROR(quotas_.CheckMemory(job.record));
   return std::move(job.plan);
 }
@@ -38,8 +38,12 @@ absl::StatusOr<v1::GradientCheck> Service::CheckGradient(const Caller& caller,
   if (request.spec().has_hosted_model()) return Invalid("a hosted model is checked by HostModel");
   HMCD_ASSIGN_OR_RETURN(const Plan plan, PlanCheck(caller, request));
   const std::shared_ptr<Lane> lane = scheduler_.NewLane(caller.user.name);
+  std::stop_source stop;
+  const auto relay = [&stop] { stop.request_stop(); };
+  const std::stop_callback on_leaving(caller.left, relay),
+      on_shutdown(stop_checks_.get_token(), relay);
   auto check = std::make_shared<std::packaged_task<absl::StatusOr<v1::GradientCheck>()>>([&] {
-    return EngineFor(plan)->Check(plan.blueprint, {stop_checks_.get_token(), lane.get()});
+    return EngineFor(plan)->Check(plan.blueprint, {stop.get_token(), lane.get()});
   });
   auto result = check->get_future();
   lane->Post([check = std::move(check)] { (*check)(); });

@@ -30,17 +30,20 @@ class UnaryReactor final : public grpc::ServerUnaryReactor {
       : call_(calls, context, Request::descriptor()) {
     call_.Post([this, &response, work] {
       Finish(call_.Conclude(jobs::Guarded([&] {
-        HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call_.Authenticate());
+        HMCD_ASSIGN_OR_RETURN(jobs::Caller caller, call_.Authenticate());
+        caller.left = left_.get_token();
         HMCD_ASSIGN_OR_RETURN(response, work(caller));
         return absl::OkStatus();
       })));
     });
   }
 
+  void OnCancel() override { left_.request_stop(); }
   void OnDone() override { delete this; }
 
  private:
   Call call_;
+  std::stop_source left_;
 };
 
 // Holds a thread only while it makes messages; not while they are written, nor while it waits. It

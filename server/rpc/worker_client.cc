@@ -5,6 +5,7 @@
 #include <poll.h>
 
 #include <atomic>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <fstream>
@@ -131,6 +132,8 @@ absl::Status RunWorker(const std::string& state) {
   HMCD_ASSIGN_OR_RETURN(const auto directory, StateDirectory::Open(state));
   // When memory runs out, the kernel is to end a worker rather than the server.
   std::ofstream("/proc/self/oom_score_adj") << 1000;
+  // At a shutdown all processes may get this. The server must not take it for a crash.
+  std::signal(SIGTERM, SIG_IGN);
   std::setvbuf(stdout, nullptr, _IOLBF, 0);  // What a model prints before it crashes must get out.
 
   Shift shift(directory->socket_path(), ReadLine(lifeline));

@@ -25,10 +25,18 @@ absl::Status ApplyOptions(const Model& model, Density& density, const Options& o
   return absl::OkStatus();
 }
 
-absl::Status NotFiniteAt(const Vector& position, const Density& density) {
+std::string Culprit(const Vector& position, Density& density) {
+  Vector gradient(position.size());
+  const bool has_density = std::isfinite(density.Evaluate(position, gradient));
+  const auto entry = std::ranges::find_if_not(gradient, [](double x) { return std::isfinite(x); });
+  if (!has_density || entry == gradient.end()) return "the density";
+  return absl::StrCat("entry ", entry - gradient.begin() + 1, " of the gradient");
+}
+
+absl::Status NotFiniteAt(const Vector& position, Density& density) {
   const auto shown = std::span(position).first(std::min(position.size(), kCoordinatesShown));
   const std::string fault = density.LastFault();
-  return Invalid("the density or its gradient is not finite at (", absl::StrJoin(shown, ", "),
+  return Invalid(Culprit(position, density), " is not finite at (", absl::StrJoin(shown, ", "),
                  shown.size() < position.size() ? ", …" : "",
                  ") in sampling coordinates; give another start with --init",
                  fault.empty() ? "" : ". The model says: ", fault);

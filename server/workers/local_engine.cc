@@ -19,7 +19,9 @@ constexpr int64_t kLeastOwnEvaluations = 10;
 v1::GradientCheck Describe(std::vector<CoordinateCheck> checks, const Blueprint& blueprint) {
   v1::GradientCheck described;
   described.set_dimension(std::ssize(blueprint.coordinates));
-  described.set_checked_count(std::ssize(checks));
+  described.set_checked_count(std::ranges::count_if(checks, [](const CoordinateCheck& check) {
+    return check.wrong || !std::isnan(check.difference);
+  }));
   described.set_wrong_count(std::ranges::count(checks, true, &CoordinateCheck::wrong));
   std::ranges::stable_partition(checks, &CoordinateCheck::wrong);
   size_t bytes = 0;
@@ -37,6 +39,25 @@ v1::GradientCheck Describe(std::vector<CoordinateCheck> checks, const Blueprint&
   }
   return described;
 }
+
+// Lets a point be chosen whose gradient is not finite, which is for the check to name.
+class WithoutGradient final : public Density {
+ public:
+  explicit WithoutGradient(Density& density) : density_(density) {}
+
+  double Evaluate(std::span<const double> position, std::span<double> gradient) override {
+    const double log_density = density_.Evaluate(position, gradient);
+    std::ranges::fill(gradient, 0);
+    return log_density;
+  }
+  void Constrain(std::span<const double> position, std::span<double> parameters) override {
+    density_.Constrain(position, parameters);
+  }
+  std::string LastFault() const override { return density_.LastFault(); }
+
+ private:
+  Density& density_;
+};
 
 class LocalEngine final : public Engine {
  public:
@@ -74,8 +95,9 @@ class LocalEngine final : public Engine {
                                           const Control& control) override {
     HMCD_ASSIGN_OR_RETURN(const BuiltModel built, blueprint.build(control));
     const std::unique_ptr<Density> density = built.model->NewDensity();
+    WithoutGradient lenient(*density);
     HMCD_ASSIGN_OR_RETURN(const sampler::Point start,
-                          FindStart(*built.model, *density, options_, 0));
+                          FindStart(*built.model, lenient, options_, 0));
     v1::GradientCheck check =
         Describe(CheckGradient(*density, start.position, kCheckedOnRequest, control), blueprint);
     if (control.stop.stop_requested()) return absl::CancelledError();

@@ -60,6 +60,28 @@ TEST_F(IsolationTest, ALibraryFailsItsOwnJobAlone) {
   EXPECT_EQ(ServerId(), server.id());
 }
 
+TEST_F(IsolationTest, ManyJobsShareAFewWorkers) {
+  StartWithModels("threads = 1");
+  Words jobs;
+  while (jobs.size() < 10) jobs.push_back(Detach(MoodyCall("dawdles", {"--sampler", "mh"})));
+  EXPECT_THAT(JobNamed(jobs[8])["reason"].get<std::string>(), HasSubstr("8 may run libraries"));
+  EXPECT_LE(Workers().size(), 8);
+  Text({"cancel", jobs[0]});
+  WaitUntil("the next one runs", [&] { return JobNamed(jobs[8])["state"] == "running"; });
+  EXPECT_EQ(JobNamed(jobs[9])["state"], "queued");
+}
+
+TEST_F(IsolationTest, ACallThatIsLeftEndsItsWorker) {
+  StartWithModels("library-timeout = 1000");
+  Words check = MoodyCall("hangs at once");
+  check[0] = "check";
+  Process& client = Start(Words{"hmc"} + check);
+  WaitUntil("a worker loads", [&] { return !Workers().empty(); });
+  client.Signal(SIGKILL);
+  WaitUntil("it has ended", [&] { return Workers().empty(); });
+  EXPECT_EQ(Object(MoodyCall(""))["state"], "succeeded");
+}
+
 TEST_F(IsolationTest, MemoryIsHeldToTheLimitOrTheQuota) {
   StartWithModels("library-memory = '700 MiB'\n[users.ann]\nmemory = '600 MiB'");
   const Words call = MoodyCall("eats", {"--chains", "1"});

@@ -87,6 +87,10 @@ TEST(GradientCheckTest, FindsATermThatIsLeftOutOfEither) {
   EXPECT_TRUE(CheckGradient(flat, position, 1)[0].wrong);
   EXPECT_TRUE(CheckGradient(blind, position, 1)[0].wrong);
   EXPECT_FALSE(CheckGradient(level, position, 1)[0].wrong);
+  Separable coarse([](double x) { return Single(-x * x); }, [](double) { return 0.0; });
+  Separable undefined([](double x) { return -x * x; }, [](double) { return NAN; });
+  EXPECT_TRUE(CheckGradient(coarse, position, 1)[0].wrong);
+  EXPECT_TRUE(CheckGradient(undefined, position, 1)[0].wrong);
 }
 
 TEST(GradientCheckTest, DoesNotJudgeAPointOnTheEdge) {

@@ -37,6 +37,8 @@ const HEADLINES = new Map([
   ["low_acceptance", "Low acceptance"],
   ["max_depth", "Trajectories cut short"],
   ["target_missed", "Target missed"],
+  ["stuck", "Stuck chains"],
+  ["undefined_draws", "Undefined draws"],
   ["wrong_gradient", "Wrong gradient"],
 ]);
 

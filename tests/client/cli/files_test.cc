@@ -28,7 +28,7 @@ class FilesTest : public testing::Test {
   }
 
   // Two chains, each of one warm-up draw and then two more.
-  static void Feed(const client::DrawSink& sink) {
+  static void Feed(const forms::DrawSink& sink) {
     Ok(sink.on_columns({.parameters = {"(a)", "r[x,y]"}, .statistics = {"lp__"}}));
     for (const int chain : {0, 1}) {
       Ok(sink.on_draws({chain, /*warmup=*/true, 0, 1, {9, 8}, {-7}}));

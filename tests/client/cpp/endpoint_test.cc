@@ -13,10 +13,11 @@ using ::testing::HasSubstr;
 
 TEST(EndpointTest, BareAddressMeansTlsExceptOnLoopback) {
   EXPECT_THAT(Ok(ParseEndpoint("stats.example.org:7450")),
-              FieldsAre("dns:///stats.example.org:7450", true, false));
+              FieldsAre("dns:///stats.example.org:7450", true, false, testing::_));
   for (const char* server :
        {"localhost:1", "LOCALHOST:1", "127.0.0.1:1", "127.9.9.9:1", "[::1]:1"}) {
-    EXPECT_THAT(Ok(ParseEndpoint(server)), FieldsAre(testing::_, false, true)) << server;
+    EXPECT_THAT(Ok(ParseEndpoint(server)), FieldsAre(testing::_, false, true, testing::_))
+        << server;
   }
 }
 
@@ -28,11 +29,13 @@ TEST(EndpointTest, HostThatOnlyLooksLikeLoopbackGetsTls) {
 
 TEST(EndpointTest, SchemeDecidesTlsAndTheDefaultPort) {
   EXPECT_THAT(Ok(ParseEndpoint("https://localhost:7450/")),
-              FieldsAre("dns:///localhost:7450", true, true));
+              FieldsAre("dns:///localhost:7450", true, true, testing::_));
   EXPECT_THAT(Ok(ParseEndpoint("http://example.org")),
-              FieldsAre("dns:///example.org:80", false, false));
-  EXPECT_THAT(Ok(ParseEndpoint("https://[::1]")), FieldsAre("dns:///[::1]:443", true, true));
-  EXPECT_THAT(Ok(ParseEndpoint("unix:/run/x.sock")), FieldsAre("unix:/run/x.sock", false, true));
+              FieldsAre("dns:///example.org:80", false, false, testing::_));
+  EXPECT_THAT(Ok(ParseEndpoint("https://[::1]")),
+              FieldsAre("dns:///[::1]:443", true, true, testing::_));
+  EXPECT_THAT(Ok(ParseEndpoint("unix:/run/x.sock")),
+              FieldsAre("unix:/run/x.sock", false, true, testing::_));
 }
 
 TEST(EndpointTest, RefusesWhatIsNoAddress) {

@@ -1,7 +1,7 @@
 // Follows a job by its events: through lost connections, and again if the job is extended.
 
 import { address, ApiError, parse, read } from "../api/client";
-import type { Block, Job, Progress, Summary } from "../api/types";
+import type { Block, Job, Progress } from "../api/types";
 import { drawCounts, hasEnded } from "../state";
 import { paced, poll } from "../timing";
 import { Draws, roomPerChain, thinning } from "./draws";
@@ -63,7 +63,8 @@ export class Feed {
       while (this.isCrowded(job)) this.stride *= 2;
       this.draws.thin(this.stride);
     }
-    const query = { params: this.names, thin: this.stride, stats: true, cursor: this.cursor };
+    const { names: params, stride: thin, cursor } = this;
+    const query = { params, thin, cursor, stats: true, summaries: "none" };
     const events = (this.events = new EventSource(address(`${this.path}/events`, query)));
     const on = (type: string, handle: (data: unknown, id: string) => void): void => {
       events.addEventListener(type, (event: MessageEvent<string>) => {
@@ -71,7 +72,7 @@ export class Feed {
       });
     };
     on("job", (data) => this.follower.onJob(data as Job));
-    on("summary", (data) => this.follower.onSummary(data as Summary));
+
     on("progress", (data) => {
       this.follower.onProgress(data as Progress);
       if (this.isCrowded(data as Progress)) this.open(data as Progress);

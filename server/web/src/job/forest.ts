@@ -11,8 +11,10 @@ export class Forest {
   private readonly ticks: number[] = [];
 
   constructor(parameters: Parameter[]) {
+    // The intercept is often so far from all else that it would squeeze them to dots.
+    const others = parameters.filter(({ name }) => name !== "(Intercept)");
     [this.low, this.high] = extent(
-      parameters.flatMap((p) => [p["q2.5"], p["q97.5"]]),
+      (others.length > 1 ? others : parameters).flatMap((p) => [p["q2.5"], p["q97.5"]]),
       0,
       0.06,
     );
@@ -35,6 +37,15 @@ export class Forest {
       const x = this.at(tick);
       return svg("line", { class: tick === 0 ? "zero" : "rule", x1: x, x2: x, y1: 0, y2: "100%" });
     });
+    const [isBelow, isAbove] = [
+      (parameter.q50 ?? NaN) < this.low,
+      (parameter.q50 ?? NaN) > this.high,
+    ];
+    if (isBelow || isAbove) {
+      const place = { x: isAbove ? "100%" : 0, y: "65%", "text-anchor": isAbove ? "end" : "start" };
+      const arrow = svg("text", place, isAbove ? "off the scale →" : "← off the scale");
+      return svg("svg", { class: "interval", "aria-hidden": "true" }, ...rules, arrow);
+    }
     const bar = (name: string, from: number | null, to: number | null): SVGElement | null =>
       from === null || to === null
         ? null
@@ -50,6 +61,7 @@ export class Forest {
   }
 
   private at(value: number): string {
-    return `${((100 * (value - this.low)) / (this.high - this.low)).toFixed(2)}%`;
+    const share = (value - this.low) / (this.high - this.low);
+    return `${(100 * Math.max(0, Math.min(share, 1))).toFixed(2)}%`;
   }
 }

@@ -26,6 +26,10 @@ export class LiveSource implements Source {
     return job;
   }
 
+  async names(limit: number): Promise<string[]> {
+    return (await this.read<{ parameters: string[] }>("/parameters", { limit })).parameters;
+  }
+
   summary({ search, order, skip, limit }: SummaryQuery): Promise<Summary> {
     const order_by = order ? order.column + (order.descending ? " desc" : "") : undefined;
     return this.read("/summary", { search, order_by, skip, limit, recent: true });

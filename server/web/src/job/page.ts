@@ -14,6 +14,8 @@ import { SummaryTable } from "./table";
 
 const FIRST_PLOTTED = 4;
 const MOST_PLOTTED = 12;
+const NAMES_CONSIDERED = 50;
+const FIGURES_MS = 700;
 
 /** Survives a change of page, so that a re-run shows the same parameters. */
 let lastChoice: { model: string; names: string[] } | null = null;
@@ -30,6 +32,9 @@ class JobPage {
   private readonly plots: Plots;
   private readonly feed: Spell;
   private readonly refreshTable: () => void;
+  private readonly refreshFigures: () => void;
+  /** Of the job as the last summary was asked for. */
+  private stamp = "";
 
   constructor(
     private job: Job,
@@ -49,8 +54,15 @@ class JobPage {
     });
     const heading = h("div.heading", this.title, this.actions?.element);
     this.parts = [heading, this.verdict, this.tiles, this.plots.element, this.table.element];
+    this.refreshFigures = paced(FIGURES_MS, signal, this.refreshTable);
     this.show(job);
-    this.refreshTable();
+    source.names(NAMES_CONSIDERED).then((names) => this.chooseFirst(names), fail);
+  }
+
+  private chooseFirst(listed: string[]): void {
+    const names = lastChoice?.model === this.job.model ? lastChoice.names : [];
+    const kept = names.filter((name) => listed.includes(name));
+    this.choose(kept.length > 0 ? kept : listed.slice(0, FIRST_PLOTTED));
   }
 
   private show(job: Job): void {
@@ -61,17 +73,14 @@ class JobPage {
     replace(this.tiles, ...figureTiles(job, this.summary, this.source.isLive));
     this.actions?.show(job);
     this.plots.showJob(job);
+    const stamp = job.state + drawCounts(job).join();
+    if (stamp !== this.stamp) (job.ended ? this.refreshTable : this.refreshFigures)();
+    this.stamp = stamp;
   }
 
   private async loadSummary(): Promise<void> {
     const query = this.table.query();
     const summary = (this.summary = await this.source.summary(query));
-    if (this.names.length === 0) {
-      const listed = summary.parameters.map(({ name }) => name);
-      const names = lastChoice?.model === this.job.model ? lastChoice.names : [];
-      const kept = names.filter((name) => listed.includes(name));
-      this.choose(kept.length > 0 ? kept : listed.slice(0, FIRST_PLOTTED));
-    }
     this.table.show(summary, query.skip, this.names);
     this.show(this.job);
   }
@@ -80,24 +89,20 @@ class JobPage {
     const others = this.names.filter((other) => other !== name);
     const names = others.length < this.names.length ? others : [...others, name];
     this.choose(names.length > 0 ? names.slice(-MOST_PLOTTED) : this.names);
-    this.table.showChoice(this.names);
     lastChoice = { model: this.job.model, names: this.names };
   }
 
   private choose(names: string[]): void {
     if (names.length === 0) return;
     this.names = names;
+    this.table.showChoice(names);
     this.plots.showNames(names, new Draws(this.job.chains.length));
-    const stamp = (summary: Summary): string => summary.state + drawCounts(summary).join();
     this.source.follow(
       this.job,
       names,
       {
         onJob: (job) => this.show(job),
         onProgress: (progress) => this.show({ ...this.job, ...progress }),
-        onSummary: (summary) => {
-          if (!this.summary || stamp(summary) !== stamp(this.summary)) this.refreshTable();
-        },
         onDraws: (draws) => this.plots.showDraws(draws),
         onFailure: this.fail,
       },

@@ -97,6 +97,7 @@ export class Plots {
     });
     this.body.ariaLabel = this.tab.title;
     this.hint.textContent = this.tab.hint;
+    this.chips.hidden = this.tab.isGeneral ?? false;
     this.spell.end();
     this.update = null;
     this.refresh();

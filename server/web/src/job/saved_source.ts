@@ -35,6 +35,12 @@ export class SavedSource implements Source {
     return Promise.resolve(this.contents.job);
   }
 
+  names(limit: number): Promise<string[]> {
+    return Promise.resolve(
+      this.contents.summary.parameters.slice(0, limit).map(({ name }) => name),
+    );
+  }
+
   summary(query: SummaryQuery): Promise<Summary> {
     const { summary } = this.contents;
     const sought = query.search.toLowerCase();

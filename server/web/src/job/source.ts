@@ -11,8 +11,6 @@ export interface SummaryQuery {
 export interface Follower {
   onJob(job: Job): void;
   onProgress(progress: Progress): void;
-  /** Of the followed parameters alone. */
-  onSummary(summary: Summary): void;
   /** All that have come, thinned to what a plot can show. */
   onDraws(draws: Draws): void;
   onFailure(error: unknown): void;
@@ -24,6 +22,8 @@ export interface Source {
   hasDrawsOf(name: string): boolean;
 
   job(): Promise<Job>;
+  /** The first few parameters. */
+  names(limit: number): Promise<string[]>;
   summary(query: SummaryQuery): Promise<Summary>;
   /** Until `signal` aborts. */
   follow(job: Job, names: string[], follower: Follower, signal: AbortSignal): void;

@@ -41,7 +41,7 @@ interface Content {
   paint?: (brush: Brush) => void;
 }
 
-const FONT = "11px system-ui, sans-serif";
+const FONT = "11px Inter, system-ui, sans-serif";
 
 function colourOf(name: string, alpha = 1): string {
   const hex = getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

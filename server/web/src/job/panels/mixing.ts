@@ -60,7 +60,7 @@ export const ranks: Tab = {
 export const autocorrelations: Tab = {
   key: "autocorrelation",
   title: "Autocorrelation",
-  hint: "How alike draws are that lie so far apart, among the latest. The sooner it falls to 0, the more each draw is worth.",
+  hint: "The sooner it falls to 0, the more each draw is worth.",
   pauseMs: 1500,
   build(setting) {
     const { charts, element } = gallery(setting, "Autocorrelation", "Lag");
@@ -90,6 +90,7 @@ export const autocorrelations: Tab = {
 export const energy: Tab = {
   key: "energy",
   title: "Energy",
+  isGeneral: true,
   hint: "If the changes are much narrower than the energies, a chain takes long to reach the tails.",
   pauseMs: 1500,
   build({ source, job: first, names, signal }) {

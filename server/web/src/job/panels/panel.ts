@@ -26,6 +26,8 @@ export interface Tab {
   title: string;
   /** How to read it. */
   hint: string;
+  /** It is about no parameter in particular. */
+  isGeneral?: boolean;
   /** The least time between updates. */
   pauseMs: number;
   build(setting: Setting): Panel;

@@ -35,6 +35,7 @@ function content(
 export const predictive: Tab = {
   key: "predictive",
   title: "Predictive check",
+  isGeneral: true,
   hint: "If the model suits the data, the observed responses look like those that it makes up.",
   pauseMs: 5000,
   build({ source, job, signal }) {

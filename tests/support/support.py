@@ -12,7 +12,7 @@ import numpy as np
 
 import hmcd
 
-ROOT = Path(__file__).resolve().parents[3]
+ROOT = Path(__file__).resolve().parents[2]
 HMCD = Path(os.environ["HMCD_PROGRAM"])
 WARPBREAKS = ROOT / "examples/data/warpbreaks.csv"
 SLEEPSTUDY = ROOT / "examples/data/sleepstudy.csv"
@@ -34,14 +34,15 @@ class Server:
         command = [HMCD, "--state", self.state, "--listen", self.address, *self.options]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
         with self.process.stdout as output:
-            self.address = re.search(r"grpc=(\S+)", output.readline())[1]
+            self.ports = dict(re.findall(r"(\w+)=(\S+)", output.readline()))
+        self.address = self.ports["grpc"]
 
     def kill(self):
         self.process.kill()
         self.process.wait()
 
-    def token(self, user):
-        return run(HMCD, "token", "add", user, "--state", self.state).strip()
+    def token(self, user, *options):
+        return run(HMCD, "token", "add", user, *options, "--state", self.state).strip()
 
     def connect(self, user="analyst", **options):
         return hmcd.connect(self.address, token=self.token(user), **options)

@@ -3,6 +3,7 @@ import os
 import pytest
 
 import hmcd
+from gateway import Lab
 from support import BREAKS, SLEEP, SLEEPSTUDY, WARPBREAKS, Server, stop_server
 
 
@@ -33,6 +34,24 @@ def new_server(tmp_path):
     yield start
     for server in servers:
         server.kill()
+
+
+@pytest.fixture
+def new_lab(tmp_path):
+    labs = []
+
+    def start(*options):
+        labs.append(Lab(tmp_path / f"lab{len(labs)}", *options))
+        return labs[-1]
+
+    yield start
+    for lab in labs:
+        lab.stop()
+
+
+@pytest.fixture
+def lab(new_lab):
+    return new_lab()
 
 
 @pytest.fixture

@@ -1,0 +1,206 @@
+"""The dashboard, in Chromium against the real server."""
+
+import json
+import math
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from pages import TABS, await_plot, await_true, drop, expect_state, press, summary_rows, traced
+from support import BREAKS, SLEEP, SLEEPSTUDY, WARPBREAKS
+
+LONG = {"draws": 1_000_000, "thin": 100, "chains": 2}
+RECORD_EVENTS = """
+window.blocks = [];
+window.EventSource = class extends EventSource {
+  constructor(url) {
+    super(url);
+    this.addEventListener("draws", ({ data }) => blocks.push(JSON.parse(data)));
+  }
+};
+"""
+
+
+def test_from_a_dropped_csv_to_the_numbers_of_hmc(lab, visit):
+    page = visit()
+    page.get_by_role("link", name="Start a fit").click()
+    drop(page, "breaks.csv", WARPBREAKS.read_text())
+    expect(page.locator(".columns tbody tr")).to_have_text([re.compile("breaks.*10 to 70"), re.compile("wool.*2 levels"), re.compile("3 levels")])
+    formula = page.get_by_label("Formula")
+    formula.press_sequentially("breaks ~ wol")
+    expect(page.locator(".outcome")).to_contain_text('did you mean "wool"')
+    formula.press("Backspace")
+    formula.press_sequentially("ol * ")
+    press(page, "tension")
+    expect(formula).to_have_value(BREAKS)
+    expect(page.locator(".priors")).to_contain_text("woolB:tensionM")
+    press(page, "Run")
+    expect(page.locator(".callout")).to_contain_text("No sign of trouble.")
+
+    job = page.url.rpartition("/")[2]
+    printed = [line.split()[:8] for line in lab.hmc("summary", job).splitlines()[4:]]
+    assert len(printed) == 7
+    assert summary_rows(page) == printed
+    for tab in TABS[:-1]:
+        await_plot(page, tab)
+
+
+def test_an_example_runs_by_keyboard_alone(visit):
+    page = visit()
+
+    def reach(name):
+        while not page.evaluate("document.activeElement.matches('a, button') ? document.activeElement.textContent : ''").startswith(name):
+            page.keyboard.press("Tab")
+
+    for name in ("New fit", "Sleep and"):
+        reach(name)
+        page.keyboard.press("Enter")
+    expect(page.locator(".priors")).to_contain_text("sd_Subject__Days")
+    page.keyboard.press("Enter")
+    expect_state(page, "succeeded")
+    reach("Traces")
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_role("img", name="Ranks of Days")).to_be_visible()
+
+
+def test_traces_grow_and_recover_from_a_restart_with_no_draw_twice(lab, visit, errors):
+    job = lab.submit(**LONG)
+    page = visit(job)
+    page.add_init_script(RECORD_EVENTS)
+    page.reload()
+
+    def await_growth():
+        newest = "Math.min(...[1, 2].map(c => blocks.findLast(b => b.chain == c)?.iterations.at(-1) ?? 0))"
+        before, drawn = page.evaluate(newest), traced(page)
+        await_true(page, lambda: page.evaluate(newest) > before and traced(page) != drawn)
+
+    await_growth()
+    assert errors == []
+    lab.kill()
+    expect(page.locator(".banner")).to_contain_text("doesn't answer")
+    lab.start()
+    await_growth()
+    expect(page.locator(".banner")).to_be_empty()
+    expect(page.locator(".traces .legend")).to_contain_text("One draw in")
+    press(page, "Cancel")
+    expect_state(page, "cancelled")
+
+    lengths = [chain["draws"] for chain in lab.json("GET", f"/v1/jobs/{job}")["chains"]]
+
+    def expected():
+        stride = int(page.locator(".traces").get_attribute("data-stride"))
+        return [math.ceil(length / stride) for length in lengths]
+
+    await_true(page, lambda: all(map(int.__ge__, traced(page), expected())))
+    assert traced(page) == expected()
+    sent = [(block["chain"], i) for block in page.evaluate("blocks") for i in block["iterations"]]
+    assert len(sent) == len(set(sent))
+    errors[:] = [error for error in errors if "net::ERR_" not in error]
+
+
+def test_the_summary_is_searched_sorted_and_paged(lab, visit):
+    job = lab.fit(formula=SLEEP, data=SLEEPSTUDY.read_text())
+    rows = json.loads(lab.hmc("summary", job, "--json"))["parameters"]
+    page = visit(job)
+    names = page.locator(".summary tbody th")
+    press(page, "Next")
+    expect(names).to_have_text([row["name"] for row in rows[25:]])
+    page.get_by_label("Search the parameters").fill(",days")
+    press(page, "Mean")
+    days = sorted((row for row in rows if ",Days" in row["name"]), key=lambda row: row["mean"])
+    expect(names).to_have_text([row["name"] for row in days])
+    page.get_by_role("checkbox", name=days[0]["name"]).check()
+    expect(page.get_by_role("img", name=f"Traces of {days[0]['name']}")).to_be_visible()
+
+
+def test_warnings_come_first_and_divergences_are_marked(lab, visit):
+    job = lab.fit(formula=None, data=None, model="funnel")
+    summary = lab.json("GET", f"/v1/jobs/{job}/summary")
+    page = visit()
+    expect(page.locator(".health")).to_contain_text("Divergences")
+    page.get_by_role("link", name="funnel").click()
+    expect(page.locator(".callout")).to_have_count(len(summary["warnings"]))
+    await_plot(page, "Pairs")
+    count = sum(chain["divergences"] for chain in summary["chains"])
+    expect(page.locator(".legend li").last).to_have_text(f"{count} divergences")
+
+
+def test_the_buttons_extend_share_download_and_delete(lab, visit, errors):
+    job = lab.fit(draws=100)
+    lab.token_of("reader")
+    page = visit(job)
+    press(page, "Extend")
+    page.get_by_label("More draws").fill("50")
+    press(page, "Extend")
+    await_true(page, lambda: traced(page) == [150] * 4)
+
+    press(page, "Share")
+    page.get_by_label("Readers").fill("reader")
+    press(page, "Save")
+    expect(page.locator("dialog")).to_have_count(0)
+    reader = visit(job, user="reader")
+    await_plot(reader, "Traces")
+    expect(reader.locator(".heading .buttons button:visible")).to_have_text(["Download"])
+
+    press(reader, "Download")
+    with reader.expect_download() as download:
+        reader.get_by_role("link", name="Draws").click()
+    assert download.value.path().read_text() == lab.hmc("draws", job)
+
+    press(page, "Delete")
+    press(page, "Delete")
+    expect(page.locator(".empty")).to_contain_text("No jobs yet")
+    expect(reader.locator(".empty")).to_contain_text("There is no such job")
+    errors[:] = [error for error in errors if "404" not in error]
+
+
+def test_a_rerun_shows_trajectories_that_diverge_at_too_long_a_step(lab, visit):
+    page = visit(lab.fit())
+    page.get_by_role("tab", name="Trajectories").click()
+    page.get_by_label("Steps L").fill("12")
+    press(page, "Run with HMC")
+    expect(page.locator(".story")).to_contain_text("iteration 1: 12 steps")
+    await_plot(page, "Trajectories")
+    assert all(c["accept_rate"] > 0.8 for c in lab.json("GET", "/v1/jobs/last/summary")["chains"])
+    press(page, "Play")
+    expect(page.locator(".story")).to_contain_text("iteration 2")
+    page.get_by_label("Step size").fill("3")
+    press(page, "Run with HMC")
+    expect(page.locator(".story")).to_contain_text("It diverged")
+
+
+def test_a_report_opens_offline_with_the_same_numbers_and_plots(lab, visit, new_page, tmp_path):
+    job = lab.fit(draws=3000, sampler="nuts", record_trajectories=True, seed=2**64 - 1)
+    lab.hmc("report", job, "-o", tmp_path / "fit.html")
+    live, saved = visit(job), new_page((tmp_path / "fit.html").as_uri(), offline=True)
+    for page in (live, saved):
+        press(page, "R-hat")
+        expect(page.locator(".facts")).to_contain_text(f"seed {2**64 - 1}")
+        for tab in TABS:
+            await_plot(page, tab)
+    assert summary_rows(saved) == summary_rows(live)
+    expect(saved.get_by_role("button", name="Extend")).to_have_count(0)
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_phone_needs_no_scrolling_sideways(lab, visit, scheme):
+    job = lab.fit(formula=SLEEP, data=SLEEPSTUDY.read_text(), name="x" * 200, record_trajectories=2)
+    page = visit(job, viewport={"width": 360, "height": 700}, color_scheme=scheme)
+    width = "document.documentElement.scrollWidth"
+    for tab in TABS:
+        await_plot(page, tab)
+        assert page.evaluate(width) == 360, tab
+    for link, shown in (("Jobs", ".health"), ("New fit", ".drop")):
+        page.get_by_role("link", name=link).first.click()
+        expect(page.locator(shown)).to_be_visible()
+        assert page.evaluate(width) == 360, link
+    expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+    press(page, "Light or dark")
+    expect(page.locator("html")).not_to_have_attribute("data-theme", scheme)
+
+
+def test_a_failed_job_says_why(lab, visit):
+    page = visit(lab.fit(sampler="hmc", step_size=1, init=[0] * 6 + [-1e6]))
+    expect(page.locator(".callout")).to_contain_text("not finite")
+    expect(page.locator(".panel")).to_contain_text("Too few draws")
