@@ -200,13 +200,14 @@ void Connection::Offload(std::function<void()> work, Step next) {
   ++timer_serial_;
   timer_.cancel();
   const std::string credential = request_.Header("authorization") + request_.Header("cookie");
-  harbour_.dispatcher.Post(credential, [self = shared_from_this(), work = std::move(work), next,
-                                        pending = asio::make_work_guard(harbour_.io)]() mutable {
-    work();
-    asio::post(pending.get_executor(), [back = std::move(self), next] {
-      if (!back->closed_) (*back.*next)();
-    });
-  });
+  (response_.may_wait ? harbour_.for_events : harbour_.dispatcher)
+      .Post(credential, [self = shared_from_this(), work = std::move(work), next,
+                         pending = asio::make_work_guard(harbour_.io)]() mutable {
+        work();
+        asio::post(pending.get_executor(), [back = std::move(self), next] {
+          if (!back->closed_) (*back.*next)();
+        });
+      });
 }
 
 void Connection::After(seconds time, Step next) {

@@ -22,6 +22,7 @@ class Connection;
 struct Harbour {
   const Handler handler;
   jobs::Dispatcher& dispatcher;
+  jobs::Dispatcher& for_events;  // So that no request queues behind news for many watchers.
   std::list<Connection*> connections = {};  // The one that has longest been idle comes first.
   boost::asio::io_context io{/*concurrency_hint=*/1};
 };

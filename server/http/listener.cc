@@ -21,7 +21,7 @@ constexpr size_t kMostConnections = 2048;
 }  // namespace
 
 struct Listener::Parts {
-  explicit Parts(Handler handler) : harbour{std::move(handler), dispatcher} {}
+  explicit Parts(Handler handler) : harbour{std::move(handler), dispatcher, for_events} {}
 
   // Throws if it can't.
   void Open(const Options& options) {
@@ -62,6 +62,7 @@ struct Listener::Parts {
   }
 
   jobs::Dispatcher dispatcher;
+  jobs::Dispatcher for_events;
   TransportMaker make_transport;
   Harbour harbour;
   tcp::acceptor acceptor{harbour.io};
@@ -97,6 +98,7 @@ Listener::~Listener() {
   });
   parts.thread.join();
   parts.dispatcher.Drain();
+  parts.for_events.Drain();
 }
 
 int Listener::port() const { return parts_->port; }

@@ -28,6 +28,7 @@ function icon(name: string, ...shapes: SVGElement[]): SVGElement {
 export function topBar(...items: HTMLElement[]): HTMLElement {
   applyTheme();
   prefersDark.addEventListener("change", () => applyTheme());
+  addEventListener("beforeprint", () => Chart.repaintAll());
   const logo = icon(
     "logo",
     svg("rect", { width: 24, height: 24, rx: 6 }),

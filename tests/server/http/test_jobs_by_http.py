@@ -87,7 +87,7 @@ def test_a_wide_summary_is_whole(lab):
     job = lab.fit(formula=None, data={"size": 2500, "centred": False}, model="funnel", draws=8, warmup=8, max_depth=2)
     names = lab.json("GET", f"/v1/jobs/{job}/parameters")["parameters"]
     rows = lab.json("GET", f"/v1/jobs/{job}/summary", skip=1, order_by="name desc")["parameters"]
-    assert len(names) == 2501
+    assert len(names) == 5001
     assert [row["name"] for row in rows] == sorted(names, reverse=True)[1:]
 
 

@@ -4,7 +4,7 @@ import { ApiError, messageOf } from "../api/client";
 import type { Job } from "../api/types";
 import { button, emptyState, h, prose, replace } from "../dom";
 import { drawCounts, hasEnded } from "../state";
-import { paced, Spell } from "../timing";
+import { paced, sleep, Spell } from "../timing";
 import type { Draws } from "./draws";
 import { autocorrelations, energy, ranks } from "./panels/mixing";
 import { pairs } from "./panels/pairs";
@@ -128,7 +128,7 @@ export class Plots {
     this.body.replaceChildren(panel.element);
     return paced(this.tab.pauseMs, signal, async () => {
       // The other chains' first blocks are close behind.
-      await new Promise(requestAnimationFrame);
+      await sleep(20, signal);
       try {
         if (this.draws && this.job) await panel.update(this.draws, this.job);
       } catch (error) {

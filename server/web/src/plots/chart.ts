@@ -56,8 +56,10 @@ function tickLabels(_plot: uPlot, ticks: number[]): string[] {
   const step = Math.abs((ticks[1] ?? 0) - (ticks[0] ?? 0));
   return ticks.map((tick) => {
     const digits = Math.ceil(Math.log10(Math.abs(tick) / step + 1)) + 2;
-    const text = brief(Math.abs(tick) < step / 1e6 ? 0 : tick, Math.min(digits || 3, 15));
-    return text.replace(/^(-?\d+)000000$/, "$1M").replace(/^(-?\d{2,})000$/, "$1k");
+    const write = (value: number): string => brief(value, Math.min(digits || 3, 15));
+    if (Math.abs(tick) < step / 1e6) return "0";
+    if (step >= 1e5 && step < 1e9) return `${write(tick / 1e6)}M`;
+    return step >= 2000 && step < 1e5 ? `${write(tick / 1000)}k` : write(tick);
   });
 }
 
@@ -114,6 +116,8 @@ export class Chart {
   private plot: uPlot | null = null;
   private content: Content = {};
   private styles = "";
+  private isInView = true;
+  private isStale = false;
 
   constructor(
     private readonly options: Options,
@@ -121,29 +125,41 @@ export class Chart {
   ) {
     this.element = h("div.chart", { role: "img", "aria-label": options.label });
     this.element.style.height = `${options.height}px`;
-    const observer = new ResizeObserver(() => this.draw());
-    observer.observe(this.element);
+    const onResize = (): void => {
+      if (this.plot?.width !== this.element.clientWidth) this.draw();
+    };
+    const onScroll = (entries: IntersectionObserverEntry[]): void => {
+      this.isInView = entries.at(-1)?.isIntersecting ?? true;
+      if (this.isInView && this.isStale) this.draw();
+    };
+    const observers = [new ResizeObserver(onResize), new IntersectionObserver(onScroll)];
+    for (const observer of observers) observer.observe(this.element);
     Chart.all.add(this);
     signal.addEventListener("abort", () => {
-      observer.disconnect();
+      for (const observer of observers) observer.disconnect();
       this.plot?.destroy();
       Chart.all.delete(this);
     });
   }
 
   static repaintAll(): void {
-    for (const chart of Chart.all) chart.plot?.redraw(true, true);
+    for (const chart of Chart.all) {
+      if (chart.isStale) chart.draw();
+      chart.plot?.redraw(true, true);
+    }
   }
 
   show(content: Content): this {
     this.content = content;
-    this.draw();
+    this.isStale = true;
+    if (this.isInView || !this.plot) this.draw();
     return this;
   }
 
   private draw(): void {
     const size = { width: this.element.clientWidth, height: this.options.height };
     if (size.width === 0 || !Chart.all.has(this)) return;
+    this.isStale = false;
     const { x = this.content.xRange ?? [], lines = [] } = this.content;
     const data: uPlot.AlignedData = [x, ...lines.map(({ y }) => x.map((_, i) => y[i] ?? null))];
     if (lines.length === 0) data.push(this.content.yRange ?? []);

@@ -10,7 +10,7 @@ export const traces: Tab = {
   key: "traces",
   title: "Traces",
   hint: "Chains that mix well overlap in one even band, and their densities agree.",
-  pauseMs: 120,
+  pauseMs: 200,
   build({ job: first, names, signal }) {
     const rows = names.map((name) => ({
       name,

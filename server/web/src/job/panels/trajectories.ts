@@ -1,6 +1,6 @@
 // Recorded leapfrog trajectories over the draws of two parameters, with the energy along them.
 
-import type { Trajectory } from "../../api/types";
+import type { Job, Trajectory } from "../../api/types";
 import { button, emptyState, field, h, replace, select } from "../../dom";
 import { brief, counted, type Figure } from "../../format";
 import { Chart, type Brush } from "../../plots/chart";
@@ -11,6 +11,19 @@ import { rerunForm } from "./rerun";
 
 const PATH = { colour: "chain-2", width: 2 };
 const TURN_MS = 1400;
+
+/** The draws of the job that re-runs began from, since a poor re-run has no cloud of its own. */
+let backdrop: { model: string; draws: Draws } | null = null;
+
+function cloudFor(job: Job, draws: Draws, names: string[]): Draws {
+  if (job.sampling.step_size.length === 0) backdrop = { model: modelOf(job), draws };
+  const kept = backdrop?.model === modelOf(job) ? backdrop.draws : draws;
+  return names.every((name) => kept.of(name).flat().length > 0) ? kept : draws;
+}
+
+function modelOf(job: Job): string {
+  return JSON.stringify([job.model, job.data_name, job.seed]);
+}
 
 function column(trajectory: Trajectory, name: string): Figure[] {
   return Object.hasOwn(trajectory.values, name) ? (trajectory.values[name] ?? []) : [];
@@ -84,14 +97,16 @@ function viewer({ source, names, signal }: Setting): Panel {
     if (!path || !cloud) return;
     const count = Math.ceil(share * path.steps.length);
     const [xs, ys] = [cloud.of(across.value).flat(), cloud.of(up.value).flat()];
+    const [pathXs, pathYs] = [column(path, across.value), column(path, up.value)];
+    const start = path.steps.indexOf(0);
     const errors = energyErrors(path);
     replace(caption, story(path));
     map.show({
-      xRange: extent(xs, 0, 0.15),
-      yRange: extent(ys, 0, 0.15),
+      xRange: extent([...xs, pathXs[start] ?? null], 0, 0.15),
+      yRange: extent([...ys, pathYs[start] ?? null], 0, 0.15),
       paint(brush) {
         brush.marks(xs, ys, { colour: "chain-1", alpha: 0.18, width: 1.8 });
-        paintPath(brush, path, column(path, across.value), column(path, up.value), count);
+        paintPath(brush, path, pathXs, pathYs, count);
       },
     });
     ledger.show({
@@ -162,6 +177,9 @@ export const trajectories: Tab = {
     const panel = recorded
       ? viewer(setting)
       : still(emptyState("This job recorded no trajectories", advice));
-    return { ...panel, element: h("div.stack", panel.element, mayRerun && rerunForm(job)) };
+    return {
+      element: h("div.stack", panel.element, mayRerun && rerunForm(job)),
+      update: (draws, now) => panel.update(cloudFor(now, draws, setting.names), now),
+    };
   },
 };
