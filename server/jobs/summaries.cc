@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "base/version.h"
 #include "server/diagnostics/warnings.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -25,6 +27,9 @@ constexpr int kPausePerCost = 9;
 constexpr double kBytesPerDraw = 100;  // Of one parameter, for its ranks and transforms.
 // Longer ones are summarised one at a time, and not for watchers.
 constexpr size_t kLongColumn = 4 << 20;
+// The summary of so many takes longer to compute than to store.
+constexpr size_t kKeptValues = 2 << 20;
+constexpr size_t kFigures = sizeof(ParameterSummary) / sizeof(double);
 
 Tuning TuningOf(const v1::Sampling& sampling) {
   const bool by_hand = IsHandTuned(sampling);
@@ -60,6 +65,26 @@ absl::Status AddParameters(store::Store& store, Lane& lane, const Job& job, Summ
   if (length <= kLongColumn) return lane.ForEach(items, summarize);
   for (size_t item = 0; item < items; ++item) HMCD_RETURN_IF_ERROR(summarize(item));
   return absl::OkStatus();
+}
+
+// Another version may have corrected a figure.
+std::string BasisOf(const Summary& summary) {
+  return absl::StrCat(summary.overview.draws(), " ", std::string(Version()));
+}
+
+// A failure of either only costs time.
+void Keep(store::Store& store, const Job& job, const Summary& summary) {
+  std::vector<double> numbers(summary.parameters.size() * kFigures);
+  std::memcpy(numbers.data(), summary.parameters.data(), std::span(numbers).size_bytes());
+  store.KeepSummary(job.serial(), BasisOf(summary), numbers).IgnoreError();
+}
+
+bool Recall(store::Store& store, const Job& job, Summary& summary) {
+  const auto numbers = store.ReadSummary(job.serial(), BasisOf(summary));
+  if (!numbers.ok() || numbers->size() != job.names().size() * kFigures) return false;
+  summary.parameters.resize(job.names().size());
+  std::memcpy(summary.parameters.data(), numbers->data(), std::span(*numbers).size_bytes());
+  return true;
 }
 
 absl::Status AddChains(store::Store& store, const Job& job, Summary& summary) {
@@ -231,10 +256,15 @@ absl::Status Summaries::Refresh(const Job& job, const Snapshot& snapshot, int64_
   const Clock::time_point start = Clock::now();
   auto summary = std::make_shared<Summary>(Summary{snapshot, {}, {}});
   summary->overview.set_draws(draws);
-  if (latest_ != nullptr && latest_->overview.draws() == draws) {
-    summary->parameters = latest_->parameters;
-  } else {
-    HMCD_RETURN_IF_ERROR(AddParameters(store_, lane_, job, *summary));
+  const bool worth_keeping =
+      snapshot.ended() && draws * snapshot.chains->size() * job.names().size() >= kKeptValues;
+  if (!worth_keeping || !Recall(store_, job, *summary)) {
+    if (latest_ != nullptr && latest_->overview.draws() == draws) {
+      summary->parameters = latest_->parameters;
+    } else {
+      HMCD_RETURN_IF_ERROR(AddParameters(store_, lane_, job, *summary));
+    }
+    if (worth_keeping) Keep(store_, job, *summary);
   }
   HMCD_RETURN_IF_ERROR(AddChains(store_, job, *summary));
   AddVerdict(job, *summary);

@@ -117,6 +117,13 @@ constexpr const char* kMigrations[] = {R"(
     numbers BLOB NOT NULL,
     PRIMARY KEY (block, tile)) STRICT;
 
+  -- What would take long to compute again, for a job that has ended. It may be dropped at any time.
+  CREATE TABLE summaries (
+    job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+    basis TEXT NOT NULL,  -- the draws and the version that it comes from
+    checksum INTEGER NOT NULL,
+    numbers BLOB NOT NULL) STRICT;
+
   CREATE TABLE trajectories (
     job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
     chain INTEGER NOT NULL,

@@ -108,6 +108,11 @@ class Store {
   absl::StatusOr<std::optional<TrajectoryRecord>> NextTrajectory(Serial serial, int32_t chain,
                                                                  int64_t iteration);
 
+  // A job has one, which is found only by the same `basis`. Empty if there is none.
+  absl::Status KeepSummary(Serial serial, const std::string& basis,
+                           std::span<const double> numbers);
+  absl::StatusOr<std::vector<double>> ReadSummary(Serial serial, const std::string& basis);
+
  private:
   using Work = std::function<absl::Status(Database&)>;
 

@@ -102,6 +102,30 @@ absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) 
   return checkpoint;
 }
 
+absl::Status Store::KeepSummary(Serial serial, const std::string& basis,
+                                std::span<const double> numbers) {
+  HMCD_RETURN_IF_ERROR(CheckRoomFor(static_cast<int64_t>(numbers.size_bytes())));
+  const Blob blob = AsBlob(numbers);
+  return Write([&](Database& database) {
+    return database.Run("REPLACE INTO summaries VALUES (?, ?, ?, ?)",
+                        {Key(serial), basis, Checksum(blob, {Key(serial)}), blob});
+  });
+}
+
+absl::StatusOr<std::vector<double>> Store::ReadSummary(Serial serial, const std::string& basis) {
+  std::vector<double> numbers;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    return database.Run("SELECT checksum, numbers FROM summaries WHERE job = ? AND basis = ?",
+                        {Key(serial), basis}, [&](const Row& row) {
+                          HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes,
+                                                Verified(row, {Key(serial)}, "a summary"));
+                          numbers = AsNumbers(bytes);
+                          return absl::OkStatus();
+                        });
+  }));
+  return numbers;
+}
+
 absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const size_t> columns,
                                 RowRange rows, double* target, size_t spacing) {
   if (cache_.Read(serial, chain, columns, rows, target, spacing)) return absl::OkStatus();

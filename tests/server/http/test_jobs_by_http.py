@@ -1,8 +1,10 @@
 """Submitting and reading jobs, against what hmc gives."""
 
+import contextlib
 import json
 import os
 import re
+import sqlite3
 import subprocess
 
 import pytest
@@ -89,6 +91,18 @@ def test_a_wide_summary_is_whole(lab):
     rows = lab.json("GET", f"/v1/jobs/{job}/summary", skip=1, order_by="name desc")["parameters"]
     assert len(names) == 5001
     assert [row["name"] for row in rows] == sorted(names, reverse=True)[1:]
+
+
+def test_a_long_summary_is_kept_until_the_job_is_extended(lab):
+    path = f"/v1/jobs/{lab.fit(draws=80_000)}"
+    computed = lab.json("GET", path + "/summary")
+    lab.kill()
+    with contextlib.closing(sqlite3.connect(lab.state / "hmcd.db")) as store:
+        assert store.execute("SELECT count(*) FROM summaries").fetchone() == (1,)
+    lab.start()
+    assert lab.json("GET", path + "/summary") == computed
+    lab.hmc("extend", "last", "--draws", 10)
+    assert lab.json("GET", path + "/summary")["parameters"] != computed["parameters"]
 
 
 def test_a_job_from_another_has_its_model_data_and_seed(lab):

@@ -148,6 +148,16 @@ TEST_F(StoreTest, ReportsADamagedTileAndStillReadsTheOthers) {
   EXPECT_THAT(Ok(Read(job, 0, {3}, {9, 1})), ElementsAre(Cell(0, 9, 3)));
 }
 
+TEST_F(StoreTest, GivesASummaryOnlyForItsBasisAndOnlyWhole) {
+  const Serial job = Ok(AddJob("a"));
+  Ok(store_->KeepSummary(job, "old", std::vector{1.0}));
+  Ok(store_->KeepSummary(job, "new", std::vector{2.0, 3.0}));
+  EXPECT_THAT(Ok(store_->ReadSummary(job, "old")), IsEmpty());
+  EXPECT_THAT(Ok(store_->ReadSummary(job, "new")), ElementsAre(2, 3));
+  Tamper("UPDATE summaries SET numbers = zeroblob(16)");
+  EXPECT_TRUE(absl::IsDataLoss(store_->ReadSummary(job, "new").status()));
+}
+
 TEST_F(StoreTest, ReportsALostBlockAndDamagedCheckpointsAndData) {
   const Serial job = Ok(AddJob("a"));
   for (const int64_t first : {0, 5, 10}) Ok(AddSlice(job, Slice(0, first, 5)));
