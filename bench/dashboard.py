@@ -31,7 +31,8 @@ WIDE = "y ~ service + factor(lectage) + factor(studage) + (1 | s) + (1 | d) + (1
 PAINTED = """new Promise(resolve => {
   const whole = () => document.querySelector(".traces")?.dataset.draws?.split(",").every(n => n > 0)
     && document.querySelector(".summary tbody tr");
-  const look = () => whole() ? requestAnimationFrame(() => resolve(performance.now())) : requestAnimationFrame(look);
+  const done = () => resolve(performance.now());
+  const look = () => requestAnimationFrame(whole() ? done : look);
   look();
 })"""
 # The times between frames, while the page scrolls up and down for three seconds.
@@ -55,7 +56,9 @@ class Server:
 
     def start(self) -> None:
         command = [HMCD, "--state", self.state, "--http", "127.0.0.1:0", "--no-auth"]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        )
         assert self.process.stdout is not None
         self.address = self.process.stdout.readline().split("=")[1].strip()
 
@@ -102,7 +105,8 @@ def time_page(browser: Any, server: Server, title: str, job: str) -> None:
     painted, fetched = map(statistics.median, zip(*warm, strict=True))
     print(
         f"{title:22}{painted:8.0f}{statistics.median(cold):15.0f}{fetched / 1000:9.0f}"
-        f"{statistics.median(frames):14.0f}{statistics.quantiles(frames, n=20)[-1]:6.0f}{max(frames):9.0f}"
+        f"{statistics.median(frames):14.0f}{statistics.quantiles(frames, n=20)[-1]:6.0f}"
+        f"{max(frames):9.0f}"
     )
 
 
@@ -114,7 +118,9 @@ def watching(server: Server, job: str) -> Iterator[None]:
     with selectors.DefaultSelector() as selector, contextlib.ExitStack() as stack:
         for _ in range(STREAMS):
             stream = stack.enter_context(socket.create_connection((host, int(port))))
-            stream.sendall(f"GET /v1/jobs/{job}/events?thin=10 HTTP/1.1\r\nHost: {host}\r\n\r\n".encode())
+            stream.sendall(
+                f"GET /v1/jobs/{job}/events?thin=10 HTTP/1.1\r\nHost: {host}\r\n\r\n".encode()
+            )
             assert stream.recv(12) == b"HTTP/1.1 200"
             selector.register(stream, selectors.EVENT_READ)
 
@@ -132,7 +138,9 @@ def watching(server: Server, job: str) -> Iterator[None]:
 
 
 def time_submissions(server: Server) -> list[float]:
-    body = json.dumps({"formula": "breaks ~ wool * tension", "data": (DATA / "warpbreaks.csv").read_text()})
+    body = json.dumps(
+        {"formula": "breaks ~ wool * tension", "data": (DATA / "warpbreaks.csv").read_text()}
+    )
     times = []
     for _ in range(SUBMISSIONS):
         time.sleep(0.1)
@@ -150,8 +158,9 @@ def compare_submissions(server: Server) -> None:
     alone += time_submissions(server)
     print("\nPOST /v1/jobs while another job fills the threads, in milliseconds")
     for title, times in (("no stream", alone), (f"{STREAMS} streams", watched)):
-        ratio = statistics.median(times) / statistics.median(alone)
-        print(f"{title:12} median {statistics.median(times):5.1f} ({ratio:.2f}×), longest {max(times):5.1f}")
+        median = statistics.median(times)
+        ratio = median / statistics.median(alone)
+        print(f"{title:12} median {median:5.1f} ({ratio:.2f}×), longest {max(times):5.1f}")
 
 
 def main() -> None:
@@ -160,7 +169,9 @@ def main() -> None:
         server = Server(state)
         try:
             print(f"Milliseconds to paint, medians of {RUNS}; and of a frame while the job runs on")
-            print("job                    painted  after restart  kB sent  median frame   95%  longest")
+            print(
+                "job                    painted  after restart  kB sent         frame   95%  longest"
+            )
             breaks = "warpbreaks.csv", "breaks ~ wool * tension"
             time_page(browser, server, "warpbreaks", server.submit(*breaks))
             time_page(browser, server, "4,114 group effects", server.submit("insteval.csv", WIDE))

@@ -115,6 +115,7 @@ Json Job(const v1::Job& job) {
   json["name"] = TextOrNull(job.display_name());
   json["model"] = ModelName(job);
   json["family"] = spec.has_regression() ? Json(FamilyName(spec.regression().family())) : Json();
+  json["prior_only"] = spec.regression().prior_only();
   json["hosted"] = spec.has_hosted_model();
   json["data_name"] = TextOrNull(spec.data().display_name());
   json["response"] = TextOrNull(job.response());

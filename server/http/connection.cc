@@ -129,7 +129,12 @@ void Connection::MakePiece() {
 void Connection::SendPiece() {
   if (const std::string piece = std::exchange(piece_, {}); !piece.empty())
     return Write(in_chunks_ ? Chunk(piece) : piece, &Connection::SendPiece);
-  if (!step_.ok()) return Close();
+  if (!step_.ok()) {
+    // Without chunks, only a reset tells the client that the body is not whole.
+    error_code ignored;
+    if (!in_chunks_) transport_->socket().set_option(Socket::linger(true, 0), ignored);
+    return Close();
+  }
   if (*step_ == jobs::Step::kEnd) return Write(in_chunks_ ? Chunk("") : "", &Connection::Finish);
   if (*step_ != jobs::Step::kWait || woken_) return Pump();
   waiting_ = true;
@@ -199,7 +204,8 @@ void Connection::WriteRest(Step next) {
 void Connection::Offload(std::function<void()> work, Step next) {
   ++timer_serial_;
   timer_.cancel();
-  const std::string credential = request_.Header("authorization") + request_.Header("cookie");
+  const std::string credential =
+      request_.Header(request_.headers.contains("authorization") ? "authorization" : "cookie");
   (response_.may_wait ? harbour_.for_events : harbour_.dispatcher)
       .Post(credential, [self = shared_from_this(), work = std::move(work), next,
                          pending = asio::make_work_guard(harbour_.io)]() mutable {

@@ -19,6 +19,7 @@ using Clock = std::chrono::steady_clock;
 using Sender = Origins::Sender;
 
 constexpr size_t kMostJsonBytes = 4 << 20;
+constexpr int64_t kMostStreamsPerUser = 512;  // A quarter of the connections.
 constexpr char kPolicy[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -156,11 +157,27 @@ absl::StatusOr<Reply> Gateway::Admit(const Request& request, jobs::Waker waker,
     HMCD_ASSIGN_OR_RETURN(call.arguments, ParseQuery(request.query, route.query));
     call.last_event_id = request.Header("last-event-id");
     call.waker = std::move(waker);
+    if (absl::StartsWith(request.Header("content-type"), "multipart/"))
+      return Refusal(Invalid("send the bytes themselves, not a form: curl --data-binary @FILE"),
+                     415);
     if (route.receive != nullptr) return route.receive(call);
     if (method == "POST") return JsonIntake(route, std::move(call));
-    return route.answer(call);
+    return Ration(route.answer(call), call.caller.user.name);
   }
   return NoRoute(request);
+}
+
+Answer Gateway::Ration(Answer answer, const std::string& user) const {
+  if (!answer.ok() || !answer->may_wait) return answer;
+  const auto share = std::make_shared<jobs::Tallies::Share>(streams_, user);
+  if (share->Add(1) > kMostStreamsPerUser) {
+    return absl::ResourceExhaustedError(absl::StrCat(user, " has ", kMostStreamsPerUser,
+                                                     " event streams open, which is the limit"));
+  }
+  const auto both =
+      std::make_shared<std::pair<decltype(share), decltype(answer->stream)>>(share, answer->stream);
+  answer->stream = {both, both->second.get()};
+  return answer;
 }
 
 }  // namespace hmcd::http

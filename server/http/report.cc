@@ -36,10 +36,14 @@ std::set<std::string> Plotted(const v1::Summary& summary) {
       rest.push_back(&parameter);
     }
   }
-  std::ranges::stable_sort(rest, {},
-                           [](const auto* p) { return std::fmin(p->ess_bulk(), INFINITY); });
-  for (size_t i = 0; i < rest.size() && names.size() < kMostPlotted; ++i)
-    names.insert(rest[i]->name());
+  // One that is undefined comes last.
+  const auto take_worst = [&](size_t room, auto badness) {
+    std::ranges::stable_sort(rest, {},
+                             [&](const auto* p) { return -std::fmax(badness(*p), -INFINITY); });
+    for (size_t i = 0; i < rest.size() && names.size() < room; ++i) names.insert(rest[i]->name());
+  };
+  take_worst(kMostPlotted * 5 / 6, [](const auto& p) { return p.rhat(); });
+  take_worst(kMostPlotted, [](const auto& p) { return -std::fmin(p.ess_bulk(), p.ess_tail()); });
   return names;
 }
 
@@ -73,7 +77,9 @@ absl::StatusOr<std::string> Contents(const Call& asked, const v1::Job& job) {
   const auto thinning = [](int64_t count, int64_t room) {
     return std::max<int64_t>(count - 1, 0) / room + 1;
   };
-  const int64_t thin = thinning(summary.draws(), most);
+  int64_t longest = 0;
+  for (const v1::ChainSummary& chain : summary.chains()) longest = std::max(longest, chain.draws());
+  const int64_t thin = thinning(longest, most);
 
   std::string json = absl::StrCat(R"({"job":)", forms::JobJson(job), R"(,"summary":)",
                                   forms::SummaryJson(job, summary));
@@ -84,9 +90,10 @@ absl::StatusOr<std::string> Contents(const Call& asked, const v1::Job& job) {
   };
   HMCD_RETURN_IF_ERROR(add("draws", ReadDraws, {{"thin", thin}, {"stats", 1}}));
   if (thin > 1)
-    HMCD_RETURN_IF_ERROR(
-        add("latest", ReadDraws,
-            {{"first", summary.draws() - most + 1}, {"stats", 1}, {"equal_lengths", 1}}));
+    HMCD_RETURN_IF_ERROR(add("latest", ReadDraws,
+                             {{"first", std::max<int64_t>(summary.draws() - most, 0) + 1},
+                              {"stats", 1},
+                              {"equal_lengths", 1}}));
   if (divergences > 0) {
     HMCD_RETURN_IF_ERROR(
         add("divergent", ReadDraws,

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "forms/job_facts.h"
 #include "forms/json.h"
 #include "forms/model_options.h"
 #include "forms/sampling_options.h"
@@ -32,6 +33,8 @@ absl::Status ReadModel(Arguments arguments, v1::JobSpec& spec) {
   if (arguments.Has("--formula")) {
     if (arguments.Has("--model")) return Invalid(R"(give "formula" or "model", not both)");
     arguments.Add("FORMULA", arguments.Text("--formula"));
+    if (spec.has_regression() && !arguments.Has("--family"))
+      arguments.Add("--family", forms::FamilyName(spec.regression().family()));
     HMCD_ASSIGN_OR_RETURN(*spec.mutable_regression(), forms::ReadRegression(arguments));
     return absl::OkStatus();
   }

@@ -1,5 +1,6 @@
 #include "server/rpc/sampler_service.h"
 
+#include <functional>
 #include <utility>
 
 #include "hmcd/v1/service.grpc.pb.h"
@@ -155,12 +156,13 @@ class SamplerService final : public v1::Sampler::CallbackService {
     return reactor;
   }
 
+  // GCC 12 miscompiles `.*` on a captured pointer under its sanitizers, so these use std::invoke.
   template <typename Request, typename Response>
   Reactor* Unary(absl::StatusOr<Response> (jobs::Service::*method)(const Caller&, const Request&),
                  Context* context, const Request* request, Response* response) {
     return new UnaryReactor(calls_, *context, *request, *response,
                             [this, method, request](const Caller& caller) {
-                              return (service_.*method)(caller, *request);
+                              return std::invoke(method, service_, caller, *request);
                             });
   }
 
@@ -172,7 +174,7 @@ class SamplerService final : public v1::Sampler::CallbackService {
     return new StreamReactor<Response>(
         calls_, *context, *request,
         [this, method, request](const Caller& caller, const jobs::Waker&) {
-          return (service_.*method)(caller, *request);
+          return std::invoke(method, service_, caller, *request);
         });
   }
 

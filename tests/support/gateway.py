@@ -54,7 +54,9 @@ class Lab(Server):
         connection = http.client.HTTPConnection(self.ports["http"])
         target = path + "?" * bool(query) + urlencode(lowered(query), doseq=True)
         content = json.dumps(body) if isinstance(body, dict) else body
-        connection.request(method, target, content, {"Connection": "close"} | token | (headers or {}))
+        connection.request(
+            method, target, content, {"Connection": "close"} | token | (headers or {})
+        )
         return connection.getresponse()
 
     def call(self, *arguments, **options):
@@ -76,7 +78,10 @@ class Lab(Server):
 
 
 def lowered(query):
-    return {key: str(value).lower() if isinstance(value, bool) else value for key, value in query.items()}
+    return {
+        key: str(value).lower() if isinstance(value, bool) else value
+        for key, value in query.items()
+    }
 
 
 def events(response):

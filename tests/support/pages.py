@@ -27,7 +27,9 @@ def drop(page, name, text):
 
 
 def summary_rows(page):
-    cells = "rows => rows.map(row => [...row.querySelectorAll('th, .figure')].map(c => c.textContent))"
+    cells = (
+        "rows => rows.map(row => [...row.querySelectorAll('th, .figure')].map(c => c.textContent))"
+    )
     return page.locator(".summary tbody tr").evaluate_all(cells)
 
 
@@ -37,7 +39,9 @@ def expect_state(page, state):
 
 def await_plot(page, tab):
     page.get_by_role("tab", name=tab).click()
-    painted = f"() => [...document.querySelectorAll('.panel canvas')].some(c => ({COLOURED})(c) > 50)"
+    painted = (
+        f"() => [...document.querySelectorAll('.panel canvas')].some(c => ({COLOURED})(c) > 50)"
+    )
     while not page.evaluate(painted):
         page.wait_for_timeout(20)
 
@@ -46,6 +50,10 @@ def traced(page):
     """How many draws each chain's trace has."""
     counts = page.locator(".traces[data-draws]").get_attribute("data-draws")
     return [int(count) for count in counts.split(",")]
+
+
+def stride_of(page):
+    return int(page.locator(".traces").get_attribute("data-stride"))
 
 
 def await_true(page, condition):

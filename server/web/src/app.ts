@@ -16,7 +16,7 @@ const HEARTBEAT_MS = 60_000;
 function pageFor(path: string[], signal: AbortSignal): HTMLElement {
   const [first = "", id, tab = ""] = path;
   if (first === "") return jobsPage(signal);
-  if (first === "new") return fitPage(signal);
+  if (first === "new") return fitPage();
   if (first === "jobs" && id) return jobPage(new LiveSource(id, signal), tab, signal);
   if (first === "expired") return signInPage("That link has been used, or has expired.");
   return emptyState("There is no such page", h("a", { href: "#/" }, "See all jobs"));

@@ -1,6 +1,6 @@
 // How a job stands, as the list and its page both show it.
 
-import type { Progress, Summary } from "./api/types";
+import type { Parameter, Progress, Summary } from "./api/types";
 import { h } from "./dom";
 
 export function hasEnded(job: Pick<Progress, "state">): boolean {
@@ -13,6 +13,11 @@ export function drawCounts(job: Progress | Summary): number[] {
 
 export function divergences(job: Progress): number {
   return job.chains.reduce((sum, chain) => sum + chain.divergences, 0);
+}
+
+/** JSON has null for it. Chains that have all stuck in different places still have a spread. */
+export function hasInfiniteRhat({ rhat, sd, ess_bulk }: Parameter): boolean {
+  return rhat === null && sd !== null && sd > 0 && ess_bulk !== null;
 }
 
 export function stateBadge(job: Progress): HTMLElement {

@@ -1,4 +1,4 @@
-"""Every route of the OpenAPI file, for every kind of caller, against the answer that it promises."""
+"""Every route of the OpenAPI file, for every kind of caller, against the answer it promises."""
 
 import hashlib
 import json
@@ -74,7 +74,9 @@ def test_the_file_is_valid_and_served(lab):
 
 
 def test_every_route_has_a_rule():
-    routes = {f"{method.upper()} {path}" for path in SPEC["paths"] for method in SPEC["paths"][path]}
+    routes = {
+        f"{method.upper()} {path}" for path in SPEC["paths"] for method in SPEC["paths"][path]
+    }
     assert routes == set(RULES)
 
 
@@ -104,7 +106,13 @@ def test_every_route_keeps_to_its_rule_and_its_schema(lab):
 
 def test_the_events_are_as_described(lab):
     job = lab.submit(draws=100_000, thin=20)
-    schemas = {"job": ["Job"], "end": ["Job"], "progress": ["Progress", "Verdict"], "draws": ["Block"], "summary": ["Summary"]}
+    schemas = {
+        "job": ["Job"],
+        "end": ["Job"],
+        "progress": ["Progress", "Verdict"],
+        "draws": ["Block"],
+        "summary": ["Summary"],
+    }
     seen = set()
     for name, data, _ in events(lab.open("GET", f"/v1/jobs/{job}/events", thin=1000, stats=True)):
         validate(data, *map(named, schemas[name]))

@@ -13,7 +13,9 @@ LONG = {"draws": 100_000, "thin": 300, "chains": 2}
 
 def drawn(blocks, name="sigma"):
     pairs = (zip(block["iterations"], block["values"][name], strict=True) for block in blocks)
-    return sorted((block["chain"], *pair) for block, some in zip(blocks, pairs, strict=True) for pair in some)
+    return sorted(
+        (block["chain"], *pair) for block, some in zip(blocks, pairs, strict=True) for pair in some
+    )
 
 
 def test_a_stream_resumes_with_no_gap_and_no_repeat_across_kills(lab):
@@ -22,7 +24,9 @@ def test_a_stream_resumes_with_no_gap_and_no_repeat_across_kills(lab):
 
     def follow(until):
         nonlocal last_id
-        stream = lab.open("GET", path + "/events", headers={"Last-Event-ID": last_id}, params="sigma", thin=3)
+        stream = lab.open(
+            "GET", path + "/events", headers={"Last-Event-ID": last_id}, params="sigma", thin=3
+        )
         for name, data, event_id in events(stream):
             last_id = event_id or last_id
             blocks.extend([data] * (name == "draws"))
@@ -60,7 +64,9 @@ def test_a_revoked_token_ends_its_stream(lab):
 
 def test_a_client_that_leaves_is_forgotten(lab):
     def watchers():
-        return int(re.search(r"^hmcd_watchers (\d+)", lab.call("GET", "/metrics").text, re.MULTILINE)[1])
+        return int(
+            re.search(r"^hmcd_watchers (\d+)", lab.call("GET", "/metrics").text, re.MULTILINE)[1]
+        )
 
     job = lab.submit(draws=1, thin=10**9)
     streams = [lab.open("GET", f"/v1/jobs/{job}/events") for _ in range(50)]
@@ -70,10 +76,22 @@ def test_a_client_that_leaves_is_forgotten(lab):
     wait_for(lambda: watchers() == 0)
 
 
-def test_a_download_that_fails_is_not_taken_for_whole(lab):
+def test_a_user_has_only_so_many_streams(lab):
+    path = f"/v1/jobs/{lab.submit(draws=1, thin=10**9)}/events"
+    streams = [lab.open("GET", path, summaries="none") for _ in range(512)]
+    assert "512 event streams" in lab.call("GET", path).message()
+    with lab.open("GET", path, user="admin") as another:
+        assert another.status == 200
+    for stream in streams:
+        stream.close()
+
+
+@pytest.mark.parametrize("version", ["1.1", "1.0"])
+def test_a_download_that_fails_is_not_taken_for_whole(lab, version, monkeypatch):
+    monkeypatch.setattr(http.client.HTTPConnection, "_http_vsn_str", f"HTTP/{version}")
     job = lab.fit(draws=100_000)
     download = lab.open("GET", f"/v1/jobs/{job}/draws.csv")
     download.read(1000)
     lab.json("DELETE", f"/v1/jobs/{job}")
-    with pytest.raises(http.client.IncompleteRead), download:
+    with pytest.raises((http.client.IncompleteRead, ConnectionResetError)), download:
         download.read()

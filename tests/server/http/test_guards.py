@@ -76,7 +76,13 @@ def test_a_cookie_changes_nothing_but_from_the_servers_own_page(lab):
 @pytest.mark.parametrize("options", [(), ("--no-auth",)])
 def test_foreign_names_and_origins_are_refused_even_with_a_token(new_lab, options):
     lab = new_lab("--allow-host", "*.lab.example", *options)
-    for host, status in (("localhost:1", 200), ("[::1]", 200), ("A.lab.example", 200), ("lab.example.invalid", 403), ("", 403)):
+    for host, status in (
+        ("localhost:1", 200),
+        ("[::1]", 200),
+        ("A.lab.example", 200),
+        ("lab.example.invalid", 403),
+        ("", 403),
+    ):
         assert lab.call("GET", "/v1/jobs", headers={"Host": host}).status == status, host
     refused = lab.call("POST", "/v1/jobs", BREAKS_JOB, headers={"Origin": FOREIGN})
     assert (refused.status, refused.headers["Access-Control-Allow-Origin"]) == (403, None)
@@ -88,29 +94,61 @@ def test_an_allowed_origin_needs_a_token(new_lab):
     origin = {"Origin": FOREIGN}
     preflight = lab.call("OPTIONS", "/v1/jobs", user=None, headers=origin)
     assert "Authorization" in preflight.headers["Access-Control-Allow-Headers"]
-    assert lab.call("GET", "/v1/jobs", headers=origin).headers["Access-Control-Allow-Origin"] == FOREIGN
-    assert lab.call("GET", "/v1/jobs", user=None, headers=origin | cookie_of(sign_in(lab)[1])).status == 401
+    assert (
+        lab.call("GET", "/v1/jobs", headers=origin).headers["Access-Control-Allow-Origin"]
+        == FOREIGN
+    )
+    assert (
+        lab.call("GET", "/v1/jobs", user=None, headers=origin | cookie_of(sign_in(lab)[1])).status
+        == 401
+    )
 
 
 def test_behind_a_proxy_links_and_cookies_suit_its_address(new_lab):
     lab = new_lab("--http-url", "https://stats.example.org/")
     assert lab.hmc("open", "--no-browser").startswith("https://stats.example.org/login?code=")
     headers = {"Host": "stats.example.org", "Origin": "https://stats.example.org"}
-    assert lab.call("POST", "/v1/session", headers=headers).headers["Set-Cookie"].endswith("; Secure")
+    assert (
+        lab.call("POST", "/v1/session", headers=headers).headers["Set-Cookie"].endswith("; Secure")
+    )
 
 
 def test_tls_carries_uploads_and_events_under_the_certificates_name(new_lab, tmp_path):
     certificate, key, large = tmp_path / "cert.pem", tmp_path / "key.pem", tmp_path / "large"
-    run(*"openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=x -addext".split(), "subjectAltName=DNS:stats.test", "-out", certificate, "-keyout", key)
+    run(
+        *["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=x", "-addext"],
+        "subjectAltName=DNS:stats.test",
+        "-out",
+        certificate,
+        "-keyout",
+        key,
+    )
     lab = new_lab("--tls-cert", certificate, "--tls-key", key)
     port = urlsplit(lab.url).port
 
     def curl(path, *options):
-        trust = "--cacert", certificate, "--resolve", f"stats.test:{port}:127.0.0.1", "--noproxy", "*"
-        return run("curl", "--fail", *trust, "--oauth2-bearer", lab.token_of("owner"), *options, f"https://stats.test:{port}{path}")
+        trust = (
+            "--cacert",
+            certificate,
+            "--resolve",
+            f"stats.test:{port}:127.0.0.1",
+            "--noproxy",
+            "*",
+        )
+        return run(
+            "curl",
+            "--fail",
+            *trust,
+            "--oauth2-bearer",
+            lab.token_of("owner"),
+            *options,
+            f"https://stats.test:{port}{path}",
+        )
 
     large.write_bytes(os.urandom(5_000_000))
-    stored = json.loads(curl("/v1/data", "-X", "POST", "-H", "Transfer-Encoding: chunked", "-T", large))
+    stored = json.loads(
+        curl("/v1/data", "-X", "POST", "-H", "Transfer-Encoding: chunked", "-T", large)
+    )
     assert stored["data_hash"] == "sha256:" + run("sha256sum", large)[:64]
     curl("/v1/jobs", "--json", json.dumps(BREAKS_JOB))
     assert "event: end" in curl("/v1/jobs/last/events")
@@ -127,6 +165,7 @@ def test_what_is_too_large_or_no_request_is_refused(lab):
     assert lab.call("POST", "/v1/jobs", " " * (5 << 20)).status == 413
     assert exchange(lab, "GET / HTTP/1.1\r\nX: " + "x" * 70_000).startswith("HTTP/1.1 431")
     assert exchange(lab, "hello there\r\n\r\n").startswith("HTTP/1.1 400")
+    assert lab.call("POST", "/v1/data", "x", headers={"Content-Type": "multipart/x"}).status == 415
     assert "percent-encoded" in lab.call("GET", "/v1/jobs/%zz").message()
     assert "UTF-8" in lab.call("GET", "/v1/jobs/%ff").message()
     assert 'did you mean "page_size"' in lab.call("GET", "/v1/jobs", pagesize=1).message()
@@ -140,7 +179,8 @@ def test_requests_may_share_a_connection(lab):
 
 
 def test_a_broken_upload_is_not_stored(lab):
-    head = f"POST /v1/data HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {lab.token_of('owner')}\r\n"
+    token = lab.token_of("owner")
+    head = f"POST /v1/data HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {token}\r\n"
     with connect(lab) as connection:
         connection.sendall(f"{head}Content-Length: 999999\r\n\r\n".encode() + b"x" * 200_000)
         wait_for(lambda: any(file.is_file() for file in lab.state.glob("*/*")))
@@ -166,7 +206,15 @@ def test_hmc_open_gives_an_embedded_server_a_port_that_it_keeps(tmp_path):
     try:
         link = run(hmc, "open", env=environment)
         wait_for(lambda: (tmp_path / "link").exists() and (tmp_path / "link").read_text() == link)
-        jobs = "curl", "--silent", "--noproxy", "*", "-b", tmp_path / "jar", link.split("/login")[0] + "/v1/jobs"
+        jobs = (
+            "curl",
+            "--silent",
+            "--noproxy",
+            "*",
+            "-b",
+            tmp_path / "jar",
+            link.split("/login")[0] + "/v1/jobs",
+        )
         assert "UNAUTHENTICATED" in run(*jobs)
         run("curl", "--noproxy", "*", "-c", tmp_path / "jar", link.strip())
         stop_server(tmp_path)
@@ -179,6 +227,8 @@ def test_hmc_open_gives_an_embedded_server_a_port_that_it_keeps(tmp_path):
 def test_only_the_servers_owner_opens_a_port(new_server):
     server = new_server()
     environment = os.environ | {"HMCD_SERVER": server.address, "HMCD_TOKEN": server.token("user")}
-    done = subprocess.run([HMCD.with_name("hmc"), "open"], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [HMCD.with_name("hmc"), "open"], env=environment, capture_output=True, text=True
+    )
     assert (done.returncode, done.stdout) == (2, "")
     assert "--http" in done.stderr

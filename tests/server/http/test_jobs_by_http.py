@@ -15,11 +15,20 @@ from support import BREAKS, EIGHT_SCHOOLS, ROOT, SLEEP, SLEEPSTUDY, WARPBREAKS
 
 def test_the_manuals_commands_work(lab, tmp_path):
     page = (ROOT / "docs/http.md").read_text()
-    script = "".join(re.findall(r"^```sh\n(curl|hash|job)(.*?)^```", page, re.MULTILINE | re.DOTALL)[0])
+    script = "".join(
+        re.findall(r"^```sh\n(curl|hash|job)(.*?)^```", page, re.MULTILINE | re.DOTALL)[0]
+    )
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    (tmp_path / ".curlrc").write_text(f'fail-with-body\nnoproxy = "*"\noauth2-bearer = {lab.token_of("owner")}\n')
+    (tmp_path / ".curlrc").write_text(
+        f'fail-with-body\nnoproxy = "*"\noauth2-bearer = {lab.token_of("owner")}\n'
+    )
     environment = os.environ | {"url": lab.url, "CURL_HOME": str(tmp_path)}
-    done = subprocess.run(["bash", "-eo", "pipefail", "-c", script], cwd=tmp_path, env=environment, capture_output=True)
+    done = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", script],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+    )
     assert done.returncode == 0, done.stderr
     drawn = (tmp_path / "draws.csv").read_text()
     assert drawn.count("\n") == 4001
@@ -30,9 +39,18 @@ def test_the_manuals_commands_work(lab, tmp_path):
     ("keys", "options"),
     [
         ({"family": "poisson", "chains": 2.0, "warmup": None}, "--family poisson --chains 2"),
-        ({"prior": {"b": "normal(0, 1)"}, "levels": {"tension": ["M", "L", "H"]}}, "--prior b=normal(0,1) --levels tension=M,L,H"),
-        ({"keep": ["sigma", "wool*"], "init": {"sigma": 2}, "target_accept": 0.9}, "--keep sigma --keep wool* --init sigma=2 --target-accept 0.9"),
-        ({"sampler": "hmc", "step_size": [0.2] * 6 + [0.02], "jitter": True}, "--sampler hmc --step-size .2,.2,.2,.2,.2,.2,.02 --jitter"),
+        (
+            {"prior": {"b": "normal(0, 1)"}, "levels": {"tension": ["M", "L", "H"]}},
+            "--prior b=normal(0,1) --levels tension=M,L,H",
+        ),
+        (
+            {"keep": ["sigma", "wool*"], "init": {"sigma": 2}, "target_accept": 0.9},
+            "--keep sigma --keep wool* --init sigma=2 --target-accept 0.9",
+        ),
+        (
+            {"sampler": "hmc", "step_size": [0.2] * 6 + [0.02], "jitter": True},
+            "--sampler hmc --step-size .2,.2,.2,.2,.2,.2,.02 --jitter",
+        ),
         ({"seed": 2**64 - 1}, f"--seed {2**64 - 1}"),
     ],
 )
@@ -54,7 +72,9 @@ def test_results_are_those_of_hmc(lab):
     assert everything.text == lab.hmc("draws", job, "--stats", "--warmup", "--params", "wool*")
     assert everything.headers["Content-Disposition"] == f'attachment; filename="{job}-draws.csv"'
     new = lab.json("POST", "/v1/data", WARPBREAKS.read_bytes())["data_hash"]
-    assert lab.call("GET", path + "/predictions.csv", data_hash=new).text == lab.hmc("predict", job, WARPBREAKS)
+    assert lab.call("GET", path + "/predictions.csv", data_hash=new).text == lab.hmc(
+        "predict", job, WARPBREAKS
+    )
 
 
 def test_draws_can_be_thinned_and_begun_late(lab):
@@ -86,7 +106,14 @@ def test_a_summary_is_searched_sorted_and_cut(lab):
 
 
 def test_a_wide_summary_is_whole(lab):
-    job = lab.fit(formula=None, data={"size": 2500, "centred": False}, model="funnel", draws=8, warmup=8, max_depth=2)
+    job = lab.fit(
+        formula=None,
+        data={"size": 2500, "centred": False},
+        model="funnel",
+        draws=8,
+        warmup=8,
+        max_depth=2,
+    )
     names = lab.json("GET", f"/v1/jobs/{job}/parameters")["parameters"]
     rows = lab.json("GET", f"/v1/jobs/{job}/summary", skip=1, order_by="name desc")["parameters"]
     assert len(names) == 5001
@@ -111,6 +138,11 @@ def test_a_job_from_another_has_its_model_data_and_seed(lab):
     again = lab.fit(formula=None, data=None, seed=None, draws=20, **{"from": first})
     assert lab.hmc("draws", again) == lab.hmc("draws", first)
     assert lab.call("POST", "/v1/jobs", {"from": first}, user="other").status == 404
+
+
+def test_another_formula_keeps_the_family(lab):
+    keys = {"from": lab.fit(family="poisson", draws=1), "formula": "breaks ~ 1"}
+    assert lab.json("POST", "/v1/jobs", keys)["family"] == "poisson"
 
 
 def test_a_repeated_request_makes_one_job(lab):
@@ -160,5 +192,9 @@ def test_a_mistake_is_named(lab, body, words):
 
 
 def test_a_plan_tells_the_priors_or_the_problem(lab):
-    assert lab.json("POST", "/v1/plan", BREAKS_JOB) == json.loads(lab.hmc("fit", WARPBREAKS, BREAKS, "--dry-run", "--json"))
-    assert "wool" in lab.json("POST", "/v1/plan", BREAKS_JOB | {"formula": "breaks ~ wol"})["problem"]
+    assert lab.json("POST", "/v1/plan", BREAKS_JOB) == json.loads(
+        lab.hmc("fit", WARPBREAKS, BREAKS, "--dry-run", "--json")
+    )
+    assert (
+        "wool" in lab.json("POST", "/v1/plan", BREAKS_JOB | {"formula": "breaks ~ wol"})["problem"]
+    )

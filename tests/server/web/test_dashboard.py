@@ -7,7 +7,17 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from pages import TABS, await_plot, await_true, drop, expect_state, press, summary_rows, traced
+from pages import (
+    TABS,
+    await_plot,
+    await_true,
+    drop,
+    expect_state,
+    press,
+    stride_of,
+    summary_rows,
+    traced,
+)
 from support import BREAKS, SLEEP, SLEEPSTUDY, WARPBREAKS
 
 LONG = {"draws": 1_000_000, "thin": 100, "chains": 2}
@@ -26,7 +36,9 @@ def test_from_a_dropped_csv_to_the_numbers_of_hmc(lab, visit):
     page = visit()
     page.get_by_role("link", name="Start a fit").click()
     drop(page, "breaks.csv", WARPBREAKS.read_text())
-    expect(page.locator(".columns tbody tr")).to_have_text([re.compile("breaks.*10 to 70"), re.compile("wool.*2 levels"), re.compile("3 levels")])
+    expect(page.locator(".columns tbody tr")).to_have_text(
+        [re.compile("breaks.*10 to 70"), re.compile("wool.*2 levels"), re.compile("3 levels")]
+    )
     formula = page.get_by_label("Formula")
     formula.press_sequentially("breaks ~ wol")
     expect(page.locator(".outcome")).to_contain_text('did you mean "wool"')
@@ -35,6 +47,8 @@ def test_from_a_dropped_csv_to_the_numbers_of_hmc(lab, visit):
     press(page, "tension")
     expect(formula).to_have_value(BREAKS)
     expect(page.locator(".priors")).to_contain_text("woolB:tensionM")
+    page.get_by_text("Priors, levels and sampling").click()
+    page.get_by_label("Seed").fill("1")
     press(page, "Run")
     expect(page.locator(".callout")).to_contain_text("No sign of trouble.")
 
@@ -44,13 +58,17 @@ def test_from_a_dropped_csv_to_the_numbers_of_hmc(lab, visit):
     assert summary_rows(page) == printed
     for tab in TABS[:-1]:
         await_plot(page, tab)
+    page.go_back()
+    expect(formula).to_have_value(BREAKS)
 
 
 def test_an_example_runs_by_keyboard_alone(visit):
     page = visit()
 
     def reach(name):
-        while not page.evaluate("document.activeElement.matches('a, button') ? document.activeElement.textContent : ''").startswith(name):
+        while not page.evaluate(
+            "document.querySelector('a:focus, button:focus')?.textContent ?? ''"
+        ).startswith(name):
             page.keyboard.press("Tab")
 
     for name in ("New fit", "Sleep and"):
@@ -72,8 +90,8 @@ def test_traces_grow_and_recover_from_a_restart_with_no_draw_twice(lab, visit, e
 
     def await_growth():
         newest = "Math.min(...[1, 2].map(c => blocks.findLast(b => b.chain == c)?.iterations.at(-1) ?? 0))"
-        before, drawn = page.evaluate(newest), traced(page)
-        await_true(page, lambda: page.evaluate(newest) > before and traced(page) != drawn)
+        reached = page.evaluate(newest)
+        await_true(page, lambda: (min(traced(page)) - 1) * stride_of(page) > reached)
 
     await_growth()
     assert errors == []
@@ -89,7 +107,7 @@ def test_traces_grow_and_recover_from_a_restart_with_no_draw_twice(lab, visit, e
     lengths = [chain["draws"] for chain in lab.json("GET", f"/v1/jobs/{job}")["chains"]]
 
     def expected():
-        stride = int(page.locator(".traces").get_attribute("data-stride"))
+        stride = stride_of(page)
         return [math.ceil(length / stride) for length in lengths]
 
     await_true(page, lambda: all(map(int.__ge__, traced(page), expected())))
@@ -155,12 +173,19 @@ def test_the_buttons_extend_share_download_and_delete(lab, visit, errors):
     errors[:] = [error for error in errors if "404" not in error]
 
 
-def test_a_rerun_shows_trajectories_that_diverge_at_too_long_a_step(lab, visit):
-    page = visit(lab.fit())
+@pytest.mark.parametrize("example", ["Breaks in", "Sleep and", "Disease in"])
+def test_a_rerun_mixes_at_first_and_diverges_at_too_long_a_step(lab, visit, example):
+    page = visit()
+    page.get_by_role("link", name="Start a fit").click()
+    page.get_by_role("button", name=example).click()
+    page.get_by_text("Priors, levels and sampling").click()
+    page.get_by_label("Seed").fill("1")
+    press(page, "Run")
     page.get_by_role("tab", name="Trajectories").click()
-    page.get_by_label("Steps L").fill("12")
+    expect_state(page, "succeeded")
     press(page, "Run with HMC")
-    expect(page.locator(".story")).to_contain_text("iteration 1: 12 steps")
+    expect(page.locator(".story")).to_contain_text("iteration 1: 35 steps")
+    expect_state(page, "succeeded")
     await_plot(page, "Trajectories")
     assert all(c["accept_rate"] > 0.8 for c in lab.json("GET", "/v1/jobs/last/summary")["chains"])
     press(page, "Play")
@@ -198,6 +223,30 @@ def test_a_phone_needs_no_scrolling_sideways(lab, visit, scheme):
     expect(page.locator("html")).to_have_attribute("data-theme", scheme)
     press(page, "Light or dark")
     expect(page.locator("html")).not_to_have_attribute("data-theme", scheme)
+
+
+def test_a_prior_is_not_passed_off_as_a_posterior(lab, visit):
+    page = visit(lab.fit(family="poisson", prior_only=True))
+    expect(page.locator(".callout").first).to_contain_text("Prior only")
+    page.get_by_role("tab", name="Predictive check").click()
+    expect(page.locator(".legend")).to_contain_text(re.compile("from the prior.*outside the plot"))
+
+
+def test_chains_that_are_stuck_apart_have_an_infinite_rhat(lab, visit):
+    page = visit(lab.fit(sampler="hmc", step_size=50))
+    expect(page.locator(".tiles")).to_contain_text("Highest R-hat∞")
+
+
+def test_hidden_pages_hold_no_connection(lab, visit):
+    job = lab.submit(**LONG)
+    page = visit()
+    page.evaluate("Object.defineProperty(document, 'hidden', { value: true, configurable: true })")
+    page.get_by_role("link", name=BREAKS).click()
+    expect(page.locator(".chip")).to_have_count(4)
+    assert "hmcd_watchers 0" in lab.call("GET", "/metrics").text
+    page.evaluate("delete document.hidden; document.dispatchEvent(new Event('visibilitychange'))")
+    await_plot(page, "Traces")
+    assert job in page.url
 
 
 def test_a_failed_job_says_why(lab, visit):

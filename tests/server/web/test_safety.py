@@ -7,7 +7,7 @@ import threading
 import pytest
 from playwright.sync_api import expect
 
-from pages import TABS, await_plot, drop, expect_state, press
+from pages import TABS, await_plot, await_true, drop, expect_state, press
 from support import ROOT
 
 COLUMN = "<img src=x onerror=alert(1)>"
@@ -19,7 +19,9 @@ TABLE = f"y,{COLUMN}\n" + "".join(f"{i * i % 17},{LEVEL if i % 2 else '+'}\n" fo
 @pytest.fixture
 def other_site():
     """Serves the example of a user's own page."""
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=ROOT / "examples/page")
+    handler = functools.partial(
+        http.server.SimpleHTTPRequestHandler, directory=ROOT / "examples/page"
+    )
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever).start()
         yield f"http://127.0.0.1:{server.server_port}"
@@ -78,6 +80,8 @@ def test_another_site_can_neither_read_nor_act_for_a_visitor(lab, visit, other_s
     assert page.evaluate(ask, [lab.url + "/v1/jobs", "GET", "cors"]) == "refused"
     page.evaluate(ask, [f"{lab.url}/v1/jobs/{job}/cancel", "POST", "no-cors"])
     assert lab.json("GET", f"/v1/jobs/{job}")["state"] == "running"
+    # Only an answer of the server's causes this, so the request did reach it.
+    await_true(page, lambda: any("NotSameOrigin" in error for error in errors))
     errors.clear()
 
 
@@ -88,4 +92,6 @@ def test_the_example_page_follows_a_job_from_an_allowed_origin(new_lab, new_page
     page.get_by_label("Server").fill(lab.url)
     page.get_by_label("Token").fill(lab.token_of("owner"))
     press(page, "Follow")
-    expect(page.locator("output")).to_have_text(f"sigma has the mean {sigma['mean']:.3f} in 4000 draws")
+    expect(page.locator("output")).to_have_text(
+        f"sigma has the mean {sigma['mean']:.3f} in 4000 draws"
+    )

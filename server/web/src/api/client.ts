@@ -22,7 +22,8 @@ export class ApiError extends Error {
 
 export function messageOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
-  return text.charAt(0).toUpperCase() + text.slice(1);
+  // A first word with a dot or a digit may be a file's name.
+  return text.replace(/^[a-z](?=[a-z']* )/, (letter) => letter.toUpperCase());
 }
 
 /** For work whose failure the page has already heard of by `link`, or will try again. */

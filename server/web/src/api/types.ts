@@ -26,6 +26,7 @@ export interface Job extends Progress {
   name: string | null;
   model: string;
   family: string | null;
+  prior_only: boolean;
   hosted: boolean;
   data_name: string | null;
   response: string | null;
@@ -35,6 +36,7 @@ export interface Job extends Progress {
     chains: number;
     draws: number;
     warmup: number;
+    target_ess: number | null;
     record_trajectories: number;
     step_size: number[];
     mass: number[];

@@ -103,7 +103,7 @@ export class DataStep {
     // A file that misses the zone would take the browser away from the page.
     for (const type of ["dragover", "dragleave", "drop"] as const) {
       const follow = (event: DragEvent): void => {
-        if (!event.dataTransfer?.types.includes("Files")) return;
+        if (!zone.isConnected || !event.dataTransfer?.types.includes("Files")) return;
         event.preventDefault();
         zone.classList.toggle("over", type === "dragover");
         if (type === "drop" && event.dataTransfer.files[0]) this.take(event.dataTransfer.files[0]);

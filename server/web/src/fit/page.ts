@@ -26,8 +26,15 @@ function insertColumn(formula: HTMLInputElement, name: string): void {
   formula.focus();
 }
 
-export function fitPage(signal: AbortSignal): HTMLElement {
+let kept: HTMLElement | null = null;
+
+/** It is as it was left, so that another formula needs no other upload. */
+export function fitPage(): HTMLElement {
   document.title = "New fit · hmcd";
+  return (kept ??= build(new AbortController().signal));
+}
+
+function build(signal: AbortSignal): HTMLElement {
   const formula = h("input.formula", { placeholder: "y ~ x + (1 | group)", ...PLAIN });
   const family = select(FAMILIES);
   const priors = h("textarea", { rows: 2, placeholder: "b = normal(0, 1)", ...PLAIN });
@@ -97,6 +104,7 @@ export function fitPage(signal: AbortSignal): HTMLElement {
     try {
       const body = { ...job(), request_id: id };
       location.hash = `#/jobs/${(await request<Job>("POST", "v1/jobs", { body })).job}`;
+      id = requestId();
     } catch (error) {
       outcome.replaceChildren(planView({ problem: messageOf(error) }));
     }

@@ -35,7 +35,7 @@ export class Feed {
 
   start(): void {
     this.stride = thinning(Math.max(...drawCounts(this.first)), this.room);
-    this.open(this.first);
+    if (!document.hidden) this.open(this.first);
     poll(POLL_MS, this.signal, this.resume);
     // A browser has only six connections to a server, so a hidden page gives its own back.
     const rest = (): void => {
@@ -64,7 +64,7 @@ export class Feed {
       this.draws.thin(this.stride);
     }
     const { names: params, stride: thin, cursor } = this;
-    const query = { params, thin, cursor, stats: true, summaries: "none" };
+    const query = { params, thin, cursor, summaries: "none" };
     const events = (this.events = new EventSource(address(`${this.path}/events`, query)));
     const on = (type: string, handle: (data: unknown, id: string) => void): void => {
       events.addEventListener(type, (event: MessageEvent<string>) => {

@@ -3,8 +3,10 @@
 import type { Job, Summary } from "../api/types";
 import { h, prose, tile, type Child } from "../dom";
 import { count, counted, duration, fixed, timeLeft } from "../format";
+import { finite, mean } from "../plots/shapes";
 import {
   divergences,
+  hasInfiniteRhat,
   drawCounts,
   hasEnded,
   headline,
@@ -22,6 +24,7 @@ export function titleBlock(job: Job): Child[] {
     job.data_name?.split("/").at(-1),
     job.rows_used > 0 && counted(job.rows_used, "row") + dropped,
     SAMPLERS[job.sampling.sampler],
+    job.sampling.target_ess !== null && `until an ESS of ${count(job.sampling.target_ess)}`,
     `seed ${job.seed}`,
     `job ${job.job}`,
     `by ${job.owner}`,
@@ -37,6 +40,13 @@ function callout(kind: string, title: string, ...text: Child[]): HTMLElement {
   return h(`div.callout.${kind}`, h("p", h("strong", title), " ", ...text));
 }
 
+function reassurance(job: Job, summary: Summary): string {
+  if (job.chains.length === 1) return "But one chain can't be checked against others.";
+  const excess =
+    (summary.max_rhat ?? 0) > 1.01 ? " An R-hat so little above 1.01 may be chance." : "";
+  return `The chains agree, and the effective sample sizes suffice.${excess}`;
+}
+
 export function verdict(job: Job, summary: Summary | null): Child[] {
   const parts: Child[] = [];
   if (job.state === "failed") {
@@ -44,23 +54,33 @@ export function verdict(job: Job, summary: Summary | null): Child[] {
   } else if (job.reason) {
     parts.push(callout("plain", "The job waits:", ...prose(job.reason)));
   }
+  if (job.prior_only) {
+    parts.push(callout("plain", "Prior only.", "These draws take no account of the response."));
+  }
   if (!summary) return parts;
+  const before = parts.length;
   const hasDraws = Math.min(...drawCounts(summary)) > 0;
   const soFar = hasEnded(job) ? "." : " so far.";
   for (const { code, message } of summary.warnings) {
     if (code === "too_few_draws" && !hasEnded(job)) continue;
     parts.push(callout("doubtful", headline(code) + soFar, ...prose(message)));
   }
-  if (parts.length === 0 && !hasEnded(job) && summary.warnings.length > 0) {
+  if (parts.length === before && !hasEnded(job) && summary.warnings.length > 0) {
     parts.push(callout("plain", "Too early to judge.", "The checks begin with the first draws."));
   } else if (summary.warnings.length === 0 && hasDraws) {
-    const text = "The chains agree and none diverged, and the effective sample sizes suffice.";
-    parts.push(callout("good", `No sign of trouble${soFar}`, text));
+    parts.push(callout("good", `No sign of trouble${soFar}`, reassurance(job, summary)));
+  }
+  const [fewest, most] = [Math.min(...drawCounts(job)), Math.max(...drawCounts(job))];
+  if (hasEnded(job) && hasDraws && fewest < most) {
+    parts.push(h("p.note", `The summary has the first ${counted(fewest, "draw")} of each chain.`));
   }
   return [...parts, ...summary.notes.map((note) => h("p.note", ...prose(note)))];
 }
 
-export function figureTiles(job: Job, summary: Summary | null, isLive: boolean): HTMLElement[] {
+export function figureTiles(job: Job, summary: Summary | null, isLive: boolean): Child[] {
+  const { sampler } = job.sampling;
+  const isPlain = sampler === "hmc" || sampler === "mh";
+  const rates = finite(summary?.chains.map((chain) => chain.accept_rate) ?? []);
   const total = drawCounts(job).reduce((sum, draws) => sum + draws, 0);
   const sizes = [summary?.min_ess_bulk, summary?.min_ess_tail].filter(
     (size) => typeof size === "number",
@@ -73,8 +93,12 @@ export function figureTiles(job: Job, summary: Summary | null, isLive: boolean):
   return [
     time,
     tile("Draws", count(total), `in ${counted(job.chains.length, "chain")}`),
-    tile("Highest R-hat", fixed(summary?.max_rhat ?? null, 3)),
+    tile(
+      "Highest R-hat",
+      summary?.parameters.some(hasInfiniteRhat) ? "∞" : fixed(summary?.max_rhat ?? null, 3),
+    ),
     tile("Lowest ESS", sizes.length > 0 ? count(Math.min(...sizes)) : "-"),
-    tile("Divergences", count(divergences(job))),
+    isPlain && tile("Accepted", rates.length > 0 ? percent(mean(rates)) : "-"),
+    sampler !== "mh" && tile("Divergences", count(divergences(job))),
   ];
 }

@@ -8,6 +8,7 @@ import { paced, Spell } from "../timing";
 import { Actions } from "./actions";
 import { Draws } from "./draws";
 import { figureTiles, titleBlock, verdict } from "./overview";
+import { originOf } from "./panels/rerun";
 import { Plots } from "./plots";
 import type { Source } from "./source";
 import { SummaryTable } from "./table";
@@ -44,7 +45,14 @@ class JobPage {
     private readonly fail: (error: unknown) => void,
   ) {
     this.feed = new Spell(signal);
-    this.refreshTable = paced(100, signal, () => this.loadSummary().catch(fail));
+    this.refreshTable = paced(100, signal, () =>
+      this.loadSummary().catch((error: unknown) => {
+        // The plots and the buttons need no summary.
+        const isItsOwn = error instanceof ApiError && ![401, 403, 404].includes(error.status);
+        if (isItsOwn) this.table.showRefusal(messageOf(error));
+        else fail(error);
+      }),
+    );
     this.actions = source.isLive ? new Actions((changed) => this.onAction(changed), signal) : null;
     this.plots = new Plots(source, tab, (name) => this.toggle(name), signal);
     this.table = new SummaryTable({
@@ -80,9 +88,12 @@ class JobPage {
 
   private async loadSummary(): Promise<void> {
     const query = this.table.query();
+    const isFirst = !this.summary || Math.min(...drawCounts(this.summary)) === 0;
     const summary = (this.summary = await this.source.summary(query));
     this.table.show(summary, query.skip, this.names);
     this.show(this.job);
+    // A re-run's warnings would push what it was made for out of view.
+    if (isFirst && originOf(this.job).job !== this.job.job) this.plots.element.scrollIntoView();
   }
 
   private toggle(name: string): void {

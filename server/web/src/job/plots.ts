@@ -73,7 +73,12 @@ export class Plots {
       element.disabled = names.length === 1;
       return element;
     };
+    const hadFocus = this.chips.contains(document.activeElement);
     this.chips.replaceChildren(...names.map(chip));
+    if (hadFocus)
+      (
+        this.chips.querySelector<HTMLElement>(":enabled") ?? this.buttons[TABS.indexOf(this.tab)]
+      )?.focus();
     this.rebuild();
   }
 
@@ -106,8 +111,8 @@ export class Plots {
   private refresh(): void {
     if (!this.job) return;
     if (
-      Math.min(...drawCounts(this.job)) === 0 &&
-      (this.tab !== traces || !this.draws?.iterations.length)
+      Math.min(...drawCounts(this.job)) < 2 &&
+      (this.tab !== traces || (this.draws?.iterations.length ?? 0) < 2)
     ) {
       const waiting = h("p", "The plots begin when the chains have warmed up.");
       replace(

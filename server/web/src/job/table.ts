@@ -1,8 +1,9 @@
 // The summary, a page at a time. Its source sorts and searches, so its size doesn't matter.
 
 import type { Column, Parameter, Summary } from "../api/types";
-import { button, emptyState, h, replace, type Child } from "../dom";
+import { button, emptyState, h, prose, replace, type Child } from "../dom";
 import { count, fixed, notation } from "../format";
+import { hasInfiniteRhat } from "../state";
 import { Forest } from "./forest";
 import type { SummaryQuery } from "./source";
 
@@ -28,6 +29,7 @@ interface Listener {
 function cells(parameter: Parameter, forest: Forest, chains: number): Child[] {
   const write = notation(parameter.mean, parameter.sd);
   const check = ([column]: [Column, string]): Child => {
+    if (column === "rhat" && hasInfiniteRhat(parameter)) return h("mark", "∞");
     const figure = parameter[column];
     const text = fixed(figure, column === "rhat" ? 3 : 0);
     const isPoor = figure !== null && (column === "rhat" ? figure > 1.01 : figure < 100 * chains);
@@ -111,8 +113,15 @@ export class SummaryTable {
     const span = `${count(skip + 1)} to ${count(skip + parameters.length)} of ${count(total)}`;
     replace(this.place, total > PAGE_SIZE && span);
     this.previous.hidden = this.next.hidden = total <= PAGE_SIZE;
+    const focused = document.activeElement;
     this.previous.disabled = skip === 0;
     this.next.disabled = skip + PAGE_SIZE >= total;
+    if (focused === this.next && this.next.disabled) this.previous.focus();
+    if (focused === this.previous && this.previous.disabled) this.next.focus();
+  }
+
+  showRefusal(message: string): void {
+    replace(this.notice, h("p.problem", ...prose(message)));
   }
 
   showChoice(chosen: string[]): void {

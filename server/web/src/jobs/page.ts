@@ -32,7 +32,12 @@ function progress(job: Job): Child[] {
 }
 
 function cells(job: Job): Child[][] {
-  const facts = [job.job, job.name && job.model, job.data_name?.split("/").at(-1)];
+  const facts = [
+    job.job,
+    job.prior_only && "prior only",
+    job.name && job.model,
+    job.data_name?.split("/").at(-1),
+  ];
   return [
     [
       h("a.clipped", { href: `#/jobs/${job.job}` }, job.name ?? h("code", job.model)),

@@ -158,7 +158,7 @@ export class Chart {
 
   private draw(): void {
     const size = { width: this.element.clientWidth, height: this.options.height };
-    if (size.width === 0 || !Chart.all.has(this)) return;
+    if (size.width === 0 || !Chart.all.has(this) || !(this.plot ?? this.isStale)) return;
     this.isStale = false;
     const { x = this.content.xRange ?? [], lines = [] } = this.content;
     const data: uPlot.AlignedData = [x, ...lines.map(({ y }) => x.map((_, i) => y[i] ?? null))];

@@ -33,14 +33,18 @@ function gallery({ job, names, signal }: Setting, what: string, xTitle: string) 
 export const ranks: Tab = {
   key: "ranks",
   title: "Ranks",
-  hint: "Each chain's share of the lowest draws, the next lowest and so on. If the chains agree, all stay near 1.",
+  hint: "Each chain's share of the lowest draws, the next lowest and so on. If the chains agree, nearly all stay between the grey lines.",
   pauseMs: 500,
   build(setting) {
+    if (setting.job.chains.length === 1)
+      return still(emptyState("Ranks compare two chains or more"));
     const { charts, element } = gallery(setting, "Ranks", "Rank among all draws (%)");
     return {
       element,
       update(draws) {
         for (const { name, chart } of charts) {
+          // Three standard errors of a bin's count, were the draws independent.
+          const reach = 3 * Math.sqrt(BINS / draws.iterations.length);
           const heights = rankHistograms(draws.of(name), BINS);
           chart.show({
             x: grid([0, 100], BINS + 1),
@@ -49,7 +53,9 @@ export const ranks: Tab = {
               { steps: true },
             ),
             yRange: [0, Math.max(2, 1.05 * Math.max(...heights.flat()))],
-            paint: (brush) => brush.line([0, 100], [1, 1], RULE),
+            paint(brush) {
+              for (const y of [1 - reach, 1 + reach]) brush.line([0, 100], [y, y], RULE);
+            },
           });
         }
       },
@@ -96,7 +102,7 @@ export const energy: Tab = {
   build({ source, job: first, names, signal }) {
     if (first.sampling.sampler === "mh") return still(emptyState("Metropolis has no energy"));
     const options = { label: "Energies and their changes", height: 300, noScale: true };
-    const chart = new Chart({ ...options, xTitle: "Energy, from its mean" }, signal);
+    const chart = new Chart({ ...options, xTitle: "Energy, from its chain's mean" }, signal);
     const keys = legend(
       key("chain-1", "Energy"),
       key("chain-2", "Change from one draw to the next"),
@@ -106,8 +112,10 @@ export const energy: Tab = {
       async update(_, job) {
         const draws = await source.latest(job, names.slice(0, 1));
         const chains = draws.statistic("energy__").map(finite);
-        const centre = mean(chains.flat());
-        const levels = chains.flat().map((level) => level - centre);
+        const levels = chains.flatMap((chain) => {
+          const centre = mean(chain);
+          return chain.map((level) => level - centre);
+        });
         const changes = chains.flatMap((chain) =>
           chain.slice(1).map((level, i) => level - (chain[i] ?? 0)),
         );

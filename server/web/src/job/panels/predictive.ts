@@ -1,8 +1,9 @@
 import type { Replicates } from "../../api/types";
-import { emptyState, h } from "../../dom";
+import { emptyState, h, replace } from "../../dom";
 import type { Figure } from "../../format";
 import { Chart } from "../../plots/chart";
 import { bandwidth, density, extent, frequencies, grid } from "../../plots/shapes";
+import { percent } from "../../state";
 import { key, legend, still, type Tab } from "./panel";
 
 const MOST_BARS = 40;
@@ -14,7 +15,10 @@ function content(
   { observed, replicates }: Replicates,
   isCount: boolean,
 ): Parameters<Chart["show"]>[0] {
-  const [low, high] = extent([...observed, ...replicates.flat()], 0.001, 0);
+  // Heavy tails would squeeze the observed responses to a spike.
+  const [least, most] = extent(observed, 0, 1.5);
+  const [from, to] = extent([...observed, ...replicates.flat()], 0.001, 0);
+  const [low, high] = [Math.max(from, least), Math.min(to, most)];
   const isDiscrete = isCount && high - low < MOST_BARS;
   const [first, last] = [Math.max(Math.floor(low), 0), Math.ceil(high)];
   const xs = isDiscrete
@@ -46,14 +50,29 @@ export const predictive: Tab = {
       { label, height: 320, noScale: true, xTitle: job.response, wholeX },
       signal,
     );
-    const keys = legend(key("ink", "Observed"), key("chain-1", "Simulated from the posterior"));
+    const origin = job.prior_only ? "prior" : "posterior";
+    const beyond = h("li");
+    const keys = legend(
+      key("ink", "Observed"),
+      key("chain-1", `Simulated from the ${origin}`),
+      beyond,
+    );
     const element = h("div.stack", keys, chart.element);
     return {
       element,
       async update() {
         const sample = await source.replicates();
-        if (!sample) element.replaceChildren(emptyState("This report has no simulated data"));
-        else chart.show(content(sample, wholeX && sample.observed.every(Number.isInteger)));
+        if (!sample) {
+          element.replaceChildren(emptyState("This report has no simulated data"));
+          return;
+        }
+        const shown = content(sample, wholeX && sample.observed.every(Number.isInteger));
+        chart.show(shown);
+        const [low = 0, high = 0] = [shown.x?.[0], shown.x?.at(-1)];
+        const simulated = sample.replicates.flat();
+        const share =
+          simulated.filter((y) => y === null || y < low || y > high).length / simulated.length;
+        replace(beyond, share >= 0.01 && `${percent(share)} of those lie outside the plot`);
       },
     };
   },

@@ -1,58 +1,90 @@
 // Runs a job's model again by plain HMC, to see what a step size and a number of steps do.
 
 import { messageOf, request } from "../../api/client";
-import type { Job, Plan, Problem, Summary } from "../../api/types";
+import type { Job, Parameter, Plan, Problem, Summary } from "../../api/types";
 import { field, form, h, numberInput, prose } from "../../dom";
+import type { Draws } from "../draws";
 
-const SETTINGS = { sampler: "hmc", chains: 2, warmup: 300, draws: 1000, record_trajectories: 20 };
+const SETTINGS = { sampler: "hmc", chains: 2, warmup: 200, draws: 1000, record_trajectories: 20 };
+
+/** The job that re-runs began from. A poor re-run has no cloud of draws of its own. */
+export interface Origin {
+  job: string;
+  draws: Draws | null;
+}
+
+/** By the ids of the re-runs that this page has made. */
+const reruns = new Map<string, { origin: Origin; init: object }>();
+
+export function originOf(job: Job): Origin {
+  return reruns.get(job.job)?.origin ?? { job: job.job, draws: null };
+}
+
+/** Roughly. The logarithm of a scale varies by about its sd over its mean. */
+function spreadOf(coordinate: string, byName: Map<string, Parameter>): number {
+  const own = byName.get(coordinate)?.sd;
+  if (own) return own;
+  const [, link, name = "", square] =
+    /^(log|unconstrained|atanh)\((.*?)(\^2)?\)$/.exec(coordinate) ?? [];
+  const { mean, sd } = byName.get(name) ?? {};
+  if (!mean || !sd) return 1;
+  return Math.min(link === "atanh" ? sd : Math.abs(sd / mean) * (square ? 2 : 1), 1);
+}
 
 /**
- * One over each coordinate's variance, roughly, so that a step size means the same for any model.
- * The logarithm of a scale varies by about its sd over its mean.
+ * A mass of one over each coordinate's variance, so that a step size means the same for any model;
+ * and a start in the middle of the posterior, since a fixed step size may never get there.
  */
-async function massFor(job: Job): Promise<number[]> {
-  if (job.sampling.step_size.length > 0) return job.sampling.mass;
+async function tuningFor(job: Job): Promise<{ mass: number[]; init: object }> {
+  const earlier = reruns.get(job.job);
+  if (earlier) return { mass: job.sampling.mass, init: earlier.init };
   const body = { ...SETTINGS, from: job.job, step_size: 1 };
   const [plan, { parameters }] = await Promise.all([
     request<Plan | Problem>("POST", "v1/plan", { body }),
     request<Summary>("GET", `v1/jobs/${job.job}/summary`, { query: { recent: true } }),
   ]);
   if ("problem" in plan) throw new Error(plan.problem);
+  const isHandTuned = job.sampling.step_size.length > 0;
+  if (job.family !== null && !isHandTuned && parameters.length < plan.dimension) {
+    throw new Error("this job kept only some parameters, and the mass needs them all");
+  }
   const byName = new Map(parameters.map((parameter) => [parameter.name, parameter]));
-  const spread = (coordinate: string): number => {
-    const [, name = "", square] = /^(?:log|unconstrained)\((.*?)(\^2)?\)$/.exec(coordinate) ?? [];
-    const { mean, sd } = byName.get(name) ?? {};
-    const relative = mean && sd ? Math.min(Math.abs(sd / mean) * (square ? 2 : 1), 1) : 1;
-    return byName.get(coordinate)?.sd || relative;
+  const starts =
+    job.family === null ? [] : parameters.filter(({ name }) => !name.startsWith("cor_"));
+  return {
+    mass: isHandTuned
+      ? job.sampling.mass
+      : plan.coordinates.map((name) => spreadOf(name, byName) ** -2),
+    init: Object.fromEntries(
+      starts.flatMap(({ name, q50 }) => (q50 === null ? [] : [[name, q50]])),
+    ),
   };
-  return plan.coordinates.map((coordinate) => spread(coordinate) ** -2);
 }
 
-export function rerunForm(job: Job): HTMLElement {
+export function rerunForm(job: Job, origin: Origin): HTMLElement {
   const [given] = job.sampling.step_size;
   const size = h("input", {
     type: "number",
     min: 0,
     step: "any",
     required: "",
-    value: given ?? 0.15,
+    value: given ?? 0.05,
   });
-  const steps = numberInput(job.sampling.steps ?? 20);
+  const steps = numberInput(job.sampling.steps ?? 35);
   steps.required = true;
   const problem = h("p.problem", { role: "alert" });
   const run = async (): Promise<void> => {
     try {
-      const mass = await massFor(job);
+      const { mass, init } = await tuningFor(job);
       const name = `HMC with ε = ${size.value}, L = ${steps.value}`;
-      const body = {
-        ...SETTINGS,
-        from: job.job,
-        name,
+      const chosen = {
         step_size: size.value,
         steps: steps.value,
-        mass,
+        mass: mass.length > 0 ? mass : null,
       };
+      const body = { ...SETTINGS, ...chosen, from: job.job, name, init };
       const made = await request<Job>("POST", "v1/jobs", { body });
+      reruns.set(made.job, { origin, init });
       location.hash = `#/jobs/${made.job}/trajectories`;
     } catch (error) {
       problem.replaceChildren(h("span", ...prose(messageOf(error))));

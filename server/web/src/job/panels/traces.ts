@@ -1,17 +1,22 @@
+import type { Job } from "../../api/types";
 import { h, replace } from "../../dom";
 import { count } from "../../format";
 import { Chart } from "../../plots/chart";
 import { density, extent, grid } from "../../plots/shapes";
-import { chainKeys, chainLines, figure, key, legend, type Tab } from "./panel";
+import { divergences } from "../../state";
+import { paced } from "../../timing";
+import type { Draws } from "../draws";
+import { chainKeys, chainLines, figure, key, legend, type Panel, type Tab } from "./panel";
 
 const HEIGHT = 128;
+const MARKS_MS = 5000;
 
 export const traces: Tab = {
   key: "traces",
   title: "Traces",
   hint: "Chains that mix well overlap in one even band, and their densities agree.",
   pauseMs: 200,
-  build({ job: first, names, signal }) {
+  build({ source, job: first, names, signal }) {
     const rows = names.map((name) => ({
       name,
       trace: new Chart({ label: `Traces of ${name}`, height: HEIGHT, wholeX: true }, signal),
@@ -23,16 +28,26 @@ export const traces: Tab = {
     );
     const element = h("div.stack.traces", keys, ...figures);
     replace(keys, ...chainKeys(first));
-    return {
+    // The thinned draws would miss most divergences.
+    let latest: { draws: Draws; job: Job } | null = null;
+    let marks: number[] = [];
+    let marked = 0;
+    const findMarks = paced(MARKS_MS, signal, async () => {
+      if (!latest) return;
+      marked = divergences(latest.job);
+      const found = await source.divergent(latest.job, names.slice(0, 1)).catch(() => null);
+      marks = found?.chains.flatMap((chain) => chain.iterations) ?? marks;
+      await panel.update(latest.draws, latest.job);
+    });
+    const panel: Panel = {
       element,
       update(draws, job) {
+        latest = { draws, job };
+        if (divergences(job) !== marked) findMarks();
         const x = draws.iterations;
         const stride = (x[1] ?? 2) - (x[0] ?? 1);
         element.dataset.draws = draws.chains.map((chain) => chain.iterations.length).join();
         element.dataset.stride = String(stride);
-        const marks = draws.chains.flatMap(({ iterations, stats }) =>
-          iterations.filter((_, i) => stats.get("divergent__")?.[i]),
-        );
         replace(
           keys,
           ...chainKeys(job),
@@ -52,5 +67,6 @@ export const traces: Tab = {
         }
       },
     };
+    return panel;
   },
 };

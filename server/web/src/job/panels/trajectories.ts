@@ -1,29 +1,19 @@
 // Recorded leapfrog trajectories over the draws of two parameters, with the energy along them.
 
-import type { Job, Trajectory } from "../../api/types";
+import type { Trajectory } from "../../api/types";
 import { button, emptyState, field, h, replace, select } from "../../dom";
 import { brief, counted, type Figure } from "../../format";
 import { Chart, type Brush } from "../../plots/chart";
 import { extent } from "../../plots/shapes";
 import type { Draws } from "../draws";
 import { key, legend, still, type Panel, type Setting, type Tab } from "./panel";
-import { rerunForm } from "./rerun";
+import { originOf, rerunForm } from "./rerun";
 
 const PATH = { colour: "chain-2", width: 2 };
 const TURN_MS = 1400;
 
-/** The draws of the job that re-runs began from, since a poor re-run has no cloud of its own. */
-let backdrop: { model: string; draws: Draws } | null = null;
-
-function cloudFor(job: Job, draws: Draws, names: string[]): Draws {
-  if (job.sampling.step_size.length === 0) backdrop = { model: modelOf(job), draws };
-  const kept = backdrop?.model === modelOf(job) ? backdrop.draws : draws;
-  return names.every((name) => kept.of(name).flat().length > 0) ? kept : draws;
-}
-
-function modelOf(job: Job): string {
-  return JSON.stringify([job.model, job.data_name, job.seed]);
-}
+/** Beyond it, a move has no chance, and the first steps would look flat. */
+const WORST_ERROR = 50;
 
 function column(trajectory: Trajectory, name: string): Figure[] {
   return Object.hasOwn(trajectory.values, name) ? (trajectory.values[name] ?? []) : [];
@@ -72,7 +62,7 @@ function paintPath(
   }
 }
 
-function viewer({ source, names, signal }: Setting): Panel {
+function viewer({ source, names, signal }: Setting, cloudTitle: string): Panel {
   const across = select(names, names[0]);
   const up = select(names, names[1] ?? names[0]);
   const slider = h("input", { type: "range", min: 0, max: 0, value: 0 });
@@ -83,7 +73,7 @@ function viewer({ source, names, signal }: Setting): Panel {
       label: "The energy along it",
       height: 380,
       xTitle: "Leapfrog step",
-      yTitle: "Energy, from the start's",
+      yTitle: `Energy, from the start's, up to ${WORST_ERROR}`,
       wholeX: true,
     },
     signal,
@@ -99,7 +89,7 @@ function viewer({ source, names, signal }: Setting): Panel {
     const [xs, ys] = [cloud.of(across.value).flat(), cloud.of(up.value).flat()];
     const [pathXs, pathYs] = [column(path, across.value), column(path, up.value)];
     const start = path.steps.indexOf(0);
-    const errors = energyErrors(path);
+    const errors = energyErrors(path).map((error) => Math.min(error ?? Infinity, WORST_ERROR));
     replace(caption, story(path));
     map.show({
       xRange: extent([...xs, pathXs[start] ?? null], 0, 0.15),
@@ -139,7 +129,7 @@ function viewer({ source, names, signal }: Setting): Panel {
   );
   controls.addEventListener("input", () => draw());
   const keys = legend(
-    key("chain-1", "Draws", "dot"),
+    key("chain-1", cloudTitle, "dot"),
     key("chain-2", "Leapfrog steps"),
     key("ink", "Start", "ring"),
     key("ink", "Next draw", "dot"),
@@ -169,17 +159,25 @@ export const trajectories: Tab = {
   pauseMs: 3000,
   build(setting) {
     const { job, source } = setting;
+    const origin = originOf(job);
+    const isRerun = origin.job !== job.job;
+    const hasAll = setting.names.every((name) => origin.draws?.of(name).flat().length);
+    const backdrop = isRerun && hasAll ? origin.draws : null;
     const mayRerun = source.isLive && !job.hosted;
     const advice = mayRerun
       ? h("p", "Run its model again by plain HMC to see some.")
       : h("p", "Fit it with ", h("code", "--record-trajectories"), " to see some.");
     const recorded = job.sampling.record_trajectories > 0 && job.sampling.sampler !== "mh";
     const panel = recorded
-      ? viewer(setting)
+      ? viewer(setting, backdrop ? `Draws of job ${origin.job}` : "Draws")
       : still(emptyState("This job recorded no trajectories", advice));
+    const element = h("div.stack", panel.element, mayRerun && rerunForm(job, origin));
     return {
-      element: h("div.stack", panel.element, mayRerun && rerunForm(job)),
-      update: (draws, now) => panel.update(cloudFor(now, draws, setting.names), now),
+      element,
+      update(draws, now) {
+        if (!isRerun) origin.draws = draws;
+        return panel.update(backdrop ?? draws, now);
+      },
     };
   },
 };
