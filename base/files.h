@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include <cstdint>
 #include <string>
 #include <utility>
 
@@ -38,7 +39,28 @@ struct PipeEnds {
 };
 absl::StatusOr<PipeEnds> MakePipe();
 
-// All the bytes of a file or a pipe; "-" is standard input. A failure is INVALID_ARGUMENT.
+// A file or a pipe to read; "-" is standard input. A failure to open or read is INVALID_ARGUMENT.
+class InputFile {
+ public:
+  // Whether Open and Read can be expected to work. It takes nothing from a pipe.
+  static absl::Status Check(const std::string& path);
+  static absl::StatusOr<InputFile> Open(const std::string& path);
+
+  // 0 for a pipe.
+  int64_t size() const { return size_; }
+  // Fewer than `most` bytes only at the end. A pipe can only go on from where it is.
+  absl::StatusOr<std::string> Read(int64_t offset, size_t most);
+
+ private:
+  InputFile(std::string path, Descriptor file, int64_t size)
+      : path_(std::move(path)), file_(std::move(file)), size_(size) {}
+
+  std::string path_;
+  Descriptor file_;
+  int64_t size_;
+  int64_t offset_ = 0;
+};
+
 absl::StatusOr<std::string> ReadFile(const std::string& path);
 
 // The value of an environment variable; empty if it is not set.

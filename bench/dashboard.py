@@ -1,15 +1,12 @@
 """Times the dashboard in Chromium on large jobs, and a submission beside many event streams."""
 
 import contextlib
-import http.client
 import json
 import os
 import selectors
 import shutil
-import signal
 import socket
 import statistics
-import subprocess
 import tempfile
 import threading
 import time
@@ -19,7 +16,8 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-HMCD = os.environ["HMCD_PROGRAM"]
+from servers import Server
+
 DATA = Path(__file__).parents[1] / "examples/data"
 RUNS = 5
 STREAMS = 200
@@ -49,37 +47,14 @@ FRAMES = """new Promise(resolve => {
 FETCHED = "performance.getEntriesByType('resource').reduce((sum, r) => sum + r.transferSize, 0)"
 
 
-class Server:
-    def __init__(self, state: str) -> None:
-        self.state = state
-        self.start()
+def submit(server: Server, file: str, formula: str, **keys: int) -> str:
+    data = json.loads(server.call("/v1/data", (DATA / file).read_bytes()))["data_hash"]
+    body = {"formula": formula, "data_hash": data, "seed": 1, **keys}
+    return str(json.loads(server.call("/v1/jobs", json.dumps(body).encode()))["job"])
 
-    def start(self) -> None:
-        command = [HMCD, "--state", self.state, "--http", "127.0.0.1:0", "--no-auth"]
-        self.process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-        )
-        assert self.process.stdout is not None
-        self.address = self.process.stdout.readline().split("=")[1].strip()
 
-    def stop(self) -> None:
-        self.process.send_signal(signal.SIGTERM)
-        self.process.wait()
-
-    def call(self, path: str, body: bytes | None = None) -> bytes:
-        with contextlib.closing(http.client.HTTPConnection(self.address)) as connection:
-            connection.request("GET" if body is None else "POST", path, body)
-            response = connection.getresponse()
-            assert response.status < 300, response.read()
-            return response.read()
-
-    def submit(self, file: str, formula: str, **keys: int) -> str:
-        data = json.loads(self.call("/v1/data", (DATA / file).read_bytes()))["data_hash"]
-        body = {"formula": formula, "data_hash": data, "seed": 1, **keys}
-        return str(json.loads(self.call("/v1/jobs", json.dumps(body).encode()))["job"])
-
-    def finish(self, job: str) -> None:
-        self.call(f"/v1/jobs/{job}/events?draws=false&summaries=final")
+def finish(server: Server, job: str) -> None:
+    server.call(f"/v1/jobs/{job}/events?draws=false&summaries=final")
 
 
 def visit(browser: Any, server: Server, job: str, scroll: bool = False) -> list[float]:
@@ -92,7 +67,7 @@ def visit(browser: Any, server: Server, job: str, scroll: bool = False) -> list[
 
 
 def time_page(browser: Any, server: Server, title: str, job: str) -> None:
-    server.finish(job)
+    finish(server, job)
     warm = [visit(browser, server, job) for _ in range(RUNS)]
     cold = []
     for _ in range(RUNS):
@@ -151,7 +126,7 @@ def time_submissions(server: Server) -> list[float]:
 
 
 def compare_submissions(server: Server) -> None:
-    job = server.submit("warpbreaks.csv", "breaks ~ wool * tension", draws=10**6, thin=100)
+    job = submit(server, "warpbreaks.csv", "breaks ~ wool * tension", draws=10**6, thin=100)
     alone = time_submissions(server)
     with watching(server, job):
         watched = time_submissions(server)
@@ -169,13 +144,11 @@ def main() -> None:
         server = Server(state)
         try:
             print(f"Milliseconds to paint, medians of {RUNS}; and of a frame while the job runs on")
-            print(
-                "job                    painted  after restart  kB sent         frame   95%  longest"
-            )
+            print(f"{'job':22} painted  after restart  kB sent         frame   95%  longest")
             breaks = "warpbreaks.csv", "breaks ~ wool * tension"
-            time_page(browser, server, "warpbreaks", server.submit(*breaks))
-            time_page(browser, server, "4,114 group effects", server.submit("insteval.csv", WIDE))
-            time_page(browser, server, "a million draws", server.submit(*breaks, draws=250_000))
+            time_page(browser, server, "warpbreaks", submit(server, *breaks))
+            time_page(browser, server, "4,114 group effects", submit(server, "insteval.csv", WIDE))
+            time_page(browser, server, "a million draws", submit(server, *breaks, draws=250_000))
             compare_submissions(server)
         finally:
             server.stop()

@@ -69,7 +69,7 @@ class Lab {
  public:
   explicit Lab(std::string program)
       : program_(std::move(program)),
-        server_({program_, "--state", ".", "--listen", "127.0.0.1:0"}, folder_.path()) {
+        server_(Command(), folder_.path()) {
     test::WaitUntil("the server is ready", [this] { return !server_.Out().empty(); });
     const std::string ready = server_.Out();
     address_ = ready.substr(ready.find('=') + 1, ready.find('\n') - ready.find('=') - 1);
@@ -102,6 +102,12 @@ class Lab {
   }
 
  private:
+  // The endless jobs would fill any disk, if the server lasted.
+  test::Words Command() const {
+    test::WriteFile(folder_.path() / "hmcd.toml", "limits.job-storage = 'unlimited'");
+    return {program_, "--state", ".", "--listen", "127.0.0.1:0"};
+  }
+
   const std::string program_;
   const test::ScratchFolder folder_;
   test::Process server_;

@@ -12,9 +12,10 @@ function(hmcd_library name)
 endfunction()
 
 # hmcd_test(NAME libraries...)
-# Makes the test program NAME_test from the sources of the current folder.
+# Makes the test program NAME_test from the sources of the current folder, except main.cc.
 function(hmcd_test name)
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
   add_executable(${name}_test ${sources})
   # The code under test is optimised; the tests only need to compile quickly.
   target_compile_options(${name}_test PRIVATE $<IF:$<CONFIG:Sanitize>,-O0,-O1>)

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/match.h"
@@ -100,6 +101,38 @@ Setter Limit(std::optional<int64_t>& target, absl::StatusOr<int64_t> (*read)(con
   };
 }
 
+template <typename Integer>
+Setter UpTo(Integer& target, Integer most, absl::StatusOr<int64_t> (*read)(const Node&)) {
+  return [&target, most, read](const Node& node) {
+    HMCD_ASSIGN_OR_RETURN(const int64_t value, read(node));
+    if (value < 1 || std::cmp_greater(value, most))
+      return Invalid("between 1 and ", read == Size ? Bytes(most) : absl::StrCat(most));
+    target = static_cast<Integer>(value);
+    return absl::OkStatus();
+  };
+}
+
+absl::Status ReadLimits(const Node& node, jobs::Policy& policy) {
+  if (!node.is_table()) return Invalid("a table");
+  jobs::InputLimits& limits = policy.limits;
+  formula::Limits& formula = limits.formula;
+  const jobs::InputLimits most = jobs::InputLimits::Ceilings();
+  const auto job_storage = [&policy](const Node& size) {
+    absl::Status status = Limit(policy.job_storage_bytes, Size)(size);
+    policy.job_storage_bytes = policy.job_storage_bytes.value_or(INT64_MAX);
+    return status;
+  };
+  return ReadTable(
+      *node.as_table(),
+      {{"data", UpTo(limits.data_bytes, most.data_bytes, Size)},
+       {"formula", UpTo(formula.formula_bytes, most.formula.formula_bytes, Size)},
+       {"nesting", UpTo(formula.nesting, most.formula.nesting, Count)},
+       {"design-columns", UpTo(formula.design_columns, most.formula.design_columns, Count)},
+       {"design-cells", UpTo(formula.design_cells, most.formula.design_cells, Count)},
+       {"chains", UpTo(limits.chains, most.chains, Count)},
+       {"job-storage", job_storage}});
+}
+
 absl::Status ReadQuota(const Node& node, jobs::Quota& quota) {
   if (!node.is_table()) return Invalid("a table");
   return ReadTable(*node.as_table(), {{"queued-jobs", Limit(quota.queued_jobs, Count)},
@@ -123,12 +156,7 @@ absl::Status ReadUsers(const Node& node, jobs::Policy& policy) {
 
 Keys KeysOf(ServeOptions& options) {
   jobs::Policy& policy = options.policy;
-  const auto threads = [&options](const Node& node) {
-    const int64_t count = Count(node).value_or(0);
-    options.threads = static_cast<int>(count);
-    return count >= 1 && count <= kMostThreads ? absl::OkStatus()
-                                               : Invalid("between 1 and ", kMostThreads);
-  };
+
   const auto log_format = [&options](const Node& node) {
     const std::string& format = options.log_format = node.value_or("");
     return format == "text" || format == "json" ? absl::OkStatus()
@@ -154,7 +182,7 @@ Keys KeysOf(ServeOptions& options) {
     return days > 0 ? absl::OkStatus() : Invalid("a number above 0; leave it out to keep all jobs");
   };
   return {{"state", Text(options.state)},
-          {"threads", threads},
+          {"threads", UpTo(options.threads, kMostThreads, Count)},
           {"models", Text(options.models)},
           {"listen", Text(options.listen)},
           {"http", Text(options.http)},
@@ -170,6 +198,7 @@ Keys KeysOf(ServeOptions& options) {
           {"library-memory", library_memory},
           {"library-timeout", library_timeout},
           {"retention-days", retention},
+          {"limits", [&policy](const Node& node) { return ReadLimits(node, policy); }},
           {"quota", [&policy](const Node& node) { return ReadQuota(node, policy.quota); }},
           {"users", [&policy](const Node& node) { return ReadUsers(node, policy); }}};
 }

@@ -2,10 +2,12 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <filesystem>
 #include <functional>
 #include <iostream>
 
 #include "absl/synchronization/mutex.h"
+#include "base/state_directory.h"
 #include "base/version.h"
 #include "server/commands.h"
 #include "server/config.h"
@@ -30,7 +32,8 @@ void DeclareOptions(CLI::App& app, Invocation& call) {
   const auto add = [&app](const char* name, const char* value, auto& target, const char* help) {
     return app.add_option(name, target, help)->type_name(value);
   };
-  add("--config", "FILE", call.config, "A TOML file of these options, quotas and retention");
+  add("--config", "FILE", call.config,
+      "A TOML file of these options, limits and quotas [STATE/hmcd.toml]");
   add("--state", "DIR", options.state,
       "Where jobs are kept [$HMCD_STATE, else $XDG_STATE_HOME/hmcd]");
   add("--threads", "N", options.threads, "How many chains run at once [one for each core]")
@@ -87,6 +90,15 @@ void DeclareCommands(CLI::App& app, Invocation& call) {
       ->required();
 }
 
+// Empty if there is none. It is the way to configure a server that clients start.
+std::string ConfigInState(const std::string& state) {
+  const auto directory = StateDirectory::Open(state);
+  if (!directory.ok()) return "";
+  const std::filesystem::path path = (*directory)->path() / "hmcd.toml";
+  std::error_code ignored;
+  return exists(path, ignored) ? path : "";
+}
+
 int ExitStatus(const absl::Status& status) {
   if (status.ok()) return 0;
   std::cerr << "hmcd: " << status.message() << "\n";
@@ -101,9 +113,12 @@ int Main(int argc, char** argv) {
   DeclareCommands(app, call);
   try {
     app.parse(argc, argv);
-    if (app.count("--config") > 0) {
-      const absl::StatusOr<ServeOptions> configured = ReadConfig(call.config);
+    const bool named = app.count("--config") > 0;
+    if (!named && app.get_subcommands().empty()) call.config = ConfigInState(call.options.state);
+    if (named || !call.config.empty()) {
+      absl::StatusOr<ServeOptions> configured = ReadConfig(call.config);
       if (!configured.ok()) return ExitStatus(configured.status());
+      if (!named) configured->state = call.options.state;
       call.options = *configured;
       app.parse(argc, argv);  // Flags win.
     }

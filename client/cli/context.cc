@@ -10,6 +10,7 @@
 namespace hmcd::cli {
 
 absl::StatusOr<client::Client> Context::Connect() {
+  if (client_) return *client_;
   client::Options options;
   options.server = arguments.Text("--server");
   options.ca_file = arguments.Text("--ca-file");

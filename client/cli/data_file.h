@@ -2,13 +2,14 @@
 #define HMCD_CLIENT_CLI_DATA_FILE_H_
 
 #include "absl/status/statusor.h"
-#include "forms/arguments.h"
+#include "client/cli/context.h"
 #include "hmcd/v1/spec.pb.h"
 
 namespace hmcd::cli {
 
-// Loads the file that the positional DATA names, with any of TextFormatOptions.
-absl::StatusOr<v1::Data> ReadData(const forms::Arguments& arguments);
+// The file that the positional DATA names, with any of TextFormatOptions. It connects if those are
+// sound, and uploads a large file under a progress bar.
+absl::StatusOr<v1::Data> SendData(Context& context);
 
 }  // namespace hmcd::cli
 

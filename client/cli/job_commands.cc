@@ -69,6 +69,7 @@ absl::Status Follow(Context& context, const Client& client, const std::string& j
 
 absl::Status DryRun(Context& context, const Client& client, v1::Job job) {
   HMCD_ASSIGN_OR_RETURN(job, client.ValidateJob(std::move(job)));
+  context.console.SetStatus("");
   context.ShowNotes(job);
   const absl::Status printed = Print(context.json() ? forms::PlanJson(job) : PlanText(job));
   for (const v1::Warning& warning : job.warnings()) context.console.Warning(warning.message());
@@ -76,6 +77,7 @@ absl::Status DryRun(Context& context, const Client& client, v1::Job job) {
 }
 
 absl::Status Detach(Context& context, const v1::Job& job) {
+  context.console.SetStatus("");
   if (context.json()) return context.ShowSummary({job, {}});
   context.ShowNotes(job);
   for (const v1::Warning& warning : job.warnings()) context.console.Warning(warning.message());
@@ -107,12 +109,10 @@ absl::Status Submit(Context& context, v1::Job job) {
   job.set_display_name(arguments.Text("--name"));
   HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_sampling(), forms::ReadSampling(arguments));
   if (arguments.Has("DATA")) {
-    HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_data(), ReadData(arguments));
+    HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_data(), SendData(context));
   }
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   if (arguments.Has("--dry-run")) return DryRun(context, client, std::move(job));
-  if (job.spec().has_data())
-    HMCD_RETURN_IF_ERROR(client.UploadIfLarge(*job.mutable_spec()->mutable_data()));
   return Launch(context, client, [&] { return client.CreateJob(std::move(job)); });
 }
 

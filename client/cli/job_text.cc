@@ -12,6 +12,13 @@ namespace {
 
 constexpr int kBarWidth = 16;
 
+std::string Bar(double fraction) {
+  const int filled = static_cast<int>(kBarWidth * fraction);
+  std::string bar;
+  for (int i = 0; i < kBarWidth; ++i) bar += i < filled ? "█" : "░";
+  return bar;
+}
+
 std::string Activity(const v1::Job& job, int64_t draws) {
   if (job.state() == v1::Job::RUNNING) return draws == 0 ? "warming up" : "sampling";
   return job.reason().empty() ? forms::StateName(job)
@@ -52,10 +59,13 @@ std::string ProgressLine(const client::Fit& fit) {
 }
 
 std::string ProgressBar(const client::Fit& fit) {
-  const int filled = static_cast<int>(kBarWidth * forms::FractionDone(fit.job));
-  std::string bar;
-  for (int i = 0; i < kBarWidth; ++i) bar += i < filled ? "█" : "░";
-  return absl::StrCat(bar, " ", ProgressLine(fit));
+  return absl::StrCat(Bar(forms::FractionDone(fit.job)), " ", ProgressLine(fit));
+}
+
+std::string UploadBar(int64_t sent, int64_t total) {
+  if (total < sent) return "uploading " + Bytes(sent);
+  return absl::StrFormat("%s %3d%%  uploading %s of %s", Bar(static_cast<double>(sent) / total),
+                         100 * sent / total, Bytes(sent), Bytes(total));
 }
 
 }  // namespace hmcd::cli

@@ -19,6 +19,8 @@ std::string ProgressLine(const client::Fit& fit);
 
 // The same after a bar.
 std::string ProgressBar(const client::Fit& fit);
+// `total` is 0 if it isn't known.
+std::string UploadBar(int64_t sent, int64_t total);
 
 }  // namespace hmcd::cli
 

@@ -59,7 +59,8 @@ absl::Status RefuseTextFormat(const Arguments& arguments) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::PredictRequest> ReadPredictRequest(const Arguments& arguments) {
+absl::StatusOr<v1::PredictRequest> ReadPredictRequest(Context& context) {
+  const Arguments& arguments = context.arguments;
   v1::PredictRequest request;
   request.set_name(arguments.Text("JOB"));
   request.set_mean_draws(arguments.Has("--draws"));
@@ -74,7 +75,8 @@ absl::StatusOr<v1::PredictRequest> ReadPredictRequest(const Arguments& arguments
     HMCD_RETURN_IF_ERROR(RefuseTextFormat(arguments));
     return request;
   }
-  absl::StatusOr<v1::Data> data = ReadData(arguments);
+  absl::StatusOr<v1::Data> data = SendData(context);
+  context.console.SetStatus("");
   if (const std::string path = arguments.Text("DATA");
       !data.ok() && arguments.Has("--draws") && forms::IsWholeNumber(path)) {
     return Invalid(data.status().message(), "; for so many draws, write --draws=", path);
@@ -151,7 +153,7 @@ absl::Status RunDraws(Context& context) {
 
 absl::Status RunPredict(Context& context) {
   HMCD_RETURN_IF_ERROR(RefuseJson(context, "predict"));
-  HMCD_ASSIGN_OR_RETURN(v1::PredictRequest request, ReadPredictRequest(context.arguments));
+  HMCD_ASSIGN_OR_RETURN(v1::PredictRequest request, ReadPredictRequest(context));
   return WriteCsv(context, [&](const Client& client, Output& output) {
     const auto csv =
         request.mean_draws() ? forms::PredictionDrawsCsv(output) : forms::PredictionsCsv(output);

@@ -17,8 +17,6 @@ using forms::JobId;
 using forms::JobName;
 using Stub = Connection::Stub;
 
-// The most that Data.content may hold, and the size of an upload's chunks.
-constexpr size_t kChunkBytes = 1 << 20;
 constexpr int64_t kLargestJobPage = 1000;
 
 std::string RandomRequestId() {
@@ -110,28 +108,6 @@ absl::StatusOr<int64_t> Client::DeleteUploads() const {
   HMCD_ASSIGN_OR_RETURN(const auto response,
                         connection_->Unary(&Stub::DeleteUploads, v1::DeleteUploadsRequest()));
   return response.deleted_count();
-}
-
-absl::StatusOr<std::string> Client::UploadData(absl::string_view content) const {
-  v1::UploadDataResponse response;
-  HMCD_RETURN_IF_ERROR(connection_->Retry([&](Stub& stub, grpc::ClientContext& context) {
-    const auto writer = stub.UploadData(&context, &response);
-    v1::UploadDataRequest request;
-    for (size_t sent = 0; sent < content.size(); sent += kChunkBytes) {
-      request.set_chunk(std::string(content.substr(sent, kChunkBytes)));
-      if (!writer->Write(request)) break;
-    }
-    writer->WritesDone();
-    return Connection::Attempt{writer->Finish()};
-  }));
-  return response.hash();
-}
-
-absl::Status Client::UploadIfLarge(v1::Data& data) const {
-  if (data.content().size() <= kChunkBytes) return absl::OkStatus();
-  HMCD_ASSIGN_OR_RETURN(std::string hash, UploadData(data.content()));
-  data.set_hash(std::move(hash));
-  return absl::OkStatus();
 }
 
 absl::StatusOr<v1::DataDescription> Client::DescribeData(v1::Data data) const {

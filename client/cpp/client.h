@@ -46,6 +46,9 @@ struct Watcher {
 using HostedDensity = std::function<absl::StatusOr<double>(std::span<const double> position,
                                                            std::span<double> gradient)>;
 
+// Hears how many bytes have been sent, of how many. The total is 0 if it isn't known.
+using UploadProgress = std::function<void(int64_t sent, int64_t total)>;
+
 // The calls of hmcd; proto/hmcd/v1/service.proto is their reference. They block, and may be made
 // from several threads at once. A job is named by its id, a unique prefix or "last", with or
 // without "jobs/". A call that loses its connection reconnects, for as long as Options allow.
@@ -62,6 +65,10 @@ class Client {
 
   // Returns the hash for Data.hash.
   absl::StatusOr<std::string> UploadData(absl::string_view content) const;
+  // Gives `data` the bytes of a file or a pipe; "-" is standard input. A large one is uploaded in
+  // pieces, and stands in `data` by its hash. A pipe's upload fails if the connection is lost.
+  absl::Status AttachFile(const std::string& path, v1::Data& data,
+                          const UploadProgress& on_progress = nullptr) const;
   // Replaces content that is too large for a request by its hash. The calls below do so themselves.
   absl::Status UploadIfLarge(v1::Data& data) const;
   absl::StatusOr<v1::DataDescription> DescribeData(v1::Data data) const;

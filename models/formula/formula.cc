@@ -30,7 +30,7 @@ struct Formula::Parsed {
 
 struct Recipe::Steps {
   std::shared_ptr<const Syntax> syntax;
-  Limits limits;
+  size_t most_columns = 0;
   ModelTerms terms;  // Points into `syntax`.
   Frozen frozen;     // Points into both.
 };
@@ -121,7 +121,7 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   const ColumnIndex columns(table);
   auto steps = std::make_shared<Recipe::Steps>();
   steps->syntax = {parsed_, &syntax};
-  steps->limits = limits;
+  steps->most_columns = limits.design_columns;
   HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, &columns, limits.design_columns));
   HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, steps->terms, columns, limits));
   for (const auto& [column, levels] : options.levels) {
@@ -134,7 +134,7 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   return DesignAndRecipe{std::move(design), Recipe(std::move(steps))};
 }
 
-absl::StatusOr<Design> Recipe::Apply(const table::Table& table) const {
+absl::StatusOr<Design> Recipe::Apply(const table::Table& table, size_t most_cells) const {
   const ColumnIndex columns(table);
   const ModelTerms& terms = steps_->terms;
   const Node* trials =
@@ -144,7 +144,8 @@ absl::StatusOr<Design> Recipe::Apply(const table::Table& table) const {
       std::ranges::all_of(names, [&](const Node* name) { return columns.Find(*name).ok(); });
   if (!has_trials) names.clear();
   for (const Node* name : terms.PredictorNames()) names.push_back(name);
-  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, names, steps_->limits, steps_->frozen));
+  const Limits limits{.design_columns = steps_->most_columns, .design_cells = most_cells};
+  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, names, limits, steps_->frozen));
 
   Design design;
   design.response_name = Title(*terms.response);

@@ -9,16 +9,10 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "models/formula/design.h"
+#include "models/formula/limits.h"
 #include "models/table/table.h"
 
 namespace hmcd::formula {
-
-struct Limits {
-  size_t formula_bytes = 64 << 10;
-  int nesting = 64;
-  size_t design_columns = 10'000;
-  size_t design_cells = size_t{1} << 29;  // Rows × columns: 4 GiB.
-};
 
 // What the family needs of the response.
 enum class ResponseKind {
@@ -42,7 +36,8 @@ class Recipe {
   // The same columns and groupings for new rows, without a response. Rows with a missing cell are
   // left out. Groups that the fit didn't see are appended to their grouping's `levels`; a new level
   // of any other factor is an error. A `cbind` model gets its trials, if the table gives them.
-  absl::StatusOr<Design> Apply(const table::Table& table) const;
+  absl::StatusOr<Design> Apply(const table::Table& table,
+                               size_t most_cells = Limits().design_cells) const;
 
  private:
   std::shared_ptr<const Steps> steps_;

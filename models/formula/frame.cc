@@ -102,8 +102,10 @@ absl::Status Frame::NoRoomFor(double columns, const Term& culprit) const {
       "with ", Quoted(Label(culprit)), " the design has at least ",
       Counted(static_cast<int64_t>(total), "column"), " of ", Counted(rows_.size(), "row"),
       ", over the limit of ",
-      total > limits_.design_columns ? Counted(limits_.design_columns, "column")
-                                     : Counted(limits_.design_cells, "cell"),
+      total > limits_.design_columns
+          ? Counted(limits_.design_columns, "column")
+          : absl::StrCat(Counted(limits_.design_cells, "cell"), " (",
+                         Bytes(limits_.design_cells * sizeof(double)), ")"),
       "; use fewer terms, or write a factor with many levels as a group term, (1 | g)");
 }
 

@@ -9,7 +9,6 @@
 #include "absl/strings/match.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "models/formula/formula.h"
 #include "models/regression/json_arrays.h"
 
 namespace hmcd::regression {
@@ -104,9 +103,7 @@ absl::StatusOr<Design> ReadPredictors(const PaperModel& model, const JsonArrays&
   Design design;
   HMCD_RETURN_IF_ERROR(CheckKeys(model, data, design.remarks));
   HMCD_ASSIGN_OR_RETURN(std::vector<std::vector<double>> x, data.Columns("X"));
-  if (const size_t most = formula::Limits{}.design_columns; x.size() > most) {
-    return Invalid("\"X\" has ", x.size(), " columns, and the limit is ", most);
-  }
+
   design.table_rows.resize(x[0].size());
   std::iota(design.table_rows.begin(), design.table_rows.end(), 0);
   design.has_intercept = AllOnes(x[0]);

@@ -13,6 +13,9 @@ constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 // A mark that no cell holds, so that only whole numbers are plain.
 constexpr char kNoMark = '\0';
 
+// Its place in the hash table, which may be half empty, and then among the column's labels.
+constexpr size_t kBytesPerLabel = 3 * sizeof(std::string) + 16;
+
 }  // namespace
 
 Collector::Collector(const Notation& notation, size_t expected_rows)
@@ -75,6 +78,7 @@ void Collector::AddText(absl::string_view cell) {
   if (found == code_of_.end()) {
     const int32_t code = notation_.missing.Match(cell) ? kMissingCode : label_count_++;
     found = code_of_.emplace(cell, code).first;
+    label_bytes_ += kBytesPerLabel + cell.size();
   }
   codes_.push_back(found->second);
 }

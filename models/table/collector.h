@@ -25,6 +25,12 @@ class Collector {
   bool needs_restart() const { return state_ == State::kNeedsRestart; }
   void Restart();
 
+  // About what the cells take.
+  size_t bytes() const {
+    return numbers_.size() * sizeof(double) + codes_.size() * sizeof(int32_t) + label_bytes_ +
+           (state_ == State::kAllMissing ? leading_missing_ * sizeof(double) : 0);
+  }
+
   // Moves the cells into `column`, as kNumber or kText.
   void Finish(Column& column);
 
@@ -44,6 +50,7 @@ class Collector {
   std::vector<int32_t> codes_;
   absl::flat_hash_map<std::string, int32_t> code_of_;
   int32_t label_count_ = 0;
+  size_t label_bytes_ = 0;
 };
 
 }  // namespace hmcd::table

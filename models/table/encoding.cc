@@ -13,6 +13,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
+#include "models/table/limits.h"
 #include "models/table/scanner.h"
 
 namespace hmcd::table {
@@ -22,6 +23,10 @@ constexpr char kUtf8[] = "UTF-8";
 constexpr char kWestern[] = "WINDOWS-1252";
 constexpr char kUtf8Mark[] = "\xef\xbb\xbf";
 constexpr size_t kEvidenceBytes = 1 << 16;
+
+bool IsUtf8(absl::string_view encoding) {
+  return absl::EqualsIgnoreCase(encoding, kUtf8) || absl::EqualsIgnoreCase(encoding, "UTF8");
+}
 
 // The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray; else "".
 std::string MarkedEncoding(absl::string_view bytes) {
@@ -174,25 +179,50 @@ absl::Status ReportGuess(absl::string_view text, absl::string_view encoding,
   return absl::OkStatus();
 }
 
-}  // namespace
+// Whether `bytes` are UTF-8 with no NUL. It lets go of each piece that it has seen.
+bool IsPlainText(absl::string_view bytes, const ReadOptions& options) {
+  constexpr size_t kPieceBytes = 1 << 20;
+  while (!bytes.empty()) {
+    const absl::string_view piece = bytes.substr(0, Utf8Prefix(bytes.substr(0, kPieceBytes)));
+    if (piece.empty() || absl::StrContains(piece, '\0')) return false;
+    if (options.on_passed) options.on_passed(piece);
+    bytes.remove_prefix(piece.size());
+  }
+  return true;
+}
 
-absl::StatusOr<absl::string_view> ToUtf8(absl::string_view bytes, const ReadOptions& options,
-                                         std::string& storage, Remarks& remarks) {
-  std::string encoding = options.encoding.empty() ? MarkedEncoding(bytes) : options.encoding;
-  const bool guessed = encoding.empty() && Utf8Prefix(bytes) < bytes.size();
+// `encoding` is empty if it is to be guessed.
+absl::StatusOr<absl::string_view> Decode(absl::string_view bytes, std::string encoding,
+                                         const ReadOptions& options, std::string& storage,
+                                         Remarks& remarks) {
+  const bool guessed = encoding.empty();
   if (guessed) {
     HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
     encoding = GuessEncoding(bytes);
   }
-  if (absl::EqualsIgnoreCase(encoding, kUtf8) || absl::EqualsIgnoreCase(encoding, "UTF8")) {
+  if (IsUtf8(encoding)) {
     const size_t valid = Utf8Prefix(bytes);
     if (valid < bytes.size()) return NotInEncoding(bytes.substr(0, valid), kUtf8, options.source);
-  } else if (!encoding.empty()) {
-    HMCD_ASSIGN_OR_RETURN(storage, Convert(bytes, encoding, options.source));
-    bytes = storage;
+  } else {
+    if (storage.size() + bytes.size() > options.max_memory)
+      return TooMuchMemory(options, "as UTF-8");
+    HMCD_ASSIGN_OR_RETURN(std::string text, Convert(bytes, encoding, options.source));
+    if (options.on_passed) options.on_passed(bytes);
+    bytes = storage = std::move(text);
   }
   HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
   if (guessed) HMCD_RETURN_IF_ERROR(ReportGuess(bytes, encoding, options.source, remarks));
+  return bytes;
+}
+
+}  // namespace
+
+absl::StatusOr<absl::string_view> ToUtf8(absl::string_view bytes, const ReadOptions& options,
+                                         std::string& storage, Remarks& remarks) {
+  const std::string encoding = options.encoding.empty() ? MarkedEncoding(bytes) : options.encoding;
+  if ((!encoding.empty() && !IsUtf8(encoding)) || !IsPlainText(bytes, options)) {
+    HMCD_ASSIGN_OR_RETURN(bytes, Decode(bytes, encoding, options, storage, remarks));
+  }
   while (absl::ConsumePrefix(&bytes, kUtf8Mark)) continue;
   absl::ConsumeSuffix(&bytes, "\x1a");  // DOS's end of file.
   return bytes;

@@ -8,6 +8,7 @@
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "models/table/limits.h"
 #include "models/table/outline.h"
 
 namespace hmcd::table {
@@ -103,10 +104,8 @@ std::optional<Outline> OutlineBelowComments(Position start, std::optional<char> 
 
 absl::StatusOr<Layout> ReadHeader(const Outline& outline, const ReadOptions& options) {
   Scanner scanner(outline.header, outline.delimiter);
-  if (!scanner.Next()) {
-    return UnmatchedQuote(options.source, outline.header.line,
-                          absl::StrCat(scanner.cells().size() + 1));
-  }
+  if (!scanner.Next())
+    return BrokenRecord(options.source, outline.header.line, scanner.cells().size());
   Layout layout;
   layout.delimiter = outline.delimiter;
   layout.header_line = outline.header.line;
@@ -159,8 +158,14 @@ absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& opt
   return layout;
 }
 
-absl::Status UnmatchedQuote(absl::string_view source, uint32_t line, absl::string_view column) {
-  return Invalid(source, " line ", line, ", column ", column,
+absl::Status BrokenRecord(absl::string_view source, uint32_t line, size_t cell,
+                          absl::string_view name) {
+  if (cell == kMostColumns) {
+    return Invalid(source, " line ", line, " has more than the limit of ",
+                   Counted(kMostColumns, "column"), "; write each row on a line of its own");
+  }
+  return Invalid(source, " line ", line, ", column ",
+                 name.empty() ? absl::StrCat(cell + 1) : Quoted(name),
                  ": a quote opens the cell, but none closes it at the cell's end; close it, and "
                  "write a quote inside a cell twice");
 }

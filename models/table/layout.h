@@ -28,8 +28,9 @@ struct Layout {
 absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& options,
                                   Remarks& remarks);
 
-// The error for a record on which Scanner::Next() failed, in the column that `column` describes.
-absl::Status UnmatchedQuote(absl::string_view source, uint32_t line, absl::string_view column);
+// The error for a record at which Scanner::Next failed, after so many cells. `name` is that of the next.
+absl::Status BrokenRecord(absl::string_view source, uint32_t line, size_t cell,
+                          absl::string_view name = "");
 
 }  // namespace hmcd::table
 

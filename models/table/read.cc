@@ -11,6 +11,7 @@
 #include "models/table/encoding.h"
 #include "models/table/interpret.h"
 #include "models/table/layout.h"
+#include "models/table/limits.h"
 #include "models/table/notation.h"
 #include "models/table/rows.h"
 #include "models/table/unpack.h"
@@ -36,13 +37,14 @@ absl::Status Validate(const ReadOptions& options) {
 }
 
 // A little too many, since room that is never written to costs no memory, and growing does.
-size_t EstimateRows(const Layout& layout) {
+size_t EstimateRows(const Layout& layout, uint64_t max_memory) {
   const absl::string_view body = layout.body.text;
   const absl::string_view head = body.substr(0, 1 << 16);
   const size_t lines = CountLineBreaks(head) + 1;
   const size_t estimate =
       head.size() == body.size() ? lines : lines * body.size() / head.size() * 5 / 4;
-  return std::min(estimate, body.size() / layout.names.size() + 1);
+  return std::min(
+      {estimate, body.size() / layout.names.size() + 1, max_memory / sizeof(double) / 2});
 }
 
 void NoteUnnamedColumn(const Layout& layout, size_t cell, Table& table) {
@@ -83,16 +85,43 @@ void MarkDuplicateNames(uint32_t header_line, Table& table) {
   }
 }
 
-absl::Status Collect(const Layout& layout, std::span<Slot> slots, const ReadOptions& options,
-                     Table& table) {
-  constexpr size_t kStretchBytes = 4 << 20;
-  absl::string_view unreported = layout.body.text;
+// Between stretches of the text, lets go of what has been passed, and holds the cells to the limit.
+class Warden {
+ public:
+  // `copied` is the size of any copy of the text.
+  Warden(const Layout& layout, std::span<const Slot> slots, const ReadOptions& options,
+         size_t copied)
+      : unreported_(layout.body.text), slots_(slots), options_(options), copied_(copied) {}
+
+  bool IsDue(const Rows& rows) const {
+    return unreported_.size() - rows.rest().size() > kStretchBytes;
+  }
+
+  absl::Status Check(const Rows& rows, size_t count) {
+    if (options_.on_passed)
+      options_.on_passed(unreported_.substr(0, unreported_.size() - rows.rest().size()));
+    unreported_ = rows.rest();
+    if (count > kMostRows)
+      return Invalid(options_.source, " has more than the limit of ", Counted(kMostRows, "row"));
+    size_t bytes = copied_ + count * sizeof(uint32_t);
+    for (const Slot& slot : slots_) bytes += slot.collector.bytes();
+    if (bytes <= options_.max_memory) return absl::OkStatus();
+    return TooMuchMemory(options_, absl::StrCat("by line ", rows.line()));
+  }
+
+ private:
+  static constexpr size_t kStretchBytes = 1 << 20;
+
+  absl::string_view unreported_;
+  std::span<const Slot> slots_;
+  const ReadOptions& options_;
+  size_t copied_;
+};
+
+absl::Status Collect(const Layout& layout, std::span<Slot> slots, Warden warden, Table& table) {
   Rows rows(layout, table.source);
   while (rows.Next()) {
-    if (options.on_passed && unreported.size() - rows.rest().size() > kStretchBytes) {
-      options.on_passed(unreported.substr(0, unreported.size() - rows.rest().size()));
-      unreported = rows.rest();
-    }
+    if (warden.IsDue(rows)) HMCD_RETURN_IF_ERROR(warden.Check(rows, table.lines.size()));
     table.lines.push_back(rows.line());
     const std::span<const absl::string_view> cells = rows.cells();
     for (Slot& slot : slots) slot.collector.Add(cells[slot.cell]);
@@ -108,17 +137,20 @@ absl::Status Collect(const Layout& layout, std::span<Slot> slots, const ReadOpti
 }
 
 // The second and last pass, for the columns that turned out to need their spelling.
-void CollectAgainAsText(const Layout& layout, std::span<Slot> slots, const std::string& source) {
+absl::Status CollectAgainAsText(const Layout& layout, std::span<Slot> slots, Warden warden,
+                                const Table& table) {
   std::vector<Slot*> again;
   for (Slot& slot : slots) {
     if (!slot.collector.needs_restart()) continue;
     slot.collector.Restart();
     again.push_back(&slot);
   }
-  if (again.empty()) return;
-  for (Rows rows(layout, source); rows.Next();) {
+  if (again.empty()) return absl::OkStatus();
+  for (Rows rows(layout, table.source); rows.Next();) {
+    if (warden.IsDue(rows)) HMCD_RETURN_IF_ERROR(warden.Check(rows, table.rows));
     for (Slot* slot : again) slot->collector.Add(rows.cells()[slot->cell]);
   }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -134,12 +166,13 @@ absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) 
   const DecimalMark decimal = FindDecimalMark(layout, options);
   const Notation notation{decimal, MissingMarks(options.missing, decimal.mark)};
 
-  const size_t expected_rows = EstimateRows(layout);
+  const size_t expected_rows = EstimateRows(layout, options.max_memory);
   table.lines.reserve(expected_rows);
   std::vector<Slot> slots = AddColumns(layout, notation, expected_rows, options, table);
   MarkDuplicateNames(layout.header_line, table);
-  HMCD_RETURN_IF_ERROR(Collect(layout, slots, options, table));
-  CollectAgainAsText(layout, slots, table.source);
+  const Warden warden(layout, slots, options, storage.size());
+  HMCD_RETURN_IF_ERROR(Collect(layout, slots, warden, table));
+  HMCD_RETURN_IF_ERROR(CollectAgainAsText(layout, slots, warden, table));
   if (options.on_passed) options.on_passed(bytes);
   for (Slot& slot : slots) {
     Column& column = table.columns[slot.column];

@@ -22,6 +22,7 @@ struct ReadOptions {
   std::optional<int64_t> skip;       // Lines above the header.
   std::vector<std::string> missing;  // If any, they replace the usual marks of a missing cell.
   uint64_t max_bytes = uint64_t{2} << 30;  // After decompression.
+  uint64_t max_memory = UINT64_MAX;        // For the wanted cells, and any copy of the text.
 
   // If set, only the columns whose names it accepts get their cells; the others keep just a name.
   std::function<bool(absl::string_view name)> wanted;

@@ -38,7 +38,7 @@ bool Rows::Next() {
     } else if (IsComment()) {
       comments_.Add(line());
     } else {
-      status_ = parsed ? Ragged() : OpenQuote();
+      status_ = parsed ? Ragged() : Broken();
       break;
     }
   }
@@ -91,11 +91,10 @@ absl::Status Rows::Ragged() const {
                  ", or set --delimiter or --skip");
 }
 
-absl::Status Rows::OpenQuote() const {
-  const size_t index = cells().size();
-  const bool named = index < layout_.names.size() && !layout_.names[index].empty();
-  return UnmatchedQuote(source_, line(),
-                        named ? Quoted(layout_.names[index]) : absl::StrCat(index + 1));
+absl::Status Rows::Broken() const {
+  const size_t cell = cells().size();
+  return BrokenRecord(source_, line(), cell,
+                      cell < layout_.names.size() ? layout_.names[cell] : "");
 }
 
 Remarks Rows::remarks() const {

@@ -49,7 +49,7 @@ class Rows {
   bool HoldsSwallowedRows() const;
   void Inspect();
   absl::Status Ragged() const;
-  absl::Status OpenQuote() const;
+  absl::Status Broken() const;
 
   const Layout& layout_;
   const std::string& source_;

@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
+#include "models/table/limits.h"
 
 namespace hmcd::table {
 namespace {
@@ -154,9 +155,10 @@ bool Scanner::Next() {
   unused_ = rewritten_.begin();
   do {
     at_ = SkipPadding(at_);
-    if (at_ == end_ || *at_ != '"') {
+    const bool has_room = cells_.size() < kMostColumns;
+    if (has_room && (at_ == end_ || *at_ != '"')) {
       ReadBareCell();
-    } else if (!ReadQuotedCell('"') && !ReadQuotedCell('\\')) {
+    } else if (!has_room || (!ReadQuotedCell('"') && !ReadQuotedCell('\\'))) {
       at_ = position().NextLine().text.data();
       ++line_;
       return false;

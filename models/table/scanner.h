@@ -38,8 +38,8 @@ class Scanner {
   bool done() const { return at_ == end_; }
   Position position() const { return {{at_, static_cast<size_t>(end_ - at_)}, line_}; }
 
-  // Reads a record. If a cell's quotes don't match, returns false and moves on to the next line;
-  // cells() then holds those before it.
+  // Reads a record. If a cell's quotes don't match, or it comes after kMostColumns others, returns
+  // false and moves on to the next line; cells() then holds those before it.
   bool Next();
 
   // Valid until the next call of Next().

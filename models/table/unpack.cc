@@ -1,15 +1,13 @@
 #include "models/table/unpack.h"
 
-#define ZLIB_CONST
-#include <zlib.h>
-
 #include <algorithm>
 #include <string_view>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "models/table/gzip.h"
+#include "models/table/limits.h"
 
 namespace hmcd::table {
 namespace {
@@ -79,50 +77,28 @@ absl::Status RefuseOtherFormats(std::string_view bytes, const std::string& sourc
   return absl::OkStatus();
 }
 
-absl::Status TooLarge(const ReadOptions& options) {
-  return Invalid(options.source, " holds more than the limit of ",
-                 Counted(options.max_bytes, "byte"),
-                 "; leave out the columns that the model doesn't use, or raise the server's limit");
-}
-
-// The size that the last member's trailer claims (RFC 1952), within what deflate can achieve.
-uint64_t ClaimedSize(absl::string_view gzip) {
-  constexpr uint64_t kBestRatio = 1032;
-  uint64_t size = 0;
-  for (size_t i = 1; i <= std::min<size_t>(4, gzip.size()); ++i) {
-    size = size << 8 | static_cast<unsigned char>(gzip[gzip.size() - i]);
-  }
-  return std::min(size, kBestRatio * gzip.size());
-}
-
-// Reads every member: bgzip and `cat a.gz b.gz` write several.
+// Text that packs better than any real table is measured before it gets memory, so that a small
+// file without end costs none.
 absl::StatusOr<std::string> Gunzip(absl::string_view gzip, const ReadOptions& options) {
-  z_stream stream{};
-  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) {
-    return absl::ResourceExhaustedError("no memory to unpack gzip");
-  }
-  const absl::Cleanup end = [&stream] { inflateEnd(&stream); };
+  const uint64_t most = std::min(options.max_bytes, options.max_memory);
+  const uint64_t plausible = std::min<uint64_t>(most, (16 << 20) + 20 * gzip.size());
   std::string text;
-  text.reserve(std::min(ClaimedSize(gzip), options.max_bytes));
-  char chunk[1 << 16];
-  for (;;) {
-    stream.next_in = reinterpret_cast<const Bytef*>(gzip.data());
-    stream.avail_in = std::min<size_t>(gzip.size(), 1 << 30);
-    stream.next_out = reinterpret_cast<Bytef*>(chunk);
-    stream.avail_out = sizeof chunk;
-    const int result = inflate(&stream, Z_NO_FLUSH);
-    if (result != Z_OK && result != Z_STREAM_END) {
-      return Invalid(options.source, " is a gzip file that is ",
-                     result == Z_BUF_ERROR ? "cut short" : "damaged", "; copy or pack it again");
-    }
-    gzip.remove_prefix(reinterpret_cast<const char*>(stream.next_in) - gzip.data());
-    const size_t produced = sizeof chunk - stream.avail_out;
-    if (text.size() + produced > options.max_bytes) return TooLarge(options);
-    text.append(chunk, produced);
-    if (result != Z_STREAM_END) continue;
-    if (gzip.find_first_not_of('\0') == absl::string_view::npos) return text;
-    inflateReset(&stream);
+  text.reserve(std::min(ClaimedSize(gzip), plausible));
+  const Inflated inflated = Inflate(gzip, most, plausible, text);
+  if (inflated.outcome == Inflated::kTooLarge) {
+    return most == options.max_bytes ? TooManyBytes(options.source, most)
+                                     : TooMuchMemory(options, "unpacked");
   }
+  if (inflated.outcome != Inflated::kWhole) {
+    return Invalid(options.source, " is a gzip file that is ",
+                   inflated.outcome == Inflated::kCutShort ? "cut short" : "damaged",
+                   "; copy or pack it again");
+  }
+  if (text.size() == inflated.size) return text;
+  text.clear();
+  text.reserve(inflated.size);
+  Inflate(gzip, most, most, text);
+  return text;
 }
 
 }  // namespace
@@ -133,7 +109,7 @@ absl::StatusOr<absl::string_view> Unpack(absl::string_view bytes, const ReadOpti
     HMCD_ASSIGN_OR_RETURN(storage, Gunzip(bytes, options));
     bytes = storage;
   }
-  if (bytes.size() > options.max_bytes) return TooLarge(options);
+  if (bytes.size() > options.max_bytes) return TooManyBytes(options.source, options.max_bytes);
   HMCD_RETURN_IF_ERROR(RefuseOtherFormats({bytes.data(), bytes.size()}, options.source));
   return bytes;
 }

@@ -27,6 +27,7 @@ struct Call {
   std::string id;  // What stands in the path for its route's variable.
   forms::Arguments arguments = {};
   std::string last_event_id = {};
+  int64_t body_bytes = 0;  // As announced, or 0.
   jobs::Waker waker = nullptr;
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "base/text.h"
@@ -156,6 +157,7 @@ absl::StatusOr<Reply> Gateway::Admit(const Request& request, jobs::Waker waker,
     HMCD_ASSIGN_OR_RETURN(call.id, Decode(*variable));
     HMCD_ASSIGN_OR_RETURN(call.arguments, ParseQuery(request.query, route.query));
     call.last_event_id = request.Header("last-event-id");
+    if (!absl::SimpleAtoi(request.Header("content-length"), &call.body_bytes)) call.body_bytes = 0;
     call.waker = std::move(waker);
     if (absl::StartsWith(request.Header("content-type"), "multipart/"))
       return Refusal(Invalid("send the bytes themselves, not a form: curl --data-binary @FILE"),

@@ -105,6 +105,7 @@ absl::StatusOr<v1::Data> ReadData(const Arguments& arguments) {
 
 absl::StatusOr<Intake> UploadData(const Call& call) {
   jobs::Service& service = call.service;
+  HMCD_RETURN_IF_ERROR(service.CheckUploadSize(call.body_bytes));
   HMCD_ASSIGN_OR_RETURN(const std::shared_ptr<jobs::Service::Upload> upload,
                         service.BeginUpload(call.caller));
   return [&service, upload](absl::string_view bytes, bool last) -> std::optional<Response> {

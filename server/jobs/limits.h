@@ -8,7 +8,6 @@ namespace hmcd::jobs {
 
 // What a message may hold of any one list or array. Even three such stay under gRPC's 4 MB.
 inline constexpr size_t kMessageBytes = 1 << 20;
-inline constexpr size_t kMostDataBytes = size_t{2} << 30;
 inline constexpr int64_t kMostBlockValues = 1 << 20;  // That a chain yields in one slice.
 inline constexpr size_t kBatchValues = 2 << 20;  // That one thread reads from the store at once.
 
@@ -20,7 +19,6 @@ inline constexpr size_t kMostRemarks = 50;
 
 inline constexpr int kMostComparedJobs = 100;
 inline constexpr size_t kMostReaders = 1000;
-inline constexpr int64_t kMostChains = 256;
 inline constexpr int64_t kMostHostedChains = 1024;  // Of one user's at a time. Each has a thread.
 inline constexpr size_t kMostWaitingThreads = 16 * kMostHostedChains;
 inline constexpr int64_t kMostIterations =

@@ -6,6 +6,7 @@
 #include "base/status.h"
 #include "base/version.h"
 #include "models/kernels/pass.h"
+#include "models/table/limits.h"
 #include "server/jobs/job.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -58,7 +59,8 @@ absl::Status CheckRequestId(const std::string& request_id) {
   return CheckLength("request_id", request_id.size(), kLongestRequestId);
 }
 
-absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const Caller& caller,
+absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries,
+                                const InputLimits& limits, const Caller& caller,
                                 const v1::CreateJobRequest& request) {
   const v1::JobSpec& spec = request.job().spec();
   HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
@@ -70,6 +72,11 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const
     HMCD_RETURN_IF_ERROR(store.CheckDataAccess(caller.user, spec.data().hash()));
   HMCD_ASSIGN_OR_RETURN(const Content data, ContentOf(store, spec.data()));
 
+  if (std::ssize(data.bytes()) > limits.data_bytes) {
+    const std::string& name = spec.data().display_name();
+    return table::TooManyBytes(name.empty() ? "the data" : name, limits.data_bytes);
+  }
+
   NewJob job;
   job.data_bytes = std::ssize(data.bytes());
   v1::Job& record = job.record;
@@ -78,7 +85,7 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries, const
   *record.mutable_spec() = spec;
   if (!spec.data().has_hash())
     record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data.bytes()));
-  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries, {caller.left}));
+  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries, limits, {caller.left}));
   HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
   FillFromPlan(job.plan, record);
   record.set_state(v1::Job::QUEUED);

@@ -43,9 +43,10 @@ absl::Status CheckNames(const Blueprint& blueprint) {
   return absl::OkStatus();
 }
 
-absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, Plan& plan) {
+absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const InputLimits& limits,
+                            Plan& plan) {
   using regression::CoordinateChoice;
-  HMCD_ASSIGN_OR_RETURN(const Fit fit, ReadFit(spec, data));
+  HMCD_ASSIGN_OR_RETURN(const Fit fit, ReadFit(spec, data, limits));
   const auto choice = NeedsPlainCoordinates(plan.sampling) ? CoordinateChoice::kPlain
                                                            : CoordinateChoice::kStandardized;
   HMCD_ASSIGN_OR_RETURN(plan.blueprint, MakeBlueprint(fit.regression, choice));
@@ -60,18 +61,18 @@ absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, Plan& 
 }
 
 absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libraries,
-                       const Control& control, Plan& plan) {
+                       const InputLimits& limits, const Control& control, Plan& plan) {
   const v1::JobSpec& spec = job.spec();
   if (spec.has_hosted_model()) {
     if (!data.bytes().empty()) return Invalid("a hosted model takes no data");
     plan.blueprint = workers::MakeBlueprint(spec.hosted_model());
     return absl::OkStatus();
   }
-  if (!spec.has_registered_model()) return PlanRegression(spec, data, plan);
+  if (!spec.has_registered_model()) return PlanRegression(spec, data, limits, plan);
   if (spec.data().format() == v1::Data::TYPED_TABLE)
     return Invalid("a table is for a formula; ", Quoted(spec.registered_model()), " takes JSON");
   if (IsBuiltIn(spec.registered_model()) && !job.has_library_hash())
-    return PlanRegression(spec, data, plan);
+    return PlanRegression(spec, data, limits, plan);
   HMCD_ASSIGN_OR_RETURN(plan.library, libraries.NewTeam(job, plan.sampling.seed(), data));
   HMCD_ASSIGN_OR_RETURN(plan.blueprint, libraries.Load(*plan.library, job.owner(), control));
   plan.blueprint.memory_bytes *= libraries.WorkersFor(plan.sampling.chains());
@@ -81,11 +82,11 @@ absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libra
 }  // namespace
 
 absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Libraries& libraries,
-                              const Control& control) {
+                              const InputLimits& limits, const Control& control) {
   Plan plan{job.spec().sampling(), {}, {}};
-  HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling));
+  HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling, limits.chains));
   FillCounts(plan.sampling);
-  HMCD_RETURN_IF_ERROR(PlanModel(job, data, libraries, control, plan));
+  HMCD_RETURN_IF_ERROR(PlanModel(job, data, libraries, limits, control, plan));
   HMCD_RETURN_IF_ERROR(CheckNames(plan.blueprint));
   FillSampler(plan.blueprint, plan.sampling);
   HMCD_ASSIGN_OR_RETURN(plan.options, MakeOptions(plan.sampling, plan.blueprint));

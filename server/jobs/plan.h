@@ -10,6 +10,7 @@
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/spec.pb.h"
 #include "models/model.h"
+#include "server/jobs/input_limits.h"
 #include "server/jobs/libraries.h"
 #include "server/sampler/options.h"
 #include "server/workers/engine.h"
@@ -30,7 +31,7 @@ struct Plan {
 // Of `job`, its spec, its owner and its library's hash count. `data` are the bytes that the spec's
 // data stand for.
 absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Libraries& libraries,
-                              const Control& control = {});
+                              const InputLimits& limits, const Control& control = {});
 
 // For any model but a hosted one.
 std::unique_ptr<workers::Engine> EngineFor(const Plan& plan);

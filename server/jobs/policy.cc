@@ -1,5 +1,6 @@
 #include "server/jobs/policy.h"
 
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +15,10 @@ namespace hmcd::jobs {
 
 int64_t InstalledMemory() {
   int64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+      bytes = static_cast<int64_t>(std::min<rlim_t>(bytes, limit.rlim_cur));
+  }
   const std::filesystem::path root = "/sys/fs/cgroup";
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
@@ -33,6 +38,15 @@ absl::Status CheckWorkspace(double bytes, absl::string_view what) {
   return absl::ResourceExhaustedError(
       absl::StrCat("the job has too many draws to ", what, " in a quarter of the server's memory, ",
                    Bytes(most), "; read them with `hmc draws`, or fit it with --thin"));
+}
+
+// A table, its design and the model's own copy of that exist at once.
+InputLimits Policy::LimitsInForce() const {
+  InputLimits in_force = limits;
+  in_force.table_bytes = memory_bytes / 3;
+  in_force.formula.design_cells =
+      std::min(limits.formula.design_cells, in_force.table_bytes / sizeof(double));
+  return in_force;
 }
 
 const Quota& Policy::QuotaOf(const std::string& user) const {

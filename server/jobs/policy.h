@@ -10,6 +10,7 @@
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
+#include "server/jobs/input_limits.h"
 
 namespace hmcd::jobs {
 
@@ -20,7 +21,7 @@ struct Quota {
   std::optional<int64_t> memory_bytes = {};
 };
 
-// That of the machine, or of the process's control group if that is less.
+// That of the machine, or what the process's control group or resource limits leave it.
 int64_t InstalledMemory();
 
 // Whether a call may take so much memory, outside any quota, to do `what`.
@@ -29,6 +30,11 @@ absl::Status CheckWorkspace(double bytes, absl::string_view what);
 // How a server's administrator wants it shared.
 struct Policy {
   const Quota& QuotaOf(const std::string& user) const;
+  // `limits`, within what the memory allows.
+  InputLimits LimitsInForce() const;
+
+  InputLimits limits = {};
+  std::optional<int64_t> job_storage_bytes = {};  // For one job's draws. Default: the disk's size.
 
   Quota quota = {};
   std::map<std::string, Quota> quotas_by_user = {};

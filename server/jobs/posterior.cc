@@ -42,7 +42,8 @@ absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
 
 absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, const Job& job,
                                                            const v1::Data* new_data,
-                                                           int64_t most_draws) {
+                                                           int64_t most_draws,
+                                                           const InputLimits& limits) {
   const Snapshot snapshot = job.snapshot();
   if (snapshot.record->has_library_hash() || snapshot.record->spec().has_hosted_model()) {
     return absl::FailedPreconditionError(
@@ -56,12 +57,12 @@ absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, 
   }
   const v1::JobSpec& spec = snapshot.record->spec();
   HMCD_ASSIGN_OR_RETURN(Content bytes, ContentOf(store, spec.data()));
-  HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, bytes));
+  HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, bytes, InputLimits::Ceilings()));
   std::unique_ptr<Posterior> posterior(new Posterior(snapshot, std::move(fit)));
   if (new_data != nullptr) {
     HMCD_ASSIGN_OR_RETURN(bytes, ContentOf(store, *new_data));
     HMCD_ASSIGN_OR_RETURN(posterior->new_rows_,
-                          posterior->fit_.read_new_rows(posterior->fit_, *new_data, bytes));
+                          posterior->fit_.read_new_rows(posterior->fit_, *new_data, bytes, limits));
   }
   HMCD_RETURN_IF_ERROR(posterior->LoadDraws(store, job, most_draws));
   return posterior;

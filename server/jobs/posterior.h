@@ -19,10 +19,11 @@ namespace hmcd::jobs {
 class Posterior {
  public:
   // For `new_data`, or if that is null, for the rows that were fitted. With `most_draws` above 0,
-  // it uses at most so many, evenly spaced.
+  // it uses at most so many, evenly spaced. `limits` are for the new data.
   static absl::StatusOr<std::unique_ptr<Posterior>> Load(store::Store& store, const Job& job,
                                                          const v1::Data* new_data,
-                                                         int64_t most_draws);
+                                                         int64_t most_draws,
+                                                         const InputLimits& limits = {});
 
   const Snapshot& snapshot() const { return snapshot_; }
   const regression::Regression& regression() const { return fit_.regression; }

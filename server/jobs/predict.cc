@@ -136,7 +136,8 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
 }  // namespace
 
 StreamOr<v1::PredictResponse> OpenPrediction(store::Store& store, const Job& job,
-                                             const v1::PredictRequest& request) {
+                                             const v1::PredictRequest& request,
+                                             const InputLimits& limits) {
   if (request.max_draws() < 0)
     return Invalid("--draws is ", request.max_draws(), "; it cannot be negative");
   if (request.has_data() && request.log_likelihood_draws()) {
@@ -145,7 +146,7 @@ StreamOr<v1::PredictResponse> OpenPrediction(store::Store& store, const Job& job
   }
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Posterior> posterior,
                         Posterior::Load(store, job, request.has_data() ? &request.data() : nullptr,
-                                        request.max_draws()));
+                                        request.max_draws(), limits));
   return std::make_unique<PredictionStream>(std::move(posterior), request);
 }
 

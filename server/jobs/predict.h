@@ -2,6 +2,7 @@
 #define HMCD_SERVER_JOBS_PREDICT_H_
 
 #include "hmcd/v1/service.pb.h"
+#include "server/jobs/input_limits.h"
 #include "server/jobs/job.h"
 #include "server/jobs/stream.h"
 #include "server/store/store.h"
@@ -9,7 +10,8 @@
 namespace hmcd::jobs {
 
 StreamOr<v1::PredictResponse> OpenPrediction(store::Store& store, const Job& job,
-                                             const v1::PredictRequest& request);
+                                             const v1::PredictRequest& request,
+                                             const InputLimits& limits);
 
 }  // namespace hmcd::jobs
 

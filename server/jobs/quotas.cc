@@ -44,6 +44,17 @@ absl::Status Quotas::CheckMemory(const v1::Job& job) const {
   return absl::OkStatus();
 }
 
+// A job that only lacks room now is taken, and pauses until there is some.
+absl::Status Quotas::CheckDisk(const v1::Job& job) const {
+  const int64_t disk = store_.Space().total;
+  const int64_t limit = policy_.job_storage_bytes.value_or(disk > 0 ? disk : INT64_MAX);
+  if (job.storage_bytes() <= limit) return absl::OkStatus();
+  return Invalid(
+      "the job's draws need about ", Bytes(job.storage_bytes()), ", and ",
+      policy_.job_storage_bytes ? "the server's limit for a job is " : "the server's disk holds ",
+      Bytes(limit), "; store less with --draws, --thin, --chains or --keep");
+}
+
 absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
   HMCD_RETURN_IF_ERROR(CheckMemory(job));
   const Quota& quota = policy_.QuotaOf(job.owner());

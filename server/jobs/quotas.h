@@ -37,6 +37,7 @@ class Quotas {
   absl::StatusOr<v1::Usage> UsageOf(const store::User& user) const;
 
   absl::Status CheckMemory(const v1::Job& job) const;
+  absl::Status CheckDisk(const v1::Job& job) const;
   // By its memory, and the number of its owner's jobs.
   absl::Status CheckToQueue(const v1::Job& job) const;
   // What it would add to the user's storage to own these data.

@@ -77,34 +77,51 @@ auto ColumnsOf(const formula::Formula& formula) {
   return [&formula](absl::string_view column) { return formula.MayUse(column); };
 }
 
-absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content) {
+absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content,
+                                   const InputLimits& limits) {
   HMCD_ASSIGN_OR_RETURN(regression::Spec model, SpecOf(spec.regression()));
   HMCD_ASSIGN_OR_RETURN(const formula::Formula formula,
-                        formula::Formula::Parse(spec.regression().formula()));
+                        formula::Formula::Parse(spec.regression().formula(), limits.formula));
   HMCD_ASSIGN_OR_RETURN(const table::Table table,
-                        ReadTable(spec.data(), content, ColumnsOf(formula)));
+                        ReadTable(spec.data(), content, limits, ColumnsOf(formula)));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   const auto read_new_rows = [formula, recipe = built.recipe](
-                                 const Fit& fit, const v1::Data& data,
-                                 const Content& new_content) -> absl::StatusOr<NewRows> {
+                                 const Fit& fit, const v1::Data& data, const Content& new_content,
+                                 const InputLimits& new_limits) -> absl::StatusOr<NewRows> {
     HMCD_ASSIGN_OR_RETURN(const table::Table new_table,
-                          ReadTable(data, new_content, ColumnsOf(formula)));
-    HMCD_ASSIGN_OR_RETURN(formula::Design design, recipe.Apply(new_table));
+                          ReadTable(data, new_content, new_limits, ColumnsOf(formula)));
+    HMCD_ASSIGN_OR_RETURN(formula::Design design,
+                          recipe.Apply(new_table, new_limits.formula.design_cells));
     NoteNewGroups(fit.regression.design, design);
     return NewRows{std::move(design), new_table.rows};
   };
   return Fit{{std::move(built.design), std::move(model)}, table.rows, read_new_rows};
 }
 
+// Parsed, a digit and its comma take 16 bytes.
+absl::Status CheckJsonSize(const Content& content, const InputLimits& limits) {
+  if (std::ssize(content.bytes()) <= limits.table_bytes / 8) return absl::OkStatus();
+  return Invalid("the data are over the server's limit of ", Bytes(limits.table_bytes / 8),
+                 " of JSON; use fewer rows, or a table and a formula");
+}
+
 absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
-                                 const Content& content) {
+                                 const Content& content, const InputLimits& limits) {
   if (content.bytes().empty())
     return Invalid(model.name, " needs data; `hmc models ", model.name, "` lists what it takes");
+  HMCD_RETURN_IF_ERROR(CheckJsonSize(content, limits));
   HMCD_ASSIGN_OR_RETURN(regression::Regression regression,
                         Within(file, model.Read(content.bytes())));
+  if (const size_t columns = regression.design.columns.size();
+      columns > limits.formula.design_columns) {
+    return Invalid("\"X\" has ", Counted(columns, "column"), ", over the limit of ",
+                   Counted(limits.formula.design_columns, "column"));
+  }
   const auto read_new_rows = [&model](const Fit& fit, const v1::Data& new_file,
-                                      const Content& new_content) -> absl::StatusOr<NewRows> {
+                                      const Content& new_content,
+                                      const InputLimits& new_limits) -> absl::StatusOr<NewRows> {
+    HMCD_RETURN_IF_ERROR(CheckJsonSize(new_content, new_limits));
     HMCD_ASSIGN_OR_RETURN(
         formula::Design design,
         Within(new_file, model.ReadNewRows(new_content.bytes(), fit.regression.design)));
@@ -154,15 +171,16 @@ absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
   return Content(data.content());
 }
 
-absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content) {
-  if (spec.has_regression()) return ReadFormulaFit(spec, content);
+absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
+                            const InputLimits& limits) {
+  if (spec.has_regression()) return ReadFormulaFit(spec, content, limits);
   if (!spec.has_registered_model())
     return Invalid("the job has no model; set regression, registered_model or hosted_model");
   const std::string& name = spec.registered_model();
   if (name == kFormulaModel)
     return Invalid(Quoted(name), " takes a table and a formula; use `hmc fit`");
   for (const PaperModel& model : regression::PaperModels()) {
-    if (name == model.name) return ReadPaperFit(model, spec.data(), content);
+    if (name == model.name) return ReadPaperFit(model, spec.data(), content, limits);
   }
   return absl::NotFoundError(absl::StrCat("there is no model ", Quoted(name)));
 }

@@ -12,6 +12,7 @@
 #include "hmcd/v1/spec.pb.h"
 #include "models/formula/design.h"
 #include "models/regression/regression.h"
+#include "server/jobs/input_limits.h"
 #include "server/store/store.h"
 
 // The models that are built into the server, and how each reads its data.
@@ -39,7 +40,7 @@ struct Fit {
   size_t table_rows;
   // Reads rows to predict as the fitted ones were read.
   std::function<absl::StatusOr<NewRows>(const Fit& fit, const v1::Data& data,
-                                        const Content& content)>
+                                        const Content& content, const InputLimits& limits)>
       read_new_rows;
 };
 
@@ -47,7 +48,8 @@ struct Fit {
 absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data);
 
 // `content` is that of the spec's data.
-absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content);
+absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
+                            const InputLimits& limits);
 
 }  // namespace hmcd::jobs
 

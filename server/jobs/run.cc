@@ -121,7 +121,8 @@ absl::Status Run::Prepare() {
   if (!plan_) {
     HMCD_ASSIGN_OR_RETURN(const Content data,
                           environment_.store.ReadData(record.spec().data().hash()));
-    HMCD_ASSIGN_OR_RETURN(plan_, MakePlan(record, data, environment_.libraries, control));
+    HMCD_ASSIGN_OR_RETURN(
+        plan_, MakePlan(record, data, environment_.libraries, InputLimits::Ceilings(), control));
     HMCD_RETURN_IF_ERROR(RestoreChains());
   }
 

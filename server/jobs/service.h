@@ -91,6 +91,8 @@ class Service {
     std::unique_ptr<store::Upload> file;
   };
   absl::StatusOr<std::unique_ptr<Upload>> BeginUpload(const Caller& caller);
+  // For a size that is known beforehand.
+  absl::Status CheckUploadSize(int64_t bytes) const;
   absl::Status AddToUpload(Upload& upload, absl::string_view bytes);
   absl::StatusOr<v1::UploadDataResponse> FinishUpload(Upload& upload);
   absl::StatusOr<v1::DataDescription> DescribeData(const Caller& caller,
@@ -143,6 +145,7 @@ class Service {
 
   store::Store& store_;
   const Options options_;
+  const InputLimits limits_ = options_.policy.LimitsInForce();
   Sessions sessions_{store_};
   Metrics metrics_;
   Libraries libraries_;

@@ -117,6 +117,7 @@ absl::Status Service::Extend(const JobPointer& job, const v1::ExtendJobRequest& 
   HMCD_ASSIGN_OR_RETURN(const auto record, Extended(snapshot, request.draws()));
   const std::lock_guard lock(admission_mutex_);
   if (snapshot.ended()) HMCD_RETURN_IF_ERROR(quotas_.CheckToQueue(*record));
+  HMCD_RETURN_IF_ERROR(quotas_.CheckDisk(*record));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(
       record->owner(), record->storage_bytes() - snapshot.record->storage_bytes()));
   HMCD_RETURN_IF_ERROR(

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/status.h"
+#include "models/table/limits.h"
 #include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/registry.h"
@@ -18,10 +19,14 @@ absl::StatusOr<std::unique_ptr<Service::Upload>> Service::BeginUpload(const Call
   return std::unique_ptr<Upload>(new Upload{caller, {quotas_, caller.user.name}, std::move(file)});
 }
 
+absl::Status Service::CheckUploadSize(int64_t bytes) const {
+  return bytes <= limits_.data_bytes ? absl::OkStatus()
+                                     : table::TooManyBytes("the upload", limits_.data_bytes);
+}
+
 absl::Status Service::AddToUpload(Upload& upload, absl::string_view bytes) {
   HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
-  if (upload.file->size() + bytes.size() > kMostDataBytes)
-    return Invalid("the data are over the limit of ", kMostDataBytes >> 30, " GiB");
+  HMCD_RETURN_IF_ERROR(CheckUploadSize(upload.file->size() + std::ssize(bytes)));
   HMCD_RETURN_IF_ERROR(upload.transit.Add(std::ssize(bytes)));
   return upload.file->Append(bytes);
 }
@@ -45,7 +50,7 @@ absl::StatusOr<v1::DataDescription> Service::DescribeData(const Caller& caller,
   const v1::Data& data = request.data();
   if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
   HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
-  return DescribeTable(data, content);
+  return DescribeTable(data, content, limits_);
 }
 
 absl::StatusOr<std::optional<v1::Job>> Service::JobOfRequest(const Caller& caller,
@@ -64,6 +69,7 @@ absl::Status Service::CheckQuotas(const NewJob& job) {
       const int64_t data_bytes,
       quotas_.BytesToOwn(record.owner(), record.spec().data().hash(), job.data_bytes));
   HMCD_RETURN_IF_ERROR(quotas_.CheckToQueue(record));
+  HMCD_RETURN_IF_ERROR(quotas_.CheckDisk(record));
   return quotas_.CheckStorage(record.owner(), record.storage_bytes() + data_bytes);
 }
 
@@ -71,7 +77,7 @@ absl::StatusOr<v1::Job> Service::CreateJob(const Caller& caller,
                                            const v1::CreateJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(std::optional<v1::Job> earlier, JobOfRequest(caller, request));
   if (earlier) return *std::move(earlier);
-  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, caller, request));
+  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, limits_, caller, request));
   if (request.validate_only()) {
     HMCD_RETURN_IF_ERROR(CheckQuotas(job));
     *job.record.mutable_plan() = Describe(job.plan);

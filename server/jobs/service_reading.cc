@@ -108,7 +108,7 @@ StreamOr<v1::PredictResponse> Service::Predict(const Caller& caller,
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   if (request.data().has_hash())
     HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, request.data().hash()));
-  return Guard(OpenPrediction(store_, *job, request), store_, caller, {job});
+  return Guard(OpenPrediction(store_, *job, request, limits_), store_, caller, {job});
 }
 
 StreamOr<v1::LooResponse> Service::Loo(const Caller& caller, const v1::LooRequest& request) {

@@ -219,8 +219,10 @@ bool NeedsPlainCoordinates(const v1::Sampling& sampling) {
          !sampling.hmc().positive().empty();
 }
 
-absl::Status CheckRanges(const v1::Sampling& s) {
-  HMCD_RETURN_IF_ERROR(CheckBetween("--chains", s.has_chains(), s.chains(), 1, kMostChains));
+absl::Status CheckRanges(const v1::Sampling& s, int64_t most_chains) {
+  if (s.chains() > most_chains)
+    return Invalid("--chains is ", s.chains(), ", over the server's limit of ", most_chains);
+  HMCD_RETURN_IF_ERROR(CheckBetween("--chains", s.has_chains(), s.chains(), 1, most_chains));
   HMCD_RETURN_IF_ERROR(CheckBetween("--draws", s.has_draws(), s.draws(), 1, kMostIterations));
   HMCD_RETURN_IF_ERROR(
       CheckBetween("--target-ess", s.has_target_ess(), s.target_ess(), 1, kMostIterations));

@@ -20,7 +20,7 @@ absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, i
                           int64_t high);
 
 // The checks that need no model, to be made before any data are read.
-absl::Status CheckRanges(const v1::Sampling& sampling);
+absl::Status CheckRanges(const v1::Sampling& sampling, int64_t most_chains);
 
 // These set what the user left open: first what needs no model, a random seed included.
 void FillCounts(v1::Sampling& sampling);

@@ -7,15 +7,18 @@
 #include "base/content.h"
 #include "hmcd/v1/service.pb.h"
 #include "models/table/table.h"
+#include "server/jobs/input_limits.h"
 
 // A request's data as a table. `content` has the bytes that `data` stands for.
 namespace hmcd::jobs {
 
 // Only the columns whose names are `wanted` get their cells.
 absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
+                                       const InputLimits& limits,
                                        std::function<bool(absl::string_view)> wanted);
 
-absl::StatusOr<v1::DataDescription> DescribeTable(const v1::Data& data, const Content& content);
+absl::StatusOr<v1::DataDescription> DescribeTable(const v1::Data& data, const Content& content,
+                                                  const InputLimits& limits);
 
 }  // namespace hmcd::jobs
 

@@ -11,6 +11,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "hmcd/v1/spec.pb.h"
+#include "models/table/limits.h"
 #include "models/table/typed.h"
 
 namespace hmcd::jobs {
@@ -65,6 +66,7 @@ absl::StatusOr<table::Table> ReadTypedTable(absl::string_view bytes,
                                             const table::ReadOptions& options) {
   std::vector<table::Column> columns;
   std::optional<size_t> rows;
+  size_t kept_bytes = 0;
   for (absl::string_view rest = bytes; !rest.empty();) {
     Message message;
     const absl::string_view before = rest;
@@ -79,9 +81,13 @@ absl::StatusOr<table::Table> ReadTypedTable(absl::string_view bytes,
                        Counted(static_cast<int64_t>(*rows), "row"));
       }
     }
+    const bool wanted = !options.wanted || options.wanted(message.name());
+    kept_bytes += sizeof(table::Column) + (wanted ? before.size() - rest.size() : 0);
+    if (kept_bytes > options.max_memory)
+      return table::TooMuchMemory(options, "by column " + Quoted(message.name()));
     table::Column& column = columns.emplace_back();
     column.name = message.name();
-    if (!options.wanted || options.wanted(column.name)) FillCells(message, options.source, column);
+    if (wanted) FillCells(message, options.source, column);
   }
   return table::FromTypedColumns(options.source, rows.value_or(0), std::move(columns));
 }

@@ -185,7 +185,10 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest
     return absl::OkStatus();
   }
 
-  absl::Status Add() { return service_.AddToUpload(*upload_, request_.chunk()); }
+  absl::Status Add() {
+    HMCD_RETURN_IF_ERROR(service_.CheckUploadSize(request_.size_bytes()));
+    return service_.AddToUpload(*upload_, request_.chunk());
+  }
 
   absl::Status End() {
     // A broken upload ends like a whole one, but must not be stored.

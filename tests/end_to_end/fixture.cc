@@ -36,7 +36,7 @@ Words GopherCall(const Words& options) {
 }
 
 Words EndlessCall(const Words& options) {
-  return WarpbreaksCall(Words{"--draws", "1000000000", "--thin", "200"} + options);
+  return WarpbreaksCall(Words{"--draws", "2000000", "--thin", "200"} + options);
 }
 
 Json Parameter(const Json& summary, const std::string& name) {

@@ -25,7 +25,7 @@ std::string DataPath(const std::string& file);
 Words FitCall(const std::string& path, const std::string& formula, const Words& options = {});
 Words WarpbreaksCall(const Words& options = {});
 Words GopherCall(const Words& options = {});
-// A job that yields a few draws in each slice, and would take days.
+// A job that yields a few draws in each slice, and would take far longer than any test.
 Words EndlessCall(const Words& options = {});
 
 // The entry of a summary's "parameters" with the given name. If there is none, this ends the test.

@@ -118,7 +118,7 @@ TEST_F(IsolationTest, AHangingLibraryGivesWayAndEndsWithItsJobOrItsServer) {
 
 // More of them than the server has threads for calls.
 TEST_F(IsolationTest, OneUsersStuckCallsLeaveThreadsForOthers) {
-  Process& server = StartWithModels("library-timeout = 1e6");
+  Process& server = StartWithModels("threads = 3\nlibrary-timeout = 1e6");
   As("ann");
   const auto stub =
       v1::Sampler::NewStub(grpc::CreateChannel(grpc_address(), grpc::InsecureChannelCredentials()));
@@ -135,10 +135,10 @@ TEST_F(IsolationTest, OneUsersStuckCallsLeaveThreadsForOthers) {
     stub->async()->CreateJob(&contexts[i], &request, &replies[i],
                              [&](const grpc::Status&) { ended.count_down(); });
   }
-  WaitUntil("her calls are stuck", [&] { return Workers().size() >= 16; });
+  WaitUntil("her calls are stuck", [&] { return Workers().size() >= 3; });
   As("bo");
   EXPECT_EQ(Object(MoodyCall(""))["state"], "succeeded");
-  WaitUntil("his workers have gone", [&] { return Workers().size() == 16; });
+  WaitUntil("his workers have gone", [&] { return Workers().size() == 3; });
   server.Signal(SIGKILL);
   ended.wait();
 }

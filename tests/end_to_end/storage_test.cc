@@ -58,7 +58,8 @@ TEST_F(StorageTest, AFullDiskPausesJobsUntilOneIsDeletedOrThereIsRoom) {
   Text({"wait", paused});
   EXPECT_TRUE(Text({"draws", paused}) == expected);
 
-  const std::string hog = Detach(WarpbreaksCall({"--draws", "1000000000"}));
+  EXPECT_THAT(Complaint(WarpbreaksCall({"--draws", "200000"})), HasSubstr("disk holds 64"));
+  const std::string hog = Detach(WarpbreaksCall({"--draws", "140000"}));
   AwaitState(hog, "paused");
   WriteFile(folder() / "huge.csv", std::string(40 << 20, '1'));
   EXPECT_THAT(Hmc(FitCall("huge.csv", "y ~ 1")).err, HasSubstr("disk is full"));

@@ -66,7 +66,46 @@ TEST(Limit, CountsBytesAfterDecompression) {
   for (int i = 0; i < 99'999; ++i) text += "1\n";
   for (const std::string& bytes : {text, Gzipped(text)}) {
     EXPECT_EQ(MustRead(bytes, {.max_bytes = 200'000}).rows, 99'999);
-    EXPECT_THAT(RefusalOf(bytes, {.max_bytes = 199'999}), Mentions("limit", "199,999 bytes"));
+    EXPECT_THAT(RefusalOf(bytes, {.max_bytes = 199'999}), Mentions("limit", "195 KiB"));
+  }
+}
+
+TEST(Limit, HoldsTheMemoryOfNumbersLabelsAndCopies) {
+  std::string numbers = "x,unused\n", labels = "g\n";
+  for (int i = 0; i < 500'000; ++i) {
+    numbers += "1,2\n";
+    labels += "id" + std::to_string(i) + "\n";
+  }
+  const auto only_x = [](absl::string_view name) { return name == "x"; };
+  EXPECT_EQ(MustRead(numbers, {.max_memory = 4'000'000, .wanted = only_x}).rows, 500'000);
+  for (const std::string& bytes :
+       {numbers, labels, Gzipped(numbers + numbers + numbers), Encoded(labels, "UTF-16")}) {
+    EXPECT_THAT(RefusalOf(bytes, {.max_memory = 4'000'000}), Mentions("limit of 3.8", "memory"));
+  }
+}
+
+TEST(Limit, ARowHasAMillionCellsAtMost) {
+  const std::string wide(1'000'000, ',');
+  EXPECT_THAT(RefusalOf("a" + wide + "b\n1,2\n", {.delimiter = ","}),
+              Mentions("line 1", "1,000,000 columns"));
+  EXPECT_THAT(RefusalOf("a,b\n1,2\n3,4\n5" + wide + "6\n"),
+              Mentions("line 4", "1,000,000 columns"));
+}
+
+TEST(Gzip, TextThatPacksTooWellToBeKeptAtOnceIsReadWhole) {
+  const std::string row = "1" + std::string(998, ' ') + "\n";
+  std::string text = "x\n";
+  for (int i = 0; i < 30'000; ++i) text += row;
+  EXPECT_EQ(MustRead(Gzipped(text)).rows, 30'000);
+}
+
+TEST(Encoding, ACharacterMayLieAcrossThePiecesThatAreChecked) {
+  for (const char* header : {"g\n", "gg\n", "ggg\n", "gggg\n"}) {
+    std::string text = header;
+    for (int i = 0; i < 300'000; ++i) text += "東\n";
+    const Table table = MustRead(text);
+    EXPECT_THAT(table.columns[0].labels, testing::ElementsAre("東"));
+    EXPECT_EQ(Said(table.remarks), "");
   }
 }
 

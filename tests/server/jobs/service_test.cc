@@ -116,7 +116,7 @@ TEST_F(ServiceTest, SlicesAndRestartsChangeNoDraw) {
 
 TEST_F(ServiceTest, ADamagedCheckpointFailsItsJobAlone) {
   Restart(kShortestSlices);
-  Submit(1'000'000'000);
+  Submit(5'000'000);
   Await(1);
   service_.reset();
   Tamper("UPDATE chains SET checkpoint = x'00'");
@@ -137,7 +137,7 @@ TEST_F(ServiceTest, AJobThatCannotBeStoredLeavesNoTrace) {
   Await();
   const std::string expected = Sigmas();
   FailInserts("parameters");
-  EXPECT_FALSE(TrySubmit(1'000'000'000, 2).ok());
+  EXPECT_FALSE(TrySubmit(5'000'000, 2).ok());
   EXPECT_FALSE(service_->HasRunningJobs());
   Tamper("DROP TRIGGER fail");
   Submit(20);
@@ -166,7 +166,7 @@ TEST_F(ServiceTest, APausedJobCanBeCancelledAndExtended) {
   Await();
   const std::string expected = Sigmas();
   FailInserts("chains");
-  Submit(1'000'000'000);
+  Submit(5'000'000);
   Await(INT64_MAX, v1::Job::PAUSED);
   EXPECT_EQ(Ok(service_->CancelJob(LocalCaller(), ForLastJob<v1::CancelJobRequest>())).state(),
             v1::Job::CANCELLED);

@@ -40,7 +40,7 @@ absl::StatusOr<Fit> FitTo(const std::string& columns, const std::string& formula
   v1::JobSpec spec;
   spec.mutable_regression()->set_formula(formula);
   spec.mutable_data()->set_format(v1::Data::TYPED_TABLE);
-  return ReadFit(spec, Content(Numbers("y", {1, 2, 4, 8}) + columns));
+  return ReadFit(spec, Content(Numbers("y", {1, 2, 4, 8}) + columns), {});
 }
 
 std::vector<std::string> Coefficients(const std::string& columns) {

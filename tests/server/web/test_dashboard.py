@@ -89,8 +89,8 @@ def test_traces_grow_and_recover_from_a_restart_with_no_draw_twice(lab, visit, e
     page.reload()
 
     def await_growth():
-        newest = "Math.min(...[1, 2].map(c => blocks.findLast(b => b.chain == c)?.iterations.at(-1) ?? 0))"
-        reached = page.evaluate(newest)
+        newest = "chain => blocks.findLast(b => b.chain == chain)?.iterations.at(-1) ?? 0"
+        reached = min(page.evaluate(newest, chain) for chain in (1, 2))
         await_true(page, lambda: (min(traced(page)) - 1) * stride_of(page) > reached)
 
     await_growth()

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, Protocol
 
@@ -11,6 +11,7 @@ import numpy as np
 from hmcd import _api as api
 from hmcd._connection import Connection
 from hmcd._errors import InputError
+from hmcd._file import FileBytes, bytes_of
 from hmcd._frames import named_values, serialised_table
 from hmcd._options import FileOptions, text_format
 from hmcd._progress import Bar
@@ -40,9 +41,10 @@ def send(
 ) -> api.Data:
     """A message that holds the data, or if they are large, names their upload."""
     message = api.Data(display_name="data")
+    pieces: Sequence[bytes | FileBytes]
     if isinstance(data, str | os.PathLike):
         message.display_name = printable(os.fsencode(data).decode(errors="replace"))
-        pieces = [Path(data).expanduser().read_bytes()]
+        pieces = [bytes_of(Path(data).expanduser())]
     elif hasattr(data, "read") and not hasattr(data, "shape"):
         content = data.read()
         pieces = [content.encode() if isinstance(content, str) else content]
@@ -58,7 +60,7 @@ def send(
         refuse_file_options(options)
 
     if sum(map(len, pieces)) <= _CHUNK_BYTES:
-        message.content = b"".join(pieces)
+        message.content = b"".join(piece[:] for piece in pieces)
     else:
         message.hash = _upload(connection, pieces, progress)
     return message
@@ -70,20 +72,33 @@ def refuse_file_options(options: Mapping[str, Any]) -> None:
             raise InputError(f"`{option}` is only for a table in a file")
 
 
-def _upload(connection: Connection, pieces: list[bytes], progress: bool | None) -> str:
+def _upload(
+    connection: Connection, pieces: Sequence[bytes | FileBytes], progress: bool | None
+) -> str:
     total = sum(map(len, pieces))
-    with Bar(progress) as bar:
+    faults: list[Exception] = []  # gRPC would hide them.
 
-        def requests() -> Iterator[bytes]:
-            sent = 0
-            for piece in pieces:
-                for start in range(0, len(piece), _CHUNK_BYTES):
+    def requests() -> Iterator[bytes]:
+        sent = 0
+        for piece in pieces:
+            for start in range(0, len(piece), _CHUNK_BYTES):
+                try:
                     chunk = piece[start : start + _CHUNK_BYTES]
-                    yield api.UploadDataRequest(chunk=chunk).SerializeToString()
-                    sent += len(chunk)
-                    bar.show(sent / total, f"uploading {sent / 1e6:,.0f} of {total / 1e6:,.0f} MB")
+                except (OSError, InputError) as fault:
+                    faults.append(fault)
+                    raise
+                size = 0 if sent else total
+                yield api.UploadDataRequest(chunk=chunk, size_bytes=size).SerializeToString()
+                sent += len(chunk)
+                bar.show(sent / total, f"uploading {sent / 1e6:,.0f} of {total / 1e6:,.0f} MB")
 
-        return connection.send("UploadData", requests, api.UploadDataResponse).hash
+    with Bar(progress) as bar:
+        try:
+            return connection.send("UploadData", requests, api.UploadDataResponse).hash
+        except Exception:
+            if faults:
+                raise faults[0] from None
+            raise
 
 
 def _json_object(data: Data) -> str:
