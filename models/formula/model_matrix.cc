@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/algorithm/container.h"
+#include "absl/container/flat_hash_set.h"
 #include "base/text.h"
 #include "models/formula/coding.h"
 #include "models/formula/predictor.h"
@@ -95,6 +96,21 @@ absl::Status AppendTerm(const Term& term, const CodedTerm& coded, const Rows& ro
   return absl::OkStatus();
 }
 
+// For numbers that are a term by themselves and part of no other, which need no copy.
+void MoveTerm(const Term& term, const CodedVariable& coded, Predictor& predictor, Columns& matrix) {
+  for (size_t k = 0; k < predictor.columns.size(); ++k)
+    matrix.push_back(
+        {predictor.name + Suffix(coded, k), Label(term), std::move(predictor.columns[k])});
+}
+
+absl::flat_hash_set<const Node*> VariablesThatInteract(const Terms& terms) {
+  absl::flat_hash_set<const Node*> variables;
+  for (const Term& term : terms.terms) {
+    if (term.size() > 1) variables.insert(term.begin(), term.end());
+  }
+  return variables;
+}
+
 // Without an intercept, a constant other than zero stands in for one.
 std::vector<bool> WhichToKeep(const Columns& matrix, bool intercept) {
   std::vector<bool> keep;
@@ -124,7 +140,7 @@ Columns DropConstants(Columns matrix, const Terms& terms, std::vector<std::strin
 }  // namespace
 
 absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view grouping, Frame& frame) {
-  HMCD_ASSIGN_OR_RETURN(const Predictors predictors, EvaluatePredictors(terms, frame));
+  HMCD_ASSIGN_OR_RETURN(Predictors predictors, EvaluatePredictors(terms, frame));
   const std::vector<CodedTerm> coded = CodeTerms(terms, predictors);
   HMCD_RETURN_IF_ERROR(UseRoom(terms, coded, frame));
 
@@ -134,11 +150,16 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
     matrix.push_back({name, name, std::vector(frame.rows().size(), 1.0)});
   }
   std::vector<std::string> dropped;
+  const absl::flat_hash_set<const Node*> interacting = VariablesThatInteract(terms);
   for (size_t i = 0; i < coded.size(); ++i) {
+    const Term& term = terms.terms[i];
+    Predictor& first = predictors.at(term[0]);
     if (Width(coded[i]) == 0) {  // A factor of one level has no contrasts.
-      dropped.push_back(Label(terms.terms[i]));
+      dropped.push_back(Label(term));
+    } else if (!first.factor && !interacting.contains(term[0])) {
+      MoveTerm(term, coded[i][0], first, matrix);
     } else {
-      HMCD_RETURN_IF_ERROR(AppendTerm(terms.terms[i], coded[i], frame.rows(), matrix));
+      HMCD_RETURN_IF_ERROR(AppendTerm(term, coded[i], frame.rows(), matrix));
     }
   }
   const bool is_fit = !frame.frozen().kept_columns.contains(&terms);

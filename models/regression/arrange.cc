@@ -136,7 +136,7 @@ kernels::Rows Arrange(const Design& design, Family family, const Layout& layout,
   if (kinds) {
     MergeResponses(design, family, *kinds, order, rows);
   } else {
-    std::ranges::copy(InOrder(design.response, order), rows.response.begin());
+    for (size_t i = 0; i < order.size(); ++i) rows.response[i] = design.response[order[i]];
     if (!design.trials.empty()) rows.trials.resize(rows.response.size());
     std::ranges::copy(InOrder(design.trials, order), rows.trials.begin());
   }

@@ -47,14 +47,16 @@ absl::Status CheckSeparation(const Regression& regression, const Priors& priors,
                              Blueprint& blueprint) {
   if (regression.spec.prior_only) return absl::OkStatus();
   std::vector<std::string> names;
-  for (const size_t j : SeparatingColumns(regression.design, regression.spec.family)) {
-    names.push_back(blueprint.parameters[j].name);
-    const bool has_intercept = regression.design.has_intercept;
-    if (priors.coefficients[j].kind == Prior::Kind::kFlat &&
-        priors.coefficients[has_intercept ? 0 : j].kind == Prior::Kind::kFlat) {
-      return Invalid(Quoted(names.back()),
+  const auto is_flat = [&](size_t j) { return priors.coefficients[j].kind == Prior::Kind::kFlat; };
+  for (const auto& [columns] : FindSeparations(regression.design, regression.spec.family)) {
+    if (std::ranges::all_of(columns, is_flat) && (!regression.design.has_intercept || is_flat(0))) {
+      return Invalid(Quoted(blueprint.parameters[columns.back()].name),
                      " separates the response, so with a flat prior the posterior is improper; "
                      "give it a proper prior");
+    }
+    for (const size_t j : columns) {
+      const std::string& name = blueprint.parameters[j].name;
+      if (std::ranges::find(names, name) == names.end()) names.push_back(name);
     }
   }
   if (names.empty()) return absl::OkStatus();

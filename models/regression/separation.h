@@ -8,9 +8,14 @@
 
 namespace hmcd::regression {
 
-// The columns whose coefficient the likelihood of a binomial or count response would send to
-// infinity, alone or with the intercept. Separation by several columns together is not found.
-std::vector<size_t> SeparatingColumns(const formula::Design& design, Family family);
+// Columns whose coefficients the likelihood of a binomial or count response would send to infinity
+// together, perhaps with the intercept.
+struct Separation {
+  std::vector<size_t> columns;
+};
+
+// Finds those of one column, and those of a factor's baseline level; no other combinations.
+std::vector<Separation> FindSeparations(const formula::Design& design, Family family);
 
 }  // namespace hmcd::regression
 

@@ -14,11 +14,9 @@ struct Inflated {
 };
 
 // Unpacks every member, as bgzip and `cat a.gz b.gz` write several, and stops past `most` bytes.
-// It appends them to `text` until they pass `most_kept`, and from there on only counts.
-Inflated Inflate(absl::string_view gzip, uint64_t most, uint64_t most_kept, std::string& text);
-
-// What the last member's trailer says of its size (RFC 1952). Only a hint.
-uint64_t ClaimedSize(absl::string_view gzip);
+// It appends them to `text`, but if `wary`, only counts from where they pack better than any real
+// table, so that a small file without end costs no memory.
+Inflated Inflate(absl::string_view gzip, uint64_t most, bool wary, std::string& text);
 
 }  // namespace hmcd::table
 

@@ -1,7 +1,9 @@
 #include "models/table/layout.h"
 
+#include <algorithm>
 #include <optional>
 #include <tuple>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -119,6 +121,14 @@ absl::StatusOr<Layout> ReadHeader(const Outline& outline, const ReadOptions& opt
   return layout;
 }
 
+// Else no delimiter would fit, and the line would pass for the name of one column.
+bool IsTooWide(absl::string_view line) {
+  return line.size() >= kMostColumns && std::ranges::any_of(kDelimiters, [line](char delimiter) {
+           return delimiter != kBlanks &&
+                  std::cmp_greater_equal(std::ranges::count(line, delimiter), kMostColumns);
+         });
+}
+
 std::string SkipNote(Position start, uint32_t header_line, const std::string& source) {
   const uint32_t count = header_line - start.line;
   return absl::StrCat(source, ": skipped ", Counted(count, "line"), " above the header on line ",
@@ -137,6 +147,8 @@ absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& opt
     start = start.NextLine();
   }
   while (start.line <= options.skip.value_or(0) && !start.text.empty()) start = start.NextLine();
+
+  if (IsTooWide(start.FirstLine())) return BrokenRecord(options.source, start.line, kMostColumns);
 
   const std::optional<Outline> outline = options.skip ? BestOutline(start, delimiter, Titles::kNone)
                                                       : OutlineBelowComments(start, delimiter);

@@ -77,14 +77,10 @@ absl::Status RefuseOtherFormats(std::string_view bytes, const std::string& sourc
   return absl::OkStatus();
 }
 
-// Text that packs better than any real table is measured before it gets memory, so that a small
-// file without end costs none.
 absl::StatusOr<std::string> Gunzip(absl::string_view gzip, const ReadOptions& options) {
   const uint64_t most = std::min(options.max_bytes, options.max_memory);
-  const uint64_t plausible = std::min<uint64_t>(most, (16 << 20) + 20 * gzip.size());
   std::string text;
-  text.reserve(std::min(ClaimedSize(gzip), plausible));
-  const Inflated inflated = Inflate(gzip, most, plausible, text);
+  const Inflated inflated = Inflate(gzip, most, /*wary=*/true, text);
   if (inflated.outcome == Inflated::kTooLarge) {
     return most == options.max_bytes ? TooManyBytes(options.source, most)
                                      : TooMuchMemory(options, "unpacked");
@@ -97,7 +93,7 @@ absl::StatusOr<std::string> Gunzip(absl::string_view gzip, const ReadOptions& op
   if (text.size() == inflated.size) return text;
   text.clear();
   text.reserve(inflated.size);
-  Inflate(gzip, most, most, text);
+  Inflate(gzip, most, /*wary=*/false, text);
   return text;
 }
 

@@ -114,9 +114,10 @@ TEST_F(LengthTest, AMissedTargetIsAWarningUntilTheJobIsExtended) {
 }
 
 TEST_F(LengthTest, JobsShowsTheTimeLeftWhileOneRuns) {
-  const std::string id = Detach(EndlessCall());
-  AwaitProgress("draws");
+  const std::string id = Detach(WarpbreaksCall({"--draws", "1000000", "--thin", "200000"}));
+  AwaitProgress("warmup_iterations");
   // It has 800 billion iterations to go.
+  WaitUntil("it knows its pace", [&] { return JobNamed(id)["seconds_left"].is_number(); });
   EXPECT_GT(JobNamed(id)["seconds_left"], 3600);
   EXPECT_THAT(Text({"jobs"}), MatchesRegex(".* left .*running +0% .*(days|min) .*"));
   EXPECT_TRUE(Object({"cancel", id})["seconds_left"].is_null());

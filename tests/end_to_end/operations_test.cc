@@ -199,7 +199,7 @@ TEST_F(OperationsTest, JobsWaitForMemoryAndOnesThatCannotFitAreRefused) {
                         " B'"));
   As("ann");
   EXPECT_THAT(Refusal(EndlessCall({"--chains", "8"})), HasSubstr("ann's quota for memory is"));
-  const std::string first = Detach(WarpbreaksCall({"--draws", "999999999", "--thin", "200"})),
+  const std::string first = Detach(WarpbreaksCall({"--draws", "1999999", "--thin", "200"})),
                     second = Detach(EndlessCall());
   EXPECT_THAT(JobNamed(second)["reason"].get<std::string>(), HasSubstr("quota for memory"));
   As("bo");

@@ -1,10 +1,13 @@
 """Files as people save them: each gives the draws of its clean twin, or names its fault."""
 
 import gzip
+import os
+import pty
+import subprocess
 
 import pytest
 
-from support import hmc
+from support import HMCD, hmc
 
 FORMULA = "y ~ age + n + city"
 HEADER = ["y", "age", "n", "city", "unused"]
@@ -148,7 +151,7 @@ def test_a_missing_cell_drops_its_row_everywhere(fit, mark):
     gappy = fit(text(rows), formula, *FEW)
     assert gappy.draws == fit(text(ROWS[4:]), formula, *FEW).draws
     assert gappy.summary["rows_dropped"] == 4
-    assert all(f'1 in "{column}"' in gappy.said for column in HEADER[:4]), gappy.said
+    assert all(f'1 cell of "{column}"' in gappy.said for column in HEADER[:4]), gappy.said
 
 
 def test_few_repeated_values_with_text_are_a_factor(fit):
@@ -161,3 +164,15 @@ def test_levels_that_differ_by_case_stay_apart(fit):
     result = fit(text(with_column("city", ["Male", "male", "Female"])), "y ~ city", *FEW)
     assert {"cityMale", "citymale"} < set(result.of)
     assert any('"male"' in warning["message"] for warning in result.summary["warnings"])
+
+
+def test_a_large_upload_shows_a_bar_on_a_terminal(tmp_path):
+    (tmp_path / "data.csv").write_text(text(with_column("unused", ["z" * 300_000])))
+    reading, writing = pty.openpty()
+    command = [HMCD.with_name("hmc"), "fit", tmp_path / "data.csv", FORMULA, "--dry-run"]
+    subprocess.run(command, stderr=writing, env=os.environ | {"TERM": "xterm"}, check=True)
+    shown = os.read(reading, 4096).decode()
+    os.close(reading)
+    os.close(writing)
+    assert "░  49%  uploading 2.0 MiB of 4.0 MiB" in shown
+    assert "█ 100%" in shown

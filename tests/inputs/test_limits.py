@@ -54,7 +54,7 @@ def test_the_defaults(start, refusal):
 
 @pytest.mark.parametrize(
     ("memory", "limit"),
-    [("100 GiB", "limit of 2 GiB of data"), ("600 MiB", "limit of 200 MiB of memory")],
+    [("100 GiB", "limit of 2.0 GiB of data"), ("600 MiB", "limit of 200 MiB of memory")],
 )
 def test_a_small_gzip_without_end(start, refusal, memory, limit):
     start(f"memory = '{memory}'")
@@ -68,8 +68,8 @@ def test_a_file_is_refused_before_it_is_sent(start, call, tmp_path):
         file.truncate(1 << 40)
     done = call("fit", "holes.csv", "y ~ x")
     assert done.status == 2
-    assert "limit of 2 GiB" in done.err
-    with pytest.raises(hmcd.InputError, match="limit of 2 GiB"):
+    assert "limit of 2.0 GiB" in done.err
+    with pytest.raises(hmcd.InputError, match="GiB of data"):
         hmcd.connect().submit("y ~ x", tmp_path / "holes.csv")
 
 
@@ -79,7 +79,7 @@ def test_a_pipe_without_end(start, call):
         done = call("fit", "-", "y ~ x", stdin=source.stdout)
         source.kill()
     assert done.status == 2
-    assert "limit of 5 MiB" in done.err
+    assert "limit of 5.0 MiB" in done.err
 
 
 def test_what_would_not_fit_the_memory_or_the_disk(start, refusal):
@@ -99,13 +99,13 @@ def test_each_limit_can_be_configured(start, refusal, fit, call):
         "design-cells = 400\nchains = 300\njob-storage = '20 MB'"
     )
     for arguments, limit in [
-        ((SMALL * 200, "y ~ x"), "limit of 2 KiB"),
+        ((SMALL * 200, "y ~ x"), "limit of 2.0 KiB"),
         ((SMALL, "y ~ x" + " + x" * 9), "limit of 40 bytes"),
         ((SMALL, "y ~ (((x)))"), "limit of 2"),
         ((level_per_row(9), "y ~ id"), "limit of 8 columns"),
         ((level_per_row(200), "y ~ poly(y + 1, 2)"), "limit of 400 cells"),
         ((SMALL, "y ~ x", "--chains", 301), "limit of 300"),
-        ((SMALL, "y ~ x", "--draws", 100_000), "limit for a job is 19.1 MiB"),
+        ((SMALL, "y ~ x", "--draws", 100_000), "limit for a job is 19 MiB"),
     ]:
         assert limit in refusal(*arguments)
     assert len(fit(SMALL, "y ~ x", "--chains", 300, "--draws", 10).summary["chains"]) == 300

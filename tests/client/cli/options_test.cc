@@ -1,10 +1,8 @@
 #include "absl/strings/str_split.h"
-#include "client/cli/data_file.h"
 #include "client/cli/program.h"
 #include "forms/model_options.h"
 #include "forms/sampling_options.h"
 #include "gmock/gmock.h"
-#include "tests/support/files.h"
 #include "tests/support/status.h"
 
 namespace hmcd::cli {
@@ -163,16 +161,9 @@ TEST(ModelOptionsTest, SaysWhatIsWrong) {
   EXPECT_THAT(ModelError("--levels g=a --levels g=b"), HasSubstr("twice"));
 }
 
-TEST(ModelOptionsTest, LoadsDataAsItIs) {
-  const test::ScratchFolder folder;
-  const std::string path = folder.path() / "data.csv";
-  const Arguments arguments = Ok(Parse("predict last --skip 0 --decimal , " + path)).arguments;
-  EXPECT_THAT(Refusal(ReadData(arguments)), AllOf(HasSubstr(path), HasSubstr("No such file")));
-  const std::string bytes("\xff\xfey\0\r\0", 6);
-  test::WriteFile(path, bytes);
-  const v1::Data data = Ok(ReadData(arguments));
-  EXPECT_EQ(data.content(), bytes);
-  EXPECT_EQ(data.text_format().ShortDebugString(), "decimal: \",\" skip: 0");
+TEST(ModelOptionsTest, ReadsTheTextFormat) {
+  const Arguments arguments = Ok(Parse("predict last --skip 0 --decimal , data.csv")).arguments;
+  EXPECT_EQ(Ok(forms::ReadTextFormat(arguments)).ShortDebugString(), "decimal: \",\" skip: 0");
 }
 
 TEST(ExitStatusTest, IsTwoForTheUsersMistakesAlone) {
