@@ -84,6 +84,17 @@ bool SizesAgree(const Chain& chain) {
          window.positions.size() % std::max<size_t>(dimension, 1) == 0;
 }
 
+// They must leave room to be added to.
+bool CountsArePossible(const Chain& chain) {
+  const Tally& tally = chain.tally;
+  return std::ranges::all_of(
+      std::initializer_list<int64_t>{chain.iterations, chain.tuning.averaging.updates,
+                                     chain.tuning.window.count, tally.iterations, tally.divergences,
+                                     tally.depth_saturations, tally.evaluations,
+                                     tally.recorded_divergences, tally.recorded_values},
+      [](int64_t count) { return count >= 0 && count < INT64_MAX / 2; });
+}
+
 }  // namespace
 
 int64_t RowCount(const Chain& chain, const Options& options) {
@@ -104,7 +115,8 @@ absl::StatusOr<Chain> Decode(absl::string_view bytes) {
   reader(format);
   Chain chain;
   ForEachField(chain, reader);
-  if (format != kFormat || !reader.whole || !reader.bytes.empty() || !SizesAgree(chain)) {
+  if (format != kFormat || !reader.whole || !reader.bytes.empty() || !SizesAgree(chain) ||
+      !CountsArePossible(chain)) {
     return absl::DataLossError("a chain's checkpoint is damaged");
   }
   return chain;
