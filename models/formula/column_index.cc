@@ -1,21 +1,21 @@
 #include "models/formula/column_index.h"
 
-#include "absl/strings/ascii.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "models/table/folding.h"
 
 namespace hmcd::formula {
 
 ColumnIndex::ColumnIndex(const table::Table& table) : table_(table) {
   by_lower_case_.reserve(table.columns.size());
   for (const table::Column& column : table.columns) {
-    if (!column.name.empty()) by_lower_case_[absl::AsciiStrToLower(column.name)].push_back(&column);
+    if (!column.name.empty()) by_lower_case_[table::FoldedName(column.name)].push_back(&column);
   }
 }
 
 absl::StatusOr<const table::Column*> ColumnIndex::Find(absl::string_view name) const {
   std::vector<std::string> names;
-  const auto found = by_lower_case_.find(absl::AsciiStrToLower(name));
+  const auto found = by_lower_case_.find(table::FoldedName(name));
   if (found == by_lower_case_.end()) {
     for (const table::Column& column : table_.columns) {
       if (!column.name.empty()) names.push_back(column.name);

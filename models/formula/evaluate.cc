@@ -86,12 +86,12 @@ class Evaluator {
 
   absl::StatusOr<Value> Function(const Node& node, const Node& x) {
     HMCD_ASSIGN_OR_RETURN(std::vector<double> numbers, EvaluateNumbers(x, frame_));
-    const Node* base = node.Argument("base");
-    if (base == nullptr) {
+    const Node* second = node.Argument(node.text == "log" ? "base" : "y");
+    if (second == nullptr) {
       ApplyFunction(node.text, numbers);
     } else {
-      HMCD_ASSIGN_OR_RETURN(const std::vector<double> bases, EvaluateNumbers(*base, frame_));
-      ApplyOperator("log", numbers, bases);
+      HMCD_ASSIGN_OR_RETURN(const std::vector<double> others, EvaluateNumbers(*second, frame_));
+      ApplyOperator(node.text, numbers, others);
     }
     return Checked({node.text == "!" ? Value::kLogical : Value::kNumber, std::move(numbers)}, node);
   }

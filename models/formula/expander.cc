@@ -34,7 +34,11 @@ class Expander {
 
   absl::StatusOr<Expansion> Run(const Node& expression, const Node* response) {
     const int response_number = response != nullptr ? Number(*response) : -1;
-    HMCD_ASSIGN_OR_RETURN(TermSet set, Visit(expression, {}));
+    // lme4 reads all of `y ~ a + b | g` as a group term, which few mean unless it is `y ~ 1 | g`.
+    const bool is_bare_bar = response != nullptr && expression.IsChainOf(Precedence::kOr) &&
+                             expression.children[0].kind == Node::kNumber;
+    HMCD_ASSIGN_OR_RETURN(
+        TermSet set, is_bare_bar ? SetAside(expression, {}, result_.bars) : Visit(expression, {}));
     if (std::erase(set.ordered, VariableSet{response_number}) > 0) {
       context_.notes.push_back(absl::StrCat("the response ", Quoted(Title(*response)),
                                             " is left out of the predictors"));

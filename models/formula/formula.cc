@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -17,6 +16,7 @@
 #include "models/formula/parser.h"
 #include "models/formula/response.h"
 #include "models/formula/terms.h"
+#include "models/table/folding.h"
 
 namespace hmcd::formula {
 
@@ -25,7 +25,8 @@ struct Formula::Parsed {
   Limits limits;
   Syntax syntax;  // Points into `text`.
   bool has_dot = false;
-  absl::flat_hash_set<std::string> lower_case_names;
+  absl::flat_hash_set<std::string> folded_names;
+  absl::flat_hash_set<std::string> folded_categories;
 };
 
 struct Recipe::Steps {
@@ -40,6 +41,20 @@ namespace {
 std::vector<const Node*> NamesIn(const Node& tree) {
   std::vector<const Node*> names;
   ForEach(Node::kName, tree, [&](const Node& name) { names.push_back(&name); });
+  return names;
+}
+
+absl::flat_hash_set<std::string> CategoriesOf(const Syntax& syntax, const ModelTerms& terms) {
+  absl::flat_hash_set<std::string> names;
+  const auto add = [&names](const Node& node) {
+    if (node.kind == Node::kName) names.insert(table::FoldedName(node.text));
+  };
+  ForEach(Node::kCall, syntax.predictors, [&](const Node& call) {
+    if (call.text == "factor" || call.text == "as.factor") add(*call.Argument("x"));
+  });
+  for (const GroupTerms& group : terms.groups) {
+    for (const Node* factor : group.factors) add(*factor);
+  }
   return names;
 }
 
@@ -100,18 +115,24 @@ absl::StatusOr<Formula> Formula::Parse(absl::string_view text, const Limits& lim
   if (NamesIn(syntax.response).empty()) {
     return syntax.response.place.Error("the response must name a column");
   }
-  HMCD_RETURN_IF_ERROR(ExpandTerms(syntax, nullptr, limits.design_columns).status());
+  HMCD_ASSIGN_OR_RETURN(const ModelTerms terms,
+                        ExpandTerms(syntax, nullptr, limits.design_columns));
+  parsed->folded_categories = CategoriesOf(syntax, terms);
   ForEach(Node::kDot, syntax.predictors, [&](const Node&) { parsed->has_dot = true; });
   for (const Node* side : {&syntax.response, &syntax.predictors}) {
     for (const Node* name : NamesIn(*side)) {
-      parsed->lower_case_names.insert(absl::AsciiStrToLower(name->text));
+      parsed->folded_names.insert(table::FoldedName(name->text));
     }
   }
   return Formula(std::move(parsed));
 }
 
 bool Formula::MayUse(absl::string_view column) const {
-  return parsed_->has_dot || parsed_->lower_case_names.contains(absl::AsciiStrToLower(column));
+  return parsed_->has_dot || parsed_->folded_names.contains(table::FoldedName(column));
+}
+
+bool Formula::MakesCategoryOf(absl::string_view column) const {
+  return parsed_->folded_categories.contains(table::FoldedName(column));
 }
 
 absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
@@ -126,6 +147,10 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, steps->terms, columns, limits));
   for (const auto& [column, levels] : options.levels) {
     HMCD_RETURN_IF_ERROR(frame.GiveLevels(column, levels));
+    if (!MayUse(column)) {
+      frame.remarks().notes.push_back(absl::StrCat(
+          "--levels for ", Quoted(column), " is ignored, as the formula doesn't use that column"));
+    }
   }
   Design design;
   HMCD_RETURN_IF_ERROR(AddResponse(*steps->terms.response, options.response, frame, design));

@@ -56,6 +56,9 @@ class Formula {
   // False only if the formula cannot be referring to a column of this name.
   bool MayUse(absl::string_view column) const;
 
+  // Whether it makes a factor or groups of that column, whatever that holds.
+  bool MakesCategoryOf(absl::string_view column) const;
+
   // The columns are those of R's model.matrix, except that constant ones other than the intercept
   // are dropped, with a note, unless the formula has no intercept and they aren't zero.
   absl::StatusOr<DesignAndRecipe> Build(const table::Table& table,

@@ -37,6 +37,8 @@ void ApplyOperator(absl::string_view op, std::span<double> left, std::span<const
   if (op == "%%") apply(Modulo);
   if (op == "%/%") apply(Quotient);
   if (op == "log") apply(Logarithm);
+  if (op == "pmin") apply([](double a, double b) { return std::min(a, b); });
+  if (op == "pmax") apply([](double a, double b) { return std::max(a, b); });
   if (op == "==") apply(std::equal_to());
   if (op == "!=") apply(std::not_equal_to());
   if (op == "<") apply(std::less());
@@ -58,6 +60,10 @@ void ApplyFunction(absl::string_view function, std::span<double> x) {
   if (function == "exp") apply([](double a) { return std::exp(a); });
   if (function == "sqrt") apply([](double a) { return std::sqrt(a); });
   if (function == "abs") apply([](double a) { return std::abs(a); });
+  if (function == "floor") apply([](double a) { return std::floor(a); });
+  if (function == "sin") apply([](double a) { return std::sin(a); });
+  if (function == "cos") apply([](double a) { return std::cos(a); });
+  if (function == "asin") apply([](double a) { return std::asin(a); });
 }
 
 std::vector<double> SameLevel(const Factor& left, Factor right) {

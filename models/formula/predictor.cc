@@ -70,6 +70,20 @@ absl::StatusOr<Factor> WithLevelsOfFit(const Node& variable, Factor given, Frame
   return factor;
 }
 
+// Such text is more often numbers or dates in a form that the reader doesn't know.
+void WarnOfManyLevels(const Node& name, const Factor& factor, Frame& frame) {
+  const size_t levels = factor.levels.size(), rows = factor.codes.size();
+  const bool is_fit = !frame.frozen().levels.contains(&name);
+  if (!is_fit || levels < 5 || 2 * levels <= rows) return;
+  frame.remarks().warnings.push_back(
+      {"many_levels",
+       absl::StrCat("the column ", Quoted(name.text), " is text, such as ",
+                    Quoted(factor.levels[0]), ", so it is a factor, with ",
+                    Counted(levels, "level"), " in ", Counted(rows, "row"),
+                    "; if it holds quantities, make them plain numbers, or else write factor(",
+                    Deparse(name), ")")});
+}
+
 }  // namespace
 
 absl::StatusOr<Predictor> EvaluatePredictor(const Node& variable, Frame& frame) {
@@ -85,6 +99,8 @@ absl::StatusOr<Predictor> EvaluatePredictor(const Node& variable, Frame& frame) 
   } else if (value.type == Value::kLogical) {
     predictor.factor = FactorOfLogicals(value.numbers);
   } else {
+    if (variable.kind == Node::kName && !value.has_given_order)
+      WarnOfManyLevels(variable, value.factor, frame);
     HMCD_ASSIGN_OR_RETURN(predictor.factor,
                           WithLevelsOfFit(variable, std::move(value.factor), frame));
   }

@@ -65,7 +65,8 @@ absl::StatusOr<Numbers> OutcomeOfLevel(const Value& value, const Node& node, Fra
   if (levels.size() != 2) {
     return node.place.Error("a binomial response has two levels, but ", Quoted(Title(node)),
                             " has ", levels.size(), ": ", Listed(levels),
-                            "; say which is success, as in I(y == \"a\")");
+                            "; say which is success, as in I(", Deparse(node),
+                            " == ", Quoted(levels.back()), ")");
   }
   frame.remarks().notes.push_back(absl::StrCat("success is ", Quoted(levels[1]), ", the second ",
                                                "level of ", Quoted(Title(node))));
@@ -110,8 +111,13 @@ absl::StatusOr<Numbers> SingleResponse(const Node& node, ResponseKind kind, Fram
 absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design) {
   design.response_name = Title(response);
   if (response.IsCallOf("cbind")) {
-    if (kind == ResponseKind::kBinomial) return AddSuccessesAndTrials(response, frame, design);
-    return response.place.Error("cbind(successes, failures) needs --family binomial");
+    if (kind != ResponseKind::kBinomial) {
+      return response.place.Error(
+          "cbind(successes, failures) needs --family binomial; several responses need a fit each");
+    }
+    HMCD_RETURN_IF_ERROR(AddSuccessesAndTrials(response, frame, design));
+    const bool has_trials = absl::c_any_of(design.trials, [](double n) { return n > 0; });
+    return has_trials ? absl::OkStatus() : response.place.Error("no row has any trials");
   }
   HMCD_ASSIGN_OR_RETURN(design.response, SingleResponse(response, kind, frame));
   return absl::OkStatus();

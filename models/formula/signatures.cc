@@ -1,6 +1,7 @@
 #include "models/formula/signatures.h"
 
 #include <array>
+#include <numbers>
 #include <string>
 #include <vector>
 
@@ -32,7 +33,29 @@ constexpr Signature kSignatures[] = {
     {"log2"},
     {"log10"},
     {"abs"},
+    {"floor"},
+    {"sin"},
+    {"cos"},
+    {"asin"},
+    {"as.numeric"},
+    {"pmin", {"x", "y"}, 2, 2},
+    {"pmax", {"x", "y"}, 2, 2},
 };
+
+// For functions of R and its packages that there aren't.
+absl::string_view Alternative(absl::string_view function) {
+  const auto is_any = [function](std::initializer_list<absl::string_view> names) {
+    return absl::c_linear_search(names, function);
+  };
+  if (is_any({"relevel", "ordered", "as.ordered", "reorder", "C"}))
+    return "choose the baseline and the order with --levels COLUMN=a,b,c";
+  if (is_any({"Error", "cluster", "strata"})) return "for groups, write (1 | g)";
+  if (is_any({"s", "te", "bs", "ns", "rcs"})) return "for a curve, write poly(x, 3)";
+  if (is_any({"dummy", "ifelse", "cut"}))
+    return "a comparison such as as.numeric(x > 2) gives 0 or 1";
+  if (is_any({"unclass", "as.integer"})) return "give the table a column of those numbers";
+  return "";
+}
 
 absl::StatusOr<Signature> SignatureOf(const Node& call) {
   for (const Signature& signature : kSignatures) {
@@ -40,8 +63,9 @@ absl::StatusOr<Signature> SignatureOf(const Node& call) {
   }
   std::vector<std::string> known;
   for (const Signature& signature : kSignatures) known.emplace_back(signature.function);
+  const std::string alternative(Alternative(call.text));
   return call.place.Error("there is no function ", Quoted(call.text), "; ",
-                          Suggestion(call.text, known));
+                          alternative.empty() ? Suggestion(call.text, known) : alternative);
 }
 
 absl::Status CheckNamed(const Node& argument, const Node& call, const Signature& signature) {
@@ -78,6 +102,15 @@ void ReadShortFlag(Node& argument) {
   }
 }
 
+// Elsewhere pi too is a name like any other.
+void ReadPi(Node& angle) {
+  if (angle.kind == Node::kName && angle.text == "pi") {
+    angle.kind = Node::kNumber;
+    angle.number = std::numbers::pi;
+  }
+  for (Node& child : angle.children) ReadPi(child);
+}
+
 }  // namespace
 
 absl::Status BindArguments(Node& call) {
@@ -87,6 +120,7 @@ absl::Status BindArguments(Node& call) {
     HMCD_RETURN_IF_ERROR(argument.is_named ? CheckNamed(argument, call, signature)
                                            : BindByPosition(argument, call, signature));
     ReadShortFlag(argument);
+    if (call.text == "sin" || call.text == "cos") ReadPi(argument);
   }
   for (size_t i = 0; i < signature.required; ++i) {
     if (call.Argument(signature.parameters[i]) == nullptr) {

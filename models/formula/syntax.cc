@@ -29,7 +29,7 @@ struct Printer {
       case Node::kLogical:
         return absl::StrAppend(&out, node.text);
       case Node::kNumber:
-        return absl::StrAppend(&out, DeparseNumber(node.number));
+        return absl::StrAppend(&out, node.text == "pi" ? node.text : DeparseNumber(node.number));
       case Node::kString:
         return absl::StrAppend(&out, Enclosed(node.text, "\""));
       case Node::kUnary:

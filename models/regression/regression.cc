@@ -17,6 +17,24 @@
 namespace hmcd::regression {
 namespace {
 
+// With so many rows on one plane and nu near 1, the likelihood has infinite mass at sigma = 0.
+absl::Status CheckTies(const Regression& regression) {
+  const auto& [design, spec] = regression;
+  if (spec.family != Family::kStudent || spec.prior_only || !spec.priors.empty() ||
+      !design.offset.empty())
+    return absl::OkStatus();
+  std::vector<double> values = design.response;
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, middle);
+  const size_t ties = std::ranges::count(values, *middle);
+  const bool is_plane = design.has_intercept || *middle == 0;
+  if (!is_plane || 2 * ties <= values.size() + design.columns.size() + 1) return absl::OkStatus();
+  return Invalid("the response ", Quoted(design.response_name), " is ", Shortest(*middle + 0),
+                 " in ", ties, " of ", Counted(design.rows(), "row"),
+                 ", which a Student-t fits exactly by calling the rest outliers; "
+                 "use another family, or give sigma a prior that keeps it from zero");
+}
+
 absl::Status CheckShape(const Regression& regression, const Layout& layout) {
   const formula::Design& design = regression.design;
   if (layout.dimension() == 0)
@@ -103,6 +121,7 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
   const auto& [design, spec] = regression;
   Layout layout(design, spec.family);
   HMCD_RETURN_IF_ERROR(CheckShape(regression, layout));
+  HMCD_RETURN_IF_ERROR(CheckTies(regression));
   Blueprint blueprint;
   blueprint.remarks = design.remarks;
   blueprint.parameters = DescribeParameters(design, spec.family, layout, blueprint.remarks);

@@ -6,12 +6,10 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
-#include "absl/strings/str_replace.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/cite.h"
+#include "models/table/folding.h"
 #include "models/table/lookalike.h"
 #include "models/table/number.h"
 
@@ -86,34 +84,17 @@ absl::Status NotANumber(const Table& table, const Column& column, size_t label,
                  FactorHint(column));
 }
 
-// With plain spaces, and lower case for ASCII and the common capitals of Latin-1, Greek and
-// Cyrillic.
-std::string Folded(absl::string_view label) {
-  std::string folded = absl::AsciiStrToLower(label);
-  for (size_t i = 0; i + 1 < folded.size(); ++i) {
-    if ((folded[i] & 0xE0) != 0xC0) continue;
-    int letter = (folded[i] & 0x1F) << 6 | (folded[i + 1] & 0x3F);
-    const auto within = [letter](int first, int last) { return first <= letter && letter <= last; };
-    if (within(U'À', U'Þ') || within(U'Α', U'Ω') || within(U'А', U'Я')) letter += 0x20;
-    folded[i] = static_cast<char>(0xC0 | letter >> 6);
-    folded[i + 1] = static_cast<char>(0x80 | (letter & 0x3F));
-  }
-  return absl::StrContains(folded, "\u00a0") ? absl::StrReplaceAll(folded, {{"\u00a0", " "}})
-                                             : folded;
-}
-
 void WarnOfCase(const Table& table, Column& column) {
   absl::flat_hash_map<std::string, size_t> label_of;
   label_of.reserve(column.labels.size());
   for (size_t label = 0; label < column.labels.size(); ++label) {
-    const auto [twin, is_new] = label_of.emplace(Folded(column.labels[label]), label);
+    const auto [twin, is_new] = label_of.emplace(FoldedLevel(column.labels[label]), label);
     if (is_new) continue;
     column.remarks.warnings.push_back(
         {"levels_differ_by_case",
          absl::StrCat(Cite(table, column, label), " and ", Mention(table, column, twin->second),
-                      " differ only by case or the kind of space, and are kept apart; if they are "
-                      "one level, spell "
-                      "them alike")});
+                      " differ only by case or by how a character is encoded, and are kept apart; "
+                      "if they are one level, spell them alike")});
     return;
   }
 }

@@ -22,6 +22,7 @@ class Collector {
   void Add(absl::string_view cell);
 
   // Text came after numbers whose spelling wasn't kept. Call Restart(), and add all cells again.
+  // Called at the start, it keeps all spellings.
   bool needs_restart() const { return state_ == State::kNeedsRestart; }
   void Restart();
 

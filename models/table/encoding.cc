@@ -8,7 +8,9 @@
 #include <cerrno>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -24,8 +26,15 @@ constexpr char kWestern[] = "WINDOWS-1252";
 constexpr char kUtf8Mark[] = "\xef\xbb\xbf";
 constexpr size_t kEvidenceBytes = 1 << 16;
 
-bool IsUtf8(absl::string_view encoding) {
-  return absl::EqualsIgnoreCase(encoding, kUtf8) || absl::EqualsIgnoreCase(encoding, "UTF8");
+bool IsUtf8(absl::string_view encoding) { return absl::EqualsIgnoreCase(encoding, kUtf8); }
+
+// Python and R have names that iconv lacks.
+std::string IconvName(const std::string& encoding) {
+  const std::string name =
+      absl::StrReplaceAll(absl::AsciiStrToLower(encoding), {{"-", ""}, {"_", ""}});
+  if (name == "utf8" || name == "utf8sig" || name == "utf8bom") return kUtf8;
+  const bool is_known = name == "latin1" || absl::StartsWith(name, "utf");
+  return is_known ? name : name == "macroman" ? "macintosh" : encoding;
 }
 
 // The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray; else "".
@@ -219,7 +228,8 @@ absl::StatusOr<absl::string_view> Decode(absl::string_view bytes, std::string en
 
 absl::StatusOr<absl::string_view> ToUtf8(absl::string_view bytes, const ReadOptions& options,
                                          std::string& storage, Remarks& remarks) {
-  const std::string encoding = options.encoding.empty() ? MarkedEncoding(bytes) : options.encoding;
+  const std::string encoding =
+      options.encoding.empty() ? MarkedEncoding(bytes) : IconvName(options.encoding);
   if ((!encoding.empty() && !IsUtf8(encoding)) || !IsPlainText(bytes, options)) {
     HMCD_ASSIGN_OR_RETURN(bytes, Decode(bytes, encoding, options, storage, remarks));
   }

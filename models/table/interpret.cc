@@ -62,7 +62,7 @@ class Numerals {
            Column& column)
       : table_(table), notation_(notation), readings_(std::move(readings)), column_(column) {}
 
-  absl::StatusOr<std::vector<double>> Values() {
+  absl::StatusOr<std::vector<double>> Values(bool holds_codes) {
     HMCD_ASSIGN_OR_RETURN(const char mark, ChooseMark());
     std::vector<double> values;
     values.reserve(readings_.size());
@@ -70,7 +70,7 @@ class Numerals {
       const double value = reading.With(mark).value_or(kMissing);
       values.push_back(notation_.missing.MatchValue(value) ? kMissing : value);
     }
-    HMCD_RETURN_IF_ERROR(CheckCodes(values));
+    HMCD_RETURN_IF_ERROR(CheckCodes(values, holds_codes));
     WarnOfRounding(values);
     return values;
   }
@@ -123,12 +123,12 @@ class Numerals {
   }
 
   // Finds identifiers that differ as text but not as numbers.
-  absl::Status CheckCodes(std::span<const double> values) {
+  absl::Status CheckCodes(std::span<const double> values, bool holds_codes) {
     absl::flat_hash_map<double, size_t> label_of;
     for (size_t label = 0; label < values.size(); ++label) {
-      if (std::isnan(values[label]) || Digits(label).empty()) continue;
+      if (std::isnan(values[label]) || (Digits(label).empty() && !holds_codes)) continue;
       const auto [twin, is_new] = label_of.emplace(values[label], label);
-      if (is_new || Digits(twin->second) == Digits(label)) continue;
+      if (is_new || (!Digits(label).empty() && Digits(twin->second) == Digits(label))) continue;
       const bool too_long = std::abs(values[label]) >= kExactLimit;
       if (!too_long && !column_.remarks.warnings.empty()) continue;
       const std::string pair = absl::StrCat(Cite(table_, column_, label), " and ",
@@ -137,9 +137,9 @@ class Numerals {
         return Invalid(pair, " have too many digits to tell apart as numbers", FactorHint(column_));
       }
       column_.remarks.warnings.push_back(
-          {"leading_zeros", absl::StrCat(pair,
-                                         " are read as the same number; if they are "
-                                         "different codes, put a letter before each")});
+          {"merged_codes", absl::StrCat(pair,
+                                        " are read as the same number; if they are "
+                                        "different codes, put a letter before each")});
     }
     return absl::OkStatus();
   }
@@ -174,13 +174,14 @@ class Numerals {
 
 }  // namespace
 
-void Interpret(const Table& table, const Notation& notation, Column& column) {
+void Interpret(const Table& table, const Notation& notation, bool holds_codes, Column& column) {
+  if (column.labels.empty()) return Recode({}, ColumnType::kNumber, column);
   if (const auto logicals = ReadLogicals(column.labels)) {
     return Recode(*logicals, ColumnType::kLogical, column);
   }
   std::vector<Readings> readings = ReadNumbers(column.labels, notation);
   if (readings.empty()) return VetCategory(table, column);
-  const auto values = Numerals(table, notation, std::move(readings), column).Values();
+  const auto values = Numerals(table, notation, std::move(readings), column).Values(holds_codes);
   if (values.ok()) return Recode(*values, ColumnType::kNumber, column);
   column.not_a_category = values.status();
 }

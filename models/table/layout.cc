@@ -118,6 +118,7 @@ absl::StatusOr<Layout> ReadHeader(const Outline& outline, const ReadOptions& opt
   while (layout.names.back().empty()) layout.names.pop_back();
   layout.row_width = outline.width;
   layout.body = scanner.position();
+  layout.keeps_empty_rows = options.keeps_empty_rows;
   return layout;
 }
 

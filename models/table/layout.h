@@ -22,13 +22,15 @@ struct Layout {
   size_t header_width = 0;  // Cells in the header, trailing empty ones and row names included.
   size_t row_width = 0;     // The same for most rows.
   Position body;
+  bool keeps_empty_rows = false;  // As in ReadOptions.
 };
 
 // Finds the delimiter and the header, and notes what stands above that.
 absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& options,
                                   Remarks& remarks);
 
-// The error for a record at which Scanner::Next failed, after so many cells. `name` is that of the next.
+// The error for a record at which Scanner::Next failed, after so many cells. `name` is that of the
+// next.
 absl::Status BrokenRecord(absl::string_view source, uint32_t line, size_t cell,
                           absl::string_view name = "");
 

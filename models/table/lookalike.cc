@@ -14,7 +14,9 @@ constexpr size_t kLongestLookalike = 40;
 constexpr size_t kLongestUnit = 8;
 
 constexpr absl::string_view kInfinities[] = {"inf", "infinity", "∞", "9.#inf"};
-constexpr absl::string_view kCurrencies[] = {"$", "€", "£", "¥", "₹", "usd", "eur", "gbp", "chf"};
+constexpr absl::string_view kCurrencies[] = {"$",   "€",   "£",   "¥",   "₹",   "₩",
+                                             "₽",   "₺",   "r$",  "us$", "c$",  "a$",
+                                             "nz$", "hk$", "usd", "eur", "gbp", "chf"};
 constexpr absl::string_view kSigns[] = {"-", "+", "−", "<", ">",  "=", "≤",
                                         "≥", "~", "(", "'", "\"", " ", "."};
 constexpr absl::string_view kSpreadsheetErrors[] = {"#div/9!", "#value!", "#ref!",

@@ -1,10 +1,12 @@
 #include "models/table/read.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/match.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/collector.h"
@@ -24,6 +26,7 @@ struct Slot {
   size_t cell;    // Its place in a row.
   size_t column;  // Its place in the table.
   Collector collector;
+  bool holds_codes;
 };
 
 absl::Status Validate(const ReadOptions& options) {
@@ -48,6 +51,18 @@ size_t EstimateRows(const Layout& layout, uint64_t max_memory) {
 }
 
 void NoteUnnamedColumn(const Layout& layout, size_t cell, Table& table) {
+  // R quotes the names of rows, unless it is told not to.
+  if (cell == 0 && layout.row_names && layout.delimiter == ',' &&
+      !absl::StartsWith(layout.body.text, "\"")) {
+    table.remarks.warnings.push_back(
+        {"short_header",
+         absl::StrCat(
+             table.source, " line ", layout.header_line,
+             ": the header is one name short, so the first cell of each row is skipped as its "
+             "name; if instead a "
+             "column has decimal commas, every column is misread: save the file with semicolons")});
+    return;
+  }
   table.remarks.notes.push_back(absl::StrCat(
       table.source, " line ", layout.header_line, ": ",
       cell == 0 && layout.row_names
@@ -67,7 +82,9 @@ std::vector<Slot> AddColumns(const Layout& layout, const Notation& notation, siz
       continue;
     }
     if (!options.wanted || options.wanted(name)) {
-      slots.push_back({cell, table.columns.size(), Collector(notation, expected_rows)});
+      slots.push_back({cell, table.columns.size(), Collector(notation, expected_rows),
+                       options.holds_codes && options.holds_codes(name)});
+      if (slots.back().holds_codes) slots.back().collector.Restart();
     }
     table.columns.emplace_back().name = name;
   }
@@ -153,6 +170,30 @@ absl::Status CollectAgainAsText(const Layout& layout, std::span<Slot> slots, War
   return absl::OkStatus();
 }
 
+// Whether the last number is the sum of the others, as far as a spreadsheet shows it.
+bool EndsInSum(std::span<const double> numbers) {
+  double sum = 0, largest = 0;
+  for (const double x : numbers.first(numbers.size() - 1)) {
+    sum += std::isnan(x) ? 0 : x;
+    largest = std::fmax(largest, std::abs(x));
+  }
+  return std::abs(sum) > 2 * largest && std::abs(numbers.back() - sum) <= 1e-3 * std::abs(sum);
+}
+
+// Most of the numbers that were read must agree, as an index or a code has no sum.
+void WarnOfUnlabelledSum(Table& table) {
+  int lead = 0;
+  for (const Column& column : table.columns) {
+    if (column.type != ColumnType::kNumber || column.numbers.empty() ||
+        std::isnan(column.numbers.back()))
+      continue;
+    lead += EndsInSum(column.numbers) ? 1 : -1;
+  }
+  const auto is_total = [](const Warning& warning) { return warning.code == "total_row"; };
+  if (lead > 0 && std::ranges::none_of(table.remarks.warnings, is_total))
+    table.remarks.warnings.push_back(TotalWarning(table.source, table.lines.back()));
+}
+
 }  // namespace
 
 absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) {
@@ -177,8 +218,9 @@ absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) 
   for (Slot& slot : slots) {
     Column& column = table.columns[slot.column];
     slot.collector.Finish(column);
-    if (column.type == ColumnType::kText) Interpret(table, notation, column);
+    if (column.type == ColumnType::kText) Interpret(table, notation, slot.holds_codes, column);
   }
+  WarnOfUnlabelledSum(table);
   return table;
 }
 

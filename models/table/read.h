@@ -27,6 +27,12 @@ struct ReadOptions {
   // If set, only the columns whose names it accepts get their cells; the others keep just a name.
   std::function<bool(absl::string_view name)> wanted;
 
+  // If set, it says which columns may serve as categories, where "1.1" and "1.10" might differ.
+  std::function<bool(absl::string_view name)> holds_codes;
+
+  // Whether a row of empty cells counts, as it must where each row gets an answer.
+  bool keeps_empty_rows = false;
+
   // If set, it hears of each stretch of text that has been passed, and may take it out of memory.
   std::function<void(absl::string_view text)> on_passed;
 };

@@ -2,21 +2,31 @@
 
 #include <algorithm>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
 
 namespace hmcd::table {
 namespace {
 
+constexpr int64_t kMostTotals = 6;
+
 bool AllEmpty(std::span<const absl::string_view> cells) {
   return std::ranges::all_of(cells, &absl::string_view::empty);
 }
 
 bool NamesTotal(absl::string_view cell) {
-  if (cell.empty() || cell.front() < 'A') return false;
-  return absl::EqualsIgnoreCase(cell, "total") || absl::EqualsIgnoreCase(cell, "totals") ||
-         absl::EqualsIgnoreCase(cell, "grand total") || absl::EqualsIgnoreCase(cell, "sum");
+  static constexpr absl::string_view kWords[] = {
+      "total",   "totals", "grand total", "sum",    "overall", "all",    "mean",
+      "average", "avg",    "median",      "sd",     "se",      "std",    "min",
+      "max",     "gesamt", "summe",       "totale", "totaal",  "moyenne"};
+  if (cell.size() < 2 || cell.front() < 'A') return false;
+  absl::ConsumeSuffix(&cell, ":");
+  return std::ranges::any_of(kWords, [cell](absl::string_view word) {
+    return word.size() == cell.size() && absl::EqualsIgnoreCase(cell, word);
+  });
 }
 
 std::string DelimiterName(char delimiter) {
@@ -26,11 +36,17 @@ std::string DelimiterName(char delimiter) {
 
 }  // namespace
 
+Warning TotalWarning(absl::string_view source, uint32_t line) {
+  return {"total_row", absl::StrCat(source, " line ", line,
+                                    ": the row looks like a total or a summary of those above, but "
+                                    "is read as data; if it is one, remove it")};
+}
+
 bool Rows::Next() {
   while (!scanner_.done()) {
     start_ = scanner_.position();
     const bool parsed = scanner_.Next();
-    if (parsed && AllEmpty(cells())) {
+    if (parsed && AllEmpty(cells()) && !IsKeptEmptyRow()) {
       empty_.Add(line());
     } else if (parsed && HasRightWidth()) {
       Inspect();
@@ -43,6 +59,11 @@ bool Rows::Next() {
     }
   }
   return false;
+}
+
+bool Rows::IsKeptEmptyRow() const {
+  return layout_.keeps_empty_rows && cells().size() >= layout_.names.size() &&
+         start_.FirstLine().find_first_not_of(' ') != absl::string_view::npos && HasRightWidth();
 }
 
 // "#1" and "#N/A" start rows, which must not vanish just because they are ragged.
@@ -66,18 +87,34 @@ bool Rows::HasRightWidth() const {
 // Two stray quotes make valid CSV of the rows between them.
 bool Rows::HoldsSwallowedRows() const {
   const ptrdiff_t per_row = std::ssize(layout_.names) - 1;
+  // A cell has lost any line break at its ends, so the record's own text counts too.
+  const absl::string_view record =
+      absl::StripTrailingAsciiWhitespace(start_.text.substr(0, start_.text.size() - rest().size()));
+  const ptrdiff_t lines = CountLineBreaks(record) + 1;
+  if (per_row > 0 && lines > 1 && std::ranges::count(record, layout_.delimiter) == lines * per_row)
+    return true;
   return per_row > 0 && std::ranges::any_of(cells(), [&](absl::string_view cell) {
            const ptrdiff_t breaks = std::ranges::count(cell, '\n');
            return breaks > 0 && std::ranges::count(cell, layout_.delimiter) == breaks * per_row;
          });
 }
 
+bool Rows::RepeatsHeader() const {
+  const std::vector<std::string>& names = layout_.names;
+  return cells()[names.size() - 1] == names.back() && names.size() > 1 &&
+         std::equal(names.begin(), names.end(), cells().begin());
+}
+
 void Rows::Inspect() {
   const auto beyond_names = cells().subspan(layout_.names.size());
   if (!beyond_names.empty()) (AllEmpty(beyond_names) ? trailing_ : unnamed_).Add(line());
   if (scanner_.position().line > line() + 1 && HoldsSwallowedRows()) swallowing_.Add(line());
-  last_is_total_ = NamesTotal(cells().front());
-  if (last_is_total_) totals_.Add(line());
+  if (NamesTotal(cells().front())) {
+    totals_.Add(line());
+  } else {
+    totals_are_last_ = totals_.count == 0;
+  }
+  if (RepeatsHeader()) headers_.Add(line());
 }
 
 absl::Status Rows::Ragged() const {
@@ -115,12 +152,15 @@ Remarks Rows::remarks() const {
                                       ": a quoted cell runs over lines that look like rows; if "
                                       "they are, remove the stray quotes")});
   }
-  if (last_is_total_ && totals_.count == 1) {
+  if (headers_.count > 0) {
     remarks.warnings.push_back(
-        {"total_row", absl::StrCat(source_, " line ", totals_.first_line,
-                                   ": the last row looks like a total, but is read as data; if it "
-                                   "is a total, remove it")});
+        {"repeated_header",
+         absl::StrCat(
+             source_, " line ", headers_.first_line,
+             ": the row repeats the header, but is read as data; if it is a header, remove it")});
   }
+  if (totals_are_last_ && totals_.count > 0 && totals_.count <= kMostTotals)
+    remarks.warnings.push_back(TotalWarning(source_, totals_.first_line));
   return remarks;
 }
 

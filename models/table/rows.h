@@ -13,6 +13,8 @@
 
 namespace hmcd::table {
 
+Warning TotalWarning(absl::string_view source, uint32_t line);
+
 // Walks the rows below a header, checks their shape, and passes over what isn't a row.
 class Rows {
  public:
@@ -44,7 +46,9 @@ class Rows {
     }
   };
 
+  bool IsKeptEmptyRow() const;
   bool IsComment() const;
+  bool RepeatsHeader() const;
   bool HasRightWidth() const;
   bool HoldsSwallowedRows() const;
   void Inspect();
@@ -62,7 +66,9 @@ class Rows {
   Tally unnamed_;   // Rows with a value in a column that has no name.
   Tally swallowing_;
   Tally totals_;
-  bool last_is_total_ = false;
+  bool totals_are_last_ =
+      false;  // Whether they come after all other rows, of which there are some.
+  Tally headers_;
 };
 
 }  // namespace hmcd::table

@@ -88,6 +88,13 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries,
   HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries, limits, {caller.left}));
   HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
   FillFromPlan(job.plan, record);
+  if (const store::DiskSpace space = store.Space();
+      space.total > 0 && record.storage_bytes() > space.free) {
+    AddNotes({absl::StrCat("the draws need about ", Bytes(record.storage_bytes()),
+                           ", and the server's disk has ", Bytes(space.free),
+                           " free; the job will pause if it fills")},
+             *record.mutable_notes());
+  }
   record.set_state(v1::Job::QUEUED);
   *record.mutable_create_time() = Now();
   record.set_server_version(std::string(Version()));

@@ -73,8 +73,13 @@ void NoteNewGroups(const formula::Design& fitted, formula::Design& design) {
   }
 }
 
-auto ColumnsOf(const formula::Formula& formula) {
-  return [&formula](absl::string_view column) { return formula.MayUse(column); };
+table::ReadOptions ColumnsOf(const formula::Formula& formula) {
+  table::ReadOptions options;
+  options.wanted = [formula](absl::string_view column) { return formula.MayUse(column); };
+  options.holds_codes = [formula](absl::string_view column) {
+    return formula.MakesCategoryOf(column);
+  };
+  return options;
 }
 
 absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content,
@@ -86,11 +91,15 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& conte
                         ReadTable(spec.data(), content, limits, ColumnsOf(formula)));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
-  const auto read_new_rows = [formula, recipe = built.recipe](
+  table::ReadOptions for_new_rows = ColumnsOf(formula);
+  for_new_rows.keeps_empty_rows = true;
+  const auto& marks = spec.data().text_format().missing();
+  for_new_rows.missing.assign(marks.begin(), marks.end());
+  const auto read_new_rows = [for_new_rows, recipe = built.recipe](
                                  const Fit& fit, const v1::Data& data, const Content& new_content,
                                  const InputLimits& new_limits) -> absl::StatusOr<NewRows> {
     HMCD_ASSIGN_OR_RETURN(const table::Table new_table,
-                          ReadTable(data, new_content, new_limits, ColumnsOf(formula)));
+                          ReadTable(data, new_content, new_limits, for_new_rows));
     HMCD_ASSIGN_OR_RETURN(formula::Design design,
                           recipe.Apply(new_table, new_limits.formula.design_cells));
     NoteNewGroups(fit.regression.design, design);

@@ -75,19 +75,18 @@ Description::Column Describe(const table::Column& column) {
 }  // namespace
 
 absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
-                                       const InputLimits& limits,
-                                       std::function<bool(absl::string_view)> wanted) {
+                                       const InputLimits& limits, table::ReadOptions options) {
   const v1::TextFormat& format = data.text_format();
-  table::ReadOptions options;
   if (!data.display_name().empty()) options.source = data.display_name();
   options.delimiter = format.delimiter();
   options.decimal = format.decimal();
   options.encoding = format.encoding();
   if (format.has_skip()) options.skip = format.skip();
-  options.missing.assign(format.missing().begin(), format.missing().end());
+  if (!format.missing().empty())
+    options.missing.assign(format.missing().begin(), format.missing().end());
   options.max_bytes = limits.data_bytes;
   options.max_memory = limits.table_bytes;
-  options.wanted = std::move(wanted);
+
   options.on_passed = [&content](absl::string_view text) { content.Evict(text); };
   if (data.format() == v1::Data::TYPED_TABLE) return ReadTypedTable(content.bytes(), options);
   return table::Read(content.bytes(), options);
@@ -96,11 +95,12 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& cont
 absl::StatusOr<Description> DescribeTable(const v1::Data& data, const Content& content,
                                           const InputLimits& limits) {
   std::set<std::string> names;
-  const auto is_early = [&names](absl::string_view name) {
+  table::ReadOptions options;
+  options.wanted = [&names](absl::string_view name) {
     if (names.size() < kMostDescribedColumns) names.emplace(name);
     return names.contains(std::string(name));
   };
-  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(data, content, limits, is_early));
+  HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(data, content, limits, options));
   Description description;
   description.set_rows(static_cast<int64_t>(table.rows));
   description.set_column_count(std::ssize(table.columns));

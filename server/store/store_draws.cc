@@ -32,6 +32,9 @@ absl::Status InsertBlock(Database& database, Serial serial, const SliceRecord& s
 }
 
 struct BlockPlace {
+  // It is computed with before any checksum can vouch for it.
+  bool IsPossible() const { return first_row >= 0 && rows <= INT32_MAX && tile_columns >= 1; }
+
   int64_t job, chain, serial, first_row, rows, tile_columns;
 };
 
@@ -135,7 +138,7 @@ absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const si
     const auto copy = [&](const Row& row) {
       const BlockPlace block{Key(serial),    chain,          row.Integer(0),
                              row.Integer(1), row.Integer(2), row.Integer(3)};
-      if (rest.first < block.first_row || block.tile_columns < 1) return Damaged(kDraws);
+      if (!block.IsPossible() || rest.first < block.first_row) return Damaged(kDraws);
       double* place = target + (rows.count - rest.count);
       const RowRange part = rest.Take(block.first_row, block.rows);
       if (part.count == 0) return absl::OkStatus();

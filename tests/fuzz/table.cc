@@ -20,7 +20,11 @@ table::ReadOptions OptionsOf(unsigned char choice) {
   options.decimal = std::array{"", "", ".", ","}[choice >> 2 & 3];
   options.encoding = std::array{"", "", "utf-16", "shift_jis"}[choice >> 4 & 3];
   if (choice & 64) options.skip = 1;
-  if (choice & 128) options.missing = {"-999", "?"};
+  if (choice & 128) {
+    options.missing = {"-999", "?"};
+    options.holds_codes = [](absl::string_view /*name*/) { return true; };
+    options.keeps_empty_rows = true;
+  }
   return options;
 }
 

@@ -124,10 +124,12 @@ def test_standard_input_of_any_size(call, fit, padding):
         (text(delimiter=":"), ["--delimiter", ":"]),
         (text(changed(0, "n", "1,000"), delimiter=";"), ["--decimal", "."]),
         (CLEAN.encode("mac-roman"), ["--encoding", "macintosh"]),
+        (CLEAN.encode("latin-1"), ["--encoding", "latin-1"]),
+        (CLEAN.encode("utf-8-sig"), ["--encoding", "utf-8-sig"]),
         ("a,b,c,d,e\n" + CLEAN, ["--skip", 1]),
         (CLEAN + "1,-999,1,Oslo,z\n1,2,3,?,z\n", ["--na", "-999", "--na", "?"]),
     ],
-    ids=["delimiter", "decimal", "encoding", "skip", "na"],
+    ids=lambda value: " ".join(map(str, value)) if isinstance(value, list) else "",
 )
 def test_an_option_settles_what_cannot_be_guessed(fit, table, options):
     assert fit(table, FORMULA, *FEW, *options).draws == fit(CLEAN, FORMULA, *FEW).draws
@@ -176,3 +178,34 @@ def test_a_large_upload_shows_a_bar_on_a_terminal(tmp_path):
     os.close(writing)
     assert "░  49%  uploading 2.0 MiB of 4.0 MiB" in shown
     assert "█ 100%" in shown
+
+
+@pytest.mark.parametrize(
+    ("table", "formula", "code"),
+    [
+        (text(changed(1, "unused", '"', changed(4, "unused", '"'))), FORMULA, "rows_in_cell"),
+        (text(with_column("n", ["1.1", "1.10", "1.2"])), "y ~ factor(n)", "merged_codes"),
+        (text(with_column("n", ["1E1", "10", "3"])), "y ~ (1 | n)", "merged_codes"),
+        (text(with_column("n", [f"Rs.{i}.70" for i in range(9)])), "y ~ n", "many_levels"),
+        ("id,x,y\na,1,1\nb,2,3\nc,4,4\nMean,2.3,2.7\nSD,1.5,1.5\n", "y ~ x", "total_row"),
+        ("id,x,y\n1,1,1.2\n2,2,2.3\n3,3,2.9\n4,4,4.4\n,10,10.8\n", "y ~ x", "total_row"),
+        (text(with_column("city", ["é", "e\u0301", "a"])), FORMULA, "levels_differ_by_case"),
+        ("x,y\n1,1,25\n2,2,31\n3,2,94\n4,4,42\n", "y ~ x", "short_header"),
+        ("y,x\nu,a\nv,a\ny,x\nu,b\nv,b\n", "y == 'u' ~ x", "repeated_header"),
+    ],
+)
+def test_a_likely_misreading_gets_a_warning(fit, table, formula, code):
+    assert code in [warning["code"] for warning in fit(table, formula, *FEW).summary["warnings"]]
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["g,y\nmax,1\nann,2\nmin,4\n", "g,y\nmin,1\nmax,2\nmin,4\n", "g,y\na,0\nb,1\nc,0\nd,1\n"],
+)
+def test_rows_that_only_resemble_totals_get_none(fit, table):
+    assert fit(table, "y ~ 1").summary["warnings"] == []
+
+
+def test_names_match_whatever_their_case_and_accents_encoding(fit):
+    table = text(header=["y", "A\u0302GE", *HEADER[2:]])
+    assert list(fit(table, "y ~ âge", *FEW).of) == ["(Intercept)", "âge", "sigma"]

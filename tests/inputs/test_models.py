@@ -98,6 +98,12 @@ def test_degenerate_columns_are_named(fit, data, formula, name, stays):
 def test_a_response_with_nothing_to_explain(refusal):
     assert "constant" in refusal(table(y=[3] * N, x=X), "y ~ x")
     assert "exactly" in refusal(table(y=2 * X + 1, x=X), "y ~ x")
+    assert "is 0 in 30 of 40 rows" in refusal(
+        table(y=Y * (F == "a"), x=X), "y ~ x", "--family", "student"
+    )
+    assert "no row has any trials" in refusal(
+        table(y=[0] * N), "cbind(y, y) ~ 1", "--family", "binomial"
+    )
 
 
 @pytest.mark.parametrize(
@@ -140,6 +146,8 @@ def test_the_smallest_models_work(fit, groups, formula):
     [
         (["y ~ x + grop"], ['did you mean "group"', "y ~ x + grop\n", "        ^"]),
         (["y ~ sqr(x)"], ['"sqrt"', "    ^"]),
+        (["y ~ relevel(group, 'q')"], ["--levels"]),
+        (["y ~ x + Error(group)"], ["(1 | g)"]),
         (["y ~ x", "--family", "poison"], ['"poisson"']),
         (["y ~ x", "--chians", 2], ["--chains"]),
         (["y ~ x", "--prior", "weight=normal(0,1)"], ["weight", '"x"', '"sigma"']),
@@ -151,6 +159,41 @@ def test_the_smallest_models_work(fit, groups, formula):
 def test_a_name_that_matches_nothing_gets_those_that_exist(refusal, arguments, parts):
     error = refusal(table(y=Y, x=X, group=G), *arguments)
     assert all(part in error for part in parts), error
+
+
+def test_a_lone_group_term_needs_no_parentheses(fit):
+    data = table(y=Y, g=G)
+    assert fit(data, "y ~ 1|g").draws == fit(data, "y ~ (1 | g)").draws
+
+
+@pytest.mark.parametrize(
+    ("term", "values"),
+    [
+        ("sin(2 * pi * x)", np.sin(2 * np.pi * X)),
+        ("cos(x)", np.cos(X)),
+        ("asin(x/10)", np.arcsin(X / 10)),
+        ("floor(x)", np.floor(X)),
+        ("pmin(x, pi)", np.minimum(X, Z)),
+        ("pmax(x - 1, 0)", np.maximum(X - 1, 0)),
+        ("as.numeric(x > 0)", (X > 0).astype(int)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_function_gives_what_its_column_would(fit, term, values):
+    data = table(y=Y, x=X, pi=Z, ready=values)
+    expected = fit(data, "y ~ ready").of["ready"]["mode"]
+    assert fit(data, f"y ~ {term}").of[term]["mode"] == pytest.approx(expected, rel=1e-6)
+
+
+def test_levels_for_a_column_that_is_not_used_get_a_note(fit):
+    assert "is ignored" in fit(table(y=Y, f=F), "y ~ 1", "--levels", "f=b,a,c,d").said
+
+
+@pytest.mark.parametrize("rows", ["x\n1\n-999\n2\n", 'x\n1\n""\n2\n', "x,z\n1,1\n,\n\n2,1\n"])
+def test_prediction_keeps_the_fits_marks_and_each_rows_place(fit, call, rows):
+    job = fit(table(y=Y, x=X), "y ~ x", "--na", "-999").job
+    predicted = rows_of(call("predict", job, "-", input=rows.encode()).out)
+    assert [bool(row["mean"]) for row in predicted] == [True, False, True]
 
 
 @pytest.mark.arviz

@@ -71,7 +71,7 @@ TEST(Numbers, LongIdentifiersNeverMerge) {
   EXPECT_THAT(Objection(twins), Mentions("line 4", "too many digits", "factor(age)"));
   EXPECT_THAT(RemarksOn({"1", "9007199254740993"}), Mentions("rounded_digits", "line 3"));
   EXPECT_EQ(RemarksOn({"1", "1700000000000000000"}), "");
-  EXPECT_THAT(RemarksOn({"7", "007"}), Mentions("leading_zeros", "\"007\""));
+  EXPECT_THAT(RemarksOn({"7", "007"}), Mentions("merged_codes", "\"007\""));
 }
 
 TEST(Missing, UsualMarks) {
