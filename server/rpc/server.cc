@@ -106,7 +106,11 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(jobs::Service& service,
 
 Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
-Server::~Server() { parts_->server->Shutdown(std::chrono::system_clock::now() + kGrace); }
+Server::~Server() {
+  parts_->server->Shutdown(std::chrono::system_clock::now() + kGrace);
+  // That waits for the handlers, but doesn't promise that their reactors are gone.
+  while (!IdleSince()) std::this_thread::yield();
+}
 
 int Server::port() const { return parts_->port; }
 

@@ -5,7 +5,11 @@
 
 #include <dlfcn.h>
 #include <grpc/grpc.h>
+#include <grpcpp/support/server_callback.h>
 
+#include <mutex>
+
+#include "absl/status/status.h"
 #include "absl/synchronization/mutex.h"
 
 extern "C" void __tsan_acquire(void* address);
@@ -60,6 +64,22 @@ bool absl::CondVar::WaitWithDeadline(Mutex* mu, Time deadline) {
   return timed_out;
 }
 
+// The last to let go of a status frees it, after all the others.
+void absl::Status::UnrefNonInlined(uintptr_t rep) {
+  static const auto real = Shadowed<void(uintptr_t)>();
+  static std::mutex mutexes[61];
+  const std::lock_guard lock(mutexes[rep % std::size(mutexes)]);
+  real(rep);
+}
+
+// And a call ends after all its callbacks, which count themselves off in one of its members.
+void grpc::internal::ServerCallbackCall::ScheduleOnDone(bool inline_ondone) {
+  static const auto real = Shadowed<void(ServerCallbackCall*, bool)>();
+  for (size_t offset = 0; offset < sizeof *this; offset += sizeof(int))
+    __tsan_acquire(reinterpret_cast<char*>(this) + offset);
+  real(this, inline_ondone);
+}
+
 // An operation starts before its tag comes out of a queue.
 grpc_call_error grpc_call_start_batch(grpc_call* call, const grpc_op* ops, size_t nops, void* tag,
                                       void* reserved) {
@@ -79,5 +99,9 @@ extern "C" const char* __tsan_default_suppressions() {  // NOLINT(bugprone-reser
   return "called_from_lib:libgrpc.so\n"
          "called_from_lib:libgrpc++.so\n"
          "called_from_lib:libgpr.so\n"
-         "called_from_lib:libabsl_graphcycles_internal.so\n";
+         "called_from_lib:libabsl_cord.so\n"
+         "called_from_lib:libabsl_graphcycles_internal.so\n"
+         "called_from_lib:libabsl_status.so\n"
+         "called_from_lib:libabsl_strings.so\n"
+         "called_from_lib:libabsl_time_zone.so\n";
 }
