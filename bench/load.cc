@@ -68,8 +68,7 @@ bool Fits(const Client& client, const v1::Job& job) {
 class Lab {
  public:
   explicit Lab(std::string program)
-      : program_(std::move(program)),
-        server_(Command(), folder_.path()) {
+      : program_(std::move(program)), server_(Command(), folder_.path()) {
     test::WaitUntil("the server is ready", [this] { return !server_.Out().empty(); });
     const std::string ready = server_.Out();
     address_ = ready.substr(ready.find('=') + 1, ready.find('\n') - ready.find('=') - 1);

@@ -180,7 +180,7 @@ void Run::NoteModel(const workers::Engine::Prepared& prepared) {
   latest_.modes = std::move(modes);
 }
 
-absl::Status Run::AdvanceChain(size_t index) {
+absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
   const sampler::Options& options = plan_->options;
   int64_t end_row = sampler::WarmupRows(options);
   {
@@ -202,15 +202,18 @@ absl::Status Run::AdvanceChain(size_t index) {
   sampler::Chain& chain = chains_[index];
   const auto columns = static_cast<int64_t>(sampler::kStatisticCount + options.kept.size());
   const workers::Stint stint{
-      std::min(end_row, RowCount(chain, options) + kMostBlockValues / columns + 1),
+      std::min(end_row,
+               RowCount(chain, options) + std::min(most_rows, kMostBlockValues / columns + 1)),
       environment_.slice};
   HMCD_ASSIGN_OR_RETURN(sampler::Block block,
                         engine_->Advance(stint, {stop_.get_token(), job_->lane.get()}, chain));
   environment_.metrics.CountGradients(block.evaluations);
   // Once a chain's last slice is noted, a test may hand the chain to another task.
   const bool goes_on = RowCount(chain, options) < end_row;
+  // Room for a block is cleared on the slice's time, so the next gets only what it may need.
+  const int64_t next_rows = 4 * block.rows + 64;
   NoteSlice(RecordOf(chain, std::move(block), options));
-  if (goes_on) Post([this, index] { return AdvanceChain(index); });
+  if (goes_on) Post([this, index, next_rows] { return AdvanceChain(index, next_rows); });
   return absl::OkStatus();
 }
 

@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "models/model.h"
 #include "server/jobs/catalog.h"
+#include "server/jobs/limits.h"
 #include "server/jobs/metrics.h"
 #include "server/jobs/pace.h"
 #include "server/jobs/plan.h"
@@ -66,7 +67,7 @@ class Run : public std::enable_shared_from_this<Run> {
   absl::Status Prepare();
   absl::Status RestoreChains();
   void NoteModel(const workers::Engine::Prepared& prepared);
-  absl::Status AdvanceChain(size_t index);
+  absl::Status AdvanceChain(size_t index, int64_t most_rows = kMostBlockValues);
   void NoteSlice(store::SliceRecord slice);
   absl::Status TestTarget();
 
