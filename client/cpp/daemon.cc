@@ -36,7 +36,7 @@ Greeting AwaitGreeting(int output) {
 
 }  // namespace
 
-absl::StatusOr<Launch> LaunchDaemon(std::vector<std::string> command,
+absl::StatusOr<Launch> LaunchDaemon(const std::vector<std::string>& command,
                                     const std::filesystem::path& log) {
   HMCD_ASSIGN_OR_RETURN(PipeEnds output, MakePipe());
   const Descriptor errors(
@@ -45,7 +45,7 @@ absl::StatusOr<Launch> LaunchDaemon(std::vector<std::string> command,
     return absl::UnavailableError(
         absl::StrCat("cannot write ", log.string(), ": ", std::strerror(errno)));
   HMCD_ASSIGN_OR_RETURN(const pid_t process, Spawn({.program = command[0],
-                                                    .words = std::move(command),
+                                                    .words = command,
                                                     .output = output.writing.number(),
                                                     .errors = errors.number(),
                                                     .leads = SpawnOptions::Leads::kSession}));

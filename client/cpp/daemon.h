@@ -19,7 +19,7 @@ struct Launch {
 // Runs `command`, whose first word is an absolute path, and waits until it prints a line that
 // starts with "hmcd ready". It shares nothing with this process but the environment, and its
 // standard error is appended to `log`.
-absl::StatusOr<Launch> LaunchDaemon(std::vector<std::string> command,
+absl::StatusOr<Launch> LaunchDaemon(const std::vector<std::string>& command,
                                     const std::filesystem::path& log);
 
 }  // namespace hmcd::client
