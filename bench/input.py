@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,8 @@ import pandas as pd
 
 from servers import HMCD, Server
 
-RUNS = 3
+RUNS = 5
+MEGABYTES = [50, 500]
 COLUMNS = ["y", *(f"x{i}" for i in range(1, 8)), "count", "site"]
 USED = ["y", "x1", "x2", "count"]
 BLOCK_ROWS = 100_000
@@ -78,21 +80,23 @@ def plan_fit(path: Path) -> tuple[float, int]:
         return took, server.peak_bytes() - idle
 
 
-def compare(path: Path, megabytes: int) -> None:
-    rows = write_table(path, megabytes)
+def compare(folder: Path) -> None:
+    """The sizes and the readers take turns, as the machine's speed may drift."""
+    rows = {size: write_table(folder / f"{size}.csv", size) for size in MEGABYTES}
     for title, work, columns, row_bytes in (
         ("all 10 columns", read_all, COLUMNS, 9 * 8 + 4),
         ("hmc fit --dry-run, 4", plan_fit, USED, 4 * 8),
     ):
-        ours, peak = map(statistics.median, zip(*(work(path) for _ in range(RUNS)), strict=True))
-        theirs = statistics.median(
-            seconds(lambda columns=columns: pd.read_csv(path, usecols=columns))  # type: ignore[misc]
-            for _ in range(RUNS)
-        )
-        print(
-            f"{megabytes:4} MB  {title:21} {ours:6.2f} s {theirs:6.2f} s {theirs / ours:6.2f}×"
-            f" {peak / 1e6:7.0f} MB {peak / (rows * row_bytes):6.2f}×"
-        )
+        runs: dict[int, list[tuple[float, float, float]]] = {size: [] for size in MEGABYTES}
+        for size in MEGABYTES * RUNS:
+            path = folder / f"{size}.csv"
+            runs[size].append((*work(path), seconds(partial(pd.read_csv, path, usecols=columns))))
+        for size in MEGABYTES:
+            ours, peak, theirs = map(statistics.median, zip(*runs[size], strict=True))
+            print(
+                f"{size:4} MB  {title:21} {ours:6.2f} s {theirs:6.2f} s {theirs / ours:6.2f}×"
+                f" {peak / 1e6:7.0f} MB {peak / (rows[size] * row_bytes):6.2f}×"
+            )
 
 
 def refuse(path: Path) -> None:
@@ -120,15 +124,13 @@ def refuse(path: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "data.csv")
         print(
             f"Medians of {RUNS}. Memory is the server's growth, and its ratio to the columns used."
         )
         print("   file  columns                   hmcd   pandas   ratio     memory   ratio")
-        for megabytes in (50, 500):
-            compare(path, megabytes)
+        compare(Path(folder))
         print("\nThe time to a refusal, and the server's peak memory")
-        refuse(path)
+        refuse(Path(folder, "data.csv"))
 
 
 if __name__ == "__main__":
