@@ -1,6 +1,7 @@
 #include "base/hosts.h"
 
 #include <arpa/inet.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <string>
@@ -45,6 +46,11 @@ std::optional<int> ParsePort(absl::string_view text) {
   const bool valid = std::ranges::all_of(text, absl::ascii_isdigit) &&
                      absl::SimpleAtoi(text, &port) && port <= 65535;
   return valid ? std::optional(port) : std::nullopt;
+}
+
+std::string HostName() {
+  char name[256] = {};
+  return gethostname(name, sizeof name - 1) == 0 ? name : "";
 }
 
 }  // namespace hmcd

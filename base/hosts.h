@@ -2,6 +2,7 @@
 #define HMCD_BASE_HOSTS_H_
 
 #include <optional>
+#include <string>
 
 #include "absl/strings/string_view.h"
 
@@ -15,6 +16,9 @@ bool IsAddress(absl::string_view host);
 bool IsLoopback(absl::string_view host);
 // From 0 to 65535.
 std::optional<int> ParsePort(absl::string_view text);
+
+// Of this machine; empty if it has none.
+std::string HostName();
 
 }  // namespace hmcd
 

@@ -5,10 +5,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstring>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 
 namespace hmcd {
@@ -38,9 +40,15 @@ absl::StatusOr<pid_t> Spawn(SpawnOptions options) {
 
   std::vector<char*> words(options.words.size() + 1);
   for (size_t i = 0; i < options.words.size(); ++i) words[i] = options.words[i].data();
+  std::vector<char*> variables;
+  for (char** variable = environ; *variable != nullptr; ++variable) {
+    const auto hides = [&](const std::string& start) { return absl::StartsWith(*variable, start); };
+    if (std::ranges::none_of(options.hidden_variables, hides)) variables.push_back(*variable);
+  }
+  variables.push_back(nullptr);
   pid_t process = 0;
-  const int error =
-      posix_spawn(&process, options.program.c_str(), &files, &attributes, words.data(), environ);
+  const int error = posix_spawnp(&process, options.program.c_str(), &files, &attributes,
+                                 words.data(), variables.data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
   if (error == 0) return process;

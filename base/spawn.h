@@ -13,12 +13,13 @@ namespace hmcd {
 struct SpawnOptions {
   enum class Leads { kGroup, kSession };
 
-  std::string program;  // A path.
+  std::string program;  // A path, or a name to find on PATH.
   std::vector<std::string> words;
   int input = -1;  // Descriptors; for this one, −1 is /dev/null.
   int output = -1;
   int errors = -1;
   Leads leads = Leads::kGroup;
+  std::vector<std::string> hidden_variables = {};  // How their names start.
 };
 
 // Starts a process in "/" that shares nothing else with this one but the environment: no other

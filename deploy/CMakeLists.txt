@@ -18,7 +18,8 @@ install(DIRECTORY ${root}/include/hmcd DESTINATION include)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/proto/hmcd/v1 DESTINATION include/hmcd
         FILES_MATCHING PATTERN *.h)
 install(FILES ${root}/base/status.h DESTINATION include/hmcd/internal/base)
-install(FILES ${root}/forms/draws.h ${root}/forms/sinks.h DESTINATION include/hmcd/internal/forms)
+install(FILES ${root}/forms/draws.h ${root}/forms/fit.h ${root}/forms/sinks.h
+        DESTINATION include/hmcd/internal/forms)
 install(FILES ${root}/server/http/openapi.json DESTINATION ${CMAKE_INSTALL_DATADIR}/hmcd)
 install(FILES ${root}/client/cpp/client.h ${root}/client/cpp/options.h
         DESTINATION include/hmcd/internal/client/cpp)
@@ -40,7 +41,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS passwd)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, libgrpc++-dev, libprotobuf-dev, nlohmann-json3-dev, pkgconf")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, libgrpc++-dev, libprotobuf-dev, nlohmann-json3-dev, pkgconf, slurm-client")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA debian/*)

@@ -51,6 +51,16 @@ std::string ModelName(const v1::Job& job) {
   return spec.has_regression() ? spec.regression().formula() : spec.registered_model();
 }
 
+std::map<std::string, std::string> SubsetOf(const v1::Job& job) {
+  const auto& subset = job.spec().regression().subset();
+  return {subset.begin(), subset.end()};
+}
+
+bool HasEnded(const v1::Job& job) {
+  return job.state() == v1::Job::SUCCEEDED || job.state() == v1::Job::FAILED ||
+         job.state() == v1::Job::CANCELLED;
+}
+
 double ElapsedSeconds(const v1::Job& job) { return Seconds(job.progress().elapsed()); }
 
 double SecondsLeft(const v1::Job& job) {

@@ -2,6 +2,7 @@
 #define HMCD_FORMS_JOB_FACTS_H_
 
 #include <cstdint>
+#include <map>
 #include <string>
 
 #include "hmcd/v1/job.pb.h"
@@ -14,6 +15,11 @@ std::string StateName(const v1::Job& job);
 
 // The formula, or the name of the registered model.
 std::string ModelName(const v1::Job& job);
+
+// By column; empty if it is of all rows.
+std::map<std::string, std::string> SubsetOf(const v1::Job& job);
+
+bool HasEnded(const v1::Job& job);
 
 // The words that --family and --sampler take.
 std::string FamilyName(v1::Family family);

@@ -116,6 +116,9 @@ Json Job(const v1::Job& job) {
   json["model"] = ModelName(job);
   json["family"] = spec.has_regression() ? Json(FamilyName(spec.regression().family())) : Json();
   json["prior_only"] = spec.regression().prior_only();
+  json["subset"] = SubsetOf(job);
+  json["on"] = job.placement() == v1::PLACEMENT_SLURM ? "slurm" : "local";
+  json["batch"] = TextOrNull(job.batch());
   json["hosted"] = spec.has_hosted_model();
   json["data_name"] = TextOrNull(spec.data().display_name());
   json["response"] = TextOrNull(job.response());
@@ -136,6 +139,13 @@ Json Load(const v1::Server::Load& load) {
           {"queued_jobs", load.queued_jobs()},
           {"running_jobs", load.running_jobs()},
           {"paused_jobs", load.paused_jobs()}};
+}
+
+Json Slurm(const v1::Server::Slurm& slurm) {
+  return {{"running_workers", slurm.running_workers()},
+          {"pending_workers", slurm.pending_workers()},
+          {"max_workers", slurm.max_workers()},
+          {"cores", slurm.cores()}};
 }
 
 Json Meter(const v1::Usage::Meter& meter) {
@@ -201,9 +211,7 @@ Json Estimate(const v1::LooEstimate& loo) {
           {"warnings", Array(loo.warnings(), Warning)}};
 }
 
-}  // namespace
-
-std::string SummaryJson(const v1::Job& job, const v1::Summary& summary) {
+Json Summary(const v1::Job& job, const v1::Summary& summary) {
   Json json = Basics(job);
   json["parameters"] = Array(summary.parameters(), Parameter);
   json["chains"] = Array(summary.chains(), Chain);
@@ -213,7 +221,35 @@ std::string SummaryJson(const v1::Job& job, const v1::Summary& summary) {
   json["notes"] = Array(job.notes());
   json["parameter_count"] = summary.total_size();
   AddVerdict(summary, json);
-  return Line(json);
+  return json;
+}
+
+Json Plan(const v1::Job& job) {
+  const v1::Plan& plan = job.plan();
+  return {{"rows_used", job.rows_used()},
+          {"rows_dropped", job.rows_dropped()},
+          {"dimension", plan.dimension()},
+          {"coordinates", Array(plan.coordinates())},
+          {"priors", Array(plan.priors(), Prior)},
+          {"memory_bytes", plan.memory_bytes()},
+          {"storage_bytes", plan.storage_bytes()},
+          {"warnings", Array(job.warnings(), Warning)},
+          {"notes", Array(job.notes())}};
+}
+
+// What tells a batch's fits apart, and then `rest`.
+Json Member(const v1::Job& job, const Json& rest) {
+  Json json = {{"name", TextOrNull(job.display_name())},
+               {"model", ModelName(job)},
+               {"subset", SubsetOf(job)}};
+  json.update(rest);
+  return json;
+}
+
+}  // namespace
+
+std::string SummaryJson(const v1::Job& job, const v1::Summary& summary) {
+  return Line(Summary(job, summary));
 }
 
 std::string ProgressJson(const v1::Job& job, const v1::Summary& summary) {
@@ -222,17 +258,32 @@ std::string ProgressJson(const v1::Job& job, const v1::Summary& summary) {
   return Line(json);
 }
 
-std::string PlanJson(const v1::Job& job) {
-  const v1::Plan& plan = job.plan();
-  return Line({{"rows_used", job.rows_used()},
-               {"rows_dropped", job.rows_dropped()},
-               {"dimension", plan.dimension()},
-               {"coordinates", Array(plan.coordinates())},
-               {"priors", Array(plan.priors(), Prior)},
-               {"memory_bytes", plan.memory_bytes()},
-               {"storage_bytes", plan.storage_bytes()},
-               {"warnings", Array(job.warnings(), Warning)},
-               {"notes", Array(job.notes())}});
+std::string PlanJson(const v1::Job& job) { return Line(Plan(job)); }
+
+std::string BatchJson(const std::string& batch, const std::vector<Fit>& fits) {
+  const auto describe = [](const Fit& fit) {
+    Json json = Member(fit.job, Summary(fit.job, fit.summary));
+    if (fit.job.name().empty()) json["job"] = json["seed"] = nullptr;
+    return json;
+  };
+  return Line({{"batch", batch}, {"fits", Array(fits, describe)}});
+}
+
+std::string BatchPlanJson(const std::vector<Fit>& fits) {
+  const auto describe = [](const Fit& fit) {
+    return Member(fit.job,
+                  fit.job.has_plan() ? Plan(fit.job) : Json{{"problem", fit.job.reason()}});
+  };
+  return Line({{"fits", Array(fits, describe)}});
+}
+
+std::string SubsetsJson(const v1::ListSubsetsResponse& listed) {
+  const auto describe = [](const v1::ListSubsetsResponse::Subset& subset) {
+    return Json{{"values", Array(subset.values())}, {"rows", subset.rows()}};
+  };
+  return Line({{"columns", Array(listed.columns())},
+               {"subsets", Array(listed.subsets(), describe)},
+               {"rows_left_out", listed.rows_left_out()}});
 }
 
 std::string JobJson(const v1::Job& job) { return Line(Job(job)); }
@@ -254,6 +305,7 @@ std::string StatusJson(const v1::Server& server, const v1::Usage& usage) {
                {"vector_target", server.vector_target()},
                {"threads", server.threads()},
                {"load", Load(server.load())},
+               {"slurm", server.has_slurm() ? Slurm(server.slurm()) : Json()},
                {"user", usage.user()},
                {"administrator", usage.administrator()},
                {"queued_jobs", Meter(usage.queued_jobs())},

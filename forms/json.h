@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "forms/fit.h"
 #include "hmcd/v1/service.pb.h"
 
 // What --json prints, and the HTTP gateway sends. Each object is one line of ASCII, with its
@@ -13,6 +14,9 @@ namespace hmcd::forms {
 std::string SummaryJson(const v1::Job& job, const v1::Summary& summary);
 std::string ProgressJson(const v1::Job& job, const v1::Summary& summary);
 std::string PlanJson(const v1::Job& job);
+std::string BatchJson(const std::string& batch, const std::vector<Fit>& fits);
+std::string BatchPlanJson(const std::vector<Fit>& fits);
+std::string SubsetsJson(const v1::ListSubsetsResponse& listed);
 std::string JobJson(const v1::Job& job);
 std::string JobsJson(const std::vector<v1::Job>& jobs, const std::string& next_page_token = "");
 std::string DeletedJobsJson(const std::vector<std::string>& ids);

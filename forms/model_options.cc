@@ -41,6 +41,15 @@ absl::Status AddLevels(absl::string_view text, v1::Regression& regression) {
   return absl::OkStatus();
 }
 
+absl::Status AddSubset(const std::string& text, v1::Regression& regression) {
+  const size_t equals = text.find('=');
+  if (equals == text.npos || equals == 0) return Invalid(Quoted(text), " is not COLUMN=VALUE");
+  const std::string column = text.substr(0, equals);
+  if (regression.subset().contains(column)) return Invalid(Quoted(column), " is given twice");
+  (*regression.mutable_subset())[column] = text.substr(equals + 1);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 OptionGroup RegressionOptions() {
@@ -51,7 +60,9 @@ OptionGroup RegressionOptions() {
             Option::kRepeated},
            {"--prior-only", "", "Sample the prior", Option::kFlag},
            {"--levels", "COLUMN=A,B,...",
-            "A factor's levels as CSV, the baseline first; may repeat", Option::kRepeated}}};
+            "A factor's levels as CSV, the baseline first; may repeat", Option::kRepeated},
+           {"--subset", "COLUMN=VALUE", "Fit only the rows with this value; may repeat",
+            Option::kRepeated}}};
 }
 
 absl::StatusOr<v1::Regression> ReadRegression(const Arguments& arguments) {
@@ -69,6 +80,10 @@ absl::StatusOr<v1::Regression> ReadRegression(const Arguments& arguments) {
   for (const std::string& text : arguments.All("--levels")) {
     const absl::Status added = AddLevels(text, regression);
     if (!added.ok()) return Invalid("--levels: ", added.message());
+  }
+  for (const std::string& text : arguments.All("--subset")) {
+    const absl::Status added = AddSubset(text, regression);
+    if (!added.ok()) return Invalid("--subset: ", added.message());
   }
   return regression;
 }

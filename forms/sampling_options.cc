@@ -159,6 +159,7 @@ std::vector<OptionGroup> SamplingOptions() {
          Option::kRepeated},
         {"--record-trajectories", "N", "Keep the leapfrog steps of N iterations (default 10)",
          Option::kFlagOrValue},
+        {"--on", "PLACE", "local (default), or slurm for the server's cluster"},
         {"--sampler", "NAME", "auto (default), nuts, hmc or mh"}}}};
   for (const Sampler& sampler : Samplers()) {
     if (!sampler.options.empty())
@@ -179,6 +180,14 @@ absl::StatusOr<v1::Sampling> ReadSampling(const Arguments& arguments) {
     if (!added.ok()) return Invalid("--init: ", added.message());
   }
   return sampling;
+}
+
+absl::StatusOr<v1::Placement> ReadPlacement(const Arguments& arguments) {
+  const Choices<v1::Placement> places = {
+      {{"local", v1::PLACEMENT_LOCAL}, {"slurm", v1::PLACEMENT_SLURM}}};
+  v1::Placement placement = v1::PLACEMENT_UNSPECIFIED;
+  HMCD_RETURN_IF_ERROR(arguments.Read("--on", places, [&](auto place) { placement = place; }));
+  return placement;
 }
 
 }  // namespace hmcd::forms

@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "forms/arguments.h"
-#include "hmcd/v1/spec.pb.h"
+#include "hmcd/v1/job.pb.h"
 
 namespace hmcd::forms {
 
@@ -14,6 +14,9 @@ std::vector<OptionGroup> SamplingOptions();
 
 // Leaves unset what was not given, so that the server's defaults apply.
 absl::StatusOr<v1::Sampling> ReadSampling(const Arguments& arguments);
+
+// Of --on.
+absl::StatusOr<v1::Placement> ReadPlacement(const Arguments& arguments);
 
 }  // namespace hmcd::forms
 

@@ -112,6 +112,42 @@ Setter UpTo(Integer& target, Integer most, absl::StatusOr<int64_t> (*read)(const
   };
 }
 
+Setter Span(std::chrono::duration<double>& target, double least) {
+  return [&target, least](const Node& node) {
+    const double seconds = node.is_number() ? node.value_or(-1.0) : -1;
+    target = std::chrono::duration<double>(seconds);
+    return seconds >= least ? absl::OkStatus()
+                            : Invalid("a number of seconds, ", least, " or more");
+  };
+}
+
+absl::Status ReadSlurm(const Node& node, slurm::Options& options) {
+  if (!node.is_table()) return Invalid("a table");
+  const auto memory = [&options](const Node& size) {
+    return UpTo<int64_t>(options.memory_bytes.emplace(), int64_t{1} << 50, Size)(size);
+  };
+  const auto retries = [&options](const Node& count) {
+    HMCD_ASSIGN_OR_RETURN(options.retries, Count(count));
+    return absl::OkStatus();
+  };
+  return ReadTable(*node.as_table(),
+                   {{"partition", Text(options.partition)},
+                    {"account", Text(options.account)},
+                    {"time", Exactly(options.time, "text in quotes, such as \"4:00:00\"")},
+                    {"memory", memory},
+                    {"cores", UpTo(options.cores, slurm::kMostCores, Count)},
+                    {"max-workers", UpTo(options.max_workers, slurm::kMostCores, Count)},
+                    {"sbatch-args", Texts(options.sbatch_arguments)},
+                    {"address", Text(options.address)},
+                    {"ca-file", Text(options.ca_file)},
+                    {"program", Text(options.program)},
+                    {"lease-seconds", Span(options.lease, 1)},
+                    {"poll-seconds", Span(options.poll, 1)},
+                    {"idle-seconds", Span(options.idle, 1)},
+                    {"patience-seconds", Span(options.patience, 1)},
+                    {"retries", retries}});
+}
+
 absl::Status ReadLimits(const Node& node, jobs::Policy& policy) {
   if (!node.is_table()) return Invalid("a table");
   jobs::InputLimits& limits = policy.limits;
@@ -170,37 +206,34 @@ Keys KeysOf(ServeOptions& options) {
     HMCD_ASSIGN_OR_RETURN(policy.library_memory_bytes, Size(node));
     return absl::OkStatus();
   };
-  const auto library_timeout = [&policy](const Node& node) {
-    policy.library_timeout =
-        std::chrono::duration<double>(node.is_number() ? node.value_or(0.0) : 0);
-    return policy.library_timeout.count() >= 1 ? absl::OkStatus()
-                                               : Invalid("a number of seconds, 1 or more");
-  };
+
   const auto retention = [&policy](const Node& node) {
     const double days = node.is_number() ? node.value_or(0.0) : 0;
     policy.retention = absl::Hours(24 * days);
     return days > 0 ? absl::OkStatus() : Invalid("a number above 0; leave it out to keep all jobs");
   };
-  return {{"state", Text(options.state)},
-          {"threads", UpTo(options.threads, kMostThreads, Count)},
-          {"models", Text(options.models)},
-          {"listen", Text(options.listen)},
-          {"http", Text(options.http)},
-          {"http-url", Text(options.http_url)},
-          {"allow-host", Texts(options.allow_hosts)},
-          {"allow-origin", Texts(options.allow_origins)},
-          {"tls-cert", Text(options.tls_cert)},
-          {"tls-key", Text(options.tls_key)},
-          {"plaintext", Flag(options.plaintext)},
-          {"no-auth", Flag(options.no_auth)},
-          {"log-format", log_format},
-          {"memory", memory},
-          {"library-memory", library_memory},
-          {"library-timeout", library_timeout},
-          {"retention-days", retention},
-          {"limits", [&policy](const Node& node) { return ReadLimits(node, policy); }},
-          {"quota", [&policy](const Node& node) { return ReadQuota(node, policy.quota); }},
-          {"users", [&policy](const Node& node) { return ReadUsers(node, policy); }}};
+  return {
+      {"state", Text(options.state)},
+      {"threads", UpTo(options.threads, kMostThreads, Count)},
+      {"models", Text(options.models)},
+      {"listen", Text(options.listen)},
+      {"http", Text(options.http)},
+      {"http-url", Text(options.http_url)},
+      {"allow-host", Texts(options.allow_hosts)},
+      {"allow-origin", Texts(options.allow_origins)},
+      {"tls-cert", Text(options.tls_cert)},
+      {"tls-key", Text(options.tls_key)},
+      {"plaintext", Flag(options.plaintext)},
+      {"no-auth", Flag(options.no_auth)},
+      {"log-format", log_format},
+      {"memory", memory},
+      {"library-memory", library_memory},
+      {"library-timeout", Span(policy.library_timeout, 1)},
+      {"retention-days", retention},
+      {"limits", [&policy](const Node& node) { return ReadLimits(node, policy); }},
+      {"quota", [&policy](const Node& node) { return ReadQuota(node, policy.quota); }},
+      {"slurm", [&options](const Node& node) { return ReadSlurm(node, options.slurm.emplace()); }},
+      {"users", [&policy](const Node& node) { return ReadUsers(node, policy); }}};
 }
 
 }  // namespace
@@ -215,8 +248,10 @@ absl::StatusOr<ServeOptions> ReadConfig(const std::string& path) {
     status = At(error.source(), error.what());
   }
   if (!status.ok()) return Invalid(path, " ", status.message());
-  for (std::string* named :
-       {&options.state, &options.models, &options.tls_cert, &options.tls_key}) {
+  std::vector<std::string*> paths = {&options.state, &options.models, &options.tls_cert,
+                                     &options.tls_key};
+  if (options.slurm) paths.insert(paths.end(), {&options.slurm->ca_file, &options.slurm->program});
+  for (std::string* named : paths) {
     if (!named->empty()) *named = std::filesystem::path(path).parent_path() / *named;
   }
   return options;

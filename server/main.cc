@@ -11,7 +11,8 @@
 #include "base/version.h"
 #include "server/commands.h"
 #include "server/config.h"
-#include "server/rpc/worker_client.h"
+#include "server/rpc/library_worker.h"
+#include "server/rpc/slurm_worker.h"
 #include "server/serve.h"
 
 namespace hmcd {
@@ -24,6 +25,7 @@ struct Invocation {
   std::string config;
   std::string argument;  // A command's user or file.
   bool administrator = false;
+  bool on_slurm = false;
   std::function<absl::Status()> run = [this] { return Serve(options); };
 };
 
@@ -75,8 +77,9 @@ void DeclareCommands(CLI::App& app, Invocation& call) {
       [&] { return RunBackup(state, call.argument); })
       ->add_option("FILE", call.argument, "It must not exist")
       ->required();
-  add(app, "worker", "Run a library's chains; the server starts these itself",
-      [&] { return rpc::RunWorker(state); });
+  add(app, "worker", "Run chains for a server, which starts these itself", [&] {
+    return call.on_slurm ? rpc::RunSlurmWorker() : rpc::RunLibraryWorker(state);
+  })->add_flag("--slurm", call.on_slurm, "As a task of a job array");
   CLI::App& token = *app.add_subcommand("token", "Manage who may use the ports; it holds at once");
   token.require_subcommand(1);
   CLI::App& added = *add(token, "add", "Print a new token for a user",

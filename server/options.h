@@ -1,10 +1,12 @@
 #ifndef HMCD_SERVER_OPTIONS_H_
 #define HMCD_SERVER_OPTIONS_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "server/jobs/policy.h"
+#include "server/workers/slurm/options.h"
 
 namespace hmcd {
 
@@ -26,6 +28,7 @@ struct ServeOptions {
   bool no_auth = false;
   std::string log_format = "text";
   jobs::Policy policy;
+  std::optional<slurm::Options> slurm;
   bool embedded = false;
   double idle_seconds = 600;  // After which an embedded server leaves.
 };

@@ -3,7 +3,6 @@
 #include <openssl/err.h>
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
-#include <unistd.h>
 
 #include <memory>
 
@@ -105,8 +104,7 @@ absl::StatusOr<Ports> PlanPorts(const ServeOptions& options) {
                         ParseAddress("--listen", options.listen, tls || options.plaintext));
   HMCD_ASSIGN_OR_RETURN(ports.http, ParseAddress("--http", options.http, tls || options.plaintext));
   if (ports.http) ports.host_names.push_back(ports.http->host);
-  if (char name[256] = {}; gethostname(name, sizeof name - 1) == 0)
-    ports.host_names.emplace_back(name);
+  ports.host_names.push_back(HostName());
   return ports;
 }
 

@@ -15,8 +15,10 @@
 #include <thread>
 
 #include "absl/time/time.h"
+#include "base/signals.h"
 #include "base/state_directory.h"
 #include "base/status.h"
+#include "server/cluster_setup.h"
 #include "server/http/site.h"
 #include "server/jobs/service.h"
 #include "server/logging.h"
@@ -53,16 +55,6 @@ void AllowManyClients() {
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
   limit.rlim_cur = limit.rlim_max;
   setrlimit(RLIMIT_NOFILE, &limit);
-}
-
-// Threads that start later inherit this, so the signals go only to WaitForStop.
-sigset_t BlockStopSignals() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&signals, signal);
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  std::signal(SIGPIPE, SIG_IGN);
-  return signals;
 }
 
 struct Listeners {
@@ -170,11 +162,15 @@ absl::Status Serve(const ServeOptions& options) {
   HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*state));
   HMCD_ASSIGN_OR_RETURN(const auto places, PlacesOf(options, *state));
   HMCD_ASSIGN_OR_RETURN(const auto store, store::Store::Open(state->store_path()));
-  jobs::Service service(
-      *store,
-      {.threads = static_cast<size_t>(threads), .policy = options.policy, .places = places});
+  HMCD_ASSIGN_OR_RETURN(ClusterSetup slurm, ClusterSetup::Make(options, ports, places, *store));
+  jobs::Service service(*store, {.threads = static_cast<size_t>(threads),
+                                 .policy = options.policy,
+                                 .places = places,
+                                 .cluster = slurm.cluster.get()});
   HMCD_RETURN_IF_ERROR(service.ResumeJobs());
   HMCD_ASSIGN_OR_RETURN(const Listeners listeners, Listen(options, ports, *state, service));
+
+  slurm.Start(listeners.rpc->port());
 
   const v1::Server self = service.GetServer();
   spdlog::info("hmcd {} serves {} with {} threads on {}", self.version(), state->path().string(),
@@ -186,6 +182,7 @@ absl::Status Serve(const ServeOptions& options) {
   std::fflush(stdout);
   spdlog::info("hmcd stops, as {}", WaitForStop(signals, options, service, listeners));
   service.SuspendJobs();
+  if (slurm.cluster) slurm.cluster->Stop();
   ExitSoon();
   return absl::OkStatus();
 }

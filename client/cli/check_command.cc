@@ -48,7 +48,7 @@ absl::Status RunCheck(Context& context) {
   spec.set_registered_model(context.arguments.Text("MODEL"));
   HMCD_ASSIGN_OR_RETURN(*spec.mutable_sampling(), forms::ReadSampling(context.arguments));
   if (context.arguments.Has("DATA")) {
-    HMCD_ASSIGN_OR_RETURN(*spec.mutable_data(), SendData(context));
+    HMCD_ASSIGN_OR_RETURN(*spec.mutable_data(), SendData(context, context.arguments));
   }
   HMCD_ASSIGN_OR_RETURN(const client::Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const v1::GradientCheck check, client.CheckGradient(std::move(spec)));

@@ -21,6 +21,8 @@ struct Command {
   absl::Status (*run)(Context&);
   std::vector<OptionGroup> groups;
   std::vector<std::string> examples;
+  // In place of `run`, if JOB is a batch.
+  absl::Status (*run_on_batch)(Context&) = nullptr;
 };
 
 struct Program {

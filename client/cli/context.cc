@@ -1,5 +1,7 @@
 #include "client/cli/context.h"
 
+#include <cstdlib>
+
 #include "client/cli/job_text.h"
 #include "client/cli/output.h"
 #include "client/cli/summary_table.h"
@@ -23,6 +25,13 @@ absl::StatusOr<client::Client> Context::Connect() {
   };
   HMCD_ASSIGN_OR_RETURN(client_, client::Client::Connect(options));
   return *client_;
+}
+
+void Context::LeaveOnInterrupt(Interruption& interruption) {
+  interruption.OnInterrupt([this] {
+    console.Error("interrupted; the job is not cancelled");
+    std::_Exit(EXIT_FAILURE);
+  });
 }
 
 void Context::ShowNotes(const v1::Job& job) {

@@ -6,6 +6,7 @@
 #include "absl/status/statusor.h"
 #include "client/cli/command_line.h"
 #include "client/cli/console.h"
+#include "client/cli/interruption.h"
 #include "client/cpp/client.h"
 
 namespace hmcd::cli {
@@ -21,6 +22,9 @@ class Context {
   // A command calls this after it has checked its arguments, so that a mistake starts no server.
   // The client stays connected for as long as the context lasts.
   absl::StatusOr<client::Client> Connect();
+
+  // Has Ctrl-C end the program, and say that it cancels nothing.
+  void LeaveOnInterrupt(Interruption& interruption);
 
   // Passes on the job's notes, and why it waits.
   void ShowNotes(const v1::Job& job);

@@ -7,11 +7,11 @@
 
 namespace hmcd::cli {
 
-absl::StatusOr<v1::Data> SendData(Context& context) {
-  const std::string path = context.arguments.Text("DATA");
+absl::StatusOr<v1::Data> SendData(Context& context, const Arguments& arguments) {
+  const std::string path = arguments.Text("DATA");
   v1::Data data;
   data.set_display_name(path == "-" ? "standard input" : Printable(path));
-  HMCD_ASSIGN_OR_RETURN(*data.mutable_text_format(), forms::ReadTextFormat(context.arguments));
+  HMCD_ASSIGN_OR_RETURN(*data.mutable_text_format(), forms::ReadTextFormat(arguments));
   HMCD_RETURN_IF_ERROR(InputFile::Check(path));
   HMCD_ASSIGN_OR_RETURN(const client::Client client, context.Connect());
   HMCD_RETURN_IF_ERROR(client.AttachFile(path, data, [&context](int64_t sent, int64_t total) {

@@ -9,7 +9,7 @@ namespace hmcd::cli {
 
 // The file that the positional DATA names, with any of TextFormatOptions. It connects if those are
 // sound, and uploads a large file under a progress bar.
-absl::StatusOr<v1::Data> SendData(Context& context);
+absl::StatusOr<v1::Data> SendData(Context& context, const Arguments& arguments);
 
 }  // namespace hmcd::cli
 

@@ -1,12 +1,13 @@
 #include "client/cli/job_commands.h"
 
-#include <cstdlib>
 #include <functional>
 #include <utility>
 
 #include "base/text.h"
+#include "client/cli/batch_commands.h"
 #include "client/cli/data_file.h"
 #include "client/cli/interruption.h"
+#include "client/cli/job_request.h"
 #include "client/cli/job_text.h"
 #include "client/cli/listings.h"
 #include "client/cli/output.h"
@@ -14,9 +15,6 @@
 #include "forms/job_facts.h"
 #include "forms/job_names.h"
 #include "forms/json.h"
-#include "forms/model_options.h"
-#include "forms/sampling_options.h"
-#include "forms/values.h"
 
 namespace hmcd::cli {
 namespace {
@@ -103,13 +101,12 @@ absl::Status Launch(Context& context, const Client& client,
   return Follow(context, client, job.name(), /*print_updates=*/false);
 }
 
-// Completes `job`, which has its model, and does with it what the options ask.
-absl::Status Submit(Context& context, v1::Job job) {
+absl::Status Submit(Context& context) {
   const Arguments& arguments = context.arguments;
-  job.set_display_name(arguments.Text("--name"));
-  HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_sampling(), forms::ReadSampling(arguments));
+  HMCD_ASSIGN_OR_RETURN(v1::Job job, ReadJob(arguments));
   if (arguments.Has("DATA")) {
-    HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_data(), SendData(context));
+    HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_data(),
+                          SendData(context, context.arguments));
   }
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   if (arguments.Has("--dry-run")) return DryRun(context, client, std::move(job));
@@ -119,10 +116,7 @@ absl::Status Submit(Context& context, v1::Job job) {
 // Follows a job that Ctrl-C must leave alone.
 absl::Status Observe(Context& context, bool print_updates) {
   Interruption interruption;
-  interruption.OnInterrupt([&context] {
-    context.console.Error("interrupted; the job is not cancelled");
-    std::_Exit(EXIT_FAILURE);
-  });
+  context.LeaveOnInterrupt(interruption);
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   return Follow(context, client, context.arguments.Text("JOB"), print_updates);
 }
@@ -140,25 +134,17 @@ absl::StatusOr<v1::Model> FindModel(const std::vector<v1::Model>& models, const 
 }  // namespace
 
 absl::Status RunFit(Context& context) {
-  v1::Job job;
-  HMCD_ASSIGN_OR_RETURN(*job.mutable_spec()->mutable_regression(),
-                        forms::ReadRegression(context.arguments));
-  return Submit(context, std::move(job));
+  if (context.arguments.Has("--by")) return RunFitBy(context);
+  if (context.arguments.Has("--output"))
+    return Invalid("--output is for the table of --by; for the draws, use hmc draws");
+  return Submit(context);
 }
 
-absl::Status RunSample(Context& context) {
-  v1::Job job;
-  job.mutable_spec()->set_registered_model(context.arguments.Text("MODEL"));
-  return Submit(context, std::move(job));
-}
+absl::Status RunSample(Context& context) { return Submit(context); }
 
 absl::Status RunExtend(Context& context) {
   const Arguments& arguments = context.arguments;
-  if (!arguments.Has("--draws"))
-    return Invalid("--draws is required, as in: hmc extend last --draws 1000");
-  int64_t draws = 0;
-  HMCD_RETURN_IF_ERROR(
-      arguments.Read("--draws", forms::ParseInteger<int64_t>, [&](auto n) { draws = n; }));
+  HMCD_ASSIGN_OR_RETURN(const int64_t draws, ReadMoreDraws(arguments));
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   return Launch(context, client, [&] { return client.ExtendJob(arguments.Text("JOB"), draws); });
 }
@@ -181,10 +167,12 @@ absl::Status RunCancel(Context& context) {
 }
 
 absl::Status RunJobs(Context& context) {
-  const bool all = context.arguments.Has("--all");
+  const std::string batch = context.arguments.Text("BATCH");
+  const bool all = context.arguments.Has("--all") || !batch.empty();
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
-  HMCD_ASSIGN_OR_RETURN(std::vector<v1::Job> jobs,
-                        all ? client.ListJobs() : client.ListJobs(kJobsShown + 1));
+  HMCD_ASSIGN_OR_RETURN(std::vector<v1::Job> jobs, !batch.empty() ? JobsNamed(client, batch)
+                                                   : all          ? client.ListJobs()
+                                                         : client.ListJobs(kJobsShown + 1));
   const bool more = !all && std::ssize(jobs) > kJobsShown;
   if (more) jobs.resize(kJobsShown);
   HMCD_RETURN_IF_ERROR(Print(context.json() ? forms::JobsJson(jobs) : JobsTable(jobs)));

@@ -1,5 +1,6 @@
 #include "client/cli/job_text.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_format.h"
@@ -60,6 +61,24 @@ std::string ProgressLine(const client::Fit& fit) {
 
 std::string ProgressBar(const client::Fit& fit) {
   return absl::StrCat(Bar(forms::FractionDone(fit.job)), " ", ProgressLine(fit));
+}
+
+std::string BatchBar(const std::vector<v1::Job>& jobs) {
+  double done = 0;
+  for (const v1::Job& job : jobs) done += forms::HasEnded(job) ? 1 : forms::FractionDone(job);
+  const double fraction = done / std::max<double>(jobs.size(), 1);
+  std::string line =
+      absl::StrFormat("%s %3d%%  %d of %s done", Bar(fraction), static_cast<int>(100 * fraction),
+                      std::ranges::count(jobs, v1::Job::SUCCEEDED, &v1::Job::state),
+                      Counted(std::ssize(jobs), "fit"));
+  for (const auto state :
+       {v1::Job::FAILED, v1::Job::CANCELLED, v1::Job::PAUSED, v1::Job::RUNNING}) {
+    const auto first = std::ranges::find(jobs, state, &v1::Job::state);
+    if (first != jobs.end())
+      absl::StrAppend(&line, ", ", std::ranges::count(jobs, state, &v1::Job::state), " ",
+                      forms::StateName(*first));
+  }
+  return line;
 }
 
 std::string UploadBar(int64_t sent, int64_t total) {

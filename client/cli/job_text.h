@@ -19,6 +19,8 @@ std::string ProgressLine(const client::Fit& fit);
 
 // The same after a bar.
 std::string ProgressBar(const client::Fit& fit);
+// "42%  84 of 200 fits done, 1 failed, 8 running", after a bar.
+std::string BatchBar(const std::vector<v1::Job>& jobs);
 // `total` is 0 if it isn't known.
 std::string UploadBar(int64_t sent, int64_t total);
 

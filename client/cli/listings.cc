@@ -61,7 +61,7 @@ std::string ModelText(const v1::Model& model) {
 std::string PlanText(const v1::Job& job) {
   const v1::Plan& plan = job.plan();
   const v1::Sampling& sampling = job.spec().sampling();
-  const std::string facts = ModelFacts(job);
+  const std::string facts = Printable(ModelFacts(job));
   return absl::StrCat(
       Printable(forms::ModelName(job)), "\n", facts, facts.empty() ? "" : ", ",
       Counted(sampling.chains(), "chain"), sampling.has_target_ess() ? " of up to " : " of ",
@@ -83,6 +83,9 @@ std::string JobsTable(const std::vector<v1::Job>& jobs) {
   const bool with_owners =
       std::ranges::any_of(jobs, [](const v1::Job& job) { return job.owner() != "local"; });
   if (with_owners) columns.insert(columns.begin() + 1, {"owner"});
+  const bool with_batches =
+      std::ranges::any_of(jobs, [](const v1::Job& job) { return !job.batch().empty(); });
+  if (with_batches) columns.insert(columns.end() - 1, {"batch"});
   Table table(columns);
   for (const v1::Job& job : jobs) {
     const absl::Time created = absl::FromUnixSeconds(job.create_time().seconds());
@@ -97,6 +100,7 @@ std::string JobsTable(const std::vector<v1::Job>& jobs) {
         absl::FormatTime("%Y-%m-%d %H:%M", created, absl::LocalTimeZone()),
         Brief(label + forms::ModelName(job))};
     if (with_owners) row.insert(row.begin() + 1, job.owner());
+    if (with_batches) row.insert(row.end() - 1, job.batch());
     table.AddRow(row);
   }
   return table.Render();
@@ -110,9 +114,16 @@ std::string StatusText(const v1::Server& server, const v1::Usage& usage) {
   add("queued jobs", usage.queued_jobs(), [](int64_t count) { return absl::StrCat(count); });
   add("storage", usage.storage_bytes(), Bytes);
   add("memory", usage.memory_bytes(), Bytes);
+  const v1::Server::Slurm& slurm = server.slurm();
+  const std::string cluster =
+      !server.has_slurm()
+          ? ""
+          : absl::StrCat("Slurm: up to ", Counted(slurm.max_workers(), "worker"), " of ",
+                         Counted(slurm.cores(), "core"), " (", slurm.running_workers(),
+                         " running, ", slurm.pending_workers(), " pending)\n");
   return absl::StrCat("hmcd ", Printable(server.version()), ", ",
                       Counted(server.threads(), "thread"), " (", server.load().busy_threads(),
-                      " busy)\nYou are ", Printable(usage.user()),
+                      " busy)\n", cluster, "You are ", Printable(usage.user()),
                       usage.administrator() ? ", an administrator" : "", ".\n\n", table.Render());
 }
 

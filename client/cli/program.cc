@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "client/cli/batch_commands.h"
 #include "client/cli/check_command.h"
 #include "client/cli/job_commands.h"
 #include "client/cli/output.h"
@@ -16,6 +17,17 @@ namespace {
 
 Option Job(Option::Kind kind = Option::kRequired) {
   return {"JOB", "", "A job's id, a unique prefix of it, or last", kind};
+}
+
+Option JobOrBatch(Option::Kind kind = Option::kRequired) {
+  Option job = Job(kind);
+  job.help += "; or a batch's id";
+  return job;
+}
+
+Option BatchOutput() {
+  return {"--output", "PATH", "Write a batch's table to this file, as CSV", Option::kOptional,
+          "-o"};
 }
 
 Option Params() {
@@ -48,15 +60,18 @@ Command Fit() {
       "fit",
       "Fit a regression to a table",
       RunFit,
-      WithSampling(
-          {{"Options",
-            {{"DATA", "PATH", "A CSV or other delimited file; - is standard input",
-              Option::kRequired},
-             {"FORMULA", "", "As in R and lme4: 'y ~ x + (1 | group)'", Option::kRequired}}},
-           forms::RegressionOptions(),
-           forms::TextFormatOptions()}),
+      WithSampling({{"Options",
+                     {{"DATA", "PATH", "A CSV or other delimited file; - is standard input",
+                       Option::kRequired},
+                      {"FORMULA", "", "As in R and lme4: 'y ~ x + (1 | group)'", Option::kRequired},
+                      {"--by", "COLUMN", "Fit the rows of each value apart, as a batch; may repeat",
+                       Option::kRepeated},
+                      BatchOutput()}},
+                    forms::RegressionOptions(),
+                    forms::TextFormatOptions()}),
       {"hmc fit warpbreaks.csv 'breaks ~ wool * tension'",
        "hmc fit warpbreaks.csv 'breaks ~ tension' --family poisson --levels tension=L,M,H",
+       "hmc fit sleepstudy.csv 'Reaction ~ Days' --by Subject -o subjects.csv",
        "hmc fit sleepstudy.csv 'Reaction ~ Days + (Days | Subject)' --prior 'Days=normal(0,20)'"}};
 }
 
@@ -69,6 +84,22 @@ Command Sample() {
                           {"DATA", "PATH", "Its data as a JSON object; - is standard input"}}}}),
           {"hmc sample eight_schools eight_schools.json", "hmc sample logistic data.json",
            "hmc sample linear data.json --sampler hmc --step-size 0.02 --steps 20"}};
+}
+
+Command Batch() {
+  return {
+      "batch",
+      "Run a file of fits, and give one table",
+      RunBatch,
+      WithSampling(
+          {{"Options",
+            {{"FILE", "PATH",
+              "A fit or sample command on each line, for which the options here are defaults",
+              Option::kRequired},
+             BatchOutput()}},
+           forms::RegressionOptions(),
+           forms::TextFormatOptions()}),
+      {"hmc batch fits.txt -o table.csv", "hmc batch fits.txt --on slurm --draws 5000 --detach"}};
 }
 
 Command Check() {
@@ -128,12 +159,14 @@ std::vector<Command> Commands() {
   return {
       Fit(),
       Sample(),
+      Batch(),
       Check(),
       {"summary",
        "Summarise a job's draws so far",
        RunSummary,
-       {{"Options", {Job(), Params()}}},
-       {"hmc summary last", "hmc summary k3x --params 'r_Subject[*'"}},
+       {{"Options", {JobOrBatch(), Params(), BatchOutput()}}},
+       {"hmc summary last", "hmc summary k3x --params 'r_Subject[*'"},
+       RunBatchSummary},
       Draws(),
       Predict(),
       Loo(),
@@ -156,42 +189,50 @@ std::vector<Command> Commands() {
       {"watch",
        "Show a job's progress until it ends; Ctrl-C leaves it running",
        RunWatch,
-       {{"Options", {Job()}}},
-       {"hmc watch last", "hmc watch k3x --json"}},
+       {{"Options", {JobOrBatch()}}},
+       {"hmc watch last", "hmc watch k3x --json"},
+       RunBatchWait},
       {"wait",
        "Wait for a job to end, and summarise it",
        RunWait,
-       {{"Options", {Job()}}},
-       {"hmc wait last --json"}},
+       {{"Options", {JobOrBatch(), BatchOutput()}}},
+       {"hmc wait last --json"},
+       RunBatchWait},
       {"cancel",
        "Stop a job, and keep its draws",
        RunCancel,
-       {{"Options", {Job()}}},
-       {"hmc cancel last"}},
+       {{"Options", {JobOrBatch()}}},
+       {"hmc cancel last"},
+       RunBatchCancel},
       {"extend",
        "Add draws to a job, with no new warm-up",
        RunExtend,
-       {{"Options", {Job(), {"--draws", "N", "How many more for each chain"}, Detach()}}},
-       {"hmc extend last --draws 1000"}},
+       {{"Options", {JobOrBatch(), {"--draws", "N", "How many more for each chain"}, Detach()}}},
+       {"hmc extend last --draws 1000"},
+       RunBatchExtend},
       {"share",
        "Let other users read a job and its data",
        RunShare,
        {{"Options",
-         {Job(),
+         {JobOrBatch(),
           {"USER", "", "Who has a token for the server", Option::kRepeated},
           {"--remove", "", "Stop sharing with them", Option::kFlag}}}},
-       {"hmc share last analyst", "hmc share k3x analyst --remove"}},
+       {"hmc share last analyst", "hmc share k3x analyst --remove"},
+       RunShare},
       {"rm",
        "Delete jobs, running or not, with their draws and data",
        RunRemove,
-       {{"Options", {Job(Option::kRepeated)}}},
-       {"hmc rm k3x9q2 p7m2c4"}},
+       {{"Options", {JobOrBatch(Option::kRepeated)}}},
+       {"hmc rm k3x9q2 p7m2c4"},
+       RunRemove},
       {"prune", "Delete your uploads that no job was made of", RunPrune, {}, {"hmc prune"}},
       {"status", "Show the server, who you are, and your quotas", RunStatus, {}, {"hmc status"}},
       {"jobs",
        "List the newest jobs",
        RunJobs,
-       {{"Options", {{"--all", "", "List every job", Option::kFlag}}}},
+       {{"Options",
+         {{"BATCH", "", "List all jobs of this batch"},
+          {"--all", "", "List every job", Option::kFlag}}}},
        {"hmc jobs", "hmc jobs --all --json"}},
       {"models",
        "Describe the server's models, and the data that each takes",
@@ -204,7 +245,15 @@ absl::Status Execute(std::vector<std::string> words, Context& context) {
   HMCD_ASSIGN_OR_RETURN(Invocation invocation, ParseCommandLine(Hmc(), std::move(words)));
   if (invocation.command == nullptr) return Print(invocation.text);
   context.arguments = std::move(invocation.arguments);
-  return invocation.command->run(context);
+  const Command& command = *invocation.command;
+  const std::string job = context.arguments.Text("JOB");
+  if (!IsBatch(job)) {
+    if (command.run_on_batch != nullptr && context.arguments.Has("--output"))
+      return Invalid("--output is for a batch; for a job, use --json or hmc draws");
+    return command.run(context);
+  }
+  if (command.run_on_batch != nullptr) return command.run_on_batch(context);
+  return Invalid(command.name, " takes a job, not a batch; hmc jobs ", job, " lists its jobs");
 }
 
 }  // namespace

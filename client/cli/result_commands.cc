@@ -75,7 +75,7 @@ absl::StatusOr<v1::PredictRequest> ReadPredictRequest(Context& context) {
     HMCD_RETURN_IF_ERROR(RefuseTextFormat(arguments));
     return request;
   }
-  absl::StatusOr<v1::Data> data = SendData(context);
+  absl::StatusOr<v1::Data> data = SendData(context, context.arguments);
   context.console.SetStatus("");
   if (const std::string path = arguments.Text("DATA");
       !data.ok() && arguments.Has("--draws") && forms::IsWholeNumber(path)) {

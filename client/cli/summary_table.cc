@@ -20,10 +20,6 @@ constexpr int kMostGroupEffects = 20;
 constexpr double kHeavyTails = 5;  // Interquartile ranges to the sd.
 constexpr int kWidestFormula = 300;
 
-bool IsGroupEffect(const v1::ParameterSummary& parameter) {
-  return Matches("r_*[*]", parameter.name());
-}
-
 bool HasMode(const v1::ParameterSummary& parameter) { return !std::isnan(parameter.mode()); }
 
 // NUTS goes without saying. The acceptance rate is what the others are tuned by.
@@ -56,7 +52,13 @@ std::string Heading(const client::Fit& fit) {
                       Printable(absl::StrJoin(facts, ", ")), "\n", SamplerFacts(fit));
 }
 
-std::vector<Table::Column> Columns(bool with_mode) {
+}  // namespace
+
+bool IsGroupEffect(const v1::ParameterSummary& parameter) {
+  return Matches("r_*[*]", parameter.name());
+}
+
+std::vector<Table::Column> SummaryColumns(bool with_mode) {
   std::vector<Table::Column> columns = {{""},
                                         {"mean", Table::kPoint},
                                         {"sd", Table::kPoint},
@@ -69,7 +71,7 @@ std::vector<Table::Column> Columns(bool with_mode) {
   return columns;
 }
 
-std::vector<std::string> Row(const v1::ParameterSummary& p) {
+std::vector<std::string> SummaryRow(const v1::ParameterSummary& p) {
   // Under heavy tails the mean and sd dwarf the rest, so each figure then gets digits of its own.
   const bool heavy = p.sd() > kHeavyTails * (p.q75() - p.q25()) && p.q75() > p.q25();
   const auto figure = [&](double value) {
@@ -81,14 +83,14 @@ std::vector<std::string> Row(const v1::ParameterSummary& p) {
           figure(p.mode()),  figure(p.mode_se())};
 }
 
-}  // namespace
-
 std::string ModelFacts(const v1::Job& job) {
   std::vector<std::string> facts;
   const v1::Regression& regression = job.spec().regression();
   if (job.spec().has_regression()) facts.push_back(forms::FamilyName(regression.family()));
   if (regression.prior_set() == v1::PRIOR_SET_HMCLEARN) facts.emplace_back("hmclearn priors");
   if (regression.prior_only()) facts.emplace_back("prior only");
+  for (const auto& [column, value] : forms::SubsetOf(job))
+    facts.push_back(absl::StrCat(column, "=", value));
   if (job.rows_used() > 0) {
     facts.push_back(Counted(job.rows_used(), "row"));
     if (job.rows_dropped() > 0)
@@ -103,9 +105,9 @@ std::string SummaryTable(const client::Fit& fit, bool fold) {
     return Heading(fit) + "\nNot every chain has a draw to summarise.\n";
   const int64_t effects = std::ranges::count_if(parameters, IsGroupEffect);
   fold = fold && effects > kMostGroupEffects && effects < parameters.size();
-  Table table(Columns(std::ranges::any_of(parameters, HasMode)));
+  Table table(SummaryColumns(std::ranges::any_of(parameters, HasMode)));
   for (const v1::ParameterSummary& parameter : parameters) {
-    if (!fold || !IsGroupEffect(parameter)) table.AddRow(Row(parameter));
+    if (!fold || !IsGroupEffect(parameter)) table.AddRow(SummaryRow(parameter));
   }
   std::string text = absl::StrCat(Heading(fit), "\n", table.Render());
   if (fold) {

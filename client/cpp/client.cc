@@ -117,6 +117,15 @@ absl::StatusOr<v1::DataDescription> Client::DescribeData(v1::Data data) const {
   return connection_->Unary(&Stub::DescribeData, request);
 }
 
+absl::StatusOr<v1::ListSubsetsResponse> Client::ListSubsets(
+    v1::Data data, const std::vector<std::string>& columns) const {
+  HMCD_RETURN_IF_ERROR(UploadIfLarge(data));
+  v1::ListSubsetsRequest request;
+  *request.mutable_data() = std::move(data);
+  request.mutable_columns()->Assign(columns.begin(), columns.end());
+  return connection_->Unary(&Stub::ListSubsets, request);
+}
+
 absl::StatusOr<v1::Job> Client::Submit(v1::Job job, bool validate_only) const {
   if (job.spec().has_data()) {
     HMCD_RETURN_IF_ERROR(UploadIfLarge(*job.mutable_spec()->mutable_data()));
@@ -140,9 +149,19 @@ absl::StatusOr<v1::Job> Client::GetJob(absl::string_view job) const {
   return connection_->Unary(&Stub::GetJob, RequestFor<v1::GetJobRequest>(job));
 }
 
-absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(int64_t most) const {
-  std::vector<v1::Job> jobs;
+absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(int64_t most) const { return List({}, most); }
+
+absl::StatusOr<std::vector<v1::Job>> Client::ListBatch(const std::string& batch) const {
+  if (batch.empty()) return Invalid("the batch's name is empty");
   v1::ListJobsRequest request;
+  request.set_batch(batch);
+  HMCD_ASSIGN_OR_RETURN(std::vector<v1::Job> jobs, List(std::move(request), INT64_MAX));
+  std::ranges::reverse(jobs);
+  return jobs;
+}
+
+absl::StatusOr<std::vector<v1::Job>> Client::List(v1::ListJobsRequest request, int64_t most) const {
+  std::vector<v1::Job> jobs;
   while (std::ssize(jobs) < most) {
     request.set_page_size(std::min(most - std::ssize(jobs), kLargestJobPage));
     HMCD_ASSIGN_OR_RETURN(auto page, connection_->Unary(&Stub::ListJobs, request));

@@ -13,6 +13,7 @@
 #include "absl/strings/string_view.h"
 #include "client/cpp/options.h"
 #include "forms/draws.h"
+#include "forms/fit.h"
 #include "forms/sinks.h"
 #include "hmcd/v1/service.pb.h"
 
@@ -24,14 +25,9 @@ using forms::Columns;
 using forms::Doubles;
 using forms::Draws;
 using forms::DrawSink;
+using forms::Fit;
 // A sink's error ends the call, which returns it.
 using forms::Sink;
-
-// A job and the summary of its draws.
-struct Fit {
-  v1::Job job;
-  v1::Summary summary;
-};
 
 // What to do while a job runs. Any part may be left out.
 struct Watcher {
@@ -72,6 +68,8 @@ class Client {
   // Replaces content that is too large for a request by its hash. The calls below do so themselves.
   absl::Status UploadIfLarge(v1::Data& data) const;
   absl::StatusOr<v1::DataDescription> DescribeData(v1::Data data) const;
+  absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(
+      v1::Data data, const std::vector<std::string>& columns) const;
   // Those of which no job was made. Returns how many there were.
   absl::StatusOr<int64_t> DeleteUploads() const;
 
@@ -82,6 +80,8 @@ class Client {
   // The newest first.
   absl::StatusOr<std::vector<v1::Job>> ListJobs(
       int64_t most = std::numeric_limits<int64_t>::max()) const;
+  // Those with this Job.batch, the oldest first.
+  absl::StatusOr<std::vector<v1::Job>> ListBatch(const std::string& batch) const;
   absl::StatusOr<v1::Job> CancelJob(absl::string_view job) const;
   // By so many draws for each chain.
   absl::StatusOr<v1::Job> ExtendJob(absl::string_view job, int64_t draws) const;
@@ -122,6 +122,7 @@ class Client {
   explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
 
   absl::StatusOr<v1::Job> Submit(v1::Job job, bool validate_only) const;
+  absl::StatusOr<std::vector<v1::Job>> List(v1::ListJobsRequest request, int64_t most) const;
   absl::StatusOr<std::string> StableName(absl::string_view job) const;
   absl::Status AddLaterPages(v1::GetSummaryRequest request, v1::Summary& summary) const;
 

@@ -185,5 +185,12 @@ void Pass::LinearPredictor(std::span<const double> coefficients, std::span<doubl
 
 std::string VectorTarget() { return hwy::TargetName(HWY_DYNAMIC_DISPATCH(CompiledTarget)()); }
 
+// The better of two targets has the lower bit.
+void PreferVectorTarget(const std::string& name) {
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    if (name == hwy::TargetName(target)) hwy::DisableTargets(target - 1);
+  }
+}
+
 }  // namespace hmcd::kernels
 #endif

@@ -81,6 +81,8 @@ class Pass {
 
 // Highway's name of the target in use, such as "AVX2".
 std::string VectorTarget();
+// Uses that one from now on, if the machine has it. No pass may be under way.
+void PreferVectorTarget(const std::string& name);
 
 }  // namespace hmcd::kernels
 

@@ -47,10 +47,12 @@ struct Table {
   // For each row, the line where it starts, from 1. Empty if the table is not from a file.
   std::vector<uint32_t> lines;
   Remarks remarks;
+  // If it is a subset: each row's number in the whole, from 0.
+  std::vector<uint32_t> origins = {};
 
   // "line 14", or "row 13 (from 0)".
   std::string Place(size_t row) const {
-    return lines.empty() ? absl::StrCat("row ", row, " (from 0)")
+    return lines.empty() ? absl::StrCat("row ", origins.empty() ? row : origins[row], " (from 0)")
                          : absl::StrCat("line ", lines[row]);
   }
   // "data.csv line 14".

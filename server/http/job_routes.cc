@@ -40,6 +40,7 @@ Answer ListJobs(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const int64_t size, call.Count("page_size", 0));
   request.set_page_size(static_cast<int32_t>(std::min<int64_t>(size, INT32_MAX)));
   request.set_page_token(call.arguments.Text("--page-token"));
+  request.set_batch(call.arguments.Text("--batch"));
   HMCD_ASSIGN_OR_RETURN(const auto page, call.service.ListJobs(call.caller, request));
   return Response{
       .body = forms::JobsJson({page.jobs().begin(), page.jobs().end()}, page.next_page_token())};

@@ -35,6 +35,10 @@ absl::Status ReadModel(Arguments arguments, v1::JobSpec& spec) {
     arguments.Add("FORMULA", arguments.Text("--formula"));
     if (spec.has_regression() && !arguments.Has("--family"))
       arguments.Add("--family", forms::FamilyName(spec.regression().family()));
+    if (!arguments.Has("--subset") && !arguments.Has("--data") && !arguments.Has("--data-hash")) {
+      for (const auto& [column, value] : spec.regression().subset())
+        arguments.Add("--subset", absl::StrCat(column, "=", value));
+    }
     HMCD_ASSIGN_OR_RETURN(*spec.mutable_regression(), forms::ReadRegression(arguments));
     return absl::OkStatus();
   }
@@ -73,6 +77,9 @@ absl::StatusOr<v1::Job> Submit(const Call& call, bool validate_only) {
   v1::CreateJobRequest request;
   HMCD_ASSIGN_OR_RETURN(*request.mutable_job()->mutable_spec(), ReadSpec(call));
   request.mutable_job()->set_display_name(call.arguments.Text("--name"));
+  HMCD_ASSIGN_OR_RETURN(const v1::Placement placement, forms::ReadPlacement(call.arguments));
+  request.mutable_job()->set_placement(placement);
+  request.mutable_job()->set_batch(call.arguments.Text("--batch"));
   request.set_request_id(call.arguments.Text("--request-id"));
   request.set_validate_only(validate_only);
   return call.service.CreateJob(call.caller, request);
@@ -127,6 +134,15 @@ Answer DescribeData(const Call& call) {
   return Response{.body = forms::ColumnsJson(description)};
 }
 
+Answer ListSubsets(const Call& call) {
+  v1::ListSubsetsRequest request;
+  HMCD_ASSIGN_OR_RETURN(*request.mutable_data(), ReadData(call.arguments));
+  request.mutable_data()->set_hash(call.id);
+  AddAll(call.arguments.All("--by"), request.mutable_columns());
+  HMCD_ASSIGN_OR_RETURN(const auto listed, call.service.ListSubsets(call.caller, request));
+  return Response{.body = forms::SubsetsJson(listed)};
+}
+
 Answer DeleteUploads(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const auto response, call.service.DeleteUploads(call.caller, {}));
   return Response{.body = forms::DeletedUploadsJson(response.deleted_count())};
@@ -134,7 +150,7 @@ Answer DeleteUploads(const Call& call) {
 
 std::vector<Option> JobKeys() {
   std::vector<Option> keys = ModelKeys();
-  keys.insert(keys.end(), {{"--name", "", ""}, {"--request-id", "", ""}});
+  keys.insert(keys.end(), {{"--name", "", ""}, {"--batch", "", ""}, {"--request-id", "", ""}});
   for (const forms::OptionGroup& group : forms::SamplingOptions()) Append(group, keys);
   return keys;
 }

@@ -10,6 +10,7 @@ namespace hmcd::http {
 
 absl::StatusOr<Intake> UploadData(const Call& call);
 Answer DescribeData(const Call& call);
+Answer ListSubsets(const Call& call);
 Answer DeleteUploads(const Call& call);
 
 std::vector<forms::Option> JobKeys();

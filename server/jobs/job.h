@@ -108,6 +108,8 @@ google::protobuf::Timestamp Now();
 // The size of all the draws that `job` may make.
 int64_t PlannedBytes(const v1::Job& job);
 
+inline bool IsOnSlurm(const v1::Job& job) { return job.placement() == v1::PLACEMENT_SLURM; }
+
 // "k3x9q2", for messages.
 std::string IdOf(const v1::Job& job);
 

@@ -13,6 +13,7 @@ inline constexpr size_t kBatchValues = 2 << 20;  // That one thread reads from t
 
 inline constexpr size_t kLongestDisplayName = 256;
 inline constexpr size_t kLongestRequestId = 128;
+inline constexpr size_t kLongestBatchId = 40;
 inline constexpr size_t kLongestParameterName = 4096;
 inline constexpr size_t kLongestRemark = 2000;  // A note, a warning or an error.
 inline constexpr size_t kMostRemarks = 50;

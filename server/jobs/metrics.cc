@@ -102,6 +102,10 @@ std::string Metrics::Text(const Levels& levels) {
   add("hmcd_workers", "How many tasks may run at once.", levels.workers);
   add("hmcd_workers_busy", "How many tasks are running.", levels.busy_workers);
   add("hmcd_queue_length", "Tasks, mostly chains, that wait for a worker.", levels.waiting_tasks);
+  for (const auto& [state, count] : {std::pair("running", levels.running_slurm_workers),
+                                     {"pending", levels.pending_slurm_workers}}) {
+    add("hmcd_slurm_workers", "Workers that Slurm has been asked for.", count, {{"state", state}});
+  }
   add("hmcd_watchers", "Streams that follow a job.", levels.watchers);
   add("hmcd_job_memory_bytes", "The estimated memory of the jobs that have started.",
       levels.memory_bytes);

@@ -20,6 +20,7 @@ class Metrics {
   struct Levels {
     int64_t queued_jobs, running_jobs, paused_jobs;
     size_t workers, busy_workers, waiting_tasks;
+    int64_t running_slurm_workers, pending_slurm_workers;
     int64_t watchers;
     int64_t memory_bytes;
     int64_t storage_bytes, free_bytes;

@@ -3,7 +3,9 @@
 #include <random>
 #include <utility>
 
+#include "absl/strings/strip.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "base/version.h"
 #include "models/kernels/pass.h"
 #include "models/table/limits.h"
@@ -20,6 +22,17 @@ absl::Status CheckLength(absl::string_view what, size_t bytes, size_t most) {
   return Invalid(what, " takes ", bytes, " bytes, and the limit is ", most);
 }
 
+absl::Status CheckBatch(const std::string& batch) {
+  absl::string_view id = batch;
+  if (batch.empty() ||
+      (absl::ConsumePrefix(&id, "batch-") && !id.empty() && id.size() <= kLongestBatchId &&
+       id.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") == id.npos)) {
+    return absl::OkStatus();
+  }
+  return Invalid("the batch ", Quoted(batch), " must be \"batch-\", and 1 to ", kLongestBatchId,
+                 " lower-case letters, digits or dashes");
+}
+
 void FillFromPlan(const Plan& plan, v1::Job& record) {
   *record.mutable_spec()->mutable_sampling() = plan.sampling;
   if (record.spec().has_regression()) {
@@ -34,7 +47,7 @@ void FillFromPlan(const Plan& plan, v1::Job& record) {
   record.set_rows_used(plan.blueprint.rows_used);
   record.set_rows_dropped(plan.blueprint.rows_dropped);
   record.set_parameter_count(std::ssize(plan.options.kept));
-  record.set_memory_bytes(MemoryBytes(plan));
+  record.set_memory_bytes(IsOnSlurm(record) ? BlockBytes(plan) : MemoryBytes(plan));
   record.set_storage_bytes(PlannedBytes(record));
   AddNotes(plan.blueprint.remarks.notes, *record.mutable_notes());
   AddWarnings(plan.blueprint.remarks.warnings, *record.mutable_warnings());
@@ -59,11 +72,11 @@ absl::Status CheckRequestId(const std::string& request_id) {
   return CheckLength("request_id", request_id.size(), kLongestRequestId);
 }
 
-absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries,
-                                const InputLimits& limits, const Caller& caller,
-                                const v1::CreateJobRequest& request) {
+absl::StatusOr<NewJob> Validate(store::Store& store, Sources& sources, const InputLimits& limits,
+                                const Caller& caller, const v1::CreateJobRequest& request) {
   const v1::JobSpec& spec = request.job().spec();
   HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
+  HMCD_RETURN_IF_ERROR(CheckBatch(request.job().batch()));
   HMCD_RETURN_IF_ERROR(
       CheckLength("--name", request.job().display_name().size(), kLongestDisplayName));
   HMCD_RETURN_IF_ERROR(CheckLength(
@@ -82,10 +95,12 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries,
   v1::Job& record = job.record;
   record.set_owner(caller.user.name);
   record.set_display_name(request.job().display_name());
+  record.set_placement(IsOnSlurm(request.job()) ? v1::PLACEMENT_SLURM : v1::PLACEMENT_LOCAL);
+  record.set_batch(request.job().batch());
   *record.mutable_spec() = spec;
   if (!spec.data().has_hash())
     record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data.bytes()));
-  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, libraries, limits, {caller.left}));
+  HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, sources, limits, {caller.left}));
   HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
   FillFromPlan(job.plan, record);
   if (const store::DiskSpace space = store.Space();

@@ -21,9 +21,8 @@ struct NewJob {
 
 absl::Status CheckRequestId(const std::string& request_id);
 
-absl::StatusOr<NewJob> Validate(store::Store& store, Libraries& libraries,
-                                const InputLimits& limits, const Caller& caller,
-                                const v1::CreateJobRequest& request);
+absl::StatusOr<NewJob> Validate(store::Store& store, Sources& sources, const InputLimits& limits,
+                                const Caller& caller, const v1::CreateJobRequest& request);
 
 // "jobs/" and six random characters that are hard to confuse.
 std::string RandomJobName();

@@ -6,7 +6,6 @@
 #include "models/json.h"
 #include "models/plugin/library_model.h"
 #include "server/jobs/guarded.h"
-#include "server/jobs/messages.h"
 #include "server/jobs/settings.h"
 #include "server/workers/reports.h"
 
@@ -30,7 +29,7 @@ absl::Status OrderTaker::Carry(const Order& order, absl::string_view data, Repor
     engine_ = workers::NewLocalEngine(std::move(options));
   }
   if (engine_ == nullptr) return absl::InternalError("a worker got an order before its sampling");
-  if (order.has_check_start()) return CheckStart(report);
+  if (order.has_prepare()) return Prepare(report);
   if (order.has_advance()) return Advance(order.advance(), report);
   HMCD_ASSIGN_OR_RETURN(*report.mutable_check(), engine_->Check(blueprint_, {}));
   return absl::OkStatus();
@@ -49,20 +48,17 @@ absl::Status OrderTaker::Load(const Order::Load& load, absl::string_view data, R
   return absl::OkStatus();
 }
 
-absl::Status OrderTaker::CheckStart(Report& report) {
+absl::Status OrderTaker::Prepare(Report& report) {
   HMCD_ASSIGN_OR_RETURN(const auto prepared, engine_->Prepare(blueprint_, /*fresh=*/true, {}));
   prepared_ = true;
-  AddWarnings(prepared.remarks.warnings, *report.mutable_start_check()->mutable_warnings());
+  *report.mutable_prepared() = workers::Describe(prepared);
   return absl::OkStatus();
 }
 
 absl::Status OrderTaker::Advance(const Order::Advance& advance, Report& report) {
   if (!std::exchange(prepared_, true))
     HMCD_RETURN_IF_ERROR(engine_->Prepare(blueprint_, /*fresh=*/false, {}).status());
-  HMCD_ASSIGN_OR_RETURN(sampler::Chain chain, sampler::Decode(advance.chain()));
-  const workers::Stint stint{advance.end_row(), std::chrono::microseconds(advance.microseconds())};
-  HMCD_ASSIGN_OR_RETURN(const sampler::Block block, engine_->Advance(stint, {}, chain));
-  *report.mutable_advanced() = workers::Describe(block, chain);
+  HMCD_ASSIGN_OR_RETURN(*report.mutable_advanced(), workers::Carry(advance, *engine_, {}));
   return absl::OkStatus();
 }
 

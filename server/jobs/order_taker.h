@@ -12,7 +12,7 @@
 
 namespace hmcd::jobs {
 
-// The inside of `hmcd worker`, apart from any transport: it carries out the server's orders.
+// The inside of a library's worker, apart from any transport: it carries out the server's orders.
 class OrderTaker {
  public:
   // `data` are those that follow a Load.
@@ -25,7 +25,7 @@ class OrderTaker {
   absl::Status Carry(const worker::Order& order, absl::string_view data, worker::Report& report);
   absl::Status Load(const worker::Order::Load& load, absl::string_view data,
                     worker::Report& report);
-  absl::Status CheckStart(worker::Report& report);
+  absl::Status Prepare(worker::Report& report);
   absl::Status Advance(const worker::Order::Advance& advance, worker::Report& report);
 
   plugin::CallCount calls_ = 0;

@@ -44,9 +44,9 @@ absl::Status CheckNames(const Blueprint& blueprint) {
 }
 
 absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const InputLimits& limits,
-                            Plan& plan) {
+                            WholeTables& tables, Plan& plan) {
   using regression::CoordinateChoice;
-  HMCD_ASSIGN_OR_RETURN(const Fit fit, ReadFit(spec, data, limits));
+  HMCD_ASSIGN_OR_RETURN(const Fit fit, ReadFit(spec, data, limits, &tables));
   const auto choice = NeedsPlainCoordinates(plan.sampling) ? CoordinateChoice::kPlain
                                                            : CoordinateChoice::kStandardized;
   HMCD_ASSIGN_OR_RETURN(plan.blueprint, MakeBlueprint(fit.regression, choice));
@@ -60,7 +60,7 @@ absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const 
   return absl::OkStatus();
 }
 
-absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libraries,
+absl::Status PlanModel(const v1::Job& job, const Content& data, Sources& sources,
                        const InputLimits& limits, const Control& control, Plan& plan) {
   const v1::JobSpec& spec = job.spec();
   if (spec.has_hosted_model()) {
@@ -68,11 +68,12 @@ absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libra
     plan.blueprint = workers::MakeBlueprint(spec.hosted_model());
     return absl::OkStatus();
   }
-  if (!spec.has_registered_model()) return PlanRegression(spec, data, limits, plan);
+  if (!spec.has_registered_model()) return PlanRegression(spec, data, limits, sources.tables, plan);
   if (spec.data().format() == v1::Data::TYPED_TABLE)
     return Invalid("a table is for a formula; ", Quoted(spec.registered_model()), " takes JSON");
   if (IsBuiltIn(spec.registered_model()) && !job.has_library_hash())
-    return PlanRegression(spec, data, limits, plan);
+    return PlanRegression(spec, data, limits, sources.tables, plan);
+  Libraries& libraries = sources.libraries;
   HMCD_ASSIGN_OR_RETURN(plan.library, libraries.NewTeam(job, plan.sampling.seed(), data));
   HMCD_ASSIGN_OR_RETURN(plan.blueprint, libraries.Load(*plan.library, job.owner(), control));
   plan.blueprint.memory_bytes *= libraries.WorkersFor(plan.sampling.chains());
@@ -81,12 +82,12 @@ absl::Status PlanModel(const v1::Job& job, const Content& data, Libraries& libra
 
 }  // namespace
 
-absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Libraries& libraries,
+absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Sources& sources,
                               const InputLimits& limits, const Control& control) {
   Plan plan{job.spec().sampling(), {}, {}};
   HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling, limits.chains));
   FillCounts(plan.sampling);
-  HMCD_RETURN_IF_ERROR(PlanModel(job, data, libraries, limits, control, plan));
+  HMCD_RETURN_IF_ERROR(PlanModel(job, data, sources, limits, control, plan));
   HMCD_RETURN_IF_ERROR(CheckNames(plan.blueprint));
   FillSampler(plan.blueprint, plan.sampling);
   HMCD_ASSIGN_OR_RETURN(plan.options, MakeOptions(plan.sampling, plan.blueprint));
@@ -102,11 +103,13 @@ std::unique_ptr<workers::Engine> EngineFor(const Plan& plan) {
 int64_t MemoryBytes(const Plan& plan) {
   const int64_t vectors =
       30 + 3 * plan.options.max_depth + 4 * sampler::MostPoints(plan.options.metric);
-  const double chains = plan.sampling.chains();
-  const double buffers =
-      chains * static_cast<double>(vectors * std::ssize(plan.blueprint.coordinates));
-  return plan.blueprint.memory_bytes +
-         BytesOf(buffers + std::min(StoredValues(plan), chains * kMostBlockValues));
+  const double buffers = plan.sampling.chains() *
+                         static_cast<double>(vectors * std::ssize(plan.blueprint.coordinates));
+  return plan.blueprint.memory_bytes + BytesOf(buffers) + BlockBytes(plan);
+}
+
+int64_t BlockBytes(const Plan& plan) {
+  return BytesOf(std::min<double>(StoredValues(plan), plan.sampling.chains() * kMostBlockValues));
 }
 
 v1::Plan Describe(const Plan& plan) {

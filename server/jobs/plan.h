@@ -12,6 +12,7 @@
 #include "models/model.h"
 #include "server/jobs/input_limits.h"
 #include "server/jobs/libraries.h"
+#include "server/jobs/tables.h"
 #include "server/sampler/options.h"
 #include "server/workers/engine.h"
 
@@ -28,16 +29,23 @@ struct Plan {
   std::vector<v1::Grouping> groupings = {};
 };
 
+// What the plans of one process draw on.
+struct Sources {
+  Libraries libraries;
+  WholeTables tables = {};
+};
+
 // Of `job`, its spec, its owner and its library's hash count. `data` are the bytes that the spec's
 // data stand for.
-absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Libraries& libraries,
+absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Sources& sources,
                               const InputLimits& limits, const Control& control = {});
 
 // For any model but a hosted one.
 std::unique_ptr<workers::Engine> EngineFor(const Plan& plan);
 
-// An estimate.
+// Estimates: if the chains run here, and if they run elsewhere.
 int64_t MemoryBytes(const Plan& plan);
+int64_t BlockBytes(const Plan& plan);
 
 v1::Plan Describe(const Plan& plan);
 

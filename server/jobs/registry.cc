@@ -83,12 +83,12 @@ table::ReadOptions ColumnsOf(const formula::Formula& formula) {
 }
 
 absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content,
-                                   const InputLimits& limits) {
+                                   const InputLimits& limits, WholeTables* wholes) {
   HMCD_ASSIGN_OR_RETURN(regression::Spec model, SpecOf(spec.regression()));
   HMCD_ASSIGN_OR_RETURN(const formula::Formula formula,
                         formula::Formula::Parse(spec.regression().formula(), limits.formula));
   HMCD_ASSIGN_OR_RETURN(const table::Table table,
-                        ReadTable(spec.data(), content, limits, ColumnsOf(formula)));
+                        ReadFittedRows(spec, content, limits, ColumnsOf(formula), wholes));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   table::ReadOptions for_new_rows = ColumnsOf(formula);
@@ -181,8 +181,8 @@ absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
 }
 
 absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
-                            const InputLimits& limits) {
-  if (spec.has_regression()) return ReadFormulaFit(spec, content, limits);
+                            const InputLimits& limits, WholeTables* wholes) {
+  if (spec.has_regression()) return ReadFormulaFit(spec, content, limits, wholes);
   if (!spec.has_registered_model())
     return Invalid("the job has no model; set regression, registered_model or hosted_model");
   const std::string& name = spec.registered_model();

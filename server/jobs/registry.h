@@ -13,6 +13,7 @@
 #include "models/formula/design.h"
 #include "models/regression/regression.h"
 #include "server/jobs/input_limits.h"
+#include "server/jobs/tables.h"
 #include "server/store/store.h"
 
 // The models that are built into the server, and how each reads its data.
@@ -49,7 +50,7 @@ absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data);
 
 // `content` is that of the spec's data.
 absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
-                            const InputLimits& limits);
+                            const InputLimits& limits, WholeTables* wholes = nullptr);
 
 }  // namespace hmcd::jobs
 

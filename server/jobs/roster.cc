@@ -1,5 +1,6 @@
 #include "server/jobs/roster.h"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -10,6 +11,11 @@ namespace hmcd::jobs {
 namespace {
 
 constexpr char kNeedsHost[] = "it waits for a client to compute its function";
+
+// Each has a thread. So a user has only enough of them to fill the cluster twice.
+int64_t MostChains(const slurm::Options& cluster) {
+  return std::clamp<int64_t>(2 * cluster.max_workers * cluster.cores, 32, slurm::kMostCores);
+}
 
 }  // namespace
 
@@ -27,8 +33,12 @@ bool Roster::FitsOwner(const Entry& entry) {
 }
 
 bool Roster::HasWorkers(const Entry& entry) {
+  const Holdings& own = holdings_[entry.owner];
+  if (entry.slurm_chains > 0)
+    return environment_.cluster != nullptr &&
+           own.slurm_chains < MostChains(environment_.cluster->options());
   return !entry.needs_workers ||
-         holdings_[entry.owner].library_jobs < environment_.libraries.MostJobsPerUser();
+         own.library_jobs < environment_.sources.libraries.MostJobsPerUser();
 }
 
 bool Roster::FitsServer(const Entry& entry) const {
@@ -36,9 +46,14 @@ bool Roster::FitsServer(const Entry& entry) const {
 }
 
 std::string Roster::ReasonToWait(const Entry& entry) {
+  if (entry.slurm_chains > 0 && !HasWorkers(entry)) {
+    if (environment_.cluster == nullptr)
+      return "it waits for the server's configuration to have [slurm] again";
+    return absl::StrCat("it waits for other jobs of ", entry.owner, "'s on the cluster to end");
+  }
   if (!HasWorkers(entry)) {
     return absl::StrCat("it waits for other jobs of ", entry.owner,
-                        "'s to end: ", environment_.libraries.MostJobsPerUser(),
+                        "'s to end: ", environment_.sources.libraries.MostJobsPerUser(),
                         " may run libraries at a time");
   }
   if (FitsOwner(entry))
@@ -55,6 +70,7 @@ void Roster::Start(Entry& entry) {
     memory_bytes_ += entry.memory_bytes;
     holdings_[entry.owner].memory_bytes += entry.memory_bytes;
     holdings_[entry.owner].library_jobs += entry.needs_workers;
+    holdings_[entry.owner].slurm_chains += entry.slurm_chains;
   }
   entry.run->Start();
 }
@@ -64,6 +80,7 @@ void Roster::Release(Entry& entry) {
   memory_bytes_ -= entry.memory_bytes;
   holdings_[entry.owner].memory_bytes -= entry.memory_bytes;
   holdings_[entry.owner].library_jobs -= entry.needs_workers;
+  holdings_[entry.owner].slurm_chains -= entry.slurm_chains;
 }
 
 // The oldest job of the user who has least goes next, and none passes it.
@@ -89,7 +106,8 @@ Roster::Entry& Roster::Enter(const std::shared_ptr<OpenJob>& job, std::optional<
   entry.job = job;
   entry.owner = snapshot.record->owner();
   entry.memory_bytes = snapshot.record->memory_bytes();
-  entry.needs_workers = snapshot.record->has_library_hash();
+  entry.slurm_chains = IsOnSlurm(*snapshot.record) ? snapshot.sampling().chains() : 0;
+  entry.needs_workers = snapshot.record->has_library_hash() && entry.slurm_chains == 0;
   entry.needs_host = snapshot.record->spec().has_hosted_model() && entry.host == nullptr;
   if (entry.needs_host) Release(entry);
   const std::string reason = entry.needs_host ? kNeedsHost

@@ -59,13 +59,15 @@ class Roster {
     bool stored = true;
     bool started = false;
     std::shared_ptr<workers::Host> host;
-    bool needs_host = false;  // And has none.
-    bool needs_workers = false;
+    bool needs_host = false;     // And has none.
+    bool needs_workers = false;  // For a library, on this machine.
+    int64_t slurm_chains = 0;
   };
   // Of a user's jobs that have been started.
   struct Holdings {
     int64_t memory_bytes = 0;
     int64_t library_jobs = 0;
+    int64_t slurm_chains = 0;
   };
 
   // These need the lock.

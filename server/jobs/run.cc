@@ -14,6 +14,7 @@
 #include "server/jobs/messages.h"
 #include "server/jobs/target_ess.h"
 #include "server/workers/hosted_engine.h"
+#include "server/workers/slurm/engine.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -69,6 +70,7 @@ Run::Run(const Environment& environment, std::shared_ptr<OpenJob> job, std::opti
     : environment_(environment),
       job_(std::move(job)),
       host_(std::move(host)),
+      on_slurm_(IsOnSlurm(*job_->snapshot().record)),
       plan_(std::move(plan)),
       latest_(job_->snapshot()),
       goal_(NextStop(latest_.sampling(), latest_.LongestDraws())) {
@@ -102,7 +104,8 @@ void Run::Post(std::function<absl::Status()> step) {
     }
     self->Save();
   };
-  host_ ? environment_.waiting_threads.Post(std::move(task)) : job_->lane->Post(std::move(task));
+  host_ || on_slurm_ ? environment_.waiting_threads.Post(std::move(task))
+                     : job_->lane->Post(std::move(task));
 }
 
 absl::Status Run::Prepare() {
@@ -110,7 +113,7 @@ absl::Status Run::Prepare() {
   {
     const std::lock_guard lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
-    latest_.record = latest_.InState(v1::Job::RUNNING);
+    latest_.record = latest_.InState(on_slurm_ ? v1::Job::QUEUED : v1::Job::RUNNING);
     origin_ = Clock::now() - std::chrono::microseconds(latest_.ElapsedMicroseconds());
     job_->Publish(snapshot = latest_);
   }
@@ -122,13 +125,11 @@ absl::Status Run::Prepare() {
     HMCD_ASSIGN_OR_RETURN(const Content data,
                           environment_.store.ReadData(record.spec().data().hash()));
     HMCD_ASSIGN_OR_RETURN(
-        plan_, MakePlan(record, data, environment_.libraries, InputLimits::Ceilings(), control));
+        plan_, MakePlan(record, data, environment_.sources, InputLimits::Ceilings(), control));
     HMCD_RETURN_IF_ERROR(RestoreChains());
   }
 
-  std::optional<double> probe;
-  if (record.has_probe_log_density()) probe = record.probe_log_density();
-  engine_ = host_ ? NewHostedEngine(host_, plan_->options, probe) : EngineFor(*plan_);
+  engine_ = NewEngine(record);
   HMCD_ASSIGN_OR_RETURN(
       const auto prepared,
       engine_->Prepare(plan_->blueprint, /*fresh=*/snapshot.Iterations() == 0, control));
@@ -139,6 +140,21 @@ absl::Status Run::Prepare() {
   PostChains();
   if (AtGoal() && plan_->sampling.has_target_ess()) Post([this] { return TestTarget(); });
   return absl::OkStatus();
+}
+
+std::unique_ptr<workers::Engine> Run::NewEngine(const v1::Job& record) {
+  if (on_slurm_) {
+    // They hold the data, and a process. A worker makes its own.
+    plan_->blueprint.build = nullptr;
+    plan_->library = nullptr;
+    return slurm::NewEngine(*environment_.cluster, environment_.store, record, plan_->options,
+                            {[this](const std::string& reason) { NoteWait(reason); },
+                             [this](const Warning& warning) { NoteWarning(warning); }});
+  }
+  if (!host_) return EngineFor(*plan_);
+  std::optional<double> probe;
+  if (record.has_probe_log_density()) probe = record.probe_log_density();
+  return NewHostedEngine(host_, plan_->options, probe);
 }
 
 void Run::PostChains() {
@@ -180,6 +196,13 @@ void Run::NoteModel(const workers::Engine::Prepared& prepared) {
   latest_.modes = std::move(modes);
 }
 
+void Run::NoteWarning(const Warning& warning) {
+  const std::lock_guard lock(mutex_);
+  auto record = std::make_shared<v1::Job>(*latest_.record);
+  AddWarnings({warning}, *record->mutable_warnings());
+  latest_.record = std::move(record);
+}
+
 absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
   const sampler::Options& options = plan_->options;
   int64_t end_row = sampler::WarmupRows(options);
@@ -187,6 +210,7 @@ absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
     const std::lock_guard lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
     if (paused_) {
+      engine_->Rest(chains_[index]);
       paused_chains_.push_back(index);
       return absl::OkStatus();
     }
@@ -210,9 +234,12 @@ absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
   environment_.metrics.CountGradients(block.evaluations);
   // Once a chain's last slice is noted, a test may hand the chain to another task.
   const bool goes_on = RowCount(chain, options) < end_row;
+  if (!goes_on) engine_->Rest(chain);
   // Room for a block is cleared on the slice's time, so the next gets only what it may need.
   const int64_t next_rows = 4 * block.rows + 64;
   NoteSlice(RecordOf(chain, std::move(block), options));
+  // No seat holds these chains back, so nothing else keeps them from outrunning the disk.
+  if (on_slurm_ && goes_on) Save();
   if (goes_on) Post([this, index, next_rows] { return AdvanceChain(index, next_rows); });
   return absl::OkStatus();
 }

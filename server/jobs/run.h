@@ -22,6 +22,7 @@
 #include "server/store/store.h"
 #include "server/workers/engine.h"
 #include "server/workers/host.h"
+#include "server/workers/slurm/cluster.h"
 
 namespace hmcd::jobs {
 
@@ -33,8 +34,9 @@ class Run : public std::enable_shared_from_this<Run> {
   struct Environment {
     store::Store& store;
     Metrics& metrics;
-    Libraries& libraries;
-    ThreadPool& waiting_threads;  // For the steps of a hosted model, which mostly wait.
+    Sources& sources;
+    slurm::Cluster* cluster;      // Null if there is none.
+    ThreadPool& waiting_threads;  // For the steps of a job whose arithmetic is done elsewhere.
     std::chrono::microseconds slice;
     std::function<void()> on_pause;
     std::function<void(store::Serial)> on_end = nullptr;
@@ -66,6 +68,7 @@ class Run : public std::enable_shared_from_this<Run> {
   void Post(std::function<absl::Status()> step);
   absl::Status Prepare();
   absl::Status RestoreChains();
+  std::unique_ptr<workers::Engine> NewEngine(const v1::Job& record);
   void NoteModel(const workers::Engine::Prepared& prepared);
   absl::Status AdvanceChain(size_t index, int64_t most_rows = kMostBlockValues);
   void NoteSlice(store::SliceRecord slice);
@@ -76,6 +79,9 @@ class Run : public std::enable_shared_from_this<Run> {
   absl::Status Commit(const Snapshot& before, const Snapshot& after,
                       std::span<const std::shared_ptr<const store::SliceRecord>> slices);
   void SummarizeAhead(const Snapshot& snapshot);
+  // The job is queued for this reason, or if it is empty, running.
+  void NoteWait(const std::string& reason);
+  void NoteWarning(const Warning& warning);
 
   // These need the lock.
   bool AtGoal() const { return latest_.ShortestDraws() == goal_; }
@@ -83,11 +89,13 @@ class Run : public std::enable_shared_from_this<Run> {
   void RequestEnd(Ending ending);
   void Pause(const absl::Status& status);
   void Unpause();
+  void RestartClock();
   void Announce(Snapshot stored);
 
   const Environment& environment_;
   const std::shared_ptr<OpenJob> job_;
   const std::shared_ptr<workers::Host> host_;
+  const bool on_slurm_;
   std::stop_source stop_;
 
   // Set by Prepare. After it, each chain belongs to the one task that is advancing it.

@@ -111,11 +111,28 @@ void Run::Pause(const absl::Status& status) {
   environment_.on_pause();
 }
 
-void Run::Unpause() {
-  spdlog::info("job {} goes on", IdOf(*latest_.record));
+// The time that a job waits doesn't count as running.
+void Run::NoteWait(const std::string& reason) {
+  const std::scoped_lock lock(save_mutex_, mutex_);
+  if (retired_ || stop_.stop_requested()) return;
+  const v1::Job::State state = reason.empty() ? v1::Job::RUNNING : v1::Job::QUEUED;
+  latest_.record = latest_.InState(state, reason);
+  RestartClock();
+  if (paused_) return;
+  Snapshot stored = job_->snapshot();
+  stored.record = stored.InState(state, reason);
+  job_->Publish(std::move(stored));
+}
+
+void Run::RestartClock() {
   const Clock::time_point now = Clock::now();
   origin_ = now - std::chrono::microseconds(latest_.ElapsedMicroseconds());
   pace_.Restart(now, latest_.Iterations());
+}
+
+void Run::Unpause() {
+  spdlog::info("job {} goes on", IdOf(*latest_.record));
+  RestartClock();
   paused_ = false;
   for (const size_t i : std::exchange(paused_chains_, {}))
     Post([this, i] { return AdvanceChain(i); });

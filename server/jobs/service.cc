@@ -14,20 +14,26 @@
 #include "server/jobs/registry.h"
 
 namespace hmcd::jobs {
+namespace {
+
+constexpr std::chrono::seconds kTableKept(10);
+
+}  // namespace
 
 Service::Service(store::Store& store, Options options)
     : store_(store),
       options_(std::move(options)),
-      libraries_(options_.places, options_.policy, options_.threads),
+      sources_{{options_.places, options_.policy, options_.threads}},
       scheduler_(options_.threads),
       catalog_(store, scheduler_),
-      roster_({store, metrics_, libraries_, waiting_threads_, options_.slice,
+      roster_({store, metrics_, sources_, options_.cluster, waiting_threads_, options_.slice,
                [this] { tending_.Hurry(); }},
               options_.policy),
       quotas_(options_.policy, store, roster_),
       tending_([this] {
         Guarded([this] {
           roster_.Tend();
+          sources_.tables.Tidy(kTableKept);
           return absl::OkStatus();
         }).IgnoreError();
       }),
@@ -38,6 +44,12 @@ void Service::SuspendJobs() {
   stop_checks_.request_stop();
   waiting_threads_.Drain();
   scheduler_.Drain();
+}
+
+std::vector<workers::Door*> Service::Doors() {
+  std::vector<workers::Door*> doors = {&sources_.libraries.switchboard()};
+  if (options_.cluster != nullptr) doors.push_back(&options_.cluster->fleet());
+  return doors;
 }
 
 bool Service::HasRunningJobs() const {
@@ -75,12 +87,15 @@ void Service::CleanUp() {
 std::string Service::MetricsText() {
   const Roster::Census census = roster_.Count();
   const Scheduler::Load load = scheduler_.load();
+  const v1::Server::Slurm slurm = GetServer().slurm();
   return metrics_.Text({.queued_jobs = census.queued,
                         .running_jobs = census.running,
                         .paused_jobs = census.paused,
                         .workers = scheduler_.seats(),
                         .busy_workers = load.busy_seats,
                         .waiting_tasks = load.waiting_tasks,
+                        .running_slurm_workers = slurm.running_workers(),
+                        .pending_slurm_workers = slurm.pending_workers(),
                         .watchers = catalog_.audience(),
                         .memory_bytes = census.memory_bytes,
                         .storage_bytes = store_.BytesOnDisk(),
@@ -100,6 +115,7 @@ v1::Server Service::GetServer() const {
   load.set_queued_jobs(census.queued);
   load.set_running_jobs(census.running);
   load.set_paused_jobs(census.paused);
+  if (options_.cluster != nullptr) *server.mutable_slurm() = options_.cluster->fleet().Describe();
   return server;
 }
 
@@ -108,7 +124,7 @@ absl::StatusOr<v1::ListModelsResponse> Service::ListModels(const Caller& /*calle
   HMCD_ASSIGN_OR_RETURN(const int64_t size, PageSize(request.page_size(), 200, 200));
   HMCD_ASSIGN_OR_RETURN(int64_t next, PageStart(request.page_token(), 0));
   std::vector<v1::Model> models = BuiltInModels();
-  for (v1::Model& model : libraries_.List()) models.push_back(std::move(model));
+  for (v1::Model& model : sources_.libraries.List()) models.push_back(std::move(model));
   v1::ListModelsResponse page;
   while (next < std::ssize(models) && page.models_size() < size)
     *page.add_models() = models[next++];

@@ -41,6 +41,7 @@ class Service {
     std::chrono::microseconds slice = std::chrono::milliseconds(100);
     Policy policy = {};
     Libraries::Places places = {};
+    slurm::Cluster* cluster = nullptr;  // It must outlive the service.
   };
   using Empty = google::protobuf::Empty;
 
@@ -62,7 +63,8 @@ class Service {
 
   Sessions& sessions() { return sessions_; }
   Metrics& metrics() { return metrics_; }
-  workers::Switchboard& switchboard() { return libraries_.switchboard(); }
+  // By which workers come in.
+  std::vector<workers::Door*> Doors();
   std::string MetricsText();
   v1::Server GetServer() const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(const Caller& caller,
@@ -97,6 +99,8 @@ class Service {
   absl::StatusOr<v1::UploadDataResponse> FinishUpload(Upload& upload);
   absl::StatusOr<v1::DataDescription> DescribeData(const Caller& caller,
                                                    const v1::DescribeDataRequest& request);
+  absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(const Caller& caller,
+                                                      const v1::ListSubsetsRequest& request);
   absl::StatusOr<v1::Job> CreateJob(const Caller& caller, const v1::CreateJobRequest& request);
 
   // Users' own models.
@@ -120,6 +124,7 @@ class Service {
 
   absl::StatusOr<std::optional<v1::Job>> JobOfRequest(const Caller& caller,
                                                       const v1::CreateJobRequest& request);
+  absl::Status CheckPlacement(const v1::Job& job) const;
   absl::Status CheckQuotas(const NewJob& job);
   absl::StatusOr<v1::Job> Admit(const v1::CreateJobRequest& request, NewJob& job);
 
@@ -148,7 +153,7 @@ class Service {
   const InputLimits limits_ = options_.policy.LimitsInForce();
   Sessions sessions_{store_};
   Metrics metrics_;
-  Libraries libraries_;
+  Sources sources_;
   Tallies hosted_chains_;  // By user.
   std::stop_source stop_checks_;
   ThreadPool waiting_threads_{kMostWaitingThreads, kMostWaitingThreads};

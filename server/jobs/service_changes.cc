@@ -69,10 +69,14 @@ absl::StatusOr<v1::Job> Service::Change(
 
 absl::Status Service::Interrupt(const JobPointer& job,
                                 const std::function<absl::Status()>& change) {
+  const bool was_running = !job->snapshot().ended();
   roster_.Halt(job->serial());
   absl::Status status = Guarded(change);
   const Snapshot after = job->snapshot();
-  after.ended() || after.deleted ? roster_.Remove(job->serial()) : roster_.Add(job);
+  const bool over = after.ended() || after.deleted;
+  over ? roster_.Remove(job->serial()) : roster_.Add(job);
+  if (was_running && over && IsOnSlurm(*after.record) && options_.cluster != nullptr)
+    options_.cluster->seats().NoteCancel();
   return status;
 }
 
@@ -107,7 +111,8 @@ absl::StatusOr<v1::Job> Service::ExtendJob(const Caller& caller,
     HMCD_ASSIGN_OR_RETURN(const bool repeated,
                           store_.WasChangedBy(job->serial(), request.request_id()));
     if (repeated) return absl::OkStatus();
-    HMCD_RETURN_IF_ERROR(libraries_.CheckAvailable(*job->snapshot().record));
+    HMCD_RETURN_IF_ERROR(CheckPlacement(*job->snapshot().record));
+    HMCD_RETURN_IF_ERROR(sources_.libraries.CheckAvailable(*job->snapshot().record));
     return Interrupt(job, [&] { return Extend(job, request); });
   });
 }

@@ -5,14 +5,28 @@
 #include <utility>
 
 #include "base/status.h"
+#include "base/text.h"
 #include "models/table/limits.h"
 #include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
+#include "server/jobs/messages.h"
 #include "server/jobs/registry.h"
 #include "server/jobs/service.h"
 #include "server/jobs/tables.h"
 
 namespace hmcd::jobs {
+namespace {
+
+// An estimate is no reason to refuse.
+void NoteWorkerMemory(const slurm::Options& cluster, NewJob& job) {
+  const int64_t needed = job.plan.blueprint.memory_bytes + job.data_bytes;
+  if (needed <= cluster.memory_bytes.value_or(INT64_MAX)) return;
+  AddNotes({absl::StrCat("the model needs about ", Bytes(needed), ", and a worker gets ",
+                         Bytes(cluster.memory_bytes.value_or(0)), " from Slurm, which may end it")},
+           *job.record.mutable_notes());
+}
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<Service::Upload>> Service::BeginUpload(const Caller& caller) {
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<store::Upload> file, store_.BeginUpload());
@@ -53,6 +67,25 @@ absl::StatusOr<v1::DataDescription> Service::DescribeData(const Caller& caller,
   return DescribeTable(data, content, limits_);
 }
 
+absl::StatusOr<v1::ListSubsetsResponse> Service::ListSubsets(
+    const Caller& caller, const v1::ListSubsetsRequest& request) {
+  const v1::Data& data = request.data();
+  if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
+  HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
+  return jobs::ListSubsets(request, content, limits_);
+}
+
+absl::Status Service::CheckPlacement(const v1::Job& job) const {
+  if (!v1::Placement_IsValid(job.placement()))
+    return Invalid("this server knows no placement ", job.placement());
+  if (!IsOnSlurm(job)) return absl::OkStatus();
+  if (job.spec().has_hosted_model())
+    return Invalid("a function is computed by its client, so it can't run on Slurm");
+  if (options_.cluster != nullptr) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      "this server has no Slurm cluster; its configuration needs a table [slurm]");
+}
+
 absl::StatusOr<std::optional<v1::Job>> Service::JobOfRequest(const Caller& caller,
                                                              const v1::CreateJobRequest& request) {
   if (request.request_id().empty() || request.validate_only()) return std::nullopt;
@@ -77,7 +110,9 @@ absl::StatusOr<v1::Job> Service::CreateJob(const Caller& caller,
                                            const v1::CreateJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(std::optional<v1::Job> earlier, JobOfRequest(caller, request));
   if (earlier) return *std::move(earlier);
-  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, limits_, caller, request));
+  HMCD_RETURN_IF_ERROR(CheckPlacement(request.job()));
+  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, sources_, limits_, caller, request));
+  if (IsOnSlurm(job.record)) NoteWorkerMemory(options_.cluster->options(), job);
   if (request.validate_only()) {
     HMCD_RETURN_IF_ERROR(CheckQuotas(job));
     *job.record.mutable_plan() = Describe(job.plan);

@@ -28,7 +28,7 @@ absl::StatusOr<Plan> Service::PlanCheck(const Caller& caller,
   sampling.set_seed(request.spec().sampling().seed());
   sampling.set_chains(1);
   sampling.mutable_metropolis()->add_proposal_variance(1);
-  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, libraries_, limits_, caller, as_job));
+  HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, sources_, limits_, caller, as_job));
   HMCD_RETURN_IF_ERROR(quotas_.CheckMemory(job.record));
   return std::move(job.plan);
 }

@@ -35,8 +35,11 @@ absl::StatusOr<v1::ListJobsResponse> Service::ListJobs(const Caller& caller,
                                                        const v1::ListJobsRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const int64_t size, PageSize(request.page_size(), 50, 1000));
   HMCD_ASSIGN_OR_RETURN(int64_t last, PageStart(request.page_token(), INT64_MAX));
-  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
-                        store_.JobsBefore(caller.user, store::Serial{last}, size + 1));
+  HMCD_ASSIGN_OR_RETURN(
+      const std::vector<store::Serial> serials,
+      request.batch().empty()
+          ? store_.JobsBefore(caller.user, store::Serial{last}, size + 1)
+          : store_.BatchBefore(caller.user, request.batch(), store::Serial{last}, size + 1));
   v1::ListJobsResponse page;
   int64_t listed = 0;
   size_t bytes = 0;

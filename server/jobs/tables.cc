@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <utility>
 
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
+#include "models/formula/subsets.h"
+#include "models/table/folding.h"
 #include "models/table/read.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -22,6 +25,22 @@ using Description = v1::DataDescription;
 constexpr size_t kMostDescribedColumns = 500;
 constexpr size_t kCellsShown = 5;
 constexpr size_t kLabelsShown = 8;
+constexpr size_t kMostSubsets = 10'000;
+constexpr size_t kMostSubsetColumns = 16;
+
+// Has `options` read these columns too, as categories.
+absl::Status AddKeys(const std::vector<std::string>& columns, table::ReadOptions& options) {
+  if (columns.empty() || columns.size() > kMostSubsetColumns)
+    return Invalid("a subset is by 1 to ", kMostSubsetColumns, " columns, not ", columns.size());
+  std::set<std::string> keys;
+  for (const std::string& column : columns) keys.insert(table::FoldedName(column));
+  for (auto* test : {&options.wanted, &options.holds_codes}) {
+    *test = [keys, otherwise = *test](absl::string_view name) {
+      return keys.contains(table::FoldedName(name)) || (otherwise && otherwise(name));
+    };
+  }
+  return absl::OkStatus();
+}
 
 std::string Short(absl::string_view text) {
   constexpr size_t kLongest = 100;
@@ -90,6 +109,54 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& cont
   options.on_passed = [&content](absl::string_view text) { content.Evict(text); };
   if (data.format() == v1::Data::TYPED_TABLE) return ReadTypedTable(content.bytes(), options);
   return table::Read(content.bytes(), options);
+}
+
+absl::StatusOr<table::Table> ReadFittedRows(const v1::JobSpec& spec, const Content& content,
+                                            const InputLimits& limits, table::ReadOptions options,
+                                            WholeTables* wholes) {
+  const v1::Regression& regression = spec.regression();
+  if (regression.subset().empty()) return ReadTable(spec.data(), content, limits, options);
+  const std::map<std::string, std::string> values(regression.subset().begin(),
+                                                  regression.subset().end());
+  std::vector<std::string> columns;
+  v1::ListSubsetsRequest key;
+  for (const auto& [column, value] : values) *key.add_columns() = columns.emplace_back(column);
+  key.add_columns(regression.formula());
+  *key.mutable_data() = spec.data();
+  HMCD_RETURN_IF_ERROR(AddKeys(columns, options));
+  WholeTables own;
+  HMCD_ASSIGN_OR_RETURN(
+      const auto whole,
+      (wholes != nullptr ? *wholes : own)
+          .Get(key.SerializeAsString(), {}, [&]() -> absl::StatusOr<WholeTables::Made> {
+            HMCD_ASSIGN_OR_RETURN(table::Table table,
+                                  ReadTable(spec.data(), content, limits, options));
+            return WholeTables::Made{std::make_shared<const table::Table>(std::move(table))};
+          }));
+  return formula::TakeSubset(*whole, values);
+}
+
+absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(const v1::ListSubsetsRequest& request,
+                                                    const Content& content,
+                                                    const InputLimits& limits) {
+  const std::vector<std::string> columns(request.columns().begin(), request.columns().end());
+  table::ReadOptions options;
+  HMCD_RETURN_IF_ERROR(AddKeys(columns, options));
+  HMCD_ASSIGN_OR_RETURN(const table::Table table,
+                        ReadTable(request.data(), content, limits, options));
+  HMCD_ASSIGN_OR_RETURN(const formula::Subsets listed,
+                        formula::ListSubsets(table, columns, kMostSubsets));
+  v1::ListSubsetsResponse response;
+  response.mutable_columns()->Assign(listed.columns.begin(), listed.columns.end());
+  response.set_rows_left_out(listed.rows_left_out);
+  for (const auto& [values, rows] : listed.subsets) {
+    v1::ListSubsetsResponse::Subset& added = *response.add_subsets();
+    added.mutable_values()->Assign(values.begin(), values.end());
+    added.set_rows(rows);
+  }
+  if (response.ByteSizeLong() <= kMessageBytes) return response;
+  return Invalid("the values of ", Listed(columns), " take more than the limit of ",
+                 Bytes(kMessageBytes), "; choose columns with shorter values");
 }
 
 absl::StatusOr<Description> DescribeTable(const v1::Data& data, const Content& content,

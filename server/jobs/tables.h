@@ -4,8 +4,10 @@
 #include "absl/status/statusor.h"
 #include "base/content.h"
 #include "hmcd/v1/service.pb.h"
+#include "hmcd/v1/spec.pb.h"
 #include "models/table/read.h"
 #include "server/jobs/input_limits.h"
+#include "server/jobs/shelf.h"
 
 // A request's data as a table. `content` has the bytes that `data` stands for.
 namespace hmcd::jobs {
@@ -13,6 +15,21 @@ namespace hmcd::jobs {
 // `options` say which columns and rows are wanted, and may have default marks of a missing cell.
 absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
                                        const InputLimits& limits, table::ReadOptions options);
+
+// Whole tables, so that the fits of one's subsets read it once.
+class WholeTables : public Shelf<const table::Table> {
+ public:
+  WholeTables() : Shelf(/*most_values=*/1, /*most_bytes=*/INT64_MAX) {}
+};
+
+// Those rows of the spec's table that its regression is for. `wholes` may be null.
+absl::StatusOr<table::Table> ReadFittedRows(const v1::JobSpec& spec, const Content& content,
+                                            const InputLimits& limits, table::ReadOptions options,
+                                            WholeTables* wholes);
+
+absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(const v1::ListSubsetsRequest& request,
+                                                    const Content& content,
+                                                    const InputLimits& limits);
 
 absl::StatusOr<v1::DataDescription> DescribeTable(const v1::Data& data, const Content& content,
                                                   const InputLimits& limits);

@@ -13,7 +13,7 @@ namespace {
 class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModelResponse> {
  public:
   HostReactor(Calls& calls, jobs::Service& service, const Context& context)
-      : PipeReactor(calls, context), service_(service) {}
+      : PipeReactor(&calls, context), service_(service) {}
 
  private:
   void Admit(const std::shared_ptr<Call>& call, const Self& self) override {

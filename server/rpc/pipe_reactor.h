@@ -61,11 +61,18 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
     if (unsent_.empty()) Conclude();
   }
 
+  bool ended() const final {
+    const std::lock_guard lock(mutex_);
+    return outcome_.has_value();
+  }
+
  protected:
   using Self = std::shared_ptr<PipeReactor>;
 
-  PipeReactor(Calls& calls, const Context& context)
-      : call_(std::make_shared<Call>(calls, context, In::descriptor())) {}
+  // Without `calls`, it has no Call.
+  PipeReactor(Calls* calls, const Context& context)
+      : call_(calls == nullptr ? nullptr
+                               : std::make_shared<Call>(*calls, context, In::descriptor())) {}
 
   // Each of these two must lead to one call of GoOn, which may come later. The call counts as in
   // progress while `call` lives.
@@ -87,7 +94,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   void Read() {
     if (!outcome_) this->StartRead(&incoming_);
   }
-  void Conclude() { this->Finish(call_->Conclude(*outcome_)); }
+  void Conclude() { this->Finish(call_ ? call_->Conclude(*outcome_) : ToGrpc(*outcome_)); }
 
   void OnReadDone(bool ok) final {
     if (!ok) return End(absl::CancelledError());

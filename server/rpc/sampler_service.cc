@@ -64,6 +64,10 @@ class SamplerService final : public v1::Sampler::CallbackService {
                         v1::DataDescription* response) override {
     return Unary(&jobs::Service::DescribeData, context, request, response);
   }
+  Reactor* ListSubsets(Context* context, const v1::ListSubsetsRequest* request,
+                       v1::ListSubsetsResponse* response) override {
+    return Unary(&jobs::Service::ListSubsets, context, request, response);
+  }
   Reactor* CreateJob(Context* context, const v1::CreateJobRequest* request,
                      v1::Job* response) override {
     return Unary(&jobs::Service::CreateJob, context, request, response);

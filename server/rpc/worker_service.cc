@@ -1,5 +1,7 @@
 #include "server/rpc/worker_service.h"
 
+#include <utility>
+
 #include "absl/strings/strip.h"
 #include "hmcd/worker/worker.grpc.pb.h"
 #include "server/rpc/pipe_reactor.h"
@@ -9,44 +11,52 @@ namespace {
 
 using worker::WorkRequest;
 using worker::WorkResponse;
+using Doors = std::vector<workers::Door*>;
 
 // It takes no thread of the calls', as all of those may be waiting for workers.
 class WorkerReactor final : public PipeReactor<WorkRequest, WorkResponse> {
  public:
-  WorkerReactor(Calls& calls, workers::Switchboard& board, const Context& context)
+  WorkerReactor(Calls* calls, const Doors& doors, const Context& context)
       : PipeReactor(calls, context),
-        board_(board),
+        doors_(doors),
         credential_(absl::StripPrefix(AuthorizationOf(context), "Bearer ")) {}
 
  private:
   void Admit(const std::shared_ptr<Call>& /*call*/, const Self& /*self*/) override {
-    GoOn(board_.Admit(credential_));
+    absl::Status status;
+    for (workers::Door* door : doors_) {
+      door_ = door;
+      status = door->Admit(credential_);
+      if (!absl::IsUnauthenticated(status)) break;
+    }
+    GoOn(status);
   }
   void Open(const std::shared_ptr<Call>& /*call*/, const Self& self, WorkRequest first) override {
-    GoOn(board_.Connect(credential_, first, self));
+    GoOn(door_->Connect(credential_, first.hello(), self));
   }
 
-  workers::Switchboard& board_;
+  const Doors& doors_;
   const std::string credential_;
+  workers::Door* door_ = nullptr;
 };
 
 class WorkerService final : public worker::Workers::CallbackService {
  public:
-  WorkerService(workers::Switchboard& board, Calls& calls) : board_(board), calls_(calls) {}
+  WorkerService(Doors doors, Calls* calls) : doors_(std::move(doors)), calls_(calls) {}
 
   grpc::ServerBidiReactor<WorkRequest, WorkResponse>* Work(Context* context) override {
-    return WorkerReactor::Start<WorkerReactor>(calls_, board_, *context);
+    return WorkerReactor::Start<WorkerReactor>(calls_, doors_, *context);
   }
 
  private:
-  workers::Switchboard& board_;
-  Calls& calls_;
+  const Doors doors_;
+  Calls* const calls_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> NewWorkerService(workers::Switchboard& board, Calls& calls) {
-  return std::make_unique<WorkerService>(board, calls);
+std::unique_ptr<grpc::Service> NewWorkerService(Doors doors, Calls* calls) {
+  return std::make_unique<WorkerService>(std::move(doors), calls);
 }
 
 }  // namespace hmcd::rpc

@@ -4,14 +4,15 @@
 #include <grpcpp/impl/service_type.h>
 
 #include <memory>
+#include <vector>
 
 #include "server/rpc/calls.h"
-#include "server/workers/switchboard.h"
+#include "server/workers/door.h"
 
 namespace hmcd::rpc {
 
-// Takes the calls of workers. Both arguments must outlive it.
-std::unique_ptr<grpc::Service> NewWorkerService(workers::Switchboard& board, Calls& calls);
+// Takes the calls of workers. The doors must outlive it, and so must `calls`, which may be null.
+std::unique_ptr<grpc::Service> NewWorkerService(std::vector<workers::Door*> doors, Calls* calls);
 
 }  // namespace hmcd::rpc
 

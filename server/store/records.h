@@ -23,6 +23,13 @@ struct User {
   bool administrator = false;
 };
 
+// A job array of Slurm's.
+struct ArrayRecord {
+  int64_t id;
+  int64_t size;
+  std::string credential_hash;
+};
+
 struct ChainRecord {
   int64_t warmup_iterations = 0;
   int64_t elapsed_microseconds = 0;  // The job's running time when this was written.

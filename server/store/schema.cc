@@ -25,6 +25,12 @@ constexpr const char* kMigrations[] = {R"(
     token_hash TEXT NOT NULL,  -- empty for the user of the Unix socket
     expire_time INTEGER NOT NULL) STRICT, WITHOUT ROWID;
 
+  -- The job arrays whose workers may call, for as long as Slurm has any of them.
+  CREATE TABLE slurm_arrays (
+    id INTEGER PRIMARY KEY,  -- Slurm's
+    size INTEGER NOT NULL,
+    credential_hash TEXT NOT NULL) STRICT;
+
   -- Kept for as long as a job or an upload names them.
   CREATE TABLE data (
     hash TEXT PRIMARY KEY,
@@ -54,6 +60,7 @@ constexpr const char* kMigrations[] = {R"(
     id TEXT NOT NULL UNIQUE,
     owner TEXT NOT NULL,
     request_id TEXT,
+    batch TEXT,
     data_hash TEXT NOT NULL,
     end_time INTEGER,
     storage_bytes INTEGER NOT NULL,
@@ -62,6 +69,7 @@ constexpr const char* kMigrations[] = {R"(
     UNIQUE (request_id, owner)) STRICT;
   CREATE INDEX jobs_by_owner ON jobs (owner);
   CREATE INDEX jobs_by_data ON jobs (data_hash, owner);
+  CREATE INDEX jobs_by_batch ON jobs (batch) WHERE batch IS NOT NULL;
 
   CREATE TABLE readers (
     job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,

@@ -49,6 +49,11 @@ class Store {
   // The jobs' storage_bytes and the size of the data.
   absl::StatusOr<int64_t> BytesOwnedBy(const std::string& owner);
 
+  // Slurm's workers.
+  absl::Status AddArray(const ArrayRecord& array);
+  absl::StatusOr<std::vector<ArrayRecord>> ListArrays();
+  absl::Status DeleteArray(int64_t id);
+
   // Data. The same bytes are stored once, whoever owns them.
   absl::StatusOr<std::unique_ptr<Upload>> BeginUpload() const {
     return Upload::Begin(data_folder_);
@@ -83,6 +88,7 @@ class Store {
   // These return the newest first, and of what a user may read.
   using Serials = absl::StatusOr<std::vector<Serial>>;
   Serials JobsBefore(const User& user, Serial before, int64_t most);
+  Serials BatchBefore(const User& user, const std::string& batch, Serial before, int64_t most);
   Serials JobsWithPrefix(const User& user, absl::string_view id_prefix, int64_t most);
   Serials LastJobOf(const std::string& owner);
   Serials JobsOfRequest(const std::string& owner, absl::string_view request_id);

@@ -94,8 +94,9 @@ absl::StatusOr<Serial> Store::AddJob(const NewJob& added) {
                      {id, request_id, job.owner()},
                      [](const Row&) { return absl::AlreadyExistsError("the job exists"); }));
     HMCD_RETURN_IF_ERROR(AttachData(database, job, added.data));
-    HMCD_RETURN_IF_ERROR(database.Run("INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, NULL, 0, 0, x'')",
-                                      {id, job.owner(), request_id, job.spec().data().hash()}));
+    HMCD_RETURN_IF_ERROR(
+        database.Run("INSERT INTO jobs VALUES (NULL, ?, ?, ?, nullif(?, ''), ?, NULL, 0, 0, x'')",
+                     {id, job.owner(), request_id, job.batch(), job.spec().data().hash()}));
     serial = Serial{database.LastRowId()};
     if (added.on_serial) added.on_serial(serial);
     HMCD_RETURN_IF_ERROR(WriteRecord(database, serial, job));
@@ -204,6 +205,15 @@ Store::Serials Store::JobsBefore(const User& user, Serial before, int64_t most) 
       UNION SELECT job FROM readers WHERE user = ?1 AND job < ?2
       ORDER BY 1 DESC LIMIT ?3)",
                     {user.name, Key(before), most});
+}
+
+Store::Serials Store::BatchBefore(const User& user, const std::string& batch, Serial before,
+                                  int64_t most) {
+  return SelectJobs(R"(
+      SELECT serial FROM jobs WHERE batch = ?1 AND serial < ?2
+        AND (?3 OR +owner = ?4 OR EXISTS (SELECT 1 FROM readers WHERE job = serial AND user = ?4))
+      ORDER BY serial DESC LIMIT ?5)",
+                    {batch, Key(before), int64_t{user.administrator}, user.name, most});
 }
 
 Store::Serials Store::JobsWithPrefix(const User& user, absl::string_view id_prefix, int64_t most) {

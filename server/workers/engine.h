@@ -39,6 +39,8 @@ class Engine {
   // May be called for several chains at once. After an error, the chain is of no more use.
   virtual absl::StatusOr<sampler::Block> Advance(const Stint& stint, const Control& control,
                                                  sampler::Chain& chain) = 0;
+  // Says that a chain's next Advance is not to come soon.
+  virtual void Rest(const sampler::Chain& /*chain*/) {}
 
   // In place of those two: checks the gradient at the first chain's start.
   virtual absl::StatusOr<v1::GradientCheck> Check(const Blueprint& blueprint,

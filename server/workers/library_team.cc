@@ -20,22 +20,17 @@ class LibraryEngine final : public Engine {
 
   absl::StatusOr<Prepared> Prepare(const Blueprint& /*blueprint*/, bool fresh,
                                    const Control& control) override {
-    Prepared prepared;
-    if (!fresh) return prepared;
+    if (!fresh) return Prepared();
     Order order;
-    order.mutable_check_start();
+    order.mutable_prepare()->set_fresh(true);
     HMCD_ASSIGN_OR_RETURN(const Report report, team_->Do(order, sampling_, control));
-    for (const v1::Warning& warning : report.start_check().warnings())
-      prepared.remarks.warnings.push_back({warning.code(), warning.message()});
-    return prepared;
+    return PreparedOf(report.prepared());
   }
 
   absl::StatusOr<sampler::Block> Advance(const Stint& stint, const Control& control,
                                          sampler::Chain& chain) override {
     Order order;
-    order.mutable_advance()->set_chain(Encode(chain));
-    order.mutable_advance()->set_end_row(stint.end_row);
-    order.mutable_advance()->set_microseconds(stint.length.count());
+    *order.mutable_advance() = OrderOf(stint, chain);
     HMCD_ASSIGN_OR_RETURN(const Report report, team_->Do(std::move(order), sampling_, control));
     HMCD_ASSIGN_OR_RETURN(chain, sampler::Decode(report.advanced().chain()));
     return BlockOf(report.advanced());

@@ -25,6 +25,7 @@ class Pipe {
 
   // Ends the stream after what has been sent. Only the first status counts.
   virtual void End(const absl::Status& status) = 0;
+  virtual bool ended() const = 0;
 };
 
 }  // namespace hmcd::workers

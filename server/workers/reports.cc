@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "base/doubles.h"
+#include "base/status.h"
+#include "base/utf8.h"
 
 namespace hmcd::workers {
 
@@ -41,7 +43,40 @@ Blueprint BlueprintOf(const Report::Description& description) {
   return blueprint;
 }
 
-Report::Advanced Describe(const sampler::Block& block, const sampler::Chain& chain) {
+Report::Prepared Describe(const Engine::Prepared& prepared) {
+  Report::Prepared described;
+  described.set_modes(AsBytes(prepared.mode.values));
+  described.set_standard_errors(AsBytes(prepared.mode.standard_errors));
+  for (const std::string& note : prepared.remarks.notes) described.add_notes(ValidUtf8(note));
+  for (const Warning& warning : prepared.remarks.warnings) {
+    v1::Warning& added = *described.add_warnings();
+    added.set_code(warning.code);
+    added.set_message(ValidUtf8(warning.message));
+  }
+  return described;
+}
+
+Engine::Prepared PreparedOf(const Report::Prepared& prepared) {
+  Engine::Prepared result{{FromBytes(prepared.modes()), FromBytes(prepared.standard_errors())}};
+  result.remarks.notes.assign(prepared.notes().begin(), prepared.notes().end());
+  for (const v1::Warning& warning : prepared.warnings())
+    result.remarks.warnings.push_back({warning.code(), warning.message()});
+  return result;
+}
+
+worker::Order::Advance OrderOf(const Stint& stint, const sampler::Chain& chain) {
+  worker::Order::Advance order;
+  order.set_chain(Encode(chain));
+  order.set_end_row(stint.end_row);
+  order.set_microseconds(stint.length.count());
+  return order;
+}
+
+absl::StatusOr<Report::Advanced> Carry(const worker::Order::Advance& order, Engine& engine,
+                                       const Control& control) {
+  HMCD_ASSIGN_OR_RETURN(sampler::Chain chain, sampler::Decode(order.chain()));
+  const Stint stint{order.end_row(), std::chrono::microseconds(order.microseconds())};
+  HMCD_ASSIGN_OR_RETURN(const sampler::Block block, engine.Advance(stint, control, chain));
   Report::Advanced advanced;
   advanced.set_chain(Encode(chain));
   advanced.set_first_row(block.first_row);

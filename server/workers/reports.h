@@ -8,8 +8,9 @@
 #include "models/model.h"
 #include "server/sampler/block.h"
 #include "server/sampler/chain.h"
+#include "server/workers/engine.h"
 
-// What a worker reports, to its message and back.
+// What a worker is told and what it reports, to their messages and back.
 namespace hmcd::workers {
 
 worker::Report ErrorReport(const absl::Status& status);
@@ -19,7 +20,13 @@ absl::Status StatusOf(const worker::Report& report);
 worker::Report::Description Describe(const Blueprint& blueprint);
 Blueprint BlueprintOf(const worker::Report::Description& description);
 
-worker::Report::Advanced Describe(const sampler::Block& block, const sampler::Chain& chain);
+worker::Report::Prepared Describe(const Engine::Prepared& prepared);
+Engine::Prepared PreparedOf(const worker::Report::Prepared& prepared);
+
+worker::Order::Advance OrderOf(const Stint& stint, const sampler::Chain& chain);
+// The worker's side of that order.
+absl::StatusOr<worker::Report::Advanced> Carry(const worker::Order::Advance& order, Engine& engine,
+                                               const Control& control);
 sampler::Block BlockOf(const worker::Report::Advanced& advanced);
 
 }  // namespace hmcd::workers

@@ -4,8 +4,6 @@
 
 #include "base/secret.h"
 #include "base/status.h"
-#include "base/text.h"
-#include "base/version.h"
 
 namespace hmcd::workers {
 
@@ -31,7 +29,7 @@ std::shared_ptr<WorkerPipe> Switchboard::Line::Await(std::chrono::milliseconds p
 absl::Status Switchboard::CheckFree(const std::string& credential) const {
   const auto line = lines_.find(credential);
   if (line != lines_.end() && line->second == nullptr) return absl::OkStatus();
-  return absl::UnauthenticatedError("this call is only for a worker that the server has started");
+  return Stranger();
 }
 
 absl::Status Switchboard::Admit(const std::string& credential) const {
@@ -39,15 +37,11 @@ absl::Status Switchboard::Admit(const std::string& credential) const {
   return CheckFree(credential);
 }
 
-absl::Status Switchboard::Connect(const std::string& credential, const worker::WorkRequest& hello,
+absl::Status Switchboard::Connect(const std::string& credential, const worker::Hello& hello,
                                   std::shared_ptr<WorkerPipe> pipe) {
   const std::lock_guard lock(mutex_);
   HMCD_RETURN_IF_ERROR(CheckFree(credential));
-  if (hello.version() != Version()) {
-    return absl::FailedPreconditionError(
-        absl::StrCat("the worker is hmcd ", Quoted(hello.version()), ", and the server is ",
-                     std::string(Version())));
-  }
+  HMCD_RETURN_IF_ERROR(CheckVersion(hello));
   lines_[credential] = std::move(pipe);
   connected_.notify_all();
   return absl::OkStatus();

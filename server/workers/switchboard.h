@@ -9,16 +9,12 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "hmcd/worker/worker.pb.h"
-#include "server/workers/pipe.h"
+#include "server/workers/door.h"
 
 namespace hmcd::workers {
 
-using WorkerPipe = Pipe<worker::WorkRequest, worker::WorkResponse>;
-
-// Puts each worker that calls in through to whoever started it. Thread-safe, and never blocks a
-// caller.
-class Switchboard {
+// Puts each library's worker through to whoever started it.
+class Switchboard final : public Door {
  public:
   // While it lives, its credential admits one worker.
   class Line {
@@ -37,11 +33,9 @@ class Switchboard {
     const std::string credential_;
   };
 
-  // A refusal is kUnauthenticated.
-  absl::Status Admit(const std::string& credential) const;
-  // `hello` is the worker's first message.
-  absl::Status Connect(const std::string& credential, const worker::WorkRequest& hello,
-                       std::shared_ptr<WorkerPipe> pipe);
+  absl::Status Admit(const std::string& credential) const override;
+  absl::Status Connect(const std::string& credential, const worker::Hello& hello,
+                       std::shared_ptr<WorkerPipe> pipe) override;
 
  private:
   absl::Status CheckFree(const std::string& credential) const;  // Needs the lock.

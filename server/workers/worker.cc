@@ -1,13 +1,12 @@
 #include "server/workers/worker.h"
 
 #include <algorithm>
-#include <thread>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "server/workers/frames.h"
+#include "server/workers/exchange.h"
 
 namespace hmcd::workers {
 namespace {
@@ -18,7 +17,6 @@ constexpr std::chrono::milliseconds kTick(5);
 constexpr std::chrono::steady_clock::duration kLongestTick = std::chrono::milliseconds(100);
 // Starting is no call into the model, and may be slow on a busy machine.
 constexpr std::chrono::duration<double> kLongestStart = std::chrono::minutes(1);
-constexpr size_t kMostUnsentFrames = 8;
 
 }  // namespace
 
@@ -37,42 +35,14 @@ absl::StatusOr<worker::Report> Worker::Do(const worker::Order& order,
     HMCD_RETURN_IF_ERROR(Supervise(control));
     pipe_ = line_.Await(kTick);
   }
-  silence_ = {};
-  HMCD_RETURN_IF_ERROR(Send(order.SerializeAsString(), control));
-  if (data) HMCD_RETURN_IF_ERROR(Send(*data, control));
-  return Receive(control);
-}
-
-absl::Status Worker::Send(absl::string_view message, const Control& control) {
-  do {
-    while (pipe_->backlog() >= kMostUnsentFrames) {
-      std::this_thread::sleep_for(kTick);
-      HMCD_RETURN_IF_ERROR(Supervise(control));
-    }
-    worker::WorkResponse response;
-    TakeFrame(message, *response.mutable_frame());
-    pipe_->Send(std::move(response));
-    silence_ = {};
-  } while (!message.empty());
-  return absl::OkStatus();
-}
-
-absl::StatusOr<worker::Report> Worker::Receive(const Control& control) {
-  std::string bytes;
-  for (bool whole = false; !whole;) {
-    const auto heard = pipe_->Receive(control.stop, kTick);
-    if (!heard.ok()) {
-      std::this_thread::sleep_for(kTick);  // Its exit will tell why.
-    } else if (heard->has_value()) {
-      silence_ = {};
-      bytes += (*heard)->frame().part();
-      whole = (*heard)->frame().last();
-    }
-    HMCD_RETURN_IF_ERROR(Supervise(control));
-  }
-  worker::Report report;
-  if (!report.ParseFromString(bytes)) return Failure("sent a report that can't be read");
-  return report;
+  // If it hangs up, its exit will tell why.
+  const Exchange exchange{*pipe_, control.stop, kTick, [&](Exchange::News news) {
+                            if (news == Exchange::News::kHeard) silence_ = {};
+                            return Supervise(control);
+                          }};
+  HMCD_RETURN_IF_ERROR(exchange.Send(order.SerializeAsString()));
+  if (data) HMCD_RETURN_IF_ERROR(exchange.Send(*data));
+  return exchange.Receive();
 }
 
 absl::Status Worker::Supervise(const Control& control) {

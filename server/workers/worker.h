@@ -47,8 +47,6 @@ class Worker {
 
   Worker(Switchboard& board, Allowance& allowance) : line_(board), allowance_(allowance) {}
 
-  absl::Status Send(absl::string_view message, const Control& control);
-  absl::StatusOr<worker::Report> Receive(const Control& control);
   absl::Status Supervise(const Control& control);
   absl::Status Failure(absl::string_view what);
 

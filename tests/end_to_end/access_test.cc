@@ -44,6 +44,7 @@ const Rule kRules[] = {
     {"GetUsage", "", {kOk, kOk, kOk, kOk}},
     {"UploadData", "chunk: 'y'", {kOk, kOk, kOk, kOk}},
     {"DescribeData", "data { hash: '$hash' }", {kHidden, kOk, kOk, kOk}},
+    {"ListSubsets", "data { hash: '$hash' } columns: 'wool'", {kHidden, kOk, kOk, kOk}},
     {"CreateSignInLink", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"ReadReport", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"DeleteUploads", "", {kOk, kOk, kOk, kOk}},

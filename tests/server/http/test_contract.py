@@ -31,6 +31,7 @@ RULES = {
     "DELETE /v1/data": ("user", None),
     "GET /v1/jobs": ("user", None),
     "GET /v1/data/{hash}": ("reader", None),
+    "GET /v1/data/{hash}/subsets": ("reader", None),
     "POST /v1/check": ("reader", OF_HASH),
     "POST /v1/plan": ("reader", OF_HASH),
     "POST /v1/jobs": ("reader", OF_HASH),
@@ -91,7 +92,8 @@ def test_every_route_keeps_to_its_rule_and_its_schema(lab):
             if user in (None, "admin"):
                 job = lab.fit(draws=30, record_trajectories=1)
                 lab.json("POST", f"/v1/jobs/{job}/share", {"add": ["reader"]})
-            query = {"job": job} if path == "/v1/loo" else {}
+            queries = {"/v1/loo": {"job": job}, "/v1/data/{hash}/subsets": {"by": "wool"}}
+            query = queries.get(path, {})
             answer = lab.call(method, path.format(job=job, hash=HASH), body, user=user, **query)
             if refusal := REFUSALS[least].get(user):
                 assert answer.status == refusal, (route, user, answer.text)

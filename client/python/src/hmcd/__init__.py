@@ -6,6 +6,7 @@ lab = hmcd.connect("HOST:PORT", token=token)        a shared server
 """
 
 from hmcd import _api
+from hmcd._batch import Batch
 from hmcd._client import Client, connect
 from hmcd._draws import Block, Draws
 from hmcd._errors import (
@@ -20,11 +21,12 @@ from hmcd._errors import (
     UnavailableError,
 )
 from hmcd._fit import Fit, compare
+from hmcd._fits import Fits
 from hmcd._job import Job
 from hmcd._loo import Loo
 from hmcd._prediction import Prediction
-from hmcd._reports import GradientCheck, Load, Model, Plan, Quota, ServerStatus
-from hmcd._shortcuts import check_gradient, fit, sample
+from hmcd._reports import GradientCheck, Load, Model, Plan, Quota, ServerStatus, Slurm
+from hmcd._shortcuts import check_gradient, fit, sample, submit_many
 from hmcd._status import JobStatus
 from hmcd._stream import Stream
 from hmcd._summary import Summary
@@ -34,12 +36,14 @@ __version__ = _api.VERSION
 
 __all__ = [
     "AccessError",
+    "Batch",
     "Block",
     "Client",
     "Draws",
     "Error",
     "Fit",
     "FitWarning",
+    "Fits",
     "GradientCheck",
     "InputError",
     "Job",
@@ -54,6 +58,7 @@ __all__ = [
     "Quota",
     "QuotaError",
     "ServerStatus",
+    "Slurm",
     "StateError",
     "Stream",
     "Summary",
@@ -64,6 +69,7 @@ __all__ = [
     "connect",
     "fit",
     "sample",
+    "submit_many",
 ]
 
 # So that a traceback names an error as a program would catch it.

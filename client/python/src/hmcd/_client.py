@@ -11,18 +11,20 @@ from numpy.typing import ArrayLike
 from hmcd import _api as api
 from hmcd import _records as records
 from hmcd import _reports as reports
+from hmcd._batch import Batch, list_jobs
 from hmcd._checking import check_gradient
 from hmcd._connection import Connection
 from hmcd._data import Data
 from hmcd._density import Function
-from hmcd._errors import InputError, fit_warnings, warn
+from hmcd._errors import Error, InputError, NotFoundError, fit_warnings, warn
 from hmcd._fit import Fit
 from hmcd._job import Job
-from hmcd._options import FitOptions, RegressionOptions, SamplingOptions, given
+from hmcd._many import Request, Submission, plan
+from hmcd._options import BatchOptions, FitOptions, RegressionOptions, SamplingOptions, given
 from hmcd._pages import open_dashboard
+from hmcd._progress import Bar
 from hmcd._request import any_job, is_formula, regression_job
-
-_LARGEST_JOB_PAGE = 1000
+from hmcd._text import quoted
 
 
 def connect(
@@ -107,6 +109,25 @@ class Client:
         warn(fit_warnings(created._record.warnings))
         return created
 
+    def submit_many(
+        self,
+        fits: Sequence[Request],
+        *,
+        progress: bool | None = None,
+        **options: Unpack[BatchOptions],
+    ) -> Batch:
+        """As `hmcd.submit_many`, on this server."""
+        planned = plan(fits, given(options, BatchOptions))
+        with Bar(progress) as bar:
+            submission = Submission(self._connection, bar)
+            try:
+                for i, one in enumerate(planned):
+                    submission.add(one, i / len(planned), 1 / len(planned))
+            except (KeyboardInterrupt, Error) as error:
+                error.add_note(f'The jobs so far go on: Client.batch("{submission.id}") has them.')
+                raise
+        return Batch(self._connection, submission.id, submission.records)
+
     def dry_run(
         self,
         model: str | Function,
@@ -145,17 +166,14 @@ class Client:
 
     def jobs(self, limit: int | None = 20) -> list[Job]:
         """Those that you may read, the newest first; with a `limit` of None, all."""
-        jobs: list[Job] = []
-        request = api.ListJobsRequest(page_size=_LARGEST_JOB_PAGE)
-        while limit is None or len(jobs) < limit:
-            if limit is not None:
-                request.page_size = min(limit - len(jobs), _LARGEST_JOB_PAGE)
-            page = self._connection.call("ListJobs", request, api.ListJobsResponse)
-            jobs += (Job(self._connection, record) for record in page.jobs)
-            request.page_token = page.next_page_token
-            if not request.page_token:
-                break
-        return jobs
+        return [Job(self._connection, one) for one in list_jobs(self._connection, limit=limit)]
+
+    def batch(self, id: str) -> Batch:
+        """By its id. It lacks the fits that were refused, which never became jobs."""
+        members = list_jobs(self._connection, id) if id else []
+        if not members:
+            raise NotFoundError(f"there is no batch {quoted(id)}")
+        return Batch(self._connection, id, members[::-1])
 
     def models(self) -> dict[str, reports.Model]:
         """The server's registry, by name."""

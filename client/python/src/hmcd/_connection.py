@@ -121,8 +121,10 @@ class Connection:
         """Has the next call dial anew. The old channel closes once its last call has ended."""
         self._channel = None
 
-    def call(self, method: str, request: Message, reply: type[Reply]) -> Reply:
-        return self._repeat(lambda: self._unary(method, request, reply, None))
+    def call(
+        self, method: str, request: Message, reply: type[Reply], *, watching: bool = False
+    ) -> Reply:
+        return self._repeat(lambda: self._unary(method, request, reply, None), watching=watching)
 
     def call_once(self, method: str, request: Message, reply: type[Reply]) -> Reply:
         """Gives up at the first failure, or after two seconds."""
@@ -177,8 +179,10 @@ class Connection:
         call: Any = self.channel().unary_unary(SERVICE + method)
         return reply.FromString(call(request.SerializeToString(), timeout, self.metadata))
 
-    def _repeat(self, attempt: Callable[[], Reply], repeatable: bool = True) -> Reply:
-        retry = Retry(self)
+    def _repeat(
+        self, attempt: Callable[[], Reply], repeatable: bool = True, watching: bool = False
+    ) -> Reply:
+        retry = Retry(self, watching)
         while True:
             try:
                 reply = attempt()

@@ -29,6 +29,7 @@ class FileOptions(TypedDict, total=False):
 
 class SamplingOptions(TypedDict, total=False):
     name: str | None
+    on: Literal["local", "slurm"] | None
     chains: int | None
     draws: int | None
     target_ess: int | None
@@ -56,12 +57,18 @@ class RegressionOptions(FileOptions, total=False):
     prior: Mapping[str, str] | None
     prior_only: bool | None
     levels: Mapping[str, Sequence[object]] | None
+    subset: Mapping[str, object] | None
 
 
 class FitOptions(SamplingOptions, RegressionOptions, total=False):
     pass
 
 
+class BatchOptions(FitOptions, total=False):
+    by: str | Sequence[str] | None
+
+
+PLACEMENTS = {"local": api.PLACEMENT_LOCAL, "slurm": api.PLACEMENT_SLURM}
 _DEFAULT_TRAJECTORIES = 10
 _FAMILIES = {name.removeprefix("FAMILY_").lower(): name for name in api.Family.keys()[1:]}
 _PRIOR_SETS = {"default": api.PRIOR_SET_DEFAULT, "hmclearn": api.PRIOR_SET_HMCLEARN}
@@ -162,6 +169,11 @@ def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
             if isinstance(names, str | set):
                 raise TypeError
             message.levels[column].levels.extend(map(label, names))
+    subset = options.get("subset", {})
+    with expecting("subset", subset, 'a dict such as {"site": "north"}'):
+        for column, value in subset.items():
+            is_logical = isinstance(value, bool | np.bool_)
+            message.subset[column] = label(value).upper() if is_logical else label(value)
     return message
 
 

@@ -45,6 +45,7 @@ def facts(record: api.Job) -> list[str]:
         said.append("hmclearn priors")
     if record.spec.regression.prior_only:
         said.append("prior only")
+    said += map("=".join, sorted(record.spec.regression.subset.items()))
     if record.rows_used:
         dropped = f" ({record.rows_dropped:,} dropped)" if record.rows_dropped else ""
         said.append(counted(record.rows_used, "row") + dropped)

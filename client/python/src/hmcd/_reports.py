@@ -154,6 +154,16 @@ class Load:
 
 
 @dataclass(frozen=True)
+class Slurm:
+    """The workers that the server has asked its cluster for."""
+
+    running_workers: int
+    pending_workers: int
+    max_workers: int
+    cores: int
+
+
+@dataclass(frozen=True)
 class ServerStatus:
     version: str
     vector_target: str
@@ -164,13 +174,16 @@ class ServerStatus:
     queued_jobs: Quota
     storage_bytes: Quota
     memory_bytes: Quota
+    #: None if it has no cluster.
+    slurm: Slurm | None
 
 
 def server_status_of(server: api.Server, usage: api.Usage) -> ServerStatus:
-    quotas = (
+    jobs, storage, memory = (
         Quota(meter.used, meter.limit if meter.HasField("limit") else None)
         for meter in (usage.queued_jobs, usage.storage_bytes, usage.memory_bytes)
     )
+    slurm = Slurm(*(getattr(server.slurm, count.name) for count in fields(Slurm)))
     return ServerStatus(
         server.version,
         server.vector_target,
@@ -178,5 +191,8 @@ def server_status_of(server: api.Server, usage: api.Usage) -> ServerStatus:
         Load(*(getattr(server.load, count.name) for count in fields(Load))),
         usage.user,
         usage.administrator,
-        *quotas,
+        jobs,
+        storage,
+        memory,
+        slurm if server.HasField("slurm") else None,
     )

@@ -26,10 +26,8 @@ def regression_job(
         raise InputError(
             f'the formula comes first, as in fit("y ~ x", data); not a {type(formula).__name__}'
         )
-    if data is None:
-        raise InputError("a formula needs data")
-    job = _sampling_job(options)
-    job.spec.regression.CopyFrom(options_.regression(formula, options))
+
+    job = job_without_data(formula, data, options, is_regression=True)
     job.spec.data.CopyFrom(send(connection, data, options, as_table=True, progress=progress))
     return job
 
@@ -48,15 +46,12 @@ def any_job(
         raise InputError("`gradient` and `names` are only for a model that is a function")
     if is_formula(model):
         return regression_job(connection, model, data, options, progress), None
-    refuse_file_options(options)
-    for option in options.keys() & options_.RegressionOptions.__annotations__:
-        raise InputError(f'`{option}` is only for a formula, such as "y ~ x"')
-    job = _sampling_job(options)
     if isinstance(model, str):
-        job.spec.registered_model = model
+        job = job_without_data(model, data, options)
         if data is not None:
             job.spec.data.CopyFrom(send(connection, data, {}, as_table=False, progress=progress))
         return job, None
+    job = _own_model_job(options)
     if data is not None:
         raise InputError("a function takes no data; its start is given as init=...")
     parameters = parameter_names(names, options.get("init"))
@@ -65,7 +60,30 @@ def any_job(
     return job, density
 
 
+def job_without_data(
+    model: str, data: Data | None, options: Mapping[str, Any], is_regression: bool = False
+) -> api.Job:
+    """For a formula, or the name of a model."""
+    if not (is_regression or is_formula(model)):
+        job = _own_model_job(options)
+        job.spec.registered_model = model
+        return job
+    if data is None:
+        raise InputError("a formula needs data")
+    job = _sampling_job(options)
+    job.spec.regression.CopyFrom(options_.regression(model, options))
+    return job
+
+
+def _own_model_job(options: Mapping[str, Any]) -> api.Job:
+    refuse_file_options(options)
+    for option in options.keys() & options_.RegressionOptions.__annotations__:
+        raise InputError(f'`{option}` is only for a formula, such as "y ~ x"')
+    return _sampling_job(options)
+
+
 def _sampling_job(options: Mapping[str, Any]) -> api.Job:
     job = api.Job(spec=api.JobSpec(sampling=options_.sampling(options)))
     options_.assign(job, "display_name", options.get("name", ""), "name")
+    job.placement = options_.choose("on", options.get("on", "local"), options_.PLACEMENTS)
     return job

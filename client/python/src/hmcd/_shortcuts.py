@@ -7,11 +7,13 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
+from hmcd._batch import Batch
 from hmcd._client import Client, connect
 from hmcd._data import Data
 from hmcd._density import Function
 from hmcd._fit import Fit
-from hmcd._options import FitOptions, RegressionOptions, SamplingOptions
+from hmcd._many import Request
+from hmcd._options import BatchOptions, FitOptions, RegressionOptions, SamplingOptions
 from hmcd._reports import GradientCheck
 
 _SETTINGS = ("HMCD_SERVER", "HMCD_TOKEN", "HMCD_STATE", "XDG_STATE_HOME", "HOME")
@@ -31,12 +33,14 @@ def fit(
         priors: The set that gives the other priors: "default" or "hmclearn".
         prior_only: Samples the prior.
         levels: By column, a factor's levels with the baseline first.
+        subset: Fits only the rows with these values: {"site": "north"}.
         delimiter, decimal, encoding, skip, na: Override what is detected of a file.
         chains, draws, warmup, thin, seed: By default 4 chains of 1,000 draws, and a random seed.
         target_ess: Stops at this ESS and an R-hat of 1.01; `draws` is then the cap.
         init: Starting values, by parameter.
         keep: Patterns of the parameters to store.
         name: Labels the job.
+        on: "slurm" runs the chains on the server's cluster.
         record_trajectories: Keeps the leapfrog steps of so many iterations; True means 10.
         sampler: "auto"; "nuts", with `target_accept`, `max_depth` and `metric`; "hmc", with
             `step_size`, `steps`, `mass`, `jitter` and `positive`; "mh", with `proposal_variance`.
@@ -68,6 +72,21 @@ def sample(
     return _default_client().sample(
         model, data, gradient=gradient, names=names, progress=progress, **options
     )
+
+
+def submit_many(
+    fits: Sequence[Request], *, progress: bool | None = None, **options: Unpack[BatchOptions]
+) -> Batch:
+    """Starts many jobs as one batch, and does not wait. A fit that is refused stops no other.
+
+    Args:
+        fits: Each is (model, data), (model, data, options), or a dict of options with "model" and
+            "data". A model is a formula or the name of a model.
+        by: One or more columns. The rows of each of their values are fitted apart.
+        seed: That of the first fit. The next has the next number, and so on.
+        options: Those of `fit`, for each fit that doesn't give its own.
+    """
+    return _default_client().submit_many(fits, progress=progress, **options)
 
 
 def check_gradient(

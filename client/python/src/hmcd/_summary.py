@@ -15,6 +15,7 @@ from hmcd._table import Table, gather
 from hmcd._text import counted, duration, fixed, notation, quoted, suggestion
 
 _FIGURES = "mean sd mcse_mean ess_bulk ess_tail rhat q2p5 q5 q25 q50 q75 q95 q97p5 mode mode_se"
+FIGURES = tuple(_FIGURES.replace("p5", ".5").split())
 _MOST_GROUP_EFFECTS_SHOWN = 20
 _MOST_ROWS_SHOWN = 200
 _HEAVY_TAILS = 5  # Interquartile ranges to the sd.

@@ -104,6 +104,7 @@ export interface Server {
     "busy_threads" | "waiting_chains" | "queued_jobs" | "running_jobs" | "paused_jobs",
     number
   >;
+  slurm: Record<"running_workers" | "pending_workers" | "max_workers", number> | null;
   user: string;
   administrator: boolean;
   storage_bytes: Meter;

@@ -1,7 +1,7 @@
 // A new fit: the data, then a model that is checked as it is typed.
 
 import { messageOf, request, requestId } from "../api/client";
-import type { Job, Plan, Problem } from "../api/types";
+import type { Job, Plan, Problem, Server } from "../api/types";
 import { field, form, h, numberInput, select } from "../dom";
 import { paced, sleep } from "../timing";
 import { inFormula } from "./columns";
@@ -43,6 +43,13 @@ function build(signal: AbortSignal): HTMLElement {
   const chains = numberInput(4);
   const draws = numberInput(1000);
   const seed = h("input", { inputmode: "numeric", placeholder: "Random" });
+  const place = select(["local", "slurm"]);
+  const placeField = field("Run on", place);
+  placeField.hidden = true;
+  request<Server>("GET", "v1/server").then(
+    (server) => (placeField.hidden = server.slurm === null),
+    () => undefined,
+  );
   const outcome = h("div.outcome", { "aria-live": "polite" });
   const run = h("button.primary", "Run");
 
@@ -56,6 +63,7 @@ function build(signal: AbortSignal): HTMLElement {
     chains: chains.value || null,
     draws: draws.value || null,
     seed: seed.value.trim() || null,
+    on: place.value,
   });
   const ask = async (body: object): Promise<HTMLElement> => {
     if (!data.description) return h("p.muted", "Choose the data first.");
@@ -114,7 +122,7 @@ function build(signal: AbortSignal): HTMLElement {
     submit,
     h("h2", h("span.step", "2"), "Model"),
     field("Formula", formula),
-    h("div.fields", field("Family", family), h("div.run", run)),
+    h("div.fields", field("Family", family), placeField, h("div.run", run)),
     outcome,
     h(
       "details",

@@ -11,12 +11,22 @@ import { examine, health } from "./health";
 const PAGE_SIZE = 25;
 const COLUMNS = ["Job", "Owner", "State", "Progress", "Health", "Started"];
 
-function loadTiles({ load, threads, storage_bytes: storage }: Server): HTMLElement[] {
+function loadTiles({ load, threads, slurm, storage_bytes: storage }: Server): HTMLElement[] {
   const waiting = load.waiting_chains > 0 && `${counted(load.waiting_chains, "chain")} waiting`;
   const paused = load.paused_jobs > 0 && `${count(load.paused_jobs)} paused`;
   const quota = storage.limit !== null && `of ${bytes(storage.limit)}`;
+  const cluster = slurm
+    ? [
+        tile(
+          "Slurm workers",
+          `${slurm.running_workers} of ${slurm.max_workers}`,
+          slurm.pending_workers > 0 && `${count(slurm.pending_workers)} pending`,
+        ),
+      ]
+    : [];
   return [
     tile("Threads at work", `${load.busy_threads} of ${threads}`, waiting),
+    ...cluster,
     tile("Running", counted(load.running_jobs, "job")),
     tile("Queued", counted(load.queued_jobs, "job"), paused),
     tile("Your storage", bytes(storage.used), quota),

@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_RPC_WORKER_CLIENT_H_
-#define HMCD_SERVER_RPC_WORKER_CLIENT_H_
+#ifndef HMCD_SERVER_RPC_LIBRARY_WORKER_H_
+#define HMCD_SERVER_RPC_LIBRARY_WORKER_H_
 
 #include <string>
 
@@ -9,8 +9,8 @@ namespace hmcd::rpc {
 
 // `hmcd worker`: calls the server of a state directory, and does as it says until it hangs up. It
 // reads its credential from standard input, and leaves at once if that ends.
-absl::Status RunWorker(const std::string& state);
+absl::Status RunLibraryWorker(const std::string& state);
 
 }  // namespace hmcd::rpc
 
-#endif  // HMCD_SERVER_RPC_WORKER_CLIENT_H_
+#endif  // HMCD_SERVER_RPC_LIBRARY_WORKER_H_

@@ -1,0 +1,147 @@
+"""Makes the jobs of a batch from a list of fits."""
+
+import functools
+import logging
+import os
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hmcd import _api as api
+from hmcd._connection import Connection
+from hmcd._data import Data, send
+from hmcd._errors import AccessError, Error, InputError, UnavailableError
+from hmcd._options import BatchOptions, FileOptions, given, texts
+from hmcd._progress import Bar
+from hmcd._request import job_without_data
+from hmcd._text import counted, listed, quoted
+
+# (model,), (model, data), (model, data, options), or a dict of options with "model" and "data".
+Request = Sequence[Any] | Mapping[str, Any]
+
+_LONGEST_NAME = 256
+
+
+@dataclass(frozen=True)
+class Planned:
+    job: api.Job
+    data: Data | None
+    options: Mapping[str, Any]
+    has_own_seed: bool
+
+
+def plan(requests: Sequence[Request], common: Mapping[str, Any]) -> list[Planned]:
+    """Checks all that needs no server."""
+    if isinstance(requests, str | Mapping) or not (requests := list(requests)):
+        raise InputError('the fits are a list, such as [("y ~ x", data), ("y ~ z", data)]')
+    planned = []
+    for i, request in enumerate(requests):
+        try:
+            model, data, own = _parts(request)
+            options = {**common, **own}
+            if len(requests) > 1 and "name" not in own:
+                options["name"] = ", ".join(filter(None, (common.get("name"), f"fit {i}")))
+            job = job_without_data(model, data, options)
+            if "by" in options and not job.spec.HasField("regression"):
+                raise InputError('`by` is only for a formula, such as "y ~ x"')
+        except (InputError, TypeError) as error:
+            error.add_note(f"This is about fits[{i}]. No job was made.")
+            raise
+        planned.append(Planned(job, data, options, "seed" in own))
+    return planned
+
+
+def _parts(request: Request) -> tuple[str, Data | None, dict[str, Any]]:
+    if isinstance(request, Mapping):
+        options = dict(request)
+        model = options.pop("formula" if "formula" in options else "model", None)
+        data = options.pop("data", None)
+    elif isinstance(request, tuple | list) and 1 <= len(request) <= 3:
+        model, data, options = (*request, *(None, None, {})[len(request) :])
+    else:
+        raise InputError('a fit is (model, data), (model, data, options), or a dict with "model"')
+    if not isinstance(model, str):
+        raise InputError("a fit's model is a formula or the name of a model, not a function")
+    if not isinstance(options, Mapping):
+        raise InputError('the options of a fit are a dict, such as {"family": "poisson"}')
+    return model, data, given(options, BatchOptions)
+
+
+class Submission:
+    """A fit that is refused stands in `records` as a failed job with no name."""
+
+    def __init__(self, connection: Connection, bar: Bar) -> None:
+        self.id = f"batch-{uuid.uuid4().hex[:10]}"
+        self.records: list[api.Job] = []
+        self._connection = connection
+        self._bar = bar
+        # Each object is sent once. It is held, so that no other gets its id.
+        self._sent: dict[object, tuple[object, api.Data]] = {}
+
+    def add(self, planned: Planned, done: float, share: float) -> None:
+        """The bar goes from `done` on by `share`."""
+        job = planned.job
+        job.batch = self.id
+        # With one seed for all, their draws would be correlated.
+        first = 0 if planned.has_own_seed else len(self.records)
+
+        def add_all() -> None:
+            data = self._send(planned)
+            jobs = list(self._split(job, data, texts("by", planned.options.get("by"))))
+            for i, one in enumerate(jobs):
+                self._bar.show(done + share * i / len(jobs), "submitting")
+                if one.spec.sampling.HasField("seed"):
+                    one.spec.sampling.seed = (one.spec.sampling.seed + first + i) % 2**64
+                self._attempt(one, functools.partial(self._create, one, data))
+
+        self._attempt(job, add_all)
+
+    def _attempt(self, job: api.Job, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except (UnavailableError, AccessError):
+            raise
+        except (Error, OSError) as error:
+            job.state, job.reason = api.Job.FAILED, str(error)
+            self.records.append(job)
+
+    def _send(self, planned: Planned) -> api.Data:
+        data, as_table = planned.data, planned.job.spec.HasField("regression")
+        if data is None:
+            return api.Data()
+        reading = repr([planned.options.get(option) for option in FileOptions.__annotations__])
+        key = (data if isinstance(data, str | os.PathLike) else id(data), as_table, reading)
+        if key not in self._sent:
+            sent = send(self._connection, data, planned.options, as_table=as_table, progress=False)
+            self._sent[key] = data, sent
+        return self._sent[key][1]
+
+    def _split(self, job: api.Job, data: api.Data, columns: list[str]) -> Iterator[api.Job]:
+        if not columns:
+            yield job
+            return
+        request = api.ListSubsetsRequest(data=data, columns=columns)
+        found = self._connection.call("ListSubsets", request, api.ListSubsetsResponse)
+        for column in set(found.columns) & set(job.spec.regression.subset):
+            raise InputError(f"{quoted(column)} is in both `by` and `subset`")
+        if found.rows_left_out:
+            rows = counted(found.rows_left_out, "row")
+            logging.getLogger("hmcd").warning(
+                "left out %s with no value of %s", rows, listed(columns)
+            )
+        for subset in found.subsets:
+            values = dict(zip(found.columns, subset.values, strict=True))
+            name = ", ".join(filter(None, (job.display_name, *map("=".join, values.items()))))
+            one = api.Job()
+            one.CopyFrom(job)
+            one.spec.regression.subset.update(values)
+            one.display_name = name.encode()[:_LONGEST_NAME].decode(errors="ignore")
+            yield one
+
+    def _create(self, job: api.Job, data: api.Data) -> None:
+        """Once a job has the data, their hash stands for them."""
+        request = api.CreateJobRequest(job=job, request_id=uuid.uuid4().hex)
+        request.job.spec.data.CopyFrom(data)
+        self.records.append(self._connection.call("CreateJob", request, api.Job))
+        data.hash = self.records[-1].spec.data.hash

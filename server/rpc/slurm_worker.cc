@@ -1,0 +1,188 @@
+#include "server/rpc/slurm_worker.h"
+
+#include <grpcpp/create_channel.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server_builder.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <future>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
+#include "base/files.h"
+#include "base/secret.h"
+#include "base/signals.h"
+#include "base/state_directory.h"
+#include "base/status.h"
+#include "base/utf8.h"
+#include "models/kernels/pass.h"
+#include "server/jobs/node.h"
+#include "server/rpc/work_call.h"
+#include "server/rpc/worker_service.h"
+#include "server/workers/slurm/commands.h"
+
+namespace hmcd::rpc {
+namespace {
+
+namespace fs = std::filesystem;
+using slurm::Clock;
+using slurm::Seconds;
+using worker::Summons;
+
+constexpr timespec kTick = {.tv_sec = 0, .tv_nsec = 100'000'000};
+constexpr std::chrono::milliseconds kPauseAfterRefusal(200);
+// A server whose machine has lost power closes no connection.
+constexpr int kKeepaliveMilliseconds = 30'000;
+constexpr const char* kSystemCertificates[] = {"/etc/ssl/certs/ca-certificates.crt",
+                                               "/etc/pki/tls/certs/ca-bundle.crt"};
+
+absl::StatusOr<Summons> ReadSummons() {
+  const absl::StatusOr<std::string> text = isatty(STDIN_FILENO) != 0 ? "" : ReadFile("-");
+  std::string bytes;
+  Summons summons;
+  if (text.ok() && absl::Base64Unescape(*text, &bytes) && summons.ParseFromString(bytes) &&
+      summons.cores() > 0)
+    return summons;
+  return Invalid("only the server starts a worker");
+}
+
+absl::StatusOr<int64_t> SlurmNumber(const char* variable) {
+  if (int64_t number = 0; absl::SimpleAtoi(Environment(variable), &number)) return number;
+  return Invalid("this worker is for a job array, but $", variable, " is not set");
+}
+
+std::shared_ptr<grpc::Channel> Dial(const Summons& summons) {
+  grpc::ChannelArguments arguments = WorkerChannelArguments();
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  grpc::SslCredentialsOptions tls;
+  tls.pem_root_certs = summons.certificates() + "\n";
+  for (const char* path : kSystemCertificates) tls.pem_root_certs += ReadFile(path).value_or("");
+  return grpc::CreateCustomChannel("dns:///" + summons.address(),
+                                   summons.certificates().empty()
+                                       ? grpc::InsecureChannelCredentials()
+                                       : grpc::SslCredentials(tls),
+                                   arguments);
+}
+
+// The worker's calls, one for each core.
+class Shifts {
+ public:
+  Shifts(const Summons& summons, int64_t task, jobs::Node& node)
+      : summons_(summons), channel_(Dial(summons)), node_(node) {
+    hello_.set_task(task);
+    hello_.set_instance(NewSecret());
+    hello_.set_node(ValidUtf8(Environment("SLURMD_NODENAME")));
+    hello_.set_vector_target(kernels::VectorTarget());
+    for (int i = 0; i < summons.cores(); ++i) std::thread([this] { KeepCalling(); }).detach();
+  }
+
+  bool connected() const { return open_calls_ > 0; }
+
+  // The server's last word, once it has said it.
+  std::optional<absl::Status> dismissal() const {
+    const std::lock_guard lock(mutex_);
+    return dismissal_;
+  }
+
+ private:
+  void KeepCalling() {
+    while (true) {
+      WorkCall call(channel_, summons_.credential(), hello_);
+      const bool welcome = call.Receive().has_value();
+      if (welcome) {
+        ++open_calls_;
+        Work(call);
+        --open_calls_;
+      }
+      const absl::Status status = call.Finish();
+      if (status.ok() || absl::IsUnauthenticated(status) || absl::IsFailedPrecondition(status)) {
+        const std::lock_guard lock(mutex_);
+        if (!dismissal_) dismissal_ = status;
+        return;
+      }
+      if (!welcome) std::this_thread::sleep_for(kPauseAfterRefusal);
+    }
+  }
+
+  // A pulse that can't be sent says that the order is called off.
+  void Work(WorkCall& call) {
+    jobs::Node::Desk desk{[&call]() -> absl::StatusOr<std::string> {
+      worker::Report request;
+      request.set_wants_data(true);
+      call.Send(request);
+      if (std::optional<std::string> data = call.Receive()) return *std::move(data);
+      return absl::CancelledError();
+    }};
+    for (worker::Order order; call.Receive(order);) {
+      std::stop_source stop;
+      auto report =
+          std::async(std::launch::async, [&] { return node_.Take(order, desk, stop.get_token()); });
+      while (report.wait_for(Seconds(summons_.pulse_seconds())) != std::future_status::ready) {
+        if (!call.Pulse()) stop.request_stop();
+      }
+      if (stop.stop_requested() || !call.Send(report.get())) return;
+    }
+  }
+
+  const Summons& summons_;
+  const std::shared_ptr<grpc::Channel> channel_;
+  jobs::Node& node_;
+  worker::Hello hello_;
+  std::atomic<int> open_calls_ = 0;
+  mutable std::mutex mutex_;
+  std::optional<absl::Status> dismissal_;  // Guarded by mutex_.
+};
+
+// Returns when it is time to leave.
+absl::Status Attend(const Shifts& shifts, const Summons& summons, int64_t array,
+                    const sigset_t& signals) {
+  for (Clock::time_point heard_at = Clock::now(); sigtimedwait(&signals, nullptr, &kTick) < 0;) {
+    if (const std::optional<absl::Status> dismissal = shifts.dismissal()) return *dismissal;
+    if (shifts.connected()) heard_at = Clock::now();
+    if (Clock::now() - heard_at < Seconds(summons.patience_seconds())) continue;
+    slurm::CancelPending({array}).IgnoreError();  // They would only wait as long again.
+    return absl::UnavailableError(absl::StrCat("the server at ", summons.address(),
+                                               " has not answered for ", summons.patience_seconds(),
+                                               " s"));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status RunSlurmWorker() {
+  HMCD_ASSIGN_OR_RETURN(const Summons summons, ReadSummons());
+  HMCD_ASSIGN_OR_RETURN(const int64_t array, SlurmNumber("SLURM_ARRAY_JOB_ID"));
+  HMCD_ASSIGN_OR_RETURN(const int64_t task, SlurmNumber("SLURM_ARRAY_TASK_ID"));
+  const sigset_t signals = BlockStopSignals();
+  kernels::PreferVectorTarget(summons.vector_target());
+
+  std::error_code error;
+  const fs::path temporary = fs::temp_directory_path(error);
+  std::string folder = (error ? "/tmp" : temporary) / "hmcd-worker-XXXXXX";
+  if (mkdtemp(folder.data()) == nullptr) return absl::ErrnoToStatus(errno, "cannot make " + folder);
+  HMCD_ASSIGN_OR_RETURN(const auto directory, StateDirectory::Open(folder));
+  jobs::Node node(summons, directory->path());
+  const std::unique_ptr<grpc::Service> service = NewWorkerService({&node.door()}, nullptr);
+  grpc::ServerBuilder builder;
+  builder.AddListeningPort("unix:" + directory->socket_path(), grpc::InsecureServerCredentials());
+  const std::unique_ptr<grpc::Server> server =
+      builder.RegisterService(service.get()).BuildAndStart();
+  if (server == nullptr) return absl::UnavailableError("cannot make a socket in " + folder);
+
+  const Shifts shifts(summons, task, node);
+  const absl::Status status = Attend(shifts, summons, array, signals);
+  fs::remove_all(folder, error);
+  // Nothing that is under way is worth waiting for. The libraries' workers end with this process.
+  if (!status.ok()) std::fprintf(stderr, "hmcd: %s\n", std::string(status.message()).c_str());
+  std::_Exit(status.ok() ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
+}  // namespace hmcd::rpc

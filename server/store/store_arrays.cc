@@ -1,0 +1,33 @@
+// The job arrays whose workers may call.
+
+#include "base/status.h"
+#include "server/store/store.h"
+
+namespace hmcd::store {
+
+absl::Status Store::AddArray(const ArrayRecord& array) {
+  return Write([&](Database& database) {
+    return database.Run("REPLACE INTO slurm_arrays VALUES (?, ?, ?)",
+                        {array.id, array.size, array.credential_hash});
+  });
+}
+
+absl::StatusOr<std::vector<ArrayRecord>> Store::ListArrays() {
+  std::vector<ArrayRecord> arrays;
+  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+    return database.Run("SELECT id, size, credential_hash FROM slurm_arrays", {},
+                        [&](const Row& row) {
+                          arrays.push_back({row.Integer(0), row.Integer(1), row.Text(2)});
+                          return absl::OkStatus();
+                        });
+  }));
+  return arrays;
+}
+
+absl::Status Store::DeleteArray(int64_t id) {
+  return Write([&](Database& database) {
+    return database.Run("DELETE FROM slurm_arrays WHERE id = ?", {id});
+  });
+}
+
+}  // namespace hmcd::store

@@ -1,0 +1,193 @@
+#include "server/workers/slurm/cluster.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <exception>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "base/secret.h"
+#include "base/status.h"
+#include "server/store/tokens.h"
+
+namespace hmcd::slurm {
+namespace {
+
+constexpr std::chrono::milliseconds kTick(100);
+constexpr Seconds kGathering(0.25);  // So that jobs that come together get one array.
+constexpr Seconds kShortestRest(5);  // Between two polls, and between two submissions.
+constexpr int64_t kFirstWorkers = 4;
+constexpr int64_t kLargestArray = 1000;  // Slurm's default MaxArraySize allows no more.
+constexpr int64_t kMostDoublings = 7;
+
+std::string JobName(const std::string& place) {
+  const std::string hash = store::TokenHash(place);
+  return "hmcd-" + hash.substr(hash.size() - 8);
+}
+
+}  // namespace
+
+Cluster::Cluster(Options options, store::Store& store, const std::string& place)
+    : options_(std::move(options)), store_(store), queue_{options_, JobName(place)} {}
+
+absl::Status Cluster::Inherit() {
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::ArrayRecord> arrays, store_.ListArrays());
+  for (const store::ArrayRecord& array : arrays) fleet_.Enter(array, /*inherited=*/true);
+  return absl::OkStatus();
+}
+
+void Cluster::Start(worker::Summons summons) {
+  summons_ = std::move(summons);
+  summons_.set_cores(static_cast<int32_t>(options_.cores));
+  summons_.set_pulse_seconds(std::min(options_.lease.count() / 4, 1.0));
+  summons_.set_patience_seconds(options_.patience.count());
+  options_.address = summons_.address();
+  spdlog::info("Slurm's workers are named {}, and call {}", queue_.job_name, options_.address);
+  needed_at_ = supplied_at_ = Clock::now();
+  thread_ = std::jthread([this](const std::stop_token& stop) {
+    std::mutex mutex;
+    std::condition_variable_any never;
+    for (std::unique_lock lock(mutex); !stop.stop_requested();
+         never.wait_for(lock, stop, kTick, [] { return false; })) {
+      try {
+        Tend(stop);
+      } catch (const std::exception& error) {
+        spdlog::error("Slurm's workers cannot be tended: {}", error.what());
+      }
+    }
+  });
+}
+
+void Cluster::Stop() {
+  if (!thread_.joinable()) return;
+  thread_ = {};
+  NoteOutcome(CancelPending(fleet_.UnstartedArrays()));
+}
+
+// A worker that has a call open needs no polling.
+void Cluster::Tend(const std::stop_token& stop) {
+  Fleet::Census census = fleet_.Review();
+  if (census.hung_up) PollSoon();
+  if ((!settled_ || census.tasks() > census.connected) && Clock::now() - polled_at_ >= poll_rest_) {
+    Poll(stop);
+    census = fleet_.Review();
+  }
+  const Seats::Demand demand = seats_.TakeDemand();
+  Shed(demand, census.tasks());
+  DoChores(stop);
+  seats_.Explain(ReasonToWait(census));
+  Recruit(demand, census, stop);
+}
+
+void Cluster::Poll(const std::stop_token& stop) {
+  const auto listed = queue_.List(stop);
+  polled_at_ = Clock::now();
+  poll_rest_ = std::clamp(2 * poll_rest_, ShortestRest(), options_.poll);
+  NoteOutcome(listed.status());
+  if (!listed.ok()) return;
+  fleet_.Reconcile(*listed);
+  settled_ = true;
+}
+
+void Cluster::PollSoon() { poll_rest_ = std::min(poll_rest_, ShortestRest()); }
+
+// The next fit would have to queue again, so spare workers stay a little, except after a cancel.
+void Cluster::Shed(const Seats::Demand& demand, int64_t tasks) {
+  const int64_t wanted = WorkersFor(demand.cancelled ? demand.chains : demand.peak);
+  if (tasks <= wanted) {
+    needed_at_ = Clock::now();
+  } else if (demand.cancelled || Clock::now() - needed_at_ >= options_.idle) {
+    fleet_.ShrinkTo(wanted);
+  }
+}
+
+// What fails here is made good by the next poll, or the next server.
+void Cluster::DoChores(const std::stop_token& stop) {
+  const Fleet::Chores chores = fleet_.TakeChores();
+  for (const int64_t array : chores.ended_arrays) store_.DeleteArray(array).IgnoreError();
+  if (chores.to_cancel.empty()) return;
+  spdlog::info("{} of Slurm's workers are cancelled", chores.to_cancel.size());
+  NoteOutcome(Cancel(chores.to_cancel, stop));
+  settled_ = false;
+}
+
+// Many short fits may be done before many workers have started. So the fleet at most doubles at a
+// time, though one job always gets all that it can use.
+void Cluster::Recruit(const Seats::Demand& demand, const Fleet::Census& census,
+                      const std::stop_token& stop) {
+  const Clock::time_point now = Clock::now();
+  if (census.false_starts > options_.retries && census.tasks() == 0) {
+    fleet_.ForgetFalseStarts();
+    submitted_at_ = now;
+    refusal_ =
+        absl::AbortedError(absl::StrCat("Slurm's workers did not start, in ", census.false_starts,
+                                        " tries. In the last, ", census.fault));
+    return;
+  }
+  const int64_t lacking = WorkersFor(demand.chains) - census.tasks();
+  if (lacking <= 0 || !demand.waiting) supplied_at_ = now;
+  // While there are workers, a refusal may only mean that Slurm allows no more.
+  const bool backs_off = !outage_.ok() || (!refusal_.ok() && census.tasks() > 0);
+  const Seconds rest = backs_off
+                           ? options_.poll
+                           : ShortestRest() * (1 << std::min(census.false_starts, kMostDoublings));
+  if (now - submitted_at_ < rest) {
+    if (!refusal_.ok() && census.tasks() == 0) seats_.Refuse(refusal_);
+    return;
+  }
+  if (now - supplied_at_ < kGathering) return;
+  const int64_t step = std::max({kFirstWorkers, census.tasks(), WorkersFor(demand.widest)});
+  const absl::Status status = Submit(std::min({lacking, step, kLargestArray}), stop);
+  polled_at_ = submitted_at_ = Clock::now();
+  poll_rest_ = ShortestRest();
+  const bool refused = !status.ok() && !absl::IsUnavailable(status);
+  NoteOutcome(refused ? absl::OkStatus() : status);
+  refusal_ = refused
+                 ? absl::AbortedError(absl::StrCat("Slurm refused the workers: ", status.message()))
+                 : absl::OkStatus();
+  if (refused) spdlog::warn("{}", std::string(refusal_.message()));
+}
+
+absl::Status Cluster::Submit(int64_t count, const std::stop_token& stop) {
+  worker::Summons summons = summons_;
+  summons.set_credential(NewSecret());
+  const std::string hash = store::TokenHash(summons.credential());
+  fleet_.Expect(hash);
+  const absl::StatusOr<int64_t> id =
+      queue_.Submit(count, absl::Base64Escape(summons.SerializeAsString()), stop);
+  if (id.ok()) fleet_.Enter({*id, count, hash}, /*inherited=*/false);
+  fleet_.Expect("");
+  if (absl::IsUnavailable(id.status())) settled_ = false;  // Slurm may have taken it all the same.
+  HMCD_RETURN_IF_ERROR(id.status());
+  spdlog::info("Slurm has job array {}, of {} workers", *id, count);
+  store_.AddArray({*id, count, hash}).IgnoreError();  // They would only not outlast a restart.
+  return absl::OkStatus();
+}
+
+void Cluster::NoteOutcome(const absl::Status& status) {
+  if (std::exchange(outage_, status) != status && !status.ok())
+    spdlog::warn("Slurm does not answer: {}", std::string(status.message()));
+}
+
+int64_t Cluster::WorkersFor(int64_t chains) const {
+  return std::min((chains + options_.cores - 1) / options_.cores, options_.max_workers);
+}
+
+Seconds Cluster::ShortestRest() const { return std::min(kShortestRest, options_.poll); }
+
+std::string Cluster::ReasonToWait(const Fleet::Census& census) const {
+  const std::string why = census.pending_reason.empty() ? "" : " (" + census.pending_reason + ")";
+  if (census.connected > 0) {
+    return absl::StrCat("it waits for its turn on the cluster's workers",
+                        census.pending > 0 ? "; more are in Slurm's queue" + why : "");
+  }
+  if (!outage_.ok()) return absl::StrCat("it waits for Slurm to answer: ", outage_.message());
+  if (census.starting > 0) return "it waits for Slurm's workers to call " + options_.address;
+  if (census.pending == 0 && census.false_starts > 0)
+    return "it waits for new workers, as Slurm's " + census.fault;
+  return "it waits in Slurm's queue" + why;
+}
+
+}  // namespace hmcd::slurm

@@ -1,0 +1,71 @@
+#ifndef HMCD_SERVER_WORKERS_SLURM_CLUSTER_H_
+#define HMCD_SERVER_WORKERS_SLURM_CLUSTER_H_
+
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <thread>
+
+#include "hmcd/worker/worker.pb.h"
+#include "server/store/store.h"
+#include "server/workers/slurm/commands.h"
+#include "server/workers/slurm/fleet.h"
+#include "server/workers/slurm/seats.h"
+
+namespace hmcd::slurm {
+
+// Keeps as many workers in Slurm as the chains can use. All of Slurm's commands run on a thread of
+// its own, one at a time. Thread-safe.
+class Cluster {
+ public:
+  // `place` tells this server from others that the same Unix user runs: its host and its folder.
+  Cluster(Options options, store::Store& store, const std::string& place);
+
+  // Takes over the workers of the store's last server.
+  absl::Status Inherit();
+  // Once workers can call. `summons` lacks what the options give.
+  void Start(worker::Summons summons);
+  // Leaves the running workers for the next server, and takes the others out of Slurm's queue.
+  void Stop();
+
+  const Options& options() const { return options_; }
+  Seats& seats() { return seats_; }
+  Fleet& fleet() { return fleet_; }
+  const Fleet& fleet() const { return fleet_; }
+
+ private:
+  void Tend(const std::stop_token& stop);
+  void Poll(const std::stop_token& stop);
+  void PollSoon();
+  void Shed(const Seats::Demand& demand, int64_t tasks);
+  void DoChores(const std::stop_token& stop);
+  void Recruit(const Seats::Demand& demand, const Fleet::Census& census,
+               const std::stop_token& stop);
+  absl::Status Submit(int64_t count, const std::stop_token& stop);
+  void NoteOutcome(const absl::Status& status);
+  int64_t WorkersFor(int64_t chains) const;
+  Seconds ShortestRest() const;
+  std::string ReasonToWait(const Fleet::Census& census) const;
+
+  Options options_;
+  store::Store& store_;
+  const Queue queue_;
+  Seats seats_;
+  Fleet fleet_{options_, seats_};
+
+  // The thread's own.
+  worker::Summons summons_;
+  bool settled_ = false;  // Slurm's queue is known to hold nothing that the books don't.
+  Clock::time_point polled_at_;
+  Seconds poll_rest_{0};
+  Clock::time_point submitted_at_;
+  Clock::time_point supplied_at_;  // When no worker was last lacking,
+  Clock::time_point needed_at_;    // and none was last to spare.
+  absl::Status outage_;
+  absl::Status refusal_;  // It holds until the next try.
+  std::jthread thread_;
+};
+
+}  // namespace hmcd::slurm
+
+#endif  // HMCD_SERVER_WORKERS_SLURM_CLUSTER_H_

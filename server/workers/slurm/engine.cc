@@ -1,0 +1,239 @@
+#include "server/workers/slurm/engine.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+#include "base/status.h"
+#include "base/text.h"
+#include "server/workers/exchange.h"
+#include "server/workers/reports.h"
+
+namespace hmcd::slurm {
+namespace {
+
+using worker::Order;
+using worker::Report;
+using workers::Exchange;
+
+// Each costs the server a commit.
+constexpr std::chrono::seconds kStint(1);
+// A chain's first order at a seat may have built the model there, and its turn must repay that.
+constexpr Seconds kShortestTurn(2);
+constexpr int kTurnInSetUps = 20;
+constexpr std::chrono::milliseconds kTick(250);
+// A longer gap between ticks is the server's own, as when its machine slept.
+constexpr Clock::duration kLongestTick = 2 * kTick;
+// Workers often end together. This keeps a chain from trying one after another as they do.
+constexpr std::chrono::seconds kPauseAfterLoss(1);
+
+// Where a chain is.
+struct Place {
+  std::unique_ptr<Seats::Lease> lease;
+  Clock::time_point since;
+  std::optional<Seconds> turn;  // Known after the first report.
+  bool had_turn = false;
+};
+
+class ClusterEngine final : public workers::Engine {
+ public:
+  ClusterEngine(Cluster& cluster, store::Store& store, v1::Job job, sampler::Options options,
+                Tidings tidings)
+      : cluster_(cluster),
+        store_(store),
+        job_(std::move(job)),
+        options_(std::move(options)),
+        tidings_(std::move(tidings)),
+        party_(cluster.seats(), job_.owner()) {}
+
+  absl::StatusOr<Prepared> Prepare(const Blueprint& blueprint, bool fresh,
+                                   const Control& control) override {
+    party_.Want(job_.spec().sampling().chains());
+    Order order;
+    order.mutable_prepare()->set_fresh(fresh);
+    Prepared prepared;
+    const auto take = [&](const Report& report) {
+      prepared = workers::PreparedOf(report.prepared());
+      const size_t count = prepared.mode.values.size();
+      return report.has_prepared() && count == prepared.mode.standard_errors.size() &&
+             (count == 0 || count == blueprint.parameters.size());
+    };
+    HMCD_RETURN_IF_ERROR(Do(order, spare_, control.stop, take));
+    return prepared;
+  }
+
+  absl::StatusOr<sampler::Block> Advance(const workers::Stint& stint, const Control& control,
+                                         sampler::Chain& chain) override {
+    Order order;
+    *order.mutable_advance() = workers::OrderOf({stint.end_row, kStint}, chain);
+    sampler::Block block;
+    const auto take = [&](const Report& report) {
+      absl::StatusOr<sampler::Chain> next = sampler::Decode(report.advanced().chain());
+      block = workers::BlockOf(report.advanced());
+      if (!next.ok() || !Follows(chain, block, *next, stint.end_row)) return false;
+      chain = *std::move(next);
+      return true;
+    };
+    HMCD_RETURN_IF_ERROR(Do(order, PlaceOf(chain), control.stop, take));
+    return block;
+  }
+
+  void Rest(const sampler::Chain& chain) override {
+    const std::lock_guard lock(mutex_);
+    auto place = places_.extract(chain.index);
+    if (!place.empty()) Leave(place.mapped());
+    party_.Want(std::ssize(places_));
+  }
+
+  absl::StatusOr<v1::GradientCheck> Check(const Blueprint& /*blueprint*/,
+                                          const Control& /*control*/) override {
+    return absl::InternalError("a gradient is checked on the server");
+  }
+
+ private:
+  // The first chain gets the seat that has built the model.
+  Place& PlaceOf(const sampler::Chain& chain) {
+    const std::lock_guard lock(mutex_);
+    const auto [place, is_new] = places_.try_emplace(chain.index);
+    if (is_new) {
+      place->second = std::exchange(spare_, {});
+      party_.Want(std::ssize(places_));
+    }
+    return place->second;
+  }
+
+  // What comes over a network is stored only if it continues the chain.
+  bool Follows(const sampler::Chain& before, const sampler::Block& block,
+               const sampler::Chain& after, int64_t end_row) const {
+    const int64_t first = RowCount(before, options_), end = RowCount(after, options_);
+    const auto columns = static_cast<int64_t>(sampler::kStatisticCount + options_.kept.size());
+    return after.index == before.index && after.iterations >= before.iterations && end <= end_row &&
+           block.first_row == first && block.rows == end - first &&
+           std::ssize(block.values) == block.rows * columns;
+  }
+
+  // `take` says whether a report answers the order.
+  absl::Status Do(const Order& order, Place& place, const std::stop_token& stop,
+                  absl::FunctionRef<bool(const Report&)> take) {
+    for (int64_t losses = 1;; ++losses) {
+      HMCD_RETURN_IF_ERROR(Occupy(place, stop));
+      const Seat seat = place.lease->seat();
+      absl::StatusOr<Report> report = Ask(order, place, stop);
+      if (report.ok() && report->has_error()) {
+        return absl::UnknownError(
+            absl::StrCat("on the node ", seat.hello.node(), ": ", report->error().message()));
+      }
+      if (report.ok() && take(*report)) return absl::OkStatus();
+      if (report.ok()) report = absl::AbortedError("sent a report that doesn't fit its order");
+      const std::string fault(report.status().message());
+      const bool lost = absl::IsAborted(report.status());
+      if (lost && !seat.pipe->ended()) cluster_.fleet().Expel(seat.task, fault);
+      // A report that may yet come has nowhere to go.
+      seat.pipe->End(absl::AbortedError("the order is called off"));
+      Leave(place);
+      if (!lost) return report.status();
+      if (losses > cluster_.options().retries) {
+        return absl::AbortedError(absl::StrCat(
+            "a chain lost ", Counted(losses, "worker"),
+            " in a row, with no progress. The last, Slurm's job ", seat.task.Text(), " on ",
+            seat.hello.node(), ", ", fault, "; it may have run out of time or memory"));
+      }
+      std::mutex mutex;
+      std::unique_lock lock(mutex);
+      std::condition_variable_any().wait_for(lock, stop, kPauseAfterLoss, [] { return false; });
+    }
+  }
+
+  absl::Status Occupy(Place& place, const std::stop_token& stop) {
+    if (place.lease &&
+        place.lease->IsWanted(place.turn && Clock::now() - place.since > *place.turn)) {
+      Leave(place);
+      place.had_turn = true;
+    }
+    if (stop.stop_requested()) return absl::CancelledError();
+    if (place.lease) return absl::OkStatus();
+    HMCD_ASSIGN_OR_RETURN(
+        place.lease,
+        party_.Await(place.had_turn, stop, [this](const std::string& reason) { Tell(reason); }));
+    place.since = Clock::now();
+    place.turn.reset();
+    ++seated_;
+    Tell("");
+    const worker::Hello& hello = place.lease->seat().hello;
+    if (hello.vector_target() != job_.vector_target() && !warned_.exchange(true)) {
+      tidings_.on_warning(
+          {"resumed_elsewhere",
+           absl::StrCat("The job is for ", job_.vector_target(), ", and the node ", hello.node(),
+                        " ran it with ", hello.vector_target(),
+                        ". Its draws are valid, but its seed will not give them again.")});
+    }
+    return absl::OkStatus();
+  }
+
+  void Leave(Place& place) {
+    if (std::exchange(place.lease, nullptr)) --seated_;
+  }
+
+  void Tell(const std::string& reason) {
+    const std::lock_guard lock(telling_);
+    if (reason.empty() == (seated_ > 0) && std::exchange(told_, reason) != reason)
+      tidings_.on_wait(reason);
+  }
+
+  // kAborted, with a message that lacks a subject, if the worker is lost.
+  absl::StatusOr<Report> Ask(Order order, Place& place, const std::stop_token& stop) {
+    const Seconds lease = cluster_.options().lease;
+    Clock::time_point looked_at = Clock::now();
+    Clock::duration silence{};
+    const Exchange exchange{
+        *place.lease->seat().pipe, stop, kTick, [&](Exchange::News news) {
+          if (stop.stop_requested()) return absl::CancelledError();
+          if (news == Exchange::News::kHungUp) return absl::AbortedError("hung up");
+          const Clock::time_point now = Clock::now();
+          silence += std::min(now - std::exchange(looked_at, now), kLongestTick);
+          if (news == Exchange::News::kHeard) silence = {};
+          return silence <= lease
+                     ? absl::OkStatus()
+                     : absl::AbortedError(absl::StrCat("was silent for ", lease.count(), " s"));
+        }};
+    if (!place.turn) *order.mutable_job() = job_;
+    HMCD_RETURN_IF_ERROR(exchange.Send(order.SerializeAsString()));
+    HMCD_ASSIGN_OR_RETURN(Report report, exchange.Receive());
+    if (report.wants_data()) {
+      HMCD_ASSIGN_OR_RETURN(const Content data, store_.ReadData(job_.spec().data().hash()));
+      spdlog::info("Slurm's worker {} fetches the data of {}", place.lease->seat().task.Text(),
+                   job_.name());
+      HMCD_RETURN_IF_ERROR(exchange.Send(data.bytes()));
+      HMCD_ASSIGN_OR_RETURN(report, exchange.Receive());
+    }
+    const Seconds set_up = Clock::now() - place.since - (order.has_advance() ? kStint : Seconds(0));
+    if (!place.turn) place.turn = std::max(kShortestTurn, kTurnInSetUps * set_up);
+    return report;
+  }
+
+  Cluster& cluster_;
+  store::Store& store_;
+  const v1::Job job_;
+  const sampler::Options options_;
+  const Tidings tidings_;
+  Seats::Party party_;
+  std::mutex mutex_;  // Guards the next two. A place belongs to the call that advances its chain.
+  Place spare_;
+  std::map<uint32_t, Place> places_;
+  std::atomic<int64_t> seated_ = 0;
+  std::atomic<bool> warned_ = false;
+  std::mutex telling_;
+  std::optional<std::string> told_;  // Guarded by telling_.
+};
+
+}  // namespace
+
+std::unique_ptr<workers::Engine> NewEngine(Cluster& cluster, store::Store& store, v1::Job job,
+                                           sampler::Options options, Tidings tidings) {
+  return std::make_unique<ClusterEngine>(cluster, store, std::move(job), std::move(options),
+                                         std::move(tidings));
+}
+
+}  // namespace hmcd::slurm

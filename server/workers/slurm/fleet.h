@@ -1,0 +1,103 @@
+#ifndef HMCD_SERVER_WORKERS_SLURM_FLEET_H_
+#define HMCD_SERVER_WORKERS_SLURM_FLEET_H_
+
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hmcd/v1/service.pb.h"
+#include "server/store/records.h"
+#include "server/workers/door.h"
+#include "server/workers/slurm/seats.h"
+
+namespace hmcd::slurm {
+
+// The books of the workers that have been asked for: who may call, and who is lost. It runs no
+// command and stores nothing. Thread-safe.
+//
+// An array's workers have one credential. Each task of it admits one process, and only until it is
+// struck from these books.
+class Fleet final : public workers::Door {
+ public:
+  // What is to be done about those that have been struck.
+  struct Chores {
+    std::vector<TaskId> to_cancel;
+    std::vector<int64_t> ended_arrays;
+  };
+  struct Census {
+    int64_t tasks() const { return connected + starting + pending; }
+
+    int64_t connected = 0;
+    int64_t starting = 0;  // Or gone, for all that is known.
+    int64_t pending = 0;
+    std::string pending_reason;
+    bool hung_up = false;  // One has since the last census.
+    // Arrays in a row of which a worker ended before it had called, and how the last did.
+    int64_t false_starts = 0;
+    std::string fault;
+  };
+
+  Fleet(const Options& options, Seats& seats) : options_(options), seats_(seats) {}
+
+  absl::Status Admit(const std::string& credential) const override;
+  absl::Status Connect(const std::string& credential, const worker::Hello& hello,
+                       std::shared_ptr<workers::WorkerPipe> pipe) override;
+
+  // A worker may call before sbatch has named its array. It is then told to call again.
+  void Expect(std::string credential_hash);
+  // An `inherited` array is an earlier server's, so its faults tell nothing of this one's.
+  void Enter(const store::ArrayRecord& array, bool inherited);
+
+  // Strikes those that have been silent for too long.
+  Census Review();
+  // Strikes those that Slurm no longer has. Those that only Slurm has are to be cancelled.
+  void Reconcile(const std::map<TaskId, Listing>& listed);
+  // Strikes idle workers, those that haven't called first, until so many are left.
+  void ShrinkTo(int64_t count);
+  // For a worker that can't be relied on. `fault` lacks a subject.
+  void Expel(const TaskId& task, const std::string& fault);
+  void ForgetFalseStarts();
+
+  Chores TakeChores();
+  // Those with a task that hasn't called.
+  std::vector<int64_t> UnstartedArrays() const;
+  v1::Server::Slurm Describe() const;
+
+ private:
+  struct Array {
+    std::string credential_hash;
+    int64_t tasks;
+    bool excused;  // No more false starts count.
+  };
+  struct Task {
+    std::string instance;  // Empty until it has called.
+    std::string reason;    // Slurm's.
+    // When it last had a call open; or before that, since when Slurm has had it running.
+    std::optional<Clock::time_point> heard_at;
+    bool missed = false;
+  };
+
+  // These need the lock.
+  absl::StatusOr<int64_t> ArrayOf(const std::string& credential) const;
+  void Lose(const TaskId& id, const std::string& fault, bool cancel);
+  void Strike(const TaskId& id, bool cancel);
+
+  const Options& options_;
+  Seats& seats_;
+  mutable std::mutex mutex_;  // Guards the rest. Taken before that of the seats.
+  std::map<int64_t, Array> arrays_;
+  std::map<TaskId, Task> tasks_;
+  std::string expected_hash_;
+  Chores chores_;
+  int64_t false_starts_ = 0;
+  std::string fault_;
+  Clock::time_point reviewed_at_ = Clock::now();
+};
+
+}  // namespace hmcd::slurm
+
+#endif  // HMCD_SERVER_WORKERS_SLURM_FLEET_H_
