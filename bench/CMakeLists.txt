@@ -18,3 +18,8 @@ add_dependencies(load_bench hmcd)
 add_executable(library_bench EXCLUDE_FROM_ALL library.cc)
 target_link_libraries(library_bench PRIVATE hmcd_client hmcd_jobs hmcd_test_support absl::synchronization)
 add_dependencies(library_bench programs)
+
+add_executable(ingest_bench EXCLUDE_FROM_ALL ingest.cc)
+target_link_libraries(ingest_bench PRIVATE hmcd_client hmcd_rpc hmcd_test_support absl::synchronization)
+target_compile_options(ingest_bench PRIVATE -O1)
+add_dependencies(ingest_bench hmcd)

@@ -26,13 +26,14 @@ ENDLESS = {"draws": 100_000, "thin": 1000, "chains": 2, "seed": 1}
 class Server:
     """An hmcd on a port of loopback."""
 
-    def __init__(self, state, *options):
+    def __init__(self, state, *options, log=None):
         self.state, self.options, self.address = state, options, "127.0.0.1:0"
+        self.log = log
         self.start()
 
     def start(self):
         command = [HMCD, "--state", self.state, "--listen", self.address, *self.options]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=self.log, text=True)
         with self.process.stdout as output:
             self.ports = dict(re.findall(r"(\w+)=(\S+)", output.readline()))
         self.address = self.ports["grpc"]

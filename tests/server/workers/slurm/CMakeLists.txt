@@ -1,0 +1,1 @@
+hmcd_test(slurm hmcd_slurm)
