@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <grpcpp/create_channel.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <filesystem>
@@ -190,6 +191,10 @@ void Measure(const fs::path& program, const Case& load) {
   test::WaitUntil("the array is known",
                   [&] { return Ok(client.GetServer()).slurm().pending_workers() == kWorkers; });
   for (int i = 0; i < kWorkers / kChains; ++i) Ok(client.CreateJob(JobOf(load, kChains)));
+  test::WaitUntil("all jobs want workers", [&] {
+    return std::ranges::none_of(Ok(client.ListJobs()),
+                                [](const v1::Job& job) { return job.reason().empty(); });
+  });
   Ok(client.DeleteJob(wide.name()));
   workers.reserve(kWorkers);
   for (int task = 0; task < kWorkers; ++task)

@@ -159,7 +159,11 @@ std::unique_ptr<workers::Engine> Run::NewEngine(const v1::Job& record) {
 
 void Run::PostChains() {
   for (size_t i = 0; i < latest_.chains->size(); ++i) {
-    if ((*latest_.chains)[i].summary.draws() < goal_) Post([this, i] { return AdvanceChain(i); });
+    if ((*latest_.chains)[i].summary.draws() < goal_) {
+      Post([this, i] { return AdvanceChain(i); });
+    } else {
+      engine_->Rest(chains_[i]);
+    }
   }
 }
 

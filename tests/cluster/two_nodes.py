@@ -60,7 +60,7 @@ class Slurm:
     def __init__(self, folder):
         self.folder, self.daemons = folder, {}
         self.conf = folder / "slurm.conf"
-        # The daemons listen only on the address of the machine's name, which Debian puts on loopback.
+        # The daemons listen only where the machine's name leads, which on Debian is loopback.
         address = socket.gethostbyname(socket.gethostname())
         ports = free_ports(3)
         self.conf.write_text(

@@ -18,6 +18,7 @@ namespace {
 constexpr std::chrono::milliseconds kTick(100);
 constexpr Seconds kGathering(0.25);  // So that jobs that come together get one array.
 constexpr Seconds kShortestRest(5);  // Between two polls, and between two submissions.
+constexpr Seconds kWindingDown(2);   // In which a cancelled job has surely let go of its seats.
 constexpr int64_t kFirstWorkers = 4;
 constexpr int64_t kLargestArray = 1000;  // Slurm's default MaxArraySize allows no more.
 constexpr int64_t kMostDoublings = 7;
@@ -95,10 +96,12 @@ void Cluster::PollSoon() { poll_rest_ = std::min(poll_rest_, ShortestRest()); }
 
 // The next fit would have to queue again, so spare workers stay a little, except after a cancel.
 void Cluster::Shed(const Seats::Demand& demand, int64_t tasks) {
-  const int64_t wanted = WorkersFor(demand.cancelled ? demand.chains : demand.peak);
+  const Clock::time_point now = Clock::now();
+  if (demand.cancelled) cancelled_at_ = now;
+  const int64_t wanted = WorkersFor(demand.peak);
   if (tasks <= wanted) {
-    needed_at_ = Clock::now();
-  } else if (demand.cancelled || Clock::now() - needed_at_ >= options_.idle) {
+    needed_at_ = now;
+  } else if (now - cancelled_at_ < kWindingDown || now - needed_at_ >= options_.idle) {
     fleet_.ShrinkTo(wanted);
   }
 }

@@ -61,6 +61,7 @@ class Cluster {
   Clock::time_point submitted_at_;
   Clock::time_point supplied_at_;  // When no worker was last lacking,
   Clock::time_point needed_at_;    // and none was last to spare.
+  Clock::time_point cancelled_at_;
   absl::Status outage_;
   absl::Status refusal_;  // It holds until the next try.
   std::jthread thread_;

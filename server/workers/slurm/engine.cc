@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <map>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include "base/status.h"
@@ -50,7 +53,7 @@ class ClusterEngine final : public workers::Engine {
 
   absl::StatusOr<Prepared> Prepare(const Blueprint& blueprint, bool fresh,
                                    const Control& control) override {
-    party_.Want(job_.spec().sampling().chains());
+    party_.Want(chains());
     Order order;
     order.mutable_prepare()->set_fresh(fresh);
     Prepared prepared;
@@ -84,7 +87,8 @@ class ClusterEngine final : public workers::Engine {
     const std::lock_guard lock(mutex_);
     auto place = places_.extract(chain.index);
     if (!place.empty()) Leave(place.mapped());
-    party_.Want(std::ssize(places_));
+    resting_.insert(chain.index);
+    party_.Want(chains() - std::ssize(resting_));
   }
 
   absl::StatusOr<v1::GradientCheck> Check(const Blueprint& /*blueprint*/,
@@ -93,14 +97,14 @@ class ClusterEngine final : public workers::Engine {
   }
 
  private:
+  int64_t chains() const { return job_.spec().sampling().chains(); }
+
   // The first chain gets the seat that has built the model.
   Place& PlaceOf(const sampler::Chain& chain) {
     const std::lock_guard lock(mutex_);
     const auto [place, is_new] = places_.try_emplace(chain.index);
-    if (is_new) {
-      place->second = std::exchange(spare_, {});
-      party_.Want(std::ssize(places_));
-    }
+    if (is_new) place->second = std::exchange(spare_, {});
+    if (resting_.erase(chain.index) > 0) party_.Want(chains() - std::ssize(resting_));
     return place->second;
   }
 
@@ -219,9 +223,10 @@ class ClusterEngine final : public workers::Engine {
   const sampler::Options options_;
   const Tidings tidings_;
   Seats::Party party_;
-  std::mutex mutex_;  // Guards the next two. A place belongs to the call that advances its chain.
+  std::mutex mutex_;  // Guards the next three. A place belongs to the call that advances its chain.
   Place spare_;
   std::map<uint32_t, Place> places_;
+  std::set<uint32_t> resting_;
   std::atomic<int64_t> seated_ = 0;
   std::atomic<bool> warned_ = false;
   std::mutex telling_;

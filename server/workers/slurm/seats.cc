@@ -55,6 +55,7 @@ Seats::Demand Seats::TakeDemand() {
   demand_.waiting = Neediest() != nullptr;
   const Demand demand = demand_;
   demand_.peak = demand_.chains;
+  demand_.cancelled = false;
   return demand;
 }
 
@@ -135,7 +136,6 @@ Seats::Party::Party(Seats& seats, const std::string& owner) : seats_(seats) {
   user_ = &seats_.users_[owner];
   ticket_ = seats_.next_ticket_++;
   want_ = seats_.wants_.insert(0);
-  seats_.demand_.cancelled = false;
 }
 
 Seats::Party::~Party() {

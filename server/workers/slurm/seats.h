@@ -35,9 +35,10 @@ class Seats {
   struct Demand {
     int64_t chains = 0;  // That have a seat, or could use one.
     int64_t widest = 0;  // The most of them in one job.
-    int64_t peak = 0;    // The most at a time since the last TakeDemand.
     bool waiting = false;
-    bool cancelled = false;  // No job has come since NoteCancel.
+    // Since the last TakeDemand: the most chains at a time, and whether NoteCancel was called.
+    int64_t peak = 0;
+    bool cancelled = false;
   };
 
   void Add(Seat seat);
