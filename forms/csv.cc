@@ -3,15 +3,26 @@
 #include <charconv>
 #include <cmath>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 
 namespace hmcd::forms {
+namespace {
+
+bool IsNegativeNumber(absl::string_view text) {
+  double number = 0;
+  return text.size() > 1 && text[0] == '-' && absl::ascii_isdigit(text[1]) &&
+         std::from_chars(text.begin(), text.end(), number).ptr == text.end();
+}
+
+}  // namespace
 
 std::string CsvCell(absl::string_view text) {
   const size_t first = text.find_first_not_of(" \t\r\n");
-  const bool formula = first != text.npos && absl::StrContains("=+-@", text[first]);
+  const bool formula =
+      first != text.npos && absl::StrContains("=+-@", text[first]) && !IsNegativeNumber(text);
   const std::string cell = absl::StrCat(formula ? "'" : "", text);
   // A spreadsheet may split at a semicolon or a tab too, and run what follows.
   if (cell.find_first_of(",;\t\"\r\n") == cell.npos) return cell;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
+#include <filesystem>
 #include <functional>
 #include <mutex>
 #include <set>
@@ -135,10 +136,27 @@ void CancelOnInterrupt(
   });
 }
 
+// The table is written at the end, which may be hours away.
+absl::Status CheckOutput(const Arguments& arguments, const std::vector<Arguments>& requests = {}) {
+  const std::filesystem::path path = arguments.Text("--output");
+  if (path.empty() || path == "-") return absl::OkStatus();
+  if (arguments.Has("--detach") || arguments.Has("--dry-run"))
+    return Invalid("--output needs the fits to have ended; give it to hmc wait");
+  std::error_code ignored;
+  const auto is_input = [&](const Arguments& request) {
+    return equivalent(path, request.Text("DATA"), ignored);
+  };
+  if (equivalent(path, arguments.Text("FILE"), ignored) || std::ranges::any_of(requests, is_input))
+    return Invalid("--output would overwrite the input ", Quoted(path.string()));
+  const std::filesystem::path written =
+      exists(path, ignored) ? path : absolute(path, ignored).parent_path();
+  if (!is_directory(path, ignored) && access(written.c_str(), W_OK) == 0) return absl::OkStatus();
+  return Invalid("--output: cannot write ", Quoted(path.string()));
+}
+
 absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
   const Arguments& arguments = context.arguments;
-  if (arguments.Has("--output") && (arguments.Has("--detach") || arguments.Has("--dry-run")))
-    return Invalid("--output needs the fits to have ended; give it to hmc wait");
+  HMCD_RETURN_IF_ERROR(CheckOutput(arguments, requests));
   HMCD_ASSIGN_OR_RETURN(const v1::Job common, ReadJob(arguments));
   const v1::Sampling& sampling = common.spec().sampling();
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
@@ -160,6 +178,9 @@ absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
     const std::lock_guard lock(adding);
     if (status.ok()) status = submission.Add(request);
   }
+  if (interrupted)
+    context.console.Note(absl::StrCat("interrupted after ", Counted(std::ssize(fits), "fit"),
+                                      "; any others were not submitted"));
   const bool has_jobs =
       std::ranges::any_of(fits, [](const Fit& fit) { return fit.job.state() != v1::Job::FAILED; });
   if (!status.ok())
@@ -238,6 +259,7 @@ absl::Status RunBatchSummary(Context& context) {
 
 absl::Status RunBatchWait(Context& context) {
   const std::string batch = context.arguments.Text("JOB");
+  HMCD_RETURN_IF_ERROR(CheckOutput(context.arguments));
   Interruption interruption;
   context.LeaveOnInterrupt(interruption);
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
@@ -259,6 +281,7 @@ absl::Status RunBatchCancel(Context& context) {
 absl::Status RunBatchExtend(Context& context) {
   const std::string batch = context.arguments.Text("JOB");
   HMCD_ASSIGN_OR_RETURN(const int64_t draws, ReadMoreDraws(context.arguments));
+  HMCD_RETURN_IF_ERROR(CheckOutput(context.arguments));
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(std::vector<Fit> fits, FitsOf(client, batch));
   Interruption interruption;

@@ -56,19 +56,6 @@ class Chorus {
   std::map<std::string, std::vector<std::string>> labels_;
 };
 
-// A subset that lacks a factor's first level has another baseline, under the same names.
-bool SubsetsDiffer(const std::vector<Fit>& fits) {
-  std::map<std::string, std::vector<std::string>> names_by_model;
-  return std::ranges::any_of(fits, [&](const Fit& fit) {
-    if (forms::SubsetOf(fit.job).empty() || fit.summary.parameters().empty()) return false;
-    std::vector<std::string> names;
-    for (const v1::ParameterSummary& parameter : fit.summary.parameters()) {
-      if (!IsGroupEffect(parameter)) names.push_back(parameter.name());
-    }
-    return names_by_model.emplace(forms::ModelName(fit.job), names).first->second != names;
-  });
-}
-
 std::string Heading(const std::string& batch, const std::vector<Fit>& fits) {
   std::set<std::string> models;
   std::map<std::string, int64_t> states;
@@ -77,7 +64,8 @@ std::string Heading(const std::string& batch, const std::vector<Fit>& fits) {
     ++states[forms::StateName(fit.job)];
   }
   const auto tally = [](std::string* text, const auto& state) {
-    absl::StrAppend(text, state.second, " ", state.first);
+    const std::string fits_text = Counted(state.second, "fit");
+    absl::StrAppend(text, fits_text.substr(0, fits_text.find(' ')), " ", state.first);
   };
   return absl::StrCat(models.size() == 1 ? Printable(*models.begin()) + "\n" : "",
                       Counted(std::ssize(fits), "fit"), " (", absl::StrJoin(states, ", ", tally),
@@ -130,11 +118,7 @@ void ShowBatchRemarks(Console& console, const std::vector<Fit>& fits) {
     for (const std::string& line : chorus.Lines(fits.size(), "of the kind " + code))
       console.Warning(line);
   }
-  if (SubsetsDiffer(fits)) {
-    console.Warning(
-        "The subsets have different parameters. One that lacks a factor's first level has another "
-        "baseline, so its coefficients mean something else.");
-  }
+
   for (const std::string& line : failures.Lines(fits.size(), "failures")) console.Error(line);
 }
 
@@ -146,6 +130,9 @@ absl::Status ShowBatch(Context& context, const std::string& batch, const std::ve
     Output output(path);
     status = forms::WriteBatchCsv(fits, output);
     if (status.ok()) status = output.Close();
+    if (!status.ok() && status != ReaderLeft())
+      context.console.Note(
+          absl::StrCat("the fits are kept; for their table: hmc summary ", batch, " -o PATH"));
   }
   if (path != "-") {
     status.Update(Print(context.json() ? forms::BatchJson(batch, fits)

@@ -43,7 +43,8 @@ absl::Status RunRemove(Context& context) {
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
   std::vector<std::string> ids;
   for (const std::string& name : context.arguments.All("JOB")) {
-    HMCD_ASSIGN_OR_RETURN(const std::vector<v1::Job> jobs, JobsNamed(client, name));
+    HMCD_ASSIGN_OR_RETURN(std::vector<v1::Job> jobs, JobsNamed(client, name));
+    std::ranges::reverse(jobs);  // So that none starts in the place of another.
     for (const v1::Job& job : jobs) {
       if (std::ranges::count(ids, JobId(job.name())) == 0) ids.push_back(JobId(job.name()));
     }

@@ -25,6 +25,11 @@ Option JobOrBatch(Option::Kind kind = Option::kRequired) {
   return job;
 }
 
+Option By() {
+  return {"--by", "COLUMN", "Fit the rows of each value apart, as a batch; may repeat",
+          Option::kRepeated};
+}
+
 Option BatchOutput() {
   return {"--output", "PATH", "Write a batch's table to this file, as CSV", Option::kOptional,
           "-o"};
@@ -36,7 +41,7 @@ Option Params() {
 }
 
 Option Detach() {
-  return {"--detach", "", "Print the job's id and leave it running", Option::kFlag};
+  return {"--detach", "", "Print the id of the job or batch, and leave it running", Option::kFlag};
 }
 
 Option OutputFile(std::string help = "Write to this file, not to standard output") {
@@ -47,7 +52,7 @@ Option OutputFile(std::string help = "Write to this file, not to standard output
 std::vector<OptionGroup> WithSampling(std::vector<OptionGroup> groups) {
   groups.front().options.insert(
       groups.front().options.end(),
-      {{"--name", "TEXT", "A name for the job, for hmc jobs"},
+      {{"--name", "TEXT", "A name for hmc jobs; in a batch, the start of each name"},
        Detach(),
        {"--dry-run", "", "Show the rows, coordinates, priors and memory; run nothing",
         Option::kFlag}});
@@ -64,8 +69,7 @@ Command Fit() {
                      {{"DATA", "PATH", "A CSV or other delimited file; - is standard input",
                        Option::kRequired},
                       {"FORMULA", "", "As in R and lme4: 'y ~ x + (1 | group)'", Option::kRequired},
-                      {"--by", "COLUMN", "Fit the rows of each value apart, as a batch; may repeat",
-                       Option::kRepeated},
+                      By(),
                       BatchOutput()}},
                     forms::RegressionOptions(),
                     forms::TextFormatOptions()}),
@@ -96,6 +100,7 @@ Command Batch() {
             {{"FILE", "PATH",
               "A fit or sample command on each line, for which the options here are defaults",
               Option::kRequired},
+             By(),
              BatchOutput()}},
            forms::RegressionOptions(),
            forms::TextFormatOptions()}),
@@ -189,7 +194,7 @@ std::vector<Command> Commands() {
       {"watch",
        "Show a job's progress until it ends; Ctrl-C leaves it running",
        RunWatch,
-       {{"Options", {JobOrBatch()}}},
+       {{"Options", {JobOrBatch(), BatchOutput()}}},
        {"hmc watch last", "hmc watch k3x --json"},
        RunBatchWait},
       {"wait",
@@ -207,7 +212,11 @@ std::vector<Command> Commands() {
       {"extend",
        "Add draws to a job, with no new warm-up",
        RunExtend,
-       {{"Options", {JobOrBatch(), {"--draws", "N", "How many more for each chain"}, Detach()}}},
+       {{"Options",
+         {JobOrBatch(),
+          {"--draws", "N", "How many more for each chain"},
+          Detach(),
+          BatchOutput()}}},
        {"hmc extend last --draws 1000"},
        RunBatchExtend},
       {"share",

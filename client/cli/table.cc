@@ -38,7 +38,8 @@ std::vector<std::string> Justified(const Table::Column& column, std::vector<std:
 Table::Table(std::vector<Column> columns) : columns_(std::move(columns)), cells_(columns_.size()) {}
 
 void Table::AddRow(const std::vector<std::string>& cells) {
-  for (size_t i = 0; i < columns_.size(); ++i) cells_[i].push_back(Printable(cells.at(i)));
+  for (size_t i = 0; i < columns_.size(); ++i)
+    cells_[i].push_back(i < cells.size() ? Printable(cells[i]) : "");
 }
 
 std::string Table::Render() const {

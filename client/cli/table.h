@@ -21,7 +21,7 @@ class Table {
 
   explicit Table(std::vector<Column> columns);
 
-  // Cells are made printable. Those beyond the last column are left out.
+  // Cells are made printable. Those beyond the last column are left out, and any lacking are blank.
   void AddRow(const std::vector<std::string>& cells);
 
   // The titles, unless all are empty, and then the rows. Each line ends with a newline.

@@ -74,6 +74,25 @@ Factor Frame::Freeze(const Node& variable, Factor factor) {
   return is_new ? std::move(factor) : Recoded(std::move(factor), entry->second);
 }
 
+void Frame::CheckBaseline(const Node& variable, const Factor& factor) {
+  const bool is_factor_call = variable.IsCallOf("factor") || variable.IsCallOf("as.factor");
+  const Node& name =
+      is_factor_call && variable.children.size() == 1 ? variable.children[0] : variable;
+  if (name.kind != Node::kName) return;
+  const table::Column* column = *columns_.Find(name);
+  if (column->baseline_of_whole.empty()) return;
+  const auto given = given_levels_.find(column);
+  const std::string& baseline =
+      given == given_levels_.end() ? column->baseline_of_whole : given->second->front();
+  if (factor.levels[0] == baseline) return;
+  remarks_.warnings.push_back(
+      {"other_baseline",
+       absl::StrCat("this subset has no ", Quoted(baseline), " in ", Quoted(column->name),
+                    ", so its baseline is ", Quoted(factor.levels[0]),
+                    ", and its intercept and contrasts don't compare with those of other subsets; "
+                    "put a level that all have first, with --levels")});
+}
+
 absl::Status Frame::CheckFinite(std::span<const double> values, const Node& expression) const {
   const size_t row =
       absl::c_find_if_not(values, [](double x) { return std::isfinite(x); }) - values.begin();

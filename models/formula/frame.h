@@ -59,6 +59,9 @@ class Frame {
   // Gives `factor` the levels that `variable` had at the fit, followed by any new ones.
   Factor Freeze(const Node& variable, Factor factor);
 
+  // Warns if the rows are a subset, and `factor` has another baseline in the whole table.
+  void CheckBaseline(const Node& variable, const Factor& factor);
+
   // An error that names the first row where `values`, those of `expression`, aren't finite.
   absl::Status CheckFinite(std::span<const double> values, const Node& expression) const;
 

@@ -153,6 +153,10 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
   const absl::flat_hash_set<const Node*> interacting = VariablesThatInteract(terms);
   for (size_t i = 0; i < coded.size(); ++i) {
     const Term& term = terms.terms[i];
+    for (size_t j = 0; j < term.size(); ++j) {
+      if (coded[i][j].first_level == 1)
+        frame.CheckBaseline(*term[j], *coded[i][j].predictor->factor);
+    }
     Predictor& first = predictors.at(term[0]);
     if (Width(coded[i]) == 0) {  // A factor of one level has no contrasts.
       dropped.push_back(Label(term));

@@ -21,26 +21,6 @@ std::optional<double> ParseLogical(absl::string_view text) {
   return std::nullopt;
 }
 
-// The label that `text` gets in a column of numbers or logicals.
-std::string Canonical(const std::string& text) {
-  if (const std::optional<double> number = ParseNumber(text)) return NumberLabel(*number);
-  if (const std::optional<double> logical = ParseLogical(text)) return *logical ? "TRUE" : "FALSE";
-  return text;
-}
-
-Factor FactorOfCells(const Column& column, const Rows& rows) {
-  switch (column.type) {
-    case ColumnType::kText:
-      if (column.has_given_order)
-        return WithoutUnusedLevels({column.labels, rows.Gather(column.codes)});
-      return FactorOfLabels(column.labels, rows.Gather(column.codes));
-    case ColumnType::kLogical:
-      return WithoutUnusedLevels(FactorOfLogicals(rows.Gather(column.numbers)));
-    default:
-      return FactorOfNumbers(rows.Gather(column.numbers));
-  }
-}
-
 // An error about the first cell that has the level `code`.
 template <typename... Parts>
 absl::Status CellError(const Column& column, const Rows& rows, const Factor& factor, size_t code,
@@ -70,7 +50,8 @@ absl::StatusOr<Factor> MatchedByValue(const Column& column, const Rows& rows,
   return Recoded(std::move(factor), {});
 }
 
-// A listed level may occur only in rows that were dropped, but it must occur.
+// A listed level may occur only in rows that were dropped, but it must occur, unless the
+// table is a subset.
 absl::Status CheckListedLevels(const Column& column, const table::Table& table,
                                const std::vector<std::string>& levels) {
   Remarks ignored;
@@ -80,7 +61,7 @@ absl::Status CheckListedLevels(const Column& column, const table::Table& table,
   absl::flat_hash_set<std::string> seen;
   for (const std::string& listed : levels) {
     const std::string level = column.type == ColumnType::kText ? listed : Canonical(listed);
-    if (!existing.contains(level)) {
+    if (!existing.contains(level) && table.origins.empty()) {
       return Invalid("--levels: column ", Quoted(column.name), " has no value ", Quoted(listed),
                      "; it has ", Listed(whole.levels));
     }
@@ -112,6 +93,25 @@ absl::StatusOr<Value> Converted(const Column& column, const Rows& rows, Value::T
 }
 
 }  // namespace
+
+std::string Canonical(const std::string& text) {
+  if (const std::optional<double> number = ParseNumber(text)) return NumberLabel(*number);
+  if (const std::optional<double> logical = ParseLogical(text)) return *logical ? "TRUE" : "FALSE";
+  return text;
+}
+
+Factor FactorOfCells(const Column& column, const Rows& rows) {
+  switch (column.type) {
+    case ColumnType::kText:
+      if (column.has_given_order)
+        return WithoutUnusedLevels({column.labels, rows.Gather(column.codes)});
+      return FactorOfLabels(column.labels, rows.Gather(column.codes));
+    case ColumnType::kLogical:
+      return WithoutUnusedLevels(FactorOfLogicals(rows.Gather(column.numbers)));
+    default:
+      return FactorOfNumbers(rows.Gather(column.numbers));
+  }
+}
 
 Value ReadColumn(const Column& column, const Rows& rows) {
   if (column.type == ColumnType::kText) {

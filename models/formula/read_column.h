@@ -18,6 +18,12 @@ struct ColumnForm {
   std::vector<std::string> levels;
 };
 
+// The label that `text` gets in a column of numbers or logicals.
+std::string Canonical(const std::string& text);
+
+// With only the levels that occur. No cell may be missing in `rows`.
+Factor FactorOfCells(const table::Column& column, const Rows& rows);
+
 // The cells of `column`, none of which is missing in `rows`.
 Value ReadColumn(const table::Column& column, const Rows& rows);
 

@@ -1,12 +1,15 @@
 #include "models/formula/subsets.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "base/status.h"
 #include "base/text.h"
 #include "models/formula/column_index.h"
 #include "models/formula/factor.h"
+#include "models/formula/read_column.h"
 #include "models/formula/rows.h"
 
 namespace hmcd::formula {
@@ -15,34 +18,18 @@ namespace {
 using table::Column;
 using table::ColumnType;
 
-// Columns as factors, over the rows that have a cell in each.
-struct Keys {
-  std::vector<const Column*> columns;
-  Rows rows;
-  std::vector<Factor> factors;
-};
-
-Factor FactorOf(const Column& column, const Rows& rows) {
-  if (column.type == ColumnType::kNumber) return FactorOfNumbers(rows.Gather(column.numbers));
-  if (column.type == ColumnType::kLogical) return FactorOfLogicals(rows.Gather(column.numbers));
-  if (column.has_given_order) return {column.labels, rows.Gather(column.codes)};
-  return FactorOfLabels(column.labels, rows.Gather(column.codes));
-}
-
-absl::StatusOr<Keys> KeysOf(const table::Table& table, const std::vector<std::string>& names) {
-  const ColumnIndex index(table);
-  Keys keys;
-  for (const std::string& name : names) {
-    HMCD_ASSIGN_OR_RETURN(const Column* column, index.Find(name));
-    HMCD_RETURN_IF_ERROR(column->unusable);
-    if (std::ranges::count(keys.columns, column) > 0)
-      return Invalid("the column ", Quoted(name), " is given twice");
-    keys.columns.push_back(column);
+// Empty for a logical column, which has both its levels in any rows.
+std::string BaselineOf(const Column& column) {
+  if (column.type == ColumnType::kNumber) {
+    double least = NAN;
+    for (const double number : column.numbers) least = std::fmin(least, number);
+    return std::isnan(least) ? "" : NumberLabel(least);
   }
-  Remarks unused;
-  keys.rows = CompleteRows(table, keys.columns, unused);
-  for (const Column* column : keys.columns) keys.factors.push_back(FactorOf(*column, keys.rows));
-  return keys;
+  if (column.labels.empty()) return "";
+  if (column.has_given_order) return column.labels[0];
+  std::vector<int32_t> codes(column.labels.size());
+  std::iota(codes.begin(), codes.end(), 0);
+  return FactorOfLabels(column.labels, std::move(codes)).levels[0];
 }
 
 void DropUnusedLabels(const std::vector<std::string>& labels, Column& column) {
@@ -68,6 +55,7 @@ Column PartOf(const Column& whole, const Rows& rows) {
   part.not_a_category = whole.not_a_category;
   part.unusable = whole.unusable;
   part.remarks = whole.remarks;
+  part.baseline_of_whole = whole.baseline_of_whole;
   if (!whole.numbers.empty()) part.numbers = rows.Gather(whole.numbers);
   if (!whole.codes.empty()) part.codes = rows.Gather(whole.codes);
   DropUnusedLabels(whole.labels, part);
@@ -76,60 +64,85 @@ Column PartOf(const Column& whole, const Rows& rows) {
 
 }  // namespace
 
-absl::StatusOr<Subsets> ListSubsets(const table::Table& table,
-                                    const std::vector<std::string>& columns, size_t most) {
-  HMCD_ASSIGN_OR_RETURN(const Keys keys, KeysOf(table, columns));
-  std::map<std::vector<int32_t>, int64_t> counts;
-  std::vector<int32_t> codes(columns.size());
-  for (size_t row = 0; row < keys.rows.size(); ++row) {
-    for (size_t i = 0; i < codes.size(); ++i) codes[i] = keys.factors[i].codes[row];
-    ++counts[codes];
-    if (counts.size() > most) {
-      return Invalid(table.source, " has more subsets by ", Listed(columns), " than the limit of ",
-                     Counted(most, "subset"), "; choose columns with fewer values");
-    }
+absl::StatusOr<Subsets> Subsets::Of(table::Table table, const std::vector<std::string>& columns,
+                                    size_t most) {
+  const ColumnIndex index(table);
+  std::vector<const Column*> found;
+  for (const std::string& name : columns) {
+    HMCD_ASSIGN_OR_RETURN(const Column* column, index.Find(name));
+    HMCD_RETURN_IF_ERROR(column->unusable);
+    if (std::ranges::count(found, column) > 0)
+      return Invalid("the column ", Quoted(name), " is given twice");
+    found.push_back(column);
+    table.remarks.Add(column->remarks);
   }
-  if (counts.empty()) return Invalid(table.source, " has no row with a value of ", Listed(columns));
-  Subsets listed{{}, {}, static_cast<int64_t>(table.rows - keys.rows.size())};
-  for (const Column* column : keys.columns) listed.columns.push_back(column->name);
-  for (const auto& [levels, rows] : counts) {
-    Subsets::Subset subset{{}, rows};
-    for (size_t i = 0; i < levels.size(); ++i)
-      subset.values.push_back(keys.factors[i].levels[levels[i]]);
-    listed.subsets.push_back(std::move(subset));
+  Remarks unused;
+  const Rows rows = CompleteRows(table, found, unused);
+  if (rows.size() == 0)
+    return Invalid(table.source, " has no row with a value of ", Listed(columns));
+
+  Subsets subsets;
+  std::vector<std::vector<int32_t>> codes;
+  for (const Column* column : found) {
+    Factor factor = FactorOfCells(*column, rows);
+    subsets.keys_.push_back(
+        {static_cast<size_t>(column - table.columns.data()), std::move(factor.levels)});
+    codes.push_back(std::move(factor.codes));
   }
-  return listed;
+  std::vector<int32_t> levels(codes.size());
+  for (size_t row = 0; row < rows.size(); ++row) {
+    for (size_t i = 0; i < levels.size(); ++i) levels[i] = codes[i][row];
+    subsets.rows_[levels].push_back(rows.indices[row]);
+    if (subsets.rows_.size() <= most) continue;
+    return Invalid(table.source, " has more subsets by ", Listed(columns), " than the limit of ",
+                   Counted(most, "subset"), "; choose columns with fewer values");
+  }
+  for (Column& column : table.columns) column.baseline_of_whole = BaselineOf(column);
+  subsets.table_ = std::move(table);
+  return subsets;
 }
 
-absl::StatusOr<table::Table> TakeSubset(const table::Table& table,
-                                        const std::map<std::string, std::string>& values) {
+std::vector<std::string> Subsets::Columns() const {
   std::vector<std::string> names;
-  for (const auto& [name, value] : values) names.push_back(name);
-  HMCD_ASSIGN_OR_RETURN(const Keys keys, KeysOf(table, names));
-  std::vector<ptrdiff_t> wanted;
-  for (size_t i = 0; i < names.size(); ++i) {
-    const std::vector<std::string>& levels = keys.factors[i].levels;
-    const std::string& value = values.at(names[i]);
-    wanted.push_back(std::ranges::find(levels, value) - levels.begin());
-    if (wanted[i] < std::ssize(levels)) continue;
-    return Invalid("no row of ", table.source, " has ", Quoted(value), " in ", Quoted(names[i]),
-                   "; ", Suggestion(value, levels));
+  for (const Key& key : keys_) names.push_back(table_.columns[key.column].name);
+  return names;
+}
+
+std::vector<Subsets::Subset> Subsets::List() const {
+  std::vector<Subset> subsets;
+  for (const auto& [levels, rows] : rows_) {
+    Subset subset{{}, rows.size()};
+    for (size_t i = 0; i < levels.size(); ++i) subset.values.push_back(keys_[i].levels[levels[i]]);
+    subsets.push_back(std::move(subset));
   }
-  Rows rows{&table, {}};
-  for (size_t row = 0; row < keys.rows.size(); ++row) {
-    const auto code = [row](const Factor& factor) { return factor.codes[row]; };
-    if (std::ranges::equal(keys.factors, wanted, {}, code))
-      rows.indices.push_back(keys.rows.indices[row]);
+  return subsets;
+}
+
+absl::StatusOr<table::Table> Subsets::Take(const std::vector<std::string>& values) const {
+  std::vector<int32_t> wanted;
+  for (const auto& [index, levels] : keys_) {
+    const Column& column = table_.columns[index];
+    const std::string& value = values[wanted.size()];
+    const auto level =
+        std::ranges::find(levels, column.type == ColumnType::kText ? value : Canonical(value));
+    if (level == levels.end()) {
+      return Invalid("no row of ", table_.source, " has ", Quoted(value), " in ",
+                     Quoted(column.name), "; ", Suggestion(value, levels));
+    }
+    wanted.push_back(static_cast<int32_t>(level - levels.begin()));
   }
-  if (rows.size() == 0)
-    return Invalid("no row of ", table.source, " has those values of ", Listed(names), " together");
+  const auto found = rows_.find(wanted);
+  if (found == rows_.end())
+    return Invalid("no row of ", table_.source, " has those values of ", Listed(Columns()),
+                   " together");
+  const Rows rows{&table_, found->second};
   table::Table part;
-  part.source = table.source;
+  part.source = table_.source;
   part.rows = rows.size();
-  part.remarks = table.remarks;
-  if (!table.lines.empty()) part.lines = rows.Gather(table.lines);
-  for (const Column& column : table.columns) part.columns.push_back(PartOf(column, rows));
-  part.origins = std::move(rows.indices);
+  part.remarks = table_.remarks;
+  part.origins = rows.indices;
+  if (!table_.lines.empty()) part.lines = rows.Gather(table_.lines);
+  for (const Column& column : table_.columns) part.columns.push_back(PartOf(column, rows));
   return part;
 }
 

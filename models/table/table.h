@@ -38,6 +38,9 @@ struct Column {
   absl::Status unusable;
 
   Remarks remarks;  // For the user, if the column is used.
+
+  // In a subset: the first level that the column has as a factor in the whole table.
+  std::string baseline_of_whole = {};
 };
 
 struct Table {

@@ -154,14 +154,14 @@ absl::Status Service::Delete(const JobPointer& job) {
   });
 }
 
-// What can't be purged now, CleanUp will try again.
+// What can't be purged now, CleanUp will try again. It also purges a batch's jobs, many at a time.
 absl::StatusOr<Service::Empty> Service::DeleteJob(const Caller& caller,
                                                   const v1::DeleteJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(
       const v1::Job deleted,
       Change(caller, request.name(), [this](const JobPointer& job) { return Delete(job); }));
   spdlog::info("job {} is deleted by {}", IdOf(deleted), caller.user.name);
-  store_.Purge().IgnoreError();
+  if (deleted.batch().empty()) store_.Purge().IgnoreError();
   return Empty();
 }
 

@@ -9,7 +9,6 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
-#include "models/formula/subsets.h"
 #include "models/table/folding.h"
 #include "models/table/read.h"
 #include "server/jobs/limits.h"
@@ -116,11 +115,14 @@ absl::StatusOr<table::Table> ReadFittedRows(const v1::JobSpec& spec, const Conte
                                             WholeTables* wholes) {
   const v1::Regression& regression = spec.regression();
   if (regression.subset().empty()) return ReadTable(spec.data(), content, limits, options);
-  const std::map<std::string, std::string> values(regression.subset().begin(),
+  const std::map<std::string, std::string> sorted(regression.subset().begin(),
                                                   regression.subset().end());
-  std::vector<std::string> columns;
+  std::vector<std::string> columns, values;
   v1::ListSubsetsRequest key;
-  for (const auto& [column, value] : values) *key.add_columns() = columns.emplace_back(column);
+  for (const auto& [column, value] : sorted) {
+    *key.add_columns() = columns.emplace_back(column);
+    values.push_back(value);
+  }
   key.add_columns(regression.formula());
   *key.mutable_data() = spec.data();
   HMCD_RETURN_IF_ERROR(AddKeys(columns, options));
@@ -131,9 +133,10 @@ absl::StatusOr<table::Table> ReadFittedRows(const v1::JobSpec& spec, const Conte
           .Get(key.SerializeAsString(), {}, [&]() -> absl::StatusOr<WholeTables::Made> {
             HMCD_ASSIGN_OR_RETURN(table::Table table,
                                   ReadTable(spec.data(), content, limits, options));
-            return WholeTables::Made{std::make_shared<const table::Table>(std::move(table))};
+            HMCD_ASSIGN_OR_RETURN(auto subsets, formula::Subsets::Of(std::move(table), columns));
+            return WholeTables::Made{std::make_shared<const formula::Subsets>(std::move(subsets))};
           }));
-  return formula::TakeSubset(*whole, values);
+  return whole->Take(values);
 }
 
 absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(const v1::ListSubsetsRequest& request,
@@ -142,18 +145,19 @@ absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(const v1::ListSubsetsRequest
   const std::vector<std::string> columns(request.columns().begin(), request.columns().end());
   table::ReadOptions options;
   HMCD_RETURN_IF_ERROR(AddKeys(columns, options));
-  HMCD_ASSIGN_OR_RETURN(const table::Table table,
-                        ReadTable(request.data(), content, limits, options));
-  HMCD_ASSIGN_OR_RETURN(const formula::Subsets listed,
-                        formula::ListSubsets(table, columns, kMostSubsets));
+  HMCD_ASSIGN_OR_RETURN(table::Table table, ReadTable(request.data(), content, limits, options));
+  HMCD_ASSIGN_OR_RETURN(const auto subsets,
+                        formula::Subsets::Of(std::move(table), columns, kMostSubsets));
   v1::ListSubsetsResponse response;
-  response.mutable_columns()->Assign(listed.columns.begin(), listed.columns.end());
-  response.set_rows_left_out(listed.rows_left_out);
-  for (const auto& [values, rows] : listed.subsets) {
+  for (const std::string& column : subsets.Columns()) response.add_columns(column);
+  size_t left_out = subsets.table_rows();
+  for (const auto& [values, rows] : subsets.List()) {
     v1::ListSubsetsResponse::Subset& added = *response.add_subsets();
     added.mutable_values()->Assign(values.begin(), values.end());
-    added.set_rows(rows);
+    added.set_rows(static_cast<int64_t>(rows));
+    left_out -= rows;
   }
+  response.set_rows_left_out(static_cast<int64_t>(left_out));
   if (response.ByteSizeLong() <= kMessageBytes) return response;
   return Invalid("the values of ", Listed(columns), " take more than the limit of ",
                  Bytes(kMessageBytes), "; choose columns with shorter values");

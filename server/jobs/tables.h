@@ -5,6 +5,7 @@
 #include "base/content.h"
 #include "hmcd/v1/service.pb.h"
 #include "hmcd/v1/spec.pb.h"
+#include "models/formula/subsets.h"
 #include "models/table/read.h"
 #include "server/jobs/input_limits.h"
 #include "server/jobs/shelf.h"
@@ -17,7 +18,7 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& cont
                                        const InputLimits& limits, table::ReadOptions options);
 
 // Whole tables, so that the fits of one's subsets read it once.
-class WholeTables : public Shelf<const table::Table> {
+class WholeTables : public Shelf<const formula::Subsets> {
  public:
   WholeTables() : Shelf(/*most_values=*/1, /*most_bytes=*/INT64_MAX) {}
 };

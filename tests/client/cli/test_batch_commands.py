@@ -67,6 +67,7 @@ def test_one_table_has_all_fits_and_one_failure_stops_no_other(tmp_path):
         (("breaks ~ 1", "--by", "wool", "--subset", "wool=A"), "in both --by and --subset"),
         (("breaks ~ 1", "--subset", "wool=C"), 'has "C" in "wool"'),
         (("breaks ~ 1", "--by", "wool", "--on", "slurm"), "has no Slurm cluster"),
+        (("breaks ~ 1", "--by", "wool", "-o", "/no/such/x.csv"), "cannot write"),
         (("breaks ~ 1", "-o", "x.csv"), "--output is for the table of --by"),
     ],
 )
@@ -75,11 +76,51 @@ def test_a_mistake_is_told_once(options, message):
     assert (done.returncode, done.stdout, done.stderr.count(message)) == (2, "", 1), done.stderr
 
 
-def test_a_subset_that_lacks_the_baseline_is_flagged(tmp_path):
-    rows = [line for line in LINES if not ("A" in line and "H" in line)]
-    (tmp_path / "d.csv").write_text("\n".join(rows))
-    done = attempt("fit", tmp_path / "d.csv", "breaks ~ tension", "--by", "wool")
-    assert (done.returncode, "has another baseline" in done.stderr) == (0, True)
+@pytest.mark.parametrize(
+    ("options", "flagged"),
+    [
+        (["y ~ f"], [False, True]),
+        (["y ~ factor(n)"], [True, False]),
+        (["y ~ f", "--levels", "f=r,q,p"], [False, False]),
+        (["y ~ f", "--levels", "f=q,r,p"], [True, False]),
+        (["y ~ 0 + f"], [False, False]),
+        (["y ~ n + (1 | f)"], [False, False]),
+    ],
+)
+def test_a_subset_that_lacks_the_baseline_is_flagged(tmp_path, options, flagged):
+    cells = ["A,p,2", "A,r,3", "B,q,1", "B,r,3"] * 5
+    (tmp_path / "d.csv").write_text(
+        "g,f,n,y\n" + "".join(f"{row},{i % 7}\n" for i, row in enumerate(cells))
+    )
+    fits = hmc_json("fit", tmp_path / "d.csv", *options, "--by", "g")["fits"]
+    assert [any(w["code"] == "other_baseline" for w in fit["warnings"]) for fit in fits] == flagged
+
+
+def test_values_keep_their_warnings_and_their_signs(tmp_path):
+    rows = [f"{g},{i}" for g in ("-1", "007", "7") for i in range(5)]
+    (tmp_path / "d.csv").write_text("\n".join(["g,y", *rows]))
+    done = attempt("fit", tmp_path / "d.csv", "y ~ 1", "--by", "g", "-o", "-")
+    assert {row["g"] for row in csv.DictReader(io.StringIO(done.stdout))} == {"-1", "7"}
+    assert '"007"' in done.stderr
+    assert hmc_json("fit", tmp_path / "d.csv", "y ~ 1", "--subset", "g=-1.0")["rows_used"] == 5
+
+
+def test_tables_show_fits_that_were_refused_or_have_no_draws():
+    lines = f"fit missing.csv y~1\nfit '{WARPBREAKS}' breaks~1 --warmup 1000000000 --thin 1000000"
+    planned = attempt("batch", "-", "--dry-run", input=lines)
+    assert (planned.returncode, "(refused)" in planned.stdout) == (2, True), planned.stderr
+    batch = attempt("batch", "-", "--detach", input=lines).stdout.strip()
+    hmc("cancel", batch)
+    done = attempt("wait", batch)
+    assert (done.returncode, "(cancelled)" in done.stdout) == (1, True), done.stderr
+    done = attempt("batch", "-", input=lines.partition(" --warmup")[0])
+    assert (done.returncode, "(failed)" in done.stdout, "sigma" in done.stdout) == (1, True, True)
+
+
+def test_the_output_may_not_be_the_data(tmp_path):
+    (tmp_path / "d.csv").write_bytes(WARPBREAKS.read_bytes())
+    done = attempt("fit", "d.csv", "breaks ~ 1", "--by", "wool", "-o", "./d.csv", cwd=tmp_path)
+    assert (done.returncode, "would overwrite the input" in done.stderr) == (2, True)
 
 
 def test_a_file_lists_fits_with_defaults_from_the_command(tmp_path):

@@ -13,14 +13,14 @@ def test_a_list_gives_one_table_and_a_failure_stops_no_other(client, tmp_path):
         [
             (BREAKS, FRAME),
             ("breaks ~ colour", FRAME),
-            {"formula": BREAKS, "data": WARPBREAKS, "family": "poisson", "name": "counts"},
+            {"model": BREAKS, "data": WARPBREAKS, "family": "poisson", "name": "counts"},
             ("eight_schools", EIGHT_SCHOOLS, {"seed": 0}),
             (BREAKS, tmp_path / "missing.csv"),
         ],
         seed=10,
         draws=300,
     )
-    with pytest.warns(hmcd.FitWarning, match='fit 1, and likewise "fit 4": failed: .*"colour"'):
+    with pytest.warns(hmcd.FitWarning, match='"fit 1": failed: .*"colour"'):
         fits = batch.result()
     assert batch.status() == {"succeeded": 3, "failed": 2}
     assert [fit and fit.seed for fit in fits] == [10, None, 12, 0, None]
@@ -46,7 +46,7 @@ def test_by_follows_a_frames_categories_and_has_the_table_of_hmc(tmp_path):
         "tension=M, tall=FALSE",
     ]
     part = frame[(frame.tension == "L") & frame.tall]
-    for same in ({"data": part}, {"data": frame, "subset": {"tension": "L", "tall": True}}):
+    for same in ({"data": part}, {"data": frame, "subset": {"tension": "L", "tall": np.True_}}):
         assert np.array_equal(
             hmcd.fit("breaks ~ 1", seed=2, **same).draws.array, fits[1].draws.array
         )
@@ -93,3 +93,14 @@ def test_a_batch_is_cancelled_and_deleted_by_its_owner_alone(new_server):
     assert batch.status() == {"cancelled": 3}
     batch.delete()
     assert owner.jobs() == []
+
+
+def test_a_generator_is_refused_and_none_undoes_a_common_option():
+    with pytest.raises(hmcd.InputError, match="the fits are a list"):
+        hmcd.submit_many((BREAKS, FRAME) for _ in range(2))
+    batch = hmcd.submit_many([("breaks ~ 1", FRAME), (BREAKS, FRAME, {"by": None})], by="wool")
+    assert batch.result().names == ["fit 0, wool=A", "fit 0, wool=B", "fit 1"]
+    batch.jobs[0].delete()
+    with pytest.raises(hmcd.NotFoundError):
+        batch.extend(10)
+    assert [fit and fit.draws.array.shape[1] for fit in batch.result()] == [None, 1010, 1010]

@@ -102,9 +102,18 @@ class Batch:
                 job.cancel()
 
     def extend(self, draws: int) -> Self:
-        """As `Job.extend`, for each job."""
+        """As `Job.extend`, for each job. It tries all before it raises the first refusal."""
+        refusals = []
         for job in self.jobs:
-            job.extend(draws)
+            try:
+                job.extend(draws)
+            except UnavailableError:
+                raise
+            except Error as error:
+                refusals.append(error)
+        if refusals:
+            refusals[0].add_note(f"{len(self.jobs) - len(refusals)} other jobs are extended.")
+            raise refusals[0]
         return self
 
     def delete(self) -> None:

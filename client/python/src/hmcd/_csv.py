@@ -1,6 +1,7 @@
 """Writes CSV as `hmc` does."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TextIO
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _CELLS_AT_ONCE = 1 << 16
+_NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 _NOT_FINITE = {"nan": "NaN", "inf": "Inf", "-inf": "-Inf"}
 
 
@@ -38,7 +40,7 @@ def _cells(values: NDArray[Any]) -> Iterable[str]:
 
 def _text_cell(text: str) -> str:
     # A spreadsheet would run such a cell, and may split at a semicolon or a tab too.
-    if text.lstrip(" \t\r\n").startswith(("=", "+", "-", "@")):
+    if text.lstrip(" \t\r\n").startswith(("=", "+", "-", "@")) and not _NEGATIVE.fullmatch(text):
         text = "'" + text
     if any(mark in text for mark in ',;\t"\r\n'):
         return '"' + text.replace('"', '""') + '"'

@@ -1,5 +1,6 @@
 """The results of a batch."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,10 +13,11 @@ from hmcd._errors import FitWarning
 from hmcd._fit import Fit
 from hmcd._summary import FIGURES
 from hmcd._table import Table
-from hmcd._text import counted, listed
+from hmcd._text import counted, listed, quoted
 from hmcd._wording import for_python
 
 _BRIEF = ("fit", "parameter", "mean", "sd", "q2.5", "q97.5", "ess_bulk", "ess_tail", "rhat")
+_MOST_OF_A_KIND = 5
 _TEXTS = ("fit", "job", "state", "parameter", "reason")
 
 
@@ -36,7 +38,7 @@ class Fits(Viewable):
             for i, record in enumerate(self._records)
             if record.state == api.Job.FAILED
         }
-        #: One for the failures, and one for each code of the fits' own warnings.
+        #: Of failures, and the fits' own: the first few of each code.
         self.warnings = tuple(self._warnings())
 
     def __len__(self) -> int:
@@ -45,10 +47,17 @@ class Fits(Viewable):
     def __iter__(self) -> Iterator[Fit | None]:
         return iter(self._fits)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
     def __getitem__(self, key: int | str) -> Fit | None:
-        if isinstance(key, str) and key not in self.names:
-            raise KeyError(f"there is no fit {key!r}; there are {listed(self.names)}")
-        return self._fits[self.names.index(key) if isinstance(key, str) else key]
+        if not isinstance(key, str):
+            return self._fits[key]
+        if key not in self.names:
+            raise KeyError(f"there is no fit {quoted(key)}; there are {listed(self.names)}")
+        if self.names.count(key) > 1:
+            raise KeyError(f"several fits are named {quoted(key)}; give a position")
+        return self._fits[self.names.index(key)]
 
     def summary(self) -> Table:
         """One table, with the columns of `hmc batch --output`. A fit that failed has one row."""
@@ -74,33 +83,19 @@ class Fits(Viewable):
         )
 
     def _warnings(self) -> Iterator[FitWarning]:
-        by_code: dict[str, list[tuple[str, str]]] = {}
+        by_code: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for i, (name, fit) in enumerate(zip(self.names, self._fits, strict=True)):
             if fit is None:
-                by_code.setdefault("failed", []).append((name, f"failed: {self.errors[i]}"))
+                by_code["failed"][f"failed: {self.errors[i]}"].append(name)
             elif self._records[i].state == api.Job.CANCELLED:
-                by_code.setdefault("cancelled", []).append((name, "cancelled"))
+                by_code["cancelled"]["cancelled"].append(name)
             for warning in fit.warnings if fit else ():
-                by_code.setdefault(warning.code, []).append((name, str(warning)))
-        for code, ((name, message), *others) in by_code.items():
-            more = f", and likewise {listed([other for other, _ in others])}" if others else ""
-            yield FitWarning(f"{name}{more}: {message}", code)
-        if self._subsets_differ():
-            yield FitWarning(
-                "The subsets have different parameters. One that lacks a factor's first level has "
-                "another baseline, so its coefficients mean something else.",
-                "subsets_differ",
-            )
-
-    def _subsets_differ(self) -> bool:
-        by_model: dict[str, list[str]] = {}
-        for record, fit in zip(self._records, self._fits, strict=True):
-            if fit is not None and record.spec.regression.subset:
-                layout = fit.summary()._layout
-                names = [name for name in layout.names if not layout.is_group_effect(name)]
-                if by_model.setdefault(records.model(record), names) != names:
-                    return True
-        return False
+                by_code[warning.code][str(warning)].append(name)
+        for code, messages in by_code.items():
+            for message, names in list(messages.items())[:_MOST_OF_A_KIND]:
+                yield FitWarning(f"{listed(names)}: {message}", code)
+            if (more := len(messages) - _MOST_OF_A_KIND) > 0:
+                yield FitWarning(f"{more:,} more of the kind {code}", code)
 
     def _view(self) -> View:
         whole = self.summary()

@@ -33,14 +33,15 @@ class Planned:
 
 def plan(requests: Sequence[Request], common: Mapping[str, Any]) -> list[Planned]:
     """Checks all that needs no server."""
-    if isinstance(requests, str | Mapping) or not (requests := list(requests)):
+    # A generator may yield one object again and again, with other contents each time.
+    if isinstance(requests, str) or not isinstance(requests, Sequence) or not requests:
         raise InputError('the fits are a list, such as [("y ~ x", data), ("y ~ z", data)]')
     planned = []
     for i, request in enumerate(requests):
         try:
             model, data, own = _parts(request)
-            options = {**common, **own}
-            if len(requests) > 1 and "name" not in own:
+            options = given({**common, **own}, BatchOptions)
+            if len(requests) > 1 and own.get("name") is None:
                 options["name"] = ", ".join(filter(None, (common.get("name"), f"fit {i}")))
             job = job_without_data(model, data, options)
             if "by" in options and not job.spec.HasField("regression"):
@@ -48,24 +49,24 @@ def plan(requests: Sequence[Request], common: Mapping[str, Any]) -> list[Planned
         except (InputError, TypeError) as error:
             error.add_note(f"This is about fits[{i}]. No job was made.")
             raise
-        planned.append(Planned(job, data, options, "seed" in own))
+        planned.append(Planned(job, data, options, own.get("seed") is not None))
     return planned
 
 
 def _parts(request: Request) -> tuple[str, Data | None, dict[str, Any]]:
     if isinstance(request, Mapping):
         options = dict(request)
-        model = options.pop("formula" if "formula" in options else "model", None)
+        model = options.pop("model", None)
         data = options.pop("data", None)
     elif isinstance(request, tuple | list) and 1 <= len(request) <= 3:
         model, data, options = (*request, *(None, None, {})[len(request) :])
     else:
         raise InputError('a fit is (model, data), (model, data, options), or a dict with "model"')
     if not isinstance(model, str):
-        raise InputError("a fit's model is a formula or the name of a model, not a function")
+        raise InputError('a fit needs a "model": a formula or the name of a model, not a function')
     if not isinstance(options, Mapping):
         raise InputError('the options of a fit are a dict, such as {"family": "poisson"}')
-    return model, data, given(options, BatchOptions)
+    return model, data, dict(options)
 
 
 class Submission:

@@ -90,6 +90,8 @@ _SAMPLERS = {
 def given(options: Mapping[str, object], known: Any) -> dict[str, Any]:
     """The options that aren't None. `known` is the TypedDict of those that there may be."""
     for name in options:
+        if name == "by" and name not in known.__annotations__:
+            raise TypeError('"by" makes many fits; write submit_many([(formula, data)], by=...)')
         if name not in known.__annotations__:
             raise TypeError(
                 f"there is no option {quoted(name)}; {suggestion(name, known.__annotations__)}"
