@@ -17,6 +17,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr absl::string_view kOwnArguments[] = {"--wait",     "-W", "--wrap",  "--test-only",
+                                               "--clusters", "-M", "--quiet", "-Q"};
+
 absl::Status CheckInstalled(const char* command) {
   const std::string path = Environment("PATH");
   for (const absl::string_view folder : absl::StrSplit(path, ':')) {
@@ -43,6 +46,12 @@ absl::Status Check(const slurm::Options& options) {
   if (stray != options.sbatch_arguments.end())
     return Invalid("[slurm] sbatch-args has ", Quoted(*stray),
                    "; write each as \"--option=value\"");
+  for (const std::string& word : options.sbatch_arguments) {
+    const std::string name = word.substr(0, absl::StartsWith(word, "--") ? word.find('=') : 2);
+    if (std::ranges::count(kOwnArguments, name) > 0)
+      return Invalid("[slurm] sbatch-args has ", name,
+                     ", with which the server would lose track of its workers");
+  }
   for (const char* command : {"sbatch", "squeue", "scancel"})
     HMCD_RETURN_IF_ERROR(CheckInstalled(command));
   return absl::OkStatus();

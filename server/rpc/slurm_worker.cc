@@ -52,11 +52,6 @@ absl::StatusOr<Summons> ReadSummons() {
   return Invalid("only the server starts a worker");
 }
 
-absl::StatusOr<int64_t> SlurmNumber(const char* variable) {
-  if (int64_t number = 0; absl::SimpleAtoi(Environment(variable), &number)) return number;
-  return Invalid("this worker is for a job array, but $", variable, " is not set");
-}
-
 std::shared_ptr<grpc::Channel> Dial(const Summons& summons) {
   grpc::ChannelArguments arguments = WorkerChannelArguments();
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
@@ -141,13 +136,12 @@ class Shifts {
 };
 
 // Returns when it is time to leave.
-absl::Status Attend(const Shifts& shifts, const Summons& summons, int64_t array,
-                    const sigset_t& signals) {
+absl::Status Attend(const Shifts& shifts, const Summons& summons, const sigset_t& signals) {
   for (Clock::time_point heard_at = Clock::now(); sigtimedwait(&signals, nullptr, &kTick) < 0;) {
     if (const std::optional<absl::Status> dismissal = shifts.dismissal()) return *dismissal;
     if (shifts.connected()) heard_at = Clock::now();
     if (Clock::now() - heard_at < Seconds(summons.patience_seconds())) continue;
-    slurm::CancelPending({array}).IgnoreError();  // They would only wait as long again.
+    slurm::CancelPending(summons.job_name()).IgnoreError();  // They would only wait as long again.
     return absl::UnavailableError(absl::StrCat("the server at ", summons.address(),
                                                " has not answered for ", summons.patience_seconds(),
                                                " s"));
@@ -159,8 +153,10 @@ absl::Status Attend(const Shifts& shifts, const Summons& summons, int64_t array,
 
 absl::Status RunSlurmWorker() {
   HMCD_ASSIGN_OR_RETURN(const Summons summons, ReadSummons());
-  HMCD_ASSIGN_OR_RETURN(const int64_t array, SlurmNumber("SLURM_ARRAY_JOB_ID"));
-  HMCD_ASSIGN_OR_RETURN(const int64_t task, SlurmNumber("SLURM_ARRAY_TASK_ID"));
+
+  int64_t task = 0;
+  if (!absl::SimpleAtoi(Environment("SLURM_ARRAY_TASK_ID"), &task))
+    return Invalid("this worker is for a task of a job array");
   const sigset_t signals = BlockStopSignals();
   kernels::PreferVectorTarget(summons.vector_target());
 
@@ -178,7 +174,7 @@ absl::Status RunSlurmWorker() {
   if (server == nullptr) return absl::UnavailableError("cannot make a socket in " + folder);
 
   const Shifts shifts(summons, task, node);
-  const absl::Status status = Attend(shifts, summons, array, signals);
+  const absl::Status status = Attend(shifts, summons, signals);
   fs::remove_all(folder, error);
   // Nothing that is under way is worth waiting for. The libraries' workers end with this process.
   if (!status.ok()) std::fprintf(stderr, "hmcd: %s\n", std::string(status.message()).c_str());

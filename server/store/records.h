@@ -28,6 +28,7 @@ struct ArrayRecord {
   int64_t id;
   int64_t size;
   std::string credential_hash;
+  std::string settings_hash;
 };
 
 struct ChainRecord {

@@ -29,7 +29,9 @@ constexpr const char* kMigrations[] = {R"(
   CREATE TABLE slurm_arrays (
     id INTEGER PRIMARY KEY,  -- Slurm's
     size INTEGER NOT NULL,
-    credential_hash TEXT NOT NULL) STRICT;
+    credential_hash TEXT NOT NULL,
+    settings_hash TEXT NOT NULL  -- of what Slurm was asked for
+  ) STRICT;
 
   -- Kept for as long as a job or an upload names them.
   CREATE TABLE data (

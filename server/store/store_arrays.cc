@@ -7,19 +7,20 @@ namespace hmcd::store {
 
 absl::Status Store::AddArray(const ArrayRecord& array) {
   return Write([&](Database& database) {
-    return database.Run("REPLACE INTO slurm_arrays VALUES (?, ?, ?)",
-                        {array.id, array.size, array.credential_hash});
+    return database.Run("REPLACE INTO slurm_arrays VALUES (?, ?, ?, ?)",
+                        {array.id, array.size, array.credential_hash, array.settings_hash});
   });
 }
 
 absl::StatusOr<std::vector<ArrayRecord>> Store::ListArrays() {
   std::vector<ArrayRecord> arrays;
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
-    return database.Run("SELECT id, size, credential_hash FROM slurm_arrays", {},
-                        [&](const Row& row) {
-                          arrays.push_back({row.Integer(0), row.Integer(1), row.Text(2)});
-                          return absl::OkStatus();
-                        });
+    return database.Run(
+        "SELECT id, size, credential_hash, settings_hash FROM slurm_arrays", {},
+        [&](const Row& row) {
+          arrays.push_back({row.Integer(0), row.Integer(1), row.Text(2), row.Text(3)});
+          return absl::OkStatus();
+        });
   }));
   return arrays;
 }

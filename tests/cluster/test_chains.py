@@ -100,6 +100,18 @@ def test_a_mishap_changes_no_byte(new_head, slurm, kind, mishap):
     assert bytes_of(there) == bytes_of(here.result())
 
 
+def test_idle_workers_that_are_frozen_cost_a_chain_no_retry(new_head, slurm):
+    client = new_head(max_workers=3, retries=0, lease_seconds=2).client
+    client.fit(BREAKS, WARPBREAKS, on="slurm")
+    wait_for(lambda: client.status().slurm.running_workers == 3)
+    workers = slurm.workers()
+    frozen = sorted(workers)[:2]
+    for task in frozen:
+        os.kill(workers[task], signal.SIGSTOP)
+    assert client.fit(BREAKS, WARPBREAKS, on="slurm", chains=1).rows_used == 54
+    slurm.await_queue(lambda queue: queue.keys().isdisjoint(frozen))
+
+
 def test_a_running_job_is_extended_on_the_same_workers(new_head, slurm):
     client = new_head().client
     job = client.submit(SLEEP, SLEEPSTUDY, on="slurm", **LONG)

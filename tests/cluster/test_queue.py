@@ -101,6 +101,31 @@ def test_workers_that_never_call_are_tried_only_so_often(new_head, slurm):
     assert len(slurm.calls("sbatch")) == 2
 
 
+def test_a_bad_node_fails_no_job_that_has_had_a_good_one(new_head, slurm, tmp_path):
+    program = tmp_path / "hmcd"
+    program.write_text(f'#!/bin/sh\ntest "$SLURMD_NODENAME" = n1 && exec {HMCD} "$@"\n')
+    program.chmod(0o755)
+    head = new_head(program=str(program), cores=2, retries=1)
+    job = submit(head, **ENDLESS | {"chains": 4})
+    wait_for(lambda: (head.state / "log").read_text().count("as FAILED") >= 3)
+    (task,) = slurm.workers()
+    slurm.scancel(task)
+    wait_for(lambda: slurm.workers().keys() - {task} or job.status().state == "failed")
+    assert job.status().state != "failed"
+
+
+def test_a_cancel_does_not_wait_for_sbatch(new_head, slurm):
+    head = new_head()
+    jobs = [submit(head, **ENDLESS | {"chains": 1})]
+    wait_for(lambda: head.client.status().slurm.running_workers)
+    with slurm.stalled_sbatch():
+        jobs.append(submit(head, **ENDLESS))
+        wait_for(lambda: len(slurm.calls("sbatch")) == 2)
+        for job in jobs:
+            job.cancel()
+        slurm.await_empty()
+
+
 def test_a_job_outlasts_an_outage_of_the_controller(new_head, slurm):
     head = new_head()
     wait_for(lambda: slurm.calls("squeue"))
@@ -144,6 +169,7 @@ def test_a_server_leaves_no_task_pending_and_cancels_strays(new_head, slurm):
 def test_a_job_waits_for_a_configuration_that_has_lost_its_cluster(new_head, slurm):
     head = new_head(partition="closed")
     job = submit(head)
+    wait_for(lambda: head.client.status().slurm.pending_workers)
     head.kill()
     (head.state / "hmcd.toml").write_text("")
     head.start()
@@ -152,9 +178,9 @@ def test_a_job_waits_for_a_configuration_that_has_lost_its_cluster(new_head, slu
         submit(head)
     head.kill()
     (head.state / "hmcd.toml").write_text("[slurm]\npoll-seconds = 1")
-    slurm.clear()
     head.start()
     assert job.result().rows_used == 54
+    slurm.await_queue(lambda queue: len(queue) <= 4 and "PENDING" not in queue.values())
     with pytest.raises(hmcd.InputError, match="can't run on Slurm"):
         head.client.sample(lambda x: -x @ x, init=[0], on="slurm")
 
@@ -170,6 +196,7 @@ def test_a_job_waits_for_a_configuration_that_has_lost_its_cluster(new_head, slu
         ("[slurm]\ntime = 60", 'time must be text in quotes, such as "4:00:00"'),
         ("listen = '127.0.0.1:0'\n[slurm]\naddress = 'head'", "write HOST:PORT"),
         ("listen = '127.0.0.1:0'\n[slurm]\nsbatch-args = ['-C', 'x']", 'write each as "--option'),
+        ("listen = '127.0.0.1:0'\n[slurm]\nsbatch-args = ['--wait']", "would lose track"),
         ("listen = '127.0.0.1:0'\n[slurm]\ncores = 64\nmax-workers = 99", "the limit is 4096"),
     ],
 )

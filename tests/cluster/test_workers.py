@@ -31,7 +31,7 @@ class Held:
         return self.workers[-1]
 
     def start_real_worker(self):
-        array = {"SLURM_ARRAY_JOB_ID": self.task.split("_")[0], "SLURM_ARRAY_TASK_ID": "0"}
+        array = {"SLURM_ARRAY_TASK_ID": "0"}
         command = [HMCD, "worker", "--slurm"]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | array)
         with process.stdin:

@@ -73,7 +73,8 @@ class Slurm:
         (folder / "bin").mkdir()
         for name, path in self.real.items():
             record = f'echo {name} "$@" >>{shlex.quote(str(self.commands))}'
-            (folder / "bin" / name).write_text(f'#!/bin/sh\n{record}\nexec {path} "$@"\n')
+            stall = f"while test -e {shlex.quote(str(folder))}/{name}.stall; do sleep 0.1; done"
+            (folder / "bin" / name).write_text(f'#!/bin/sh\n{record}\n{stall}\nexec {path} "$@"\n')
             (folder / "bin" / name).chmod(0o755)
         self.environment = {
             "SLURM_CONF": str(self.conf),
@@ -137,6 +138,15 @@ class Slurm:
         self.scancel("--me")
         self.await_empty()
         self.commands.write_text("")
+
+    @contextlib.contextmanager
+    def stalled_sbatch(self):
+        """As when the controller's queue is full."""
+        (self.folder / "sbatch.stall").touch()
+        try:
+            yield
+        finally:
+            (self.folder / "sbatch.stall").unlink()
 
     def calls(self, command):
         return [line for line in self.commands.read_text().splitlines() if line.startswith(command)]

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_join.h"
 #include "base/secret.h"
 #include "base/status.h"
 #include "server/store/tokens.h"
@@ -24,23 +25,35 @@ constexpr int64_t kLargestArray = 1000;  // Slurm's default MaxArraySize allows 
 constexpr int64_t kMostDoublings = 7;
 
 std::string JobName(const std::string& place) {
-  const std::string hash = store::TokenHash(place);
+  const std::string hash = store::ContentHash(place);
   return "hmcd-" + hash.substr(hash.size() - 8);
 }
 
 }  // namespace
 
 Cluster::Cluster(Options options, store::Store& store, const std::string& place)
-    : options_(std::move(options)), store_(store), queue_{options_, JobName(place)} {}
+    : options_(std::move(options)),
+      store_(store),
+      queue_{options_, JobName(place)},
+      settings_hash_(
+          store::ContentHash(absl::StrCat(absl::StrJoin(queue_.SbatchWords(), "\n"), "\n",
+                                          options_.program, "\n", options_.address))) {}
 
 absl::Status Cluster::Inherit() {
   HMCD_ASSIGN_OR_RETURN(const std::vector<store::ArrayRecord> arrays, store_.ListArrays());
-  for (const store::ArrayRecord& array : arrays) fleet_.Enter(array, /*inherited=*/true);
+  for (const store::ArrayRecord& array : arrays) {
+    if (array.settings_hash == settings_hash_) {
+      fleet_.Enter(array, /*inherited=*/true);
+    } else {
+      store_.DeleteArray(array.id).IgnoreError();
+    }
+  }
   return absl::OkStatus();
 }
 
 void Cluster::Start(worker::Summons summons) {
   summons_ = std::move(summons);
+  summons_.set_job_name(queue_.job_name);
   summons_.set_cores(static_cast<int32_t>(options_.cores));
   summons_.set_pulse_seconds(std::min(options_.lease.count() / 4, 1.0));
   summons_.set_patience_seconds(options_.patience.count());
@@ -64,7 +77,9 @@ void Cluster::Start(worker::Summons summons) {
 void Cluster::Stop() {
   if (!thread_.joinable()) return;
   thread_ = {};
-  NoteOutcome(CancelPending(fleet_.UnstartedArrays()));
+  const bool may_be_pending = submission_ || !settled_ || fleet_.Describe().pending_workers() > 0;
+  submission_.reset();
+  if (may_be_pending) NoteOutcome(CancelPending(queue_.job_name));
 }
 
 // A worker that has a call open needs no polling.
@@ -79,7 +94,10 @@ void Cluster::Tend(const std::stop_token& stop) {
   Shed(demand, census.tasks());
   DoChores(stop);
   seats_.Explain(ReasonToWait(census));
-  Recruit(demand, census, stop);
+  if (demand.peak == 0 && census.tasks() == 0) fleet_.ForgetFalseStarts();
+  if (!submission_) return Recruit(demand, census);
+  if (demand.peak == 0) submission_->thread.request_stop();
+  if (submission_->id.wait_for(Seconds(0)) == std::future_status::ready) FinishSubmission();
 }
 
 void Cluster::Poll(const std::stop_token& stop) {
@@ -118,8 +136,7 @@ void Cluster::DoChores(const std::stop_token& stop) {
 
 // Many short fits may be done before many workers have started. So the fleet at most doubles at a
 // time, though one job always gets all that it can use.
-void Cluster::Recruit(const Seats::Demand& demand, const Fleet::Census& census,
-                      const std::stop_token& stop) {
+void Cluster::Recruit(const Seats::Demand& demand, const Fleet::Census& census) {
   const Clock::time_point now = Clock::now();
   if (census.false_starts > options_.retries && census.tasks() == 0) {
     fleet_.ForgetFalseStarts();
@@ -142,34 +159,44 @@ void Cluster::Recruit(const Seats::Demand& demand, const Fleet::Census& census,
   }
   if (now - supplied_at_ < kGathering) return;
   const int64_t step = std::max({kFirstWorkers, census.tasks(), WorkersFor(demand.widest)});
-  const absl::Status status = Submit(std::min({lacking, step, kLargestArray}), stop);
-  polled_at_ = submitted_at_ = Clock::now();
-  poll_rest_ = ShortestRest();
-  const bool refused = !status.ok() && !absl::IsUnavailable(status);
-  NoteOutcome(refused ? absl::OkStatus() : status);
-  refusal_ = refused
-                 ? absl::AbortedError(absl::StrCat("Slurm refused the workers: ", status.message()))
-                 : absl::OkStatus();
-  if (refused) spdlog::warn("{}", std::string(refusal_.message()));
+  Submit(std::min({lacking, step, kLargestArray}));
 }
 
-absl::Status Cluster::Submit(int64_t count, const std::stop_token& stop) {
+void Cluster::Submit(int64_t count) {
   worker::Summons summons = summons_;
   summons.set_credential(NewSecret());
-  const std::string hash = store::TokenHash(summons.credential());
-  fleet_.Expect(hash);
-  const absl::StatusOr<int64_t> id =
-      queue_.Submit(count, absl::Base64Escape(summons.SerializeAsString()), stop);
-  if (id.ok()) fleet_.Enter({*id, count, hash}, /*inherited=*/false);
+  const store::ArrayRecord array{0, count, store::TokenHash(summons.credential()), settings_hash_};
+  std::packaged_task<absl::StatusOr<int64_t>(std::stop_token)> call(
+      [this, count, input = absl::Base64Escape(summons.SerializeAsString())](
+          const std::stop_token& stop) { return queue_.Submit(count, input, stop); });
+  auto id = call.get_future();
+  fleet_.Expect(array.credential_hash);
+  submission_ = Submission{array, std::move(id), std::jthread(std::move(call))};
+}
+
+void Cluster::FinishSubmission() {
+  Submission submission = *std::exchange(submission_, std::nullopt);
+  const absl::StatusOr<int64_t> id = submission.id.get();
+  polled_at_ = submitted_at_ = Clock::now();
+  poll_rest_ = ShortestRest();
+  refusal_ = absl::OkStatus();
+  if (id.ok()) {
+    submission.array.id = *id;
+    fleet_.Enter(submission.array, /*inherited=*/false);
+    spdlog::info("Slurm has job array {}, of {} workers", *id, submission.array.size);
+    store_.AddArray(submission.array).IgnoreError();  // They would only not outlast a restart.
+  } else if (absl::IsFailedPrecondition(id.status())) {
+    refusal_ =
+        absl::AbortedError(absl::StrCat("Slurm refused the workers: ", id.status().message()));
+    spdlog::warn("{}", std::string(refusal_.message()));
+  }
   fleet_.Expect("");
-  if (absl::IsUnavailable(id.status())) settled_ = false;  // Slurm may have taken it all the same.
-  HMCD_RETURN_IF_ERROR(id.status());
-  spdlog::info("Slurm has job array {}, of {} workers", *id, count);
-  store_.AddArray({*id, count, hash}).IgnoreError();  // They would only not outlast a restart.
-  return absl::OkStatus();
+  if (!id.ok()) settled_ = false;  // Slurm may have taken it all the same.
+  NoteOutcome(absl::IsUnavailable(id.status()) ? id.status() : absl::OkStatus());
 }
 
 void Cluster::NoteOutcome(const absl::Status& status) {
+  if (absl::IsCancelled(status)) return;
   if (std::exchange(outage_, status) != status && !status.ok())
     spdlog::warn("Slurm does not answer: {}", std::string(status.message()));
 }

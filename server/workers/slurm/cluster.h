@@ -1,6 +1,7 @@
 #ifndef HMCD_SERVER_WORKERS_SLURM_CLUSTER_H_
 #define HMCD_SERVER_WORKERS_SLURM_CLUSTER_H_
 
+#include <future>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -14,14 +15,14 @@
 
 namespace hmcd::slurm {
 
-// Keeps as many workers in Slurm as the chains can use. All of Slurm's commands run on a thread of
-// its own, one at a time. Thread-safe.
+// Keeps as many workers in Slurm as the chains can use. It polls and cancels on a thread of its
+// own, and submits on another. Thread-safe.
 class Cluster {
  public:
   // `place` tells this server from others that the same Unix user runs: its host and its folder.
   Cluster(Options options, store::Store& store, const std::string& place);
 
-  // Takes over the workers of the store's last server.
+  // Takes over the workers of the store's last server, if that asked Slurm for the same.
   absl::Status Inherit();
   // Once workers can call. `summons` lacks what the options give.
   void Start(worker::Summons summons);
@@ -34,14 +35,21 @@ class Cluster {
   const Fleet& fleet() const { return fleet_; }
 
  private:
+  // sbatch may take minutes.
+  struct Submission {
+    store::ArrayRecord array;
+    std::future<absl::StatusOr<int64_t>> id;
+    std::jthread thread;
+  };
+
   void Tend(const std::stop_token& stop);
   void Poll(const std::stop_token& stop);
   void PollSoon();
   void Shed(const Seats::Demand& demand, int64_t tasks);
   void DoChores(const std::stop_token& stop);
-  void Recruit(const Seats::Demand& demand, const Fleet::Census& census,
-               const std::stop_token& stop);
-  absl::Status Submit(int64_t count, const std::stop_token& stop);
+  void Recruit(const Seats::Demand& demand, const Fleet::Census& census);
+  void Submit(int64_t count);
+  void FinishSubmission();
   void NoteOutcome(const absl::Status& status);
   int64_t WorkersFor(int64_t chains) const;
   Seconds ShortestRest() const;
@@ -50,6 +58,7 @@ class Cluster {
   Options options_;
   store::Store& store_;
   const Queue queue_;
+  const std::string settings_hash_;
   Seats seats_;
   Fleet fleet_{options_, seats_};
 
@@ -64,6 +73,7 @@ class Cluster {
   Clock::time_point cancelled_at_;
   absl::Status outage_;
   absl::Status refusal_;  // It holds until the next try.
+  std::optional<Submission> submission_;
   std::jthread thread_;
 };
 

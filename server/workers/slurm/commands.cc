@@ -72,21 +72,23 @@ absl::StatusOr<std::string> Run(const Words& words, const std::string& input,
   HMCD_ASSIGN_OR_RETURN(const Descriptor source, FileOf(input));
   HMCD_ASSIGN_OR_RETURN(const Descriptor errors, FileOf(""));
   HMCD_ASSIGN_OR_RETURN(PipeEnds pipe, MakePipe());
-  // Such variables would hide tasks from squeue, hold scancel back, or carry a token to the nodes.
-  const absl::StatusOr<pid_t> process =
-      Spawn({.program = words[0],
-             .words = words,
-             .input = source.number(),
-             .output = pipe.writing.number(),
-             .errors = errors.number(),
-             .hidden_variables = {"SQUEUE_", "SCANCEL_", "HMCD_"}});
+  // Such variables would hide tasks, hold a command back, or carry a token to the nodes.
+  const absl::StatusOr<pid_t> process = Spawn(
+      {.program = words[0],
+       .words = words,
+       .input = source.number(),
+       .output = pipe.writing.number(),
+       .errors = errors.number(),
+       .hidden_variables = {"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_CLUSTERS=", "HMCD_"}});
   if (!process.ok()) return absl::FailedPreconditionError(process.status().message());
   pipe.writing = Descriptor();
   std::string output;
   const bool whole = ReadToEnd(pipe.reading, stop, patience, output);
   if (!whole) kill(-*process, SIGKILL);
   const int status = Reap(*process);
-  if (!whole) return absl::UnavailableError(words[0] + " gave no answer");
+  if (!whole)
+    return stop.stop_requested() ? absl::CancelledError()
+                                 : absl::UnavailableError(words[0] + " gave no answer");
   if (status == 0) return output;
   const std::string said = TextOf(errors);
   const auto shows = [&said](absl::string_view sign) { return absl::StrContains(said, sign); };
@@ -95,6 +97,8 @@ absl::StatusOr<std::string> Run(const Words& words, const std::string& input,
                           : absl::StatusCode::kFailedPrecondition,
                       said.empty() ? absl::StrCat(words[0], " ", DescribeExit(status)) : said);
 }
+
+std::string OwnUser() { return absl::StrCat("--user=", getuid()); }
 
 // `input` is base 64, and the program is the administrator's choice.
 std::string Script(const std::string& program, const std::string& input) {
@@ -109,8 +113,7 @@ std::string TaskId::Text() const { return absl::StrCat(array, "_", index); }
 bool Listing::ended() const { return std::ranges::count(kEndedStates, state) > 0; }
 
 // Of two options that disagree, the later counts.
-absl::StatusOr<int64_t> Queue::Submit(int64_t count, const std::string& input,
-                                      const std::stop_token& stop) const {
+Words Queue::SbatchWords() const {
   Words words = {"sbatch",     "--output=/dev/null",
                  "--chdir=/",  "--nodes=1",
                  "--ntasks=1", absl::StrCat("--cpus-per-task=", options.cores)};
@@ -121,8 +124,14 @@ absl::StatusOr<int64_t> Queue::Submit(int64_t count, const std::string& input,
     words.push_back(absl::StrCat("--mem=", ((*options.memory_bytes - 1) >> 20) + 1, "M"));
   words.insert(words.end(), options.sbatch_arguments.begin(), options.sbatch_arguments.end());
   // A task is one process for good: what Slurm ends, the server replaces.
-  words.insert(words.end(), {"--parsable", "--no-requeue", "--job-name=" + job_name,
-                             absl::StrCat("--array=0-", count - 1)});
+  words.insert(words.end(), {"--parsable", "--no-requeue", "--job-name=" + job_name});
+  return words;
+}
+
+absl::StatusOr<int64_t> Queue::Submit(int64_t count, const std::string& input,
+                                      const std::stop_token& stop) const {
+  Words words = SbatchWords();
+  words.push_back(absl::StrCat("--array=0-", count - 1));
   HMCD_ASSIGN_OR_RETURN(const std::string output, Run(words, Script(options.program, input), stop));
   // A site's wrapper may print more than the line "ID" or "ID;CLUSTER".
   for (const absl::string_view line : absl::StrSplit(output, '\n')) {
@@ -133,7 +142,7 @@ absl::StatusOr<int64_t> Queue::Submit(int64_t count, const std::string& input,
 
 absl::StatusOr<std::map<TaskId, Listing>> Queue::List(const std::stop_token& stop) const {
   HMCD_ASSIGN_OR_RETURN(const std::string output,
-                        Run({"squeue", "--me", "--all", "--array", "--states=all",
+                        Run({"squeue", OwnUser(), "--all", "--array", "--states=all",
                              "--name=" + job_name, "--noheader", "--format=%F|%K|%T|%r"},
                             "", stop));
   std::map<TaskId, Listing> tasks;
@@ -153,11 +162,11 @@ absl::Status Cancel(const std::vector<TaskId>& tasks, const std::stop_token& sto
   return Run(words, "", stop).status();
 }
 
-absl::Status CancelPending(const std::vector<int64_t>& arrays) {
-  if (arrays.empty()) return absl::OkStatus();
-  Words words = {"scancel", "--quiet", "--state=PENDING"};
-  for (const int64_t array : arrays) words.push_back(absl::StrCat(array));
-  return Run(words, "", {}, kPatienceOnLeaving).status();
+absl::Status CancelPending(const std::string& job_name) {
+  if (job_name.empty()) return absl::OkStatus();
+  return Run({"scancel", "--quiet", OwnUser(), "--name=" + job_name, "--state=PENDING"}, "", {},
+             kPatienceOnLeaving)
+      .status();
 }
 
 }  // namespace hmcd::slurm

@@ -12,7 +12,7 @@
 #include "server/workers/slurm/options.h"
 
 // sbatch, squeue and scancel, which are run with no shell. An error has the command's own words. It
-// is kUnavailable if Slurm's controller didn't answer.
+// is kUnavailable if Slurm's controller didn't answer, and kFailedPrecondition for a refusal.
 namespace hmcd::slurm {
 
 // A task of a job array.
@@ -40,13 +40,16 @@ struct Queue {
   // With those that have ended lately.
   absl::StatusOr<std::map<TaskId, Listing>> List(const std::stop_token& stop) const;
 
+  // The command, but for the size of the array.
+  std::vector<std::string> SbatchWords() const;
+
   const Options& options;
   std::string job_name;
 };
 
 absl::Status Cancel(const std::vector<TaskId>& tasks, const std::stop_token& stop);
 // Only those that haven't started, and with little patience.
-absl::Status CancelPending(const std::vector<int64_t>& arrays);
+absl::Status CancelPending(const std::string& job_name);
 
 }  // namespace hmcd::slurm
 

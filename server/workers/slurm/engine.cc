@@ -29,6 +29,9 @@ constexpr int kTurnInSetUps = 20;
 constexpr std::chrono::milliseconds kTick(250);
 // A longer gap between ticks is the server's own, as when its machine slept.
 constexpr Clock::duration kLongestTick = 2 * kTick;
+// An idle worker sends no pulse, so it may have been frozen for long. A new order waits only so
+// long for its first word.
+constexpr Seconds kFirstWord(5);
 // Workers often end together. This keeps a chain from trying one after another as they do.
 constexpr std::chrono::seconds kPauseAfterLoss(1);
 
@@ -121,7 +124,8 @@ class ClusterEngine final : public workers::Engine {
   // `take` says whether a report answers the order.
   absl::Status Do(const Order& order, Place& place, const std::stop_token& stop,
                   absl::FunctionRef<bool(const Report&)> take) {
-    for (int64_t losses = 1;; ++losses) {
+    const Options& limits = cluster_.options();
+    for (int64_t losses = 0, unanswered = 0;;) {
       HMCD_RETURN_IF_ERROR(Occupy(place, stop));
       const Seat seat = place.lease->seat();
       absl::StatusOr<Report> report = Ask(order, place, stop);
@@ -132,17 +136,25 @@ class ClusterEngine final : public workers::Engine {
       if (report.ok() && take(*report)) return absl::OkStatus();
       if (report.ok()) report = absl::AbortedError("sent a report that doesn't fit its order");
       const std::string fault(report.status().message());
-      const bool lost = absl::IsAborted(report.status());
-      if (lost && !seat.pipe->ended()) cluster_.fleet().Expel(seat.task, fault);
+      const bool ignored = absl::IsDeadlineExceeded(report.status());
+      const bool lost = ignored || absl::IsAborted(report.status());
+      const bool hung_up = seat.pipe->ended();
+      if (ignored) {
+        cluster_.seats().Doubt(seat.task);
+      } else if (lost && !hung_up) {
+        cluster_.fleet().Expel(seat.task, fault);
+      }
       // A report that may yet come has nowhere to go.
       seat.pipe->End(absl::AbortedError("the order is called off"));
       Leave(place);
       if (!lost) return report.status();
-      if (losses > cluster_.options().retries) {
-        return absl::AbortedError(absl::StrCat(
-            "a chain lost ", Counted(losses, "worker"),
-            " in a row, with no progress. The last, Slurm's job ", seat.task.Text(), " on ",
-            seat.hello.node(), ", ", fault, "; it may have run out of time or memory"));
+      if (ignored && ++unanswered <= limits.max_workers) continue;
+      if (++losses > limits.retries) {
+        return absl::AbortedError(
+            absl::StrCat("a chain lost ", Counted(losses, "worker"),
+                         " in a row, with no progress. The last, Slurm's job ", seat.task.Text(),
+                         " on ", seat.hello.node(), ", ", fault,
+                         hung_up ? "; it may have run out of time or memory" : ""));
       }
       std::mutex mutex;
       std::unique_lock lock(mutex);
@@ -186,24 +198,33 @@ class ClusterEngine final : public workers::Engine {
       tidings_.on_wait(reason);
   }
 
-  // kAborted, with a message that lacks a subject, if the worker is lost.
+  // kAborted, with a message that lacks a subject, if the worker is lost; kDeadlineExceeded
+  // likewise
+  // if it never took up the job.
   absl::StatusOr<Report> Ask(Order order, Place& place, const std::stop_token& stop) {
     const Seconds lease = cluster_.options().lease;
     Clock::time_point looked_at = Clock::now();
     Clock::duration silence{};
-    const Exchange exchange{
-        *place.lease->seat().pipe, stop, kTick, [&](Exchange::News news) {
-          if (stop.stop_requested()) return absl::CancelledError();
-          if (news == Exchange::News::kHungUp) return absl::AbortedError("hung up");
-          const Clock::time_point now = Clock::now();
-          silence += std::min(now - std::exchange(looked_at, now), kLongestTick);
-          if (news == Exchange::News::kHeard) silence = {};
-          return silence <= lease
-                     ? absl::OkStatus()
-                     : absl::AbortedError(absl::StrCat("was silent for ", lease.count(), " s"));
-        }};
+    bool awaits_first_word = false;
+    const auto supervise = [&](Exchange::News news) {
+      if (stop.stop_requested()) return absl::CancelledError();
+      if (news == Exchange::News::kHungUp) return absl::AbortedError("hung up");
+      const Clock::time_point now = Clock::now();
+      silence += std::min(now - std::exchange(looked_at, now), kLongestTick);
+      if (news == Exchange::News::kHeard) {
+        silence = {};
+        awaits_first_word = false;
+      }
+      if (awaits_first_word && silence > std::min(lease, kFirstWord))
+        return absl::DeadlineExceededError("did not answer");
+      return silence <= lease
+                 ? absl::OkStatus()
+                 : absl::AbortedError(absl::StrCat("was silent for ", lease.count(), " s"));
+    };
+    const Exchange exchange{*place.lease->seat().pipe, stop, kTick, supervise};
     if (!place.turn) *order.mutable_job() = job_;
     HMCD_RETURN_IF_ERROR(exchange.Send(order.SerializeAsString()));
+    awaits_first_word = order.has_job();
     HMCD_ASSIGN_OR_RETURN(Report report, exchange.Receive());
     if (report.wants_data()) {
       HMCD_ASSIGN_OR_RETURN(const Content data, store_.ReadData(job_.spec().data().hash()));

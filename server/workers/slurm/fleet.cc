@@ -109,15 +109,16 @@ void Fleet::Reconcile(const std::map<TaskId, Listing>& listed) {
     if (found == listed.end()) {
       lost.emplace_back(id, "has left Slurm's queue");
     } else if (const Listing& listing = found->second; listing.ended()) {
-      lost.emplace_back(id,
-                        absl::StrCat("has ended as ", listing.state,
-                                     listing.reason.empty() ? "" : " (" + listing.reason + ")"));
+      lost.emplace_back(
+          id, absl::StrCat("has ended", listing.state == "COMPLETING" ? "" : " as " + listing.state,
+                           listing.reason.empty() ? "" : " (" + listing.reason + ")"));
     } else {
       task.reason = listing.reason;
       if (listing.running() && !task.heard_at) task.heard_at = Clock::now();
     }
   }
   for (const auto& [id, fault] : lost) Lose(id, fault, /*cancel=*/false);
+  if (!expected_hash_.empty()) return;
   for (const auto& [id, listing] : listed) {
     if (!listing.ended() && !tasks_.contains(id)) chores_.to_cancel.push_back(id);
   }
@@ -151,10 +152,8 @@ void Fleet::Lose(const TaskId& id, const std::string& fault, bool cancel) {
   const bool called = !tasks_.at(id).instance.empty();
   if (called || !std::exchange(arrays_.at(id.array).excused, true)) {
     spdlog::warn("Slurm's {}", sentence);
-    if (!called) {
-      ++false_starts_;
-      fault_ = sentence;
-    }
+    false_starts_ = called ? 0 : false_starts_ + 1;
+    fault_ = sentence;
   }
   seats_.Close(id, absl::UnauthenticatedError(sentence + ", so its leases are over"));
   Strike(id, cancel);
@@ -171,15 +170,6 @@ void Fleet::Strike(const TaskId& id, bool cancel) {
 Fleet::Chores Fleet::TakeChores() {
   const std::lock_guard lock(mutex_);
   return std::exchange(chores_, {});
-}
-
-std::vector<int64_t> Fleet::UnstartedArrays() const {
-  const std::lock_guard lock(mutex_);
-  std::set<int64_t> arrays;
-  for (const auto& [id, task] : tasks_) {
-    if (task.instance.empty()) arrays.insert(id.array);
-  }
-  return {arrays.begin(), arrays.end()};
 }
 
 v1::Server::Slurm Fleet::Describe() const {

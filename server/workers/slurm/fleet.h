@@ -36,7 +36,8 @@ class Fleet final : public workers::Door {
     int64_t pending = 0;
     std::string pending_reason;
     bool hung_up = false;  // One has since the last census.
-    // Arrays in a row of which a worker ended before it had called, and how the last did.
+    // Arrays of which a worker ended before it had called, since a good one last came or went; and
+    // how the last did.
     int64_t false_starts = 0;
     std::string fault;
   };
@@ -54,7 +55,9 @@ class Fleet final : public workers::Door {
 
   // Strikes those that have been silent for too long.
   Census Review();
-  // Strikes those that Slurm no longer has. Those that only Slurm has are to be cancelled.
+  // Strikes those that Slurm no longer has. Those that only Slurm has are to be cancelled, unless
+  // an
+  // array is expected.
   void Reconcile(const std::map<TaskId, Listing>& listed);
   // Strikes idle workers, those that haven't called first, until so many are left.
   void ShrinkTo(int64_t count);
@@ -63,8 +66,7 @@ class Fleet final : public workers::Door {
   void ForgetFalseStarts();
 
   Chores TakeChores();
-  // Those with a task that hasn't called.
-  std::vector<int64_t> UnstartedArrays() const;
+
   v1::Server::Slurm Describe() const;
 
  private:

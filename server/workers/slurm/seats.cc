@@ -43,6 +43,12 @@ bool Seats::CloseIfIdle(const TaskId& task) {
   return true;
 }
 
+void Seats::Doubt(const TaskId& task) {
+  const std::lock_guard lock(mutex_);
+  for (auto [seat, end] = free_.equal_range(task); seat != end; ++seat)
+    seat->second->pipe->End(absl::AbortedError("call again"));
+}
+
 void Seats::CloseLocked(const TaskId& task, const absl::Status& status) {
   for (const SeatPointer& seat : workers_[task].seats) seat->pipe->End(status);
   workers_.erase(task);

@@ -47,6 +47,8 @@ class Seats {
   // Ends a task's calls.
   void Close(const TaskId& task, const absl::Status& status);
   bool CloseIfIdle(const TaskId& task);
+  // Ends the calls of its free seats, which a worker that is alive then makes anew.
+  void Doubt(const TaskId& task);
 
   Demand TakeDemand();
   void NoteCancel();
