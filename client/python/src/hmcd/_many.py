@@ -59,7 +59,9 @@ def _parts(request: Request) -> tuple[str, Data | None, dict[str, Any]]:
         model = options.pop("model", None)
         data = options.pop("data", None)
     elif isinstance(request, tuple | list) and 1 <= len(request) <= 3:
-        model, data, options = (*request, *(None, None, {})[len(request) :])
+        parts: list[Any] = [None, None, {}]
+        parts[: len(request)] = request
+        model, data, options = parts
     else:
         raise InputError('a fit is (model, data), (model, data, options), or a dict with "model"')
     if not isinstance(model, str):

@@ -28,6 +28,7 @@ def regression_job(
         )
 
     job = job_without_data(formula, data, options, is_regression=True)
+    assert data is not None
     job.spec.data.CopyFrom(send(connection, data, options, as_table=True, progress=progress))
     return job
 

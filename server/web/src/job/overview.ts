@@ -52,7 +52,7 @@ export function verdict(job: Job, summary: Summary | null): Child[] {
   if (job.state === "failed") {
     parts.push(h("div.callout.bad", h("div", h("strong", "The job failed"), h("pre", job.reason))));
   } else if (job.reason) {
-    parts.push(callout("plain", "The job waits:", ...prose(job.reason)));
+    parts.push(callout("plain", "Not running:", ...prose(job.reason)));
   }
   if (job.prior_only) {
     parts.push(callout("plain", "Prior only.", "These draws take no account of the response."));
