@@ -198,9 +198,8 @@ class ClusterEngine final : public workers::Engine {
       tidings_.on_wait(reason);
   }
 
-  // kAborted, with a message that lacks a subject, if the worker is lost; kDeadlineExceeded
-  // likewise
-  // if it never took up the job.
+  // kAborted if the worker is lost, and kDeadlineExceeded if it never took up the job. Their
+  // messages lack a subject.
   absl::StatusOr<Report> Ask(Order order, Place& place, const std::stop_token& stop) {
     const Seconds lease = cluster_.options().lease;
     Clock::time_point looked_at = Clock::now();
