@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 import hmcd
-from hmcd._options import FitOptions
+from hmcd._options import BatchOptions
 from hmcd._wording import for_python
 from support import BREAKS, WARPBREAKS, hmc, hmc_json
 
@@ -48,7 +48,7 @@ def test_options_do_what_those_of_hmc_do(client, options, flags):
 def test_every_option_of_hmc_fit_has_a_keyword():
     flags = set(re.findall(r"^ +--([a-z-]+)", hmc("fit", "--help"), re.MULTILINE))
     flags -= {"server", "ca-file", "reconnect", "json", "detach", "dry-run", "help"}
-    assert {flag.replace("-", "_") for flag in flags} == set(FitOptions.__annotations__)
+    assert {flag.replace("-", "_") for flag in flags} == set(BatchOptions.__annotations__)
     assert not [flag for flag in flags if "--" in for_python(f"try --{flag}")]
 
 
