@@ -5,9 +5,10 @@ import re
 from hmcd._text import printable_lines
 
 # Those that `hmc` spells with dashes. Others, such as the server's own, are left alone.
-_KEYWORDS = """chains decimal delimiter draws encoding family init jitter keep levels mass max_depth
-metric na name params positive prior prior_only priors proposal_variance record_trajectories sampler
-seed skip step_size steps target_accept target_ess thin warmup""".split()  # noqa: SIM905
+_KEYWORDS = """by chains decimal delimiter draws encoding family init jitter keep levels mass
+max_depth metric na name on params positive prior prior_only priors proposal_variance
+record_trajectories sampler seed skip step_size steps subset target_accept target_ess thin
+warmup""".split()  # noqa: SIM905
 
 _PHRASES = {
     "--levels COLUMN=a,b,c": 'levels={"COLUMN": ["a", "b", "c"]}',
