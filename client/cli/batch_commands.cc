@@ -1,8 +1,6 @@
 #include "client/cli/batch_commands.h"
 
 #include <algorithm>
-#include <atomic>
-#include <condition_variable>
 #include <filesystem>
 #include <functional>
 #include <mutex>
@@ -12,6 +10,7 @@
 
 #include "absl/strings/match.h"
 #include "base/files.h"
+#include "base/sleep.h"
 #include "base/text.h"
 #include "client/cli/batch_file.h"
 #include "client/cli/batch_report.h"
@@ -52,14 +51,11 @@ absl::StatusOr<std::vector<v1::Job>> CancelAll(const Client& client, std::vector
 // Listing a large batch takes a while, and is to take little of the server's time.
 void ShowBar(const std::stop_token& stop, Context& context, const Client& client,
              const std::string& batch) {
-  std::mutex mutex;
-  std::condition_variable_any never;
-  for (std::unique_lock lock(mutex); !stop.stop_requested();) {
+  while (!stop.stop_requested()) {
     const Clock::time_point start = Clock::now();
     if (const auto jobs = client.ListBatch(batch); jobs.ok())
       context.console.SetStatus(BatchBar(*jobs));
-    never.wait_for(lock, stop, std::max(kBarInterval, 10 * (Clock::now() - start)),
-                   [] { return false; });
+    SleepFor(std::max(kBarInterval, 10 * (Clock::now() - start)), stop);
   }
 }
 
@@ -166,10 +162,8 @@ absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
   const std::vector<Fit>& fits = submission.fits();
 
   std::mutex adding;
-  std::atomic<bool> interrupted = false;
   Interruption interruption;
   CancelOnInterrupt(interruption, context, client, batch, [&] {
-    interrupted = true;
     submission.Stop();
     const std::lock_guard lock(adding);
   });
@@ -178,7 +172,7 @@ absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
     const std::lock_guard lock(adding);
     if (status.ok()) status = submission.Add(request);
   }
-  if (interrupted)
+  if (submission.stopped())
     context.console.Note(absl::StrCat("interrupted after ", Counted(std::ssize(fits), "fit"),
                                       "; any others were not submitted"));
   const bool has_jobs =
@@ -188,7 +182,7 @@ absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
   const auto is_first_refusal = [&](const Fit& fit) {
     return fit.job.reason() == submission.refusal().message();
   };
-  if (!has_jobs && !interrupted && std::ranges::all_of(fits, is_first_refusal))
+  if (!has_jobs && !submission.stopped() && std::ranges::all_of(fits, is_first_refusal))
     return submission.refusal();
 
   if (arguments.Has("--dry-run")) {
@@ -201,7 +195,7 @@ absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
     status = arguments.Has("--detach") ? Detach(context, batch, fits)
                                        : Follow(context, client, batch, fits);
   }
-  return status.ok() && interrupted ? absl::CancelledError("interrupted") : status;
+  return status.ok() && submission.stopped() ? absl::CancelledError("interrupted") : status;
 }
 
 }  // namespace

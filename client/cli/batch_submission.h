@@ -29,6 +29,7 @@ class BatchSubmission {
   absl::Status Add(const Arguments& arguments);
   // For any thread. It adds no more.
   void Stop() { stopped_ = true; }
+  bool stopped() const { return stopped_; }
 
  private:
   absl::Status AddAll(const Arguments& arguments, v1::Job& job);

@@ -87,7 +87,8 @@ void Service::CleanUp() {
 std::string Service::MetricsText() {
   const Roster::Census census = roster_.Count();
   const Scheduler::Load load = scheduler_.load();
-  const v1::Server::Slurm slurm = GetServer().slurm();
+  v1::Server::Slurm slurm;
+  if (options_.cluster != nullptr) slurm = options_.cluster->fleet().Describe();
   return metrics_.Text({.queued_jobs = census.queued,
                         .running_jobs = census.running,
                         .paused_jobs = census.paused,

@@ -4,12 +4,12 @@
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
 
-#include <condition_variable>
 #include <future>
 #include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/sleep.h"
 #include "hmcd/v1/service.grpc.pb.h"
 #include "server/rpc/calls.h"
 #include "server/rpc/reflection.h"
@@ -45,9 +45,7 @@ void SetKeepalive(grpc::ServerBuilder& builder) {
 void KeepCallbacksAwake(const std::stop_token& stop) {
   constexpr auto kInterval = std::chrono::milliseconds(500);
   const auto stub = v1::Sampler::NewStub(grpc::CreateChannel("", nullptr));
-  std::mutex mutex;
-  std::condition_variable_any never;
-  for (std::unique_lock lock(mutex); !stop.stop_requested();) {
+  while (!stop.stop_requested()) {
     grpc::ClientContext context;
     const v1::GetServerRequest request;
     v1::Server response;
@@ -55,7 +53,7 @@ void KeepCallbacksAwake(const std::stop_token& stop) {
     stub->async()->GetServer(&context, &request, &response,
                              [ended](const grpc::Status&) { ended->set_value(); });
     ended->get_future().wait();
-    never.wait_for(lock, stop, kInterval, [] { return false; });
+    SleepFor(kInterval, stop);
   }
 }
 

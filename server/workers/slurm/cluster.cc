@@ -3,13 +3,13 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <condition_variable>
 #include <exception>
 #include <utility>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_join.h"
 #include "base/secret.h"
+#include "base/sleep.h"
 #include "base/status.h"
 #include "server/store/tokens.h"
 
@@ -61,10 +61,7 @@ void Cluster::Start(worker::Summons summons) {
   spdlog::info("Slurm's workers are named {}, and call {}", queue_.job_name, options_.address);
   needed_at_ = supplied_at_ = Clock::now();
   thread_ = std::jthread([this](const std::stop_token& stop) {
-    std::mutex mutex;
-    std::condition_variable_any never;
-    for (std::unique_lock lock(mutex); !stop.stop_requested();
-         never.wait_for(lock, stop, kTick, [] { return false; })) {
+    for (; !stop.stop_requested(); SleepFor(kTick, stop)) {
       try {
         Tend(stop);
       } catch (const std::exception& error) {

@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "base/sleep.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/workers/exchange.h"
@@ -156,9 +157,7 @@ class ClusterEngine final : public workers::Engine {
                          " on ", seat.hello.node(), ", ", fault,
                          hung_up ? "; it may have run out of time or memory" : ""));
       }
-      std::mutex mutex;
-      std::unique_lock lock(mutex);
-      std::condition_variable_any().wait_for(lock, stop, kPauseAfterLoss, [] { return false; });
+      SleepFor(kPauseAfterLoss, stop);
     }
   }
 
