@@ -55,7 +55,7 @@ absl::Status AddSubset(const std::string& text, v1::Regression& regression) {
 OptionGroup RegressionOptions() {
   return {"Model",
           {{"--family", "NAME", "gaussian (default), binomial, poisson, negbinomial or student"},
-           {"--priors", "SET", "default (weak, in any units) or hmclearn (Thomas & Tu's)"},
+           {"--priors", "SET", "default (weak, for any units or origin), scaled or hmclearn"},
            {"--prior", "NAME=DIST", "The prior of a parameter, a term, or b, sd or cor; may repeat",
             Option::kRepeated},
            {"--prior-only", "", "Sample the prior", Option::kFlag},
@@ -67,7 +67,9 @@ OptionGroup RegressionOptions() {
 
 absl::StatusOr<v1::Regression> ReadRegression(const Arguments& arguments) {
   const Choices<v1::PriorSet> prior_sets = {
-      {{"default", v1::PRIOR_SET_DEFAULT}, {"hmclearn", v1::PRIOR_SET_HMCLEARN}}};
+      {{"default", v1::PRIOR_SET_DEFAULT},
+       {"scaled", v1::PRIOR_SET_SCALED},
+       {"hmclearn", v1::PRIOR_SET_HMCLEARN}}};
   v1::Regression regression;
   regression.set_formula(arguments.Text("FORMULA"));
   regression.set_prior_only(arguments.Has("--prior-only"));

@@ -88,6 +88,7 @@ std::string ModelFacts(const v1::Job& job) {
   const v1::Regression& regression = job.spec().regression();
   if (job.spec().has_regression()) facts.push_back(forms::FamilyName(regression.family()));
   if (regression.prior_set() == v1::PRIOR_SET_HMCLEARN) facts.emplace_back("hmclearn priors");
+  if (regression.prior_set() == v1::PRIOR_SET_SCALED) facts.emplace_back("scaled priors");
   if (regression.prior_only()) facts.emplace_back("prior only");
   for (const auto& [column, value] : forms::SubsetOf(job))
     facts.push_back(absl::StrCat(column, "=", value));

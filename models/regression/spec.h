@@ -29,6 +29,7 @@ struct PriorChoice {
 struct Spec {
   Family family = Family::kGaussian;
   std::optional<PaperPriors> paper_priors;  // In place of the default set.
+  bool scaled_priors = false;               // The default set, on the columns as they are.
   std::vector<PriorChoice> priors;          // In place of some of the set.
   bool prior_only = false;
 };

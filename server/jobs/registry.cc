@@ -42,6 +42,7 @@ absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
   if (!v1::PriorSet_IsValid(request.prior_set()))
     return Invalid("this server knows no prior set ", request.prior_set());
   if (request.prior_set() == v1::PRIOR_SET_HMCLEARN) spec.paper_priors.emplace();
+  spec.scaled_priors = request.prior_set() == v1::PRIOR_SET_SCALED;
   for (const v1::Prior& prior : request.priors())
     spec.priors.push_back({prior.target(), prior.distribution()});
   spec.prior_only = request.prior_only();

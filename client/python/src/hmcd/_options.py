@@ -53,7 +53,7 @@ class SamplingOptions(TypedDict, total=False):
 
 class RegressionOptions(FileOptions, total=False):
     family: Literal["gaussian", "binomial", "poisson", "negbinomial", "student"] | None
-    priors: Literal["default", "hmclearn"] | None
+    priors: Literal["default", "scaled", "hmclearn"] | None
     prior: Mapping[str, str] | None
     prior_only: bool | None
     levels: Mapping[str, Sequence[object]] | None
@@ -71,7 +71,11 @@ class BatchOptions(FitOptions, total=False):
 PLACEMENTS = {"local": api.PLACEMENT_LOCAL, "slurm": api.PLACEMENT_SLURM}
 _DEFAULT_TRAJECTORIES = 10
 _FAMILIES = {name.removeprefix("FAMILY_").lower(): name for name in api.Family.keys()[1:]}
-_PRIOR_SETS = {"default": api.PRIOR_SET_DEFAULT, "hmclearn": api.PRIOR_SET_HMCLEARN}
+_PRIOR_SETS = {
+    "default": api.PRIOR_SET_DEFAULT,
+    "scaled": api.PRIOR_SET_SCALED,
+    "hmclearn": api.PRIOR_SET_HMCLEARN,
+}
 _METRICS = {
     "auto": api.METRIC_AUTO,
     "diagonal": api.METRIC_DIAGONAL,

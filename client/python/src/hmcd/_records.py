@@ -43,6 +43,8 @@ def facts(record: api.Job) -> list[str]:
         said.append(family(record))
     if record.spec.regression.prior_set == api.PRIOR_SET_HMCLEARN:
         said.append("hmclearn priors")
+    if record.spec.regression.prior_set == api.PRIOR_SET_SCALED:
+        said.append("scaled priors")
     if record.spec.regression.prior_only:
         said.append("prior only")
     said += map("=".join, sorted(record.spec.regression.subset.items()))

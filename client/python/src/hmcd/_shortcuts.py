@@ -30,7 +30,7 @@ def fit(
         progress: Whether to show a bar; by default on a terminal or in a notebook.
         family: "gaussian" (the default), "binomial", "poisson", "negbinomial" or "student".
         prior: By parameter, term, or the class "b", "sd" or "cor": {"b": "normal(0, 1)"}.
-        priors: The set that gives the other priors: "default" or "hmclearn".
+        priors: The set that gives the other priors: "default", "scaled" or "hmclearn".
         prior_only: Samples the prior.
         levels: By column, a factor's levels with the baseline first.
         subset: Fits only the rows with these values: {"site": "north"}.
