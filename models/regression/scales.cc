@@ -18,6 +18,7 @@ double LogSumExp(const std::vector<double>& values) {
 }
 
 double Location(const formula::Design& design, Family family) {
+  if (design.response.empty()) return 0;
   const auto rows = static_cast<double>(design.rows());
   const double total = Total(design.response);
   const double mean_offset = Total(design.offset) / rows;
