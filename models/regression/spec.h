@@ -29,9 +29,11 @@ struct PriorChoice {
 struct Spec {
   Family family = Family::kGaussian;
   std::optional<PaperPriors> paper_priors;  // In place of the default set.
-  bool scaled_priors = false;               // The default set, on the columns as they are.
   std::vector<PriorChoice> priors;          // In place of some of the set.
   bool prior_only = false;
+  bool scaled_priors = false;  // The default set, but on the columns as they are, not centred.
+
+  bool IsCentred() const { return !paper_priors && !scaled_priors; }
 };
 
 }  // namespace hmcd::regression
