@@ -6,9 +6,11 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/cite.h"
+#include "models/table/date.h"
 #include "models/table/folding.h"
 #include "models/table/lookalike.h"
 #include "models/table/number.h"
@@ -84,17 +86,31 @@ absl::Status NotANumber(const Table& table, const Column& column, size_t label,
                  FactorHint(column));
 }
 
+// Sets `holds_dates`. Among dates, the fault is the cell that isn't one.
+void VetDates(const Table& table, Column& column) {
+  const auto is_date = [](const std::string& label) { return ParseIsoDate(label).has_value(); };
+  if (2 * std::ranges::count_if(column.labels, is_date) <= std::ssize(column.labels)) return;
+  const size_t other = std::ranges::find_if_not(column.labels, is_date) - column.labels.begin();
+  column.holds_dates = other == column.labels.size();
+  if (column.holds_dates) return;
+  column.not_a_category =
+      Invalid(Cite(table, column, other), " is not a date such as 2024-03-01, as most cells are",
+              MissingHint(table), FactorHint(column));
+}
+
 void WarnOfCase(const Table& table, Column& column) {
   absl::flat_hash_map<std::string, size_t> label_of;
   label_of.reserve(column.labels.size());
   for (size_t label = 0; label < column.labels.size(); ++label) {
-    const auto [twin, is_new] = label_of.emplace(FoldedLevel(column.labels[label]), label);
+    const std::string folded = FoldedLevel(absl::StripSuffix(column.labels[label], "."));
+    const auto [twin, is_new] = label_of.emplace(folded, label);
     if (is_new) continue;
     column.remarks.warnings.push_back(
         {"levels_differ_by_case",
-         absl::StrCat(Cite(table, column, label), " and ", Mention(table, column, twin->second),
-                      " differ only by case or by how a character is encoded, and are kept apart; "
-                      "if they are one level, spell them alike")});
+         absl::StrCat(
+             Cite(table, column, label), " and ", Mention(table, column, twin->second),
+             " differ only by case, by a final point or by how a character is encoded, and "
+             "are kept apart; if they are one level, spell them alike")});
     return;
   }
 }
@@ -107,6 +123,7 @@ void VetCategory(const Table& table, Column& column) {
   if (!MostlyNumeric(levels)) return;
   if (const std::optional<size_t> culprit = FindCulprit(column, levels)) {
     column.not_a_category = NotANumber(table, column, *culprit, levels[*culprit]);
+    VetDates(table, column);
   } else if (std::ranges::all_of(levels, &Level::is_number)) {  // Only a typed table has such text.
     if (levels.size() > kMostLevelsOfSmallFactor)
       column.not_a_category =

@@ -1,5 +1,7 @@
 #include "models/table/collector.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <utility>
 
@@ -10,24 +12,27 @@ namespace {
 
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
-// A mark that no cell holds, so that only whole numbers are plain.
-constexpr char kNoMark = '\0';
-
 // Its place in the hash table, which may be half empty, and then among the column's labels.
 constexpr size_t kBytesPerLabel = 3 * sizeof(std::string) + 16;
 
 }  // namespace
 
-Collector::Collector(const Notation& notation, size_t expected_rows)
-    : notation_(notation),
+Collector::Collector(Notation notation, size_t expected_rows)
+    : notation_(std::move(notation)),
       expected_rows_(expected_rows),
-      plain_mark_(notation.decimal.basis == DecimalMark::kUnknown ? kNoMark
-                                                                  : notation.decimal.mark) {}
+      plain_mark_(notation_.decimal.basis == DecimalMark::kUnknown ? kNoMark
+                                                                   : notation_.decimal.mark) {}
+
+bool Collector::IsMissing(absl::string_view cell) {
+  if (!notation_.missing.Match(cell)) return false;
+  if (!cell.empty()) missing_marks_.insert(std::string(cell));
+  return true;
+}
 
 void Collector::Add(absl::string_view cell) {
   switch (state_) {
     case State::kAllMissing:
-      if (notation_.missing.Match(cell)) {
+      if (IsMissing(cell)) {
         ++leading_missing_;
       } else {
         Begin(cell);
@@ -70,13 +75,13 @@ bool Collector::AddNumber(absl::string_view cell) {
     return true;
   }
   numbers_.push_back(kMissing);
-  return notation_.missing.Match(cell);
+  return IsMissing(cell);
 }
 
 void Collector::AddText(absl::string_view cell) {
   auto found = code_of_.find(cell);
   if (found == code_of_.end()) {
-    const int32_t code = notation_.missing.Match(cell) ? kMissingCode : label_count_++;
+    const int32_t code = IsMissing(cell) ? kMissingCode : label_count_++;
     found = code_of_.emplace(cell, code).first;
     label_bytes_ += kBytesPerLabel + cell.size();
   }
@@ -86,6 +91,8 @@ void Collector::AddText(absl::string_view cell) {
 void Collector::Finish(Column& column) {
   if (state_ == State::kAllMissing) numbers_.resize(leading_missing_, kMissing);
   column.type = state_ == State::kText ? ColumnType::kText : ColumnType::kNumber;
+  if (std::ranges::any_of(numbers_, [](double x) { return x > std::floor(x); }))
+    column.decimal = plain_mark_;
   column.numbers = std::move(numbers_);
   column.codes = std::move(codes_);
   column.labels.resize(label_count_);

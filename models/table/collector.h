@@ -2,6 +2,7 @@
 #define HMCD_MODELS_TABLE_COLLECTOR_H_
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,8 +17,9 @@ namespace hmcd::table {
 // leaves every harder question to be asked once for each distinct spelling.
 class Collector {
  public:
-  // `notation` must outlive this object.
-  Collector(const Notation& notation, size_t expected_rows);
+  Collector(Notation notation, size_t expected_rows);
+
+  const Notation& notation() const { return notation_; }
 
   void Add(absl::string_view cell);
 
@@ -32,19 +34,23 @@ class Collector {
            (state_ == State::kAllMissing ? leading_missing_ * sizeof(double) : 0);
   }
 
+  // The marks of a missing cell that occur, apart from the empty one.
+  const std::set<std::string>& missing_marks() const { return missing_marks_; }
+
   // Moves the cells into `column`, as kNumber or kText.
   void Finish(Column& column);
 
  private:
   enum class State { kAllMissing, kNumbers, kText, kNeedsRestart };
 
+  bool IsMissing(absl::string_view cell);
   void Begin(absl::string_view cell);
   bool AddNumber(absl::string_view cell);
   void AddText(absl::string_view cell);
 
-  const Notation& notation_;
+  Notation notation_;
   size_t expected_rows_;
-  char plain_mark_;
+  char plain_mark_;  // With kNoMark, only whole numbers are plain.
   State state_ = State::kAllMissing;
   size_t leading_missing_ = 0;
   std::vector<double> numbers_;
@@ -52,6 +58,7 @@ class Collector {
   absl::flat_hash_map<std::string, int32_t> code_of_;
   int32_t label_count_ = 0;
   size_t label_bytes_ = 0;
+  std::set<std::string> missing_marks_;
 };
 
 }  // namespace hmcd::table

@@ -200,15 +200,28 @@ bool IsPlainText(absl::string_view bytes, const ReadOptions& options) {
   return true;
 }
 
+// A few new rows tell less about their code page than the fitted ones did.
+std::string GuessByPrecedent(absl::string_view bytes, const ReadOptions& options) {
+  const std::string& fitted = options.precedent.encoding();
+  std::string guess = GuessEncoding(bytes);
+  if (fitted.empty() || IsUtf8(guess)) return guess;
+  const absl::string_view start =
+      bytes.substr(0, bytes.find('\n', AsciiPrefix(bytes) + kEvidenceBytes));
+  const absl::StatusOr<std::string> text = Convert(start, fitted, options.source);
+  return text.ok() && !IsGarbled(ForeignWords(*text)) ? fitted : guess;
+}
+
 // `encoding` is empty if it is to be guessed.
 absl::StatusOr<absl::string_view> Decode(absl::string_view bytes, std::string encoding,
                                          const ReadOptions& options, std::string& storage,
-                                         Remarks& remarks) {
+                                         Table& table) {
   const bool guessed = encoding.empty();
   if (guessed) {
     HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
-    encoding = GuessEncoding(bytes);
+    encoding = GuessByPrecedent(bytes, options);
   }
+  if (!absl::StartsWithIgnoreCase(encoding, "utf") && !absl::StartsWithIgnoreCase(encoding, "ucs"))
+    table.encoding = encoding;
   if (IsUtf8(encoding)) {
     const size_t valid = Utf8Prefix(bytes);
     if (valid < bytes.size()) return NotInEncoding(bytes.substr(0, valid), kUtf8, options.source);
@@ -220,18 +233,18 @@ absl::StatusOr<absl::string_view> Decode(absl::string_view bytes, std::string en
     bytes = storage = std::move(text);
   }
   HMCD_RETURN_IF_ERROR(RefuseBinary(bytes, options.source));
-  if (guessed) HMCD_RETURN_IF_ERROR(ReportGuess(bytes, encoding, options.source, remarks));
+  if (guessed) HMCD_RETURN_IF_ERROR(ReportGuess(bytes, encoding, options.source, table.remarks));
   return bytes;
 }
 
 }  // namespace
 
 absl::StatusOr<absl::string_view> ToUtf8(absl::string_view bytes, const ReadOptions& options,
-                                         std::string& storage, Remarks& remarks) {
+                                         std::string& storage, Table& table) {
   const std::string encoding =
       options.encoding.empty() ? MarkedEncoding(bytes) : IconvName(options.encoding);
   if ((!encoding.empty() && !IsUtf8(encoding)) || !IsPlainText(bytes, options)) {
-    HMCD_ASSIGN_OR_RETURN(bytes, Decode(bytes, encoding, options, storage, remarks));
+    HMCD_ASSIGN_OR_RETURN(bytes, Decode(bytes, encoding, options, storage, table));
   }
   while (absl::ConsumePrefix(&bytes, kUtf8Mark)) continue;
   absl::ConsumeSuffix(&bytes, "\x1a");  // DOS's end of file.

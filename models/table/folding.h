@@ -14,6 +14,9 @@ std::string FoldedName(absl::string_view name);
 // Nor to a character's width, the kind of a space, or marks that don't show.
 std::string FoldedLevel(absl::string_view level);
 
+// As R's make.names spells a column, reserved words aside: "Cover.value", "X3_score".
+std::string SyntacticName(absl::string_view name);
+
 }  // namespace hmcd::table
 
 #endif  // HMCD_MODELS_TABLE_FOLDING_H_

@@ -64,6 +64,7 @@ class Numerals {
 
   absl::StatusOr<std::vector<double>> Values(bool holds_codes) {
     HMCD_ASSIGN_OR_RETURN(const char mark, ChooseMark());
+    if (First(&Readings::has_mark)) column_.decimal = mark;
     std::vector<double> values;
     values.reserve(readings_.size());
     for (const Readings& reading : readings_) {
@@ -108,14 +109,15 @@ class Numerals {
       if (!reading.ambiguous()) continue;
       const bool is_fraction = absl::StrContains(column_.labels[label], file.mark);
       if (is_fraction && file.basis != DecimalMark::kUnknown) continue;
-      if (file.basis != DecimalMark::kEvidence) {
+      if (file.basis != DecimalMark::kEvidence && file.basis != DecimalMark::kFit) {
         return Invalid(Cite(table_, column_, label), " may be ", Shortest(*reading.point), " or ",
                        Shortest(*reading.comma),
                        R"(; give --decimal "." for the first, or --decimal "," for the second)");
       }
+      const char* origin = file.basis == DecimalMark::kFit ? "the fit" : "other columns";
       column_.remarks.notes.push_back(absl::StrCat(Cite(table_, column_, label), " is read as ",
                                                    Shortest(*reading.With(file.mark)),
-                                                   ", as the decimal mark of other columns is ",
+                                                   ", as the decimal mark of ", origin, " is ",
                                                    Quoted({&file.mark, 1}), "; --decimal sets it"));
       break;
     }

@@ -100,7 +100,8 @@ absl::string_view Objection(Lookalike kind) {
     case Lookalike::kMoney:
       return "is not a number; remove the currency";
     case Lookalike::kDate:
-      return "is a date or time, not a number; convert it, say to days since a start";
+      return "is a date or time, not a number; write a date as 2024-03-01, or convert it, say to "
+             "days since a start";
     case Lookalike::kSpreadsheetError:
       return "is a spreadsheet's error, not a number; correct it, or mark it as missing with --na";
     case Lookalike::kWord:

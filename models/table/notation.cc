@@ -59,4 +59,11 @@ DecimalMark FindDecimalMark(const Layout& layout, const ReadOptions& options) {
   return {'.', DecimalMark::kCustom};
 }
 
+DecimalMark WithPrecedent(DecimalMark file, const Precedent& precedent, const std::string& column) {
+  const char fitted = precedent.Of(column).decimal;
+  const bool is_settled = file.basis == DecimalMark::kOption ||
+                          (file.basis == DecimalMark::kEvidence && !precedent.mixes_marks());
+  return is_settled || fitted == kNoMark ? file : DecimalMark{fitted, DecimalMark::kFit};
+}
+
 }  // namespace hmcd::table

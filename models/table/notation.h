@@ -13,6 +13,7 @@ struct DecimalMark {
     kUnknown,
     kCustom,    // Nothing speaks against the point: 1.234 is a fraction, but 1,234 is in doubt.
     kEvidence,  // Cells in the first rows allow only `mark`. A column's own cells may overrule it.
+    kFit,       // The fitted table had `mark`. A column's own cells may overrule that too.
     kOption,
   };
 
@@ -23,7 +24,10 @@ struct DecimalMark {
 // Looks at all columns, so that a column reads the same whichever others are wanted.
 DecimalMark FindDecimalMark(const Layout& layout, const ReadOptions& options);
 
-// How a file writes its cells.
+// The mark for one column of new rows: that of the fit, unless the `file` settles it.
+DecimalMark WithPrecedent(DecimalMark file, const Precedent& precedent, const std::string& column);
+
+// How a column's cells are written.
 struct Notation {
   DecimalMark decimal;
   MissingMarks missing;

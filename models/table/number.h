@@ -25,6 +25,7 @@ struct Readings {
   bool is_number() const { return point || comma; }
   bool needs_point() const { return point && !comma; }
   bool needs_comma() const { return comma && !point; }
+  bool has_mark() const { return point != comma; }
   bool ambiguous() const { return point && comma && *point != *comma; }
   std::optional<double> With(char decimal) const { return decimal == ',' ? comma : point; }
 

@@ -11,11 +11,14 @@
 #include "base/text.h"
 #include "models/table/collector.h"
 #include "models/table/encoding.h"
+#include "models/table/footer.h"
 #include "models/table/interpret.h"
 #include "models/table/layout.h"
 #include "models/table/limits.h"
+#include "models/table/na_level.h"
 #include "models/table/notation.h"
 #include "models/table/rows.h"
+#include "models/table/survey.h"
 #include "models/table/unpack.h"
 
 namespace hmcd::table {
@@ -27,6 +30,7 @@ struct Slot {
   size_t column;  // Its place in the table.
   Collector collector;
   bool holds_codes;
+  bool stays_text;  // As at the fit, though the few cells here may all look like numbers.
 };
 
 absl::Status Validate(const ReadOptions& options) {
@@ -71,7 +75,7 @@ void NoteUnnamedColumn(const Layout& layout, size_t cell, Table& table) {
 }
 
 // Adds the named columns to `table`, and returns the wanted ones.
-std::vector<Slot> AddColumns(const Layout& layout, const Notation& notation, size_t expected_rows,
+std::vector<Slot> AddColumns(const Layout& layout, DecimalMark decimal, size_t expected_rows,
                              const ReadOptions& options, Table& table) {
   std::vector<Slot> slots;
   table.columns.reserve(layout.names.size());
@@ -82,9 +86,12 @@ std::vector<Slot> AddColumns(const Layout& layout, const Notation& notation, siz
       continue;
     }
     if (!options.wanted || options.wanted(name)) {
-      slots.push_back({cell, table.columns.size(), Collector(notation, expected_rows),
-                       options.holds_codes && options.holds_codes(name)});
-      if (slots.back().holds_codes) slots.back().collector.Restart();
+      const DecimalMark own = WithPrecedent(decimal, options.precedent, name);
+      slots.push_back({cell, table.columns.size(),
+                       Collector({own, MissingMarks(options.missing, own.mark)}, expected_rows),
+                       options.holds_codes && options.holds_codes(name),
+                       options.precedent.Of(name).is_text});
+      if (slots.back().holds_codes || slots.back().stays_text) slots.back().collector.Restart();
     }
     table.columns.emplace_back().name = name;
   }
@@ -135,7 +142,8 @@ class Warden {
   size_t copied_;
 };
 
-absl::Status Collect(const Layout& layout, std::span<Slot> slots, Warden warden, Table& table) {
+absl::Status Collect(const Layout& layout, const Footer& footer, std::span<Slot> slots,
+                     Warden warden, Table& table) {
   Rows rows(layout, table.source);
   while (rows.Next()) {
     if (warden.IsDue(rows)) HMCD_RETURN_IF_ERROR(warden.Check(rows, table.lines.size()));
@@ -150,6 +158,8 @@ absl::Status Collect(const Layout& layout, std::span<Slot> slots, Warden warden,
                    ": there are no rows below the header");
   }
   table.remarks.Add(rows.remarks());
+  if (!footer.block.empty())
+    table.remarks.notes.push_back(footer.Note(table.source, rows.next_line()));
   return absl::OkStatus();
 }
 
@@ -168,6 +178,18 @@ absl::Status CollectAgainAsText(const Layout& layout, std::span<Slot> slots, War
     for (Slot* slot : again) slot->collector.Add(rows.cells()[slot->cell]);
   }
   return absl::OkStatus();
+}
+
+void FinishColumns(std::span<Slot> slots, const ReadOptions& options, Table& table) {
+  std::vector<MarksInColumn> marks;
+  for (Slot& slot : slots) {
+    Column& column = table.columns[slot.column];
+    slot.collector.Finish(column);
+    if (column.type == ColumnType::kText && (!slot.stays_text || column.labels.empty()))
+      Interpret(table, slot.collector.notation(), slot.holds_codes, column);
+    marks.push_back({&column, &slot.collector.missing_marks()});
+  }
+  if (options.missing.empty()) NoteLevelsNamedNa(table.source, marks);
 }
 
 // Whether the last number is the sum of the others, as far as a spreadsheet shows it.
@@ -202,24 +224,23 @@ absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) 
   table.source = options.source;
   std::string storage;
   HMCD_ASSIGN_OR_RETURN(bytes, Unpack(bytes, options, storage));
-  HMCD_ASSIGN_OR_RETURN(bytes, ToUtf8(bytes, options, storage, table.remarks));
-  HMCD_ASSIGN_OR_RETURN(const Layout layout, FindLayout(bytes, options, table.remarks));
+  HMCD_ASSIGN_OR_RETURN(bytes, ToUtf8(bytes, options, storage, table));
+  const Footer footer = options.all_rows ? Footer{bytes, "", ""} : FindFooter(bytes, options);
+  HMCD_ASSIGN_OR_RETURN(Layout layout, FindLayout(footer.above, options, table.remarks));
+  if (!options.all_rows) SkipSurveyRows(table.source, layout, table.remarks);
   const DecimalMark decimal = FindDecimalMark(layout, options);
-  const Notation notation{decimal, MissingMarks(options.missing, decimal.mark)};
+  if (decimal.basis == DecimalMark::kEvidence || decimal.basis == DecimalMark::kOption)
+    table.decimal = decimal.mark;
 
   const size_t expected_rows = EstimateRows(layout, options.max_memory);
   table.lines.reserve(expected_rows);
-  std::vector<Slot> slots = AddColumns(layout, notation, expected_rows, options, table);
+  std::vector<Slot> slots = AddColumns(layout, decimal, expected_rows, options, table);
   MarkDuplicateNames(layout.header_line, table);
   const Warden warden(layout, slots, options, storage.size());
-  HMCD_RETURN_IF_ERROR(Collect(layout, slots, warden, table));
+  HMCD_RETURN_IF_ERROR(Collect(layout, footer, slots, warden, table));
   HMCD_RETURN_IF_ERROR(CollectAgainAsText(layout, slots, warden, table));
   if (options.on_passed) options.on_passed(bytes);
-  for (Slot& slot : slots) {
-    Column& column = table.columns[slot.column];
-    slot.collector.Finish(column);
-    if (column.type == ColumnType::kText) Interpret(table, notation, slot.holds_codes, column);
-  }
+  FinishColumns(slots, options, table);
   WarnOfUnlabelledSum(table);
   return table;
 }

@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "models/table/precedent.h"
 #include "models/table/table.h"
 
 namespace hmcd::table {
@@ -32,6 +33,12 @@ struct ReadOptions {
 
   // Whether a row of empty cells counts, as it must where each row gets an answer.
   bool keeps_empty_rows = false;
+
+  // Takes a survey's question texts, and keys and values below the table, for rows too.
+  bool all_rows = false;
+
+  // For new rows: how the fitted ones were read.
+  Precedent precedent = {};
 
   // If set, it hears of each stretch of text that has been passed, and may take it out of memory.
   std::function<void(absl::string_view text)> on_passed;

@@ -29,6 +29,7 @@ class Rows {
   std::span<const absl::string_view> cells() const { return scanner_.cells(); }
   uint32_t line() const { return start_.line; }
 
+  uint32_t next_line() const { return scanner_.position().line; }
   absl::string_view rest() const { return scanner_.position().text; }
 
   const absl::Status& status() const { return status_; }

@@ -14,6 +14,7 @@ namespace hmcd::table {
 enum class ColumnType { kNumber, kLogical, kText };
 
 inline constexpr int32_t kMissingCode = -1;
+inline constexpr char kNoMark = '\0';  // In place of a decimal mark.
 
 // A fault in one column matters only to a model that uses the column, so it is kept here instead
 // of failing the read.
@@ -41,6 +42,9 @@ struct Column {
 
   // In a subset: the first level that the column has as a factor in the whole table.
   std::string baseline_of_whole = {};
+
+  bool holds_dates = false;  // kText with no given order: all labels are ISO dates.
+  char decimal = kNoMark;    // kNumber: the mark that its cells in a file were read with, if any.
 };
 
 struct Table {
@@ -52,6 +56,9 @@ struct Table {
   Remarks remarks;
   // If it is a subset: each row's number in the whole, from 0.
   std::vector<uint32_t> origins = {};
+
+  char decimal = kNoMark;     // The mark that was given for the file, or that its cells show.
+  std::string encoding = {};  // That of the file, unless it is a form of Unicode.
 
   // "line 14", or "row 13 (from 0)".
   std::string Place(size_t row) const {

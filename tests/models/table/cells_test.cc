@@ -135,6 +135,7 @@ TEST(Categories, LevelsThatDifferByCaseStayApartWithAWarning) {
   EXPECT_EQ(Values({"Male", "male"}), "age: [Male] [male]");
   EXPECT_THAT(RemarksOn({"Male", "male"}), Mentions("levels_differ_by_case", "\"Male\" on line 2"));
   EXPECT_THAT(RemarksOn({"Été", "été"}), Mentions("levels_differ_by_case", "line 3"));
+  EXPECT_THAT(RemarksOn({"Male", "Male."}), Mentions("levels_differ_by_case", "final point"));
 }
 
 }  // namespace
