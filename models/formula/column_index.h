@@ -1,6 +1,7 @@
 #ifndef HMCD_MODELS_FORMULA_COLUMN_INDEX_H_
 #define HMCD_MODELS_FORMULA_COLUMN_INDEX_H_
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,16 @@
 
 namespace hmcd::formula {
 
+// Whether one of some names may stand for a column, whichever others the table has.
+class NameSet {
+ public:
+  void Add(absl::string_view name);
+  bool MayName(absl::string_view column) const;
+
+ private:
+  std::set<std::string> folded_;
+};
+
 // Finds the columns of a table, which must outlive it, by name.
 class ColumnIndex {
  public:
@@ -20,15 +31,24 @@ class ColumnIndex {
 
   const table::Table& table() const { return table_; }
 
-  // The column of exactly this name, else the only one that differs from it just by case.
+  // The column of exactly this name, else the only one that differs from it just by case, else
+  // the only one to which R's read.csv would give this name.
   absl::StatusOr<const table::Column*> Find(absl::string_view name) const;
 
   // The same for a name in a formula, at which an error points.
   absl::StatusOr<const table::Column*> Find(const Node& name) const;
 
+  // Whether any column fits the name, or several do.
+  bool Has(absl::string_view name) const { return Candidates(name) != nullptr; }
+
  private:
+  using Columns = absl::InlinedVector<const table::Column*, 1>;
+
+  const Columns* Candidates(absl::string_view name) const;
+
   const table::Table& table_;
-  absl::flat_hash_map<std::string, absl::InlinedVector<const table::Column*, 1>> by_lower_case_;
+  absl::flat_hash_map<std::string, Columns> by_lower_case_;
+  absl::flat_hash_map<std::string, Columns> by_name_in_r_;  // Only those that R renames.
 };
 
 }  // namespace hmcd::formula

@@ -12,6 +12,7 @@
 // Expressions as R computes them, where + is a sum and not a list of terms.
 namespace hmcd::formula {
 
+// Dates become days since 1970.
 absl::StatusOr<Value> Evaluate(const Node& expression, Frame& frame);
 
 // Logicals count as 0 and 1. Text is an error.
@@ -19,6 +20,9 @@ absl::StatusOr<std::vector<double>> EvaluateNumbers(const Node& expression, Fram
 
 // As factor() makes it: any value will do, and only levels that occur are kept.
 absl::StatusOr<Factor> EvaluateFactor(const Node& expression, Frame& frame);
+
+// Applies a call of scale() to one of the columns of its argument.
+absl::Status Scale(const Node& call, size_t column, std::vector<double>& numbers, Frame& frame);
 
 // The value of an argument that must be written out, such as `2`, `-0.5` or `TRUE`.
 absl::StatusOr<double> EvaluateConstant(const Node& argument);

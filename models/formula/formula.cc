@@ -1,9 +1,9 @@
 #include "models/formula/formula.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -15,8 +15,8 @@
 #include "models/formula/operators.h"
 #include "models/formula/parser.h"
 #include "models/formula/response.h"
+#include "models/formula/signatures.h"
 #include "models/formula/terms.h"
-#include "models/table/folding.h"
 
 namespace hmcd::formula {
 
@@ -25,8 +25,8 @@ struct Formula::Parsed {
   Limits limits;
   Syntax syntax;  // Points into `text`.
   bool has_dot = false;
-  absl::flat_hash_set<std::string> folded_names;
-  absl::flat_hash_set<std::string> folded_categories;
+  NameSet names;
+  NameSet categories;
 };
 
 struct Recipe::Steps {
@@ -44,13 +44,13 @@ std::vector<const Node*> NamesIn(const Node& tree) {
   return names;
 }
 
-absl::flat_hash_set<std::string> CategoriesOf(const Syntax& syntax, const ModelTerms& terms) {
-  absl::flat_hash_set<std::string> names;
+NameSet CategoriesOf(const Syntax& syntax, const ModelTerms& terms) {
+  NameSet names;
   const auto add = [&names](const Node& node) {
-    if (node.kind == Node::kName) names.insert(table::FoldedName(node.text));
+    if (node.kind == Node::kName) names.Add(node.text);
   };
   ForEach(Node::kCall, syntax.predictors, [&](const Node& call) {
-    if (call.text == "factor" || call.text == "as.factor") add(*call.Argument("x"));
+    if (MakesFactor(call)) add(*call.Argument("x"));
   });
   for (const GroupTerms& group : terms.groups) {
     for (const Node* factor : group.factors) add(*factor);
@@ -58,15 +58,48 @@ absl::flat_hash_set<std::string> CategoriesOf(const Syntax& syntax, const ModelT
   return names;
 }
 
-absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, const ModelTerms& terms,
+// Whether a column of `response` is absent, or has nothing in it.
+bool IsLacking(const Node& response, const ColumnIndex& columns) {
+  return std::ranges::any_of(NamesIn(response), [&](const Node* name) {
+    if (!columns.Has(name->text)) return true;
+    const table::Column* column = columns.Find(name->text).value_or(nullptr);
+    return column != nullptr && column->unusable.ok() && column->labels.empty() &&
+           std::ranges::all_of(column->numbers, [](double x) { return std::isnan(x); });
+  });
+}
+
+// For rows without a response: the part of a `cbind` that gives their trials, or null.
+const Node* TrialsOf(const Node& response) {
+  return response.IsCallOf("cbind") ? &SourceOfTrials(response) : nullptr;
+}
+
+// Stands in for AddResponse. `given` is the source of the trials if the table has it, else null.
+absl::Status LeaveOutResponse(const Node& response, const Node* given, Frame& frame,
+                              Design& design) {
+  design.response_name = Title(response);
+  if (given != nullptr) return AddTrials(*given, frame, design);
+  if (const Node* trials = TrialsOf(response)) {
+    frame.remarks().notes.push_back(absl::StrCat(frame.rows().table->source, " does not give ",
+                                                 Quoted(Title(*trials)),
+                                                 ", so each row counts as one trial"));
+  }
+  return absl::OkStatus();
+}
+
+// `left` is what is read of the left side, or null.
+std::vector<const Node*> NamesUsed(const Node* left, const ModelTerms& terms) {
+  std::vector<const Node*> names = left ? NamesIn(*left) : std::vector<const Node*>();
+  for (const Node* name : terms.PredictorNames()) names.push_back(name);
+  return names;
+}
+
+absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, const Node* left, const ModelTerms& terms,
                                  const ColumnIndex& columns, const Limits& limits) {
   // A column that is only subtracted isn't used, but a misspelling there would go unnoticed.
   for (const Node* name : NamesIn(syntax.predictors)) {
     HMCD_RETURN_IF_ERROR(columns.Find(*name).status());
   }
-  std::vector<const Node*> names = NamesIn(syntax.response);
-  for (const Node* name : terms.PredictorNames()) names.push_back(name);
-  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, names, limits, {}));
+  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, NamesUsed(left, terms), limits, {}));
   std::vector<std::string>& notes = frame.remarks().notes;
   if (frame.rows().size() == 0) {
     return Invalid(columns.table().source, " has no rows to fit", notes.empty() ? "" : ": ",
@@ -117,22 +150,20 @@ absl::StatusOr<Formula> Formula::Parse(absl::string_view text, const Limits& lim
   }
   HMCD_ASSIGN_OR_RETURN(const ModelTerms terms,
                         ExpandTerms(syntax, nullptr, limits.design_columns));
-  parsed->folded_categories = CategoriesOf(syntax, terms);
+  parsed->categories = CategoriesOf(syntax, terms);
   ForEach(Node::kDot, syntax.predictors, [&](const Node&) { parsed->has_dot = true; });
   for (const Node* side : {&syntax.response, &syntax.predictors}) {
-    for (const Node* name : NamesIn(*side)) {
-      parsed->folded_names.insert(table::FoldedName(name->text));
-    }
+    for (const Node* name : NamesIn(*side)) parsed->names.Add(name->text);
   }
   return Formula(std::move(parsed));
 }
 
 bool Formula::MayUse(absl::string_view column) const {
-  return parsed_->has_dot || parsed_->folded_names.contains(table::FoldedName(column));
+  return parsed_->has_dot || parsed_->names.MayName(column);
 }
 
 bool Formula::MakesCategoryOf(absl::string_view column) const {
-  return parsed_->folded_categories.contains(table::FoldedName(column));
+  return parsed_->categories.MayName(column);
 }
 
 absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
@@ -144,43 +175,45 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   steps->syntax = {parsed_, &syntax};
   steps->most_columns = limits.design_columns;
   HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, &columns, limits.design_columns));
-  HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, steps->terms, columns, limits));
+  const Node& response = *steps->terms.response;
+  const bool has_response = options.needs_response || !IsLacking(response, columns);
+  const Node* left = has_response ? &response : TrialsOf(response);
+  if (!has_response && left != nullptr && IsLacking(*left, columns)) left = nullptr;
+  HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, left, steps->terms, columns, limits));
   for (const auto& [column, levels] : options.levels) {
     HMCD_RETURN_IF_ERROR(frame.GiveLevels(column, levels));
-    if (!MayUse(column)) {
+    if (!MayUse((*columns.Find(column))->name)) {
       frame.remarks().notes.push_back(absl::StrCat(
           "--levels for ", Quoted(column), " is ignored, as the formula doesn't use that column"));
     }
   }
   Design design;
-  HMCD_RETURN_IF_ERROR(AddResponse(*steps->terms.response, options.response, frame, design));
+  HMCD_RETURN_IF_ERROR(CheckResponseKind(response, options.response));
+  if (has_response) {
+    HMCD_RETURN_IF_ERROR(AddResponse(response, options.response, frame, design));
+  } else {
+    frame.remarks().notes.push_back(
+        absl::StrCat(table.source, " does not give the response ", Quoted(Title(response)),
+                     ", so the default priors take its location as 0 and its scale as 1"));
+    HMCD_RETURN_IF_ERROR(LeaveOutResponse(response, left, frame, design));
+  }
   HMCD_RETURN_IF_ERROR(Complete(steps->terms, frame, design));
   steps->frozen = std::move(frame.frozen());
+  steps->frozen.is_complete = true;
   return DesignAndRecipe{std::move(design), Recipe(std::move(steps))};
 }
 
 absl::StatusOr<Design> Recipe::Apply(const table::Table& table, size_t most_cells) const {
   const ColumnIndex columns(table);
   const ModelTerms& terms = steps_->terms;
-  const Node* trials =
-      terms.response->IsCallOf("cbind") ? &SourceOfTrials(*terms.response) : nullptr;
-  std::vector<const Node*> names = trials ? NamesIn(*trials) : std::vector<const Node*>();
-  const bool has_trials =
-      std::ranges::all_of(names, [&](const Node* name) { return columns.Find(*name).ok(); });
-  if (!has_trials) names.clear();
-  for (const Node* name : terms.PredictorNames()) names.push_back(name);
+  const Node* trials = TrialsOf(*terms.response);
+  const auto is_found = [&](const Node* name) { return columns.Find(*name).ok(); };
+  if (trials != nullptr && !std::ranges::all_of(NamesIn(*trials), is_found)) trials = nullptr;
   const Limits limits{.design_columns = steps_->most_columns, .design_cells = most_cells};
-  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, names, limits, steps_->frozen));
-
+  HMCD_ASSIGN_OR_RETURN(Frame frame,
+                        Frame::Open(columns, NamesUsed(trials, terms), limits, steps_->frozen));
   Design design;
-  design.response_name = Title(*terms.response);
-  if (!has_trials) {
-    frame.remarks().notes.push_back(absl::StrCat(table.source, " does not give ",
-                                                 Quoted(Title(*trials)),
-                                                 ", so each row counts as one trial"));
-  } else if (trials != nullptr) {
-    HMCD_RETURN_IF_ERROR(AddTrials(*trials, frame, design));
-  }
+  HMCD_RETURN_IF_ERROR(LeaveOutResponse(*terms.response, trials, frame, design));
   HMCD_RETURN_IF_ERROR(Complete(terms, frame, design));
   return design;
 }

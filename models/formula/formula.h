@@ -23,8 +23,10 @@ enum class ResponseKind {
 
 struct DesignOptions {
   ResponseKind response = ResponseKind::kReal;
-  // By column: its levels in order, the baseline first. The column becomes a factor.
+  // By column: its levels in order, or just the first, the baseline. The column becomes a factor.
   std::map<std::string, std::vector<std::string>> levels;
+  // If false, a table that lacks the response gives a design whose `response` is empty.
+  bool needs_response = true;
 };
 
 // How a design was made, frozen: the levels of factors, and the constants of scale() and poly().

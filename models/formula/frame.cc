@@ -8,6 +8,7 @@
 #include "absl/algorithm/container.h"
 #include "absl/strings/str_join.h"
 #include "base/text.h"
+#include "models/formula/signatures.h"
 
 namespace hmcd::formula {
 namespace {
@@ -47,6 +48,11 @@ absl::Status Frame::GiveLevels(absl::string_view column, const std::vector<std::
   return absl::OkStatus();
 }
 
+void Frame::NoteAtFit(std::string note) {
+  if (!frozen_.is_complete && !absl::c_linear_search(remarks_.notes, note))
+    remarks_.notes.push_back(std::move(note));
+}
+
 absl::StatusOr<Value> Frame::Read(const Node& name) {
   HMCD_ASSIGN_OR_RETURN(const table::Column* column, columns_.Find(name));
   if (const auto form = frozen_.columns.find(&name); form != frozen_.columns.end()) {
@@ -56,7 +62,7 @@ absl::StatusOr<Value> Frame::Read(const Node& name) {
   HMCD_ASSIGN_OR_RETURN(Value value, given == given_levels_.end()
                                          ? ReadColumn(*column, rows_)
                                          : ReadColumnWithLevels(*column, rows_, *given->second));
-  frozen_.columns[&name] = {column->type, value.type, value.factor.levels};
+  frozen_.columns[&name] = {column->type, value.type, value.factor.levels, value.is_dates};
   return value;
 }
 
@@ -75,20 +81,24 @@ Factor Frame::Freeze(const Node& variable, Factor factor) {
 }
 
 void Frame::CheckBaseline(const Node& variable, const Factor& factor) {
-  const bool is_factor_call = variable.IsCallOf("factor") || variable.IsCallOf("as.factor");
   const Node& name =
-      is_factor_call && variable.children.size() == 1 ? variable.children[0] : variable;
+      MakesFactor(variable) && variable.children.size() == 1 ? variable.children[0] : variable;
   if (name.kind != Node::kName) return;
   const table::Column* column = *columns_.Find(name);
   if (column->baseline_of_whole.empty()) return;
   const auto given = given_levels_.find(column);
   const std::string& baseline =
       given == given_levels_.end() ? column->baseline_of_whole : given->second->front();
-  if (factor.levels[0] == baseline) return;
+  CompareBaselines(column->name, baseline, factor.levels[0]);
+}
+
+void Frame::CompareBaselines(absl::string_view name, absl::string_view of_whole,
+                             absl::string_view of_subset) {
+  if (of_subset == of_whole) return;
   remarks_.warnings.push_back(
       {"other_baseline",
-       absl::StrCat("this subset has no ", Quoted(baseline), " in ", Quoted(column->name),
-                    ", so its baseline is ", Quoted(factor.levels[0]),
+       absl::StrCat("this subset has no ", Quoted(of_whole), " in ", Quoted(name),
+                    ", so its baseline is ", Quoted(of_subset),
                     ", and its intercept and contrasts don't compare with those of other subsets; "
                     "put a level that all have first, with --levels")});
 }

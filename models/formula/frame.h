@@ -5,6 +5,7 @@
 #include <map>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -31,10 +32,12 @@ struct Combinations {
 struct Frozen {
   std::map<const Node*, ColumnForm> columns;
   std::map<const Node*, std::vector<std::string>> levels;
-  std::map<const Node*, Scaling> scalings;
+  std::map<const Node*, std::vector<std::string>> chosen_levels;  // By factor() and relevel().
+  std::map<std::pair<const Node*, size_t>, Scaling> scalings;     // By call and column.
   std::map<const Node*, OrthogonalPolynomials> polynomials;
   std::map<const Terms*, std::vector<bool>> kept_columns;
   std::map<const GroupTerms*, Combinations> combinations;
+  bool is_complete = false;  // The fit is over.
 };
 
 // The rows that a design is made from, as R's model frame, and the state of its making.
@@ -51,6 +54,11 @@ class Frame {
   Frozen& frozen() { return frozen_; }
   Remarks& remarks() { return remarks_; }
 
+  bool is_subset() const { return !columns_.table().origins.empty(); }
+
+  // Adds a note once, and not for new rows.
+  void NoteAtFit(std::string note);
+
   absl::StatusOr<Value> Read(const Node& name);
 
   // Takes back the warnings with `code` that came with the columns of `expression`.
@@ -61,6 +69,9 @@ class Frame {
 
   // Warns if the rows are a subset, and `factor` has another baseline in the whole table.
   void CheckBaseline(const Node& variable, const Factor& factor);
+  // That warning, if the two differ.
+  void CompareBaselines(absl::string_view name, absl::string_view of_whole,
+                        absl::string_view of_subset);
 
   // An error that names the first row where `values`, those of `expression`, aren't finite.
   absl::Status CheckFinite(std::span<const double> values, const Node& expression) const;

@@ -10,7 +10,7 @@
 namespace hmcd::formula {
 
 // Sets `left` to `left op right`, row by row, as R does. The operator is arithmetic, a comparison,
-// logic, or "log" with the base on the right. Truth is 1 or 0.
+// logic, or a function of two arguments, such as "log" with its base. Truth is 1 or 0.
 void ApplyOperator(absl::string_view op, std::span<double> left, std::span<const double> right);
 
 // Sets `x` to `function(x)`, for log, exp, sqrt and their kin and for the unary operators.

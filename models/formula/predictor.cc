@@ -57,6 +57,20 @@ absl::StatusOr<Columns> Polynomial(const Node& call, Frame& frame) {
   return columns;
 }
 
+// poly(), perhaps inside scale() or I().
+bool IsMatrix(const Node& node) {
+  return node.IsCallOf("poly") ||
+         ((node.IsCallOf("scale") || node.IsCallOf("I")) && IsMatrix(*node.Argument("x")));
+}
+
+absl::StatusOr<Columns> Matrix(const Node& call, Frame& frame) {
+  if (call.text == "poly") return Polynomial(call, frame);
+  HMCD_ASSIGN_OR_RETURN(Columns columns, Matrix(*call.Argument("x"), frame));
+  for (size_t k = 0; call.text == "scale" && k < columns.size(); ++k)
+    HMCD_RETURN_IF_ERROR(Scale(call, k, columns[k], frame));
+  return columns;
+}
+
 absl::StatusOr<Factor> WithLevelsOfFit(const Node& variable, Factor given, Frame& frame) {
   Factor factor = frame.Freeze(variable, std::move(given));
   const std::vector<std::string>& known = frame.frozen().levels.at(&variable);
@@ -88,8 +102,8 @@ void WarnOfManyLevels(const Node& name, const Factor& factor, Frame& frame) {
 
 absl::StatusOr<Predictor> EvaluatePredictor(const Node& variable, Frame& frame) {
   Predictor predictor{Deparse(variable)};
-  if (variable.IsCallOf("poly")) {
-    HMCD_ASSIGN_OR_RETURN(predictor.columns, Polynomial(variable, frame));
+  if (IsMatrix(variable)) {
+    HMCD_ASSIGN_OR_RETURN(predictor.columns, Matrix(variable, frame));
     return predictor;
   }
   HMCD_ASSIGN_OR_RETURN(Value value, Evaluate(variable, frame));

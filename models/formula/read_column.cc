@@ -39,6 +39,9 @@ absl::StatusOr<Factor> MatchedByValue(const Column& column, const Rows& rows,
   for (size_t code = 0; code < factor.levels.size(); ++code) {
     std::string level = Canonical(factor.levels[code]);
     if (const auto found = spellings.find(level); found != spellings.end()) {
+      if (column.type == ColumnType::kText &&
+          absl::c_linear_search(found->second, factor.levels[code]))
+        continue;
       if (found->second.size() > 1) {
         return CellError(column, rows, factor, code, " could be any of the levels ",
                          Listed(found->second), "; give them names that differ in value");
@@ -48,6 +51,15 @@ absl::StatusOr<Factor> MatchedByValue(const Column& column, const Rows& rows,
     factor.levels[code] = std::move(level);
   }
   return Recoded(std::move(factor), {});
+}
+
+// Whether the cells would be numbers or logicals, had the column not been text at the fit.
+bool SpellsValues(const Column& column, const table::Table& table) {
+  const auto is_value = [](const std::string& label) {
+    return ParseNumber(label) || absl::EqualsIgnoreCase(label, "true") ||
+           absl::EqualsIgnoreCase(label, "false");
+  };
+  return !table.lines.empty() && absl::c_all_of(column.labels, is_value);
 }
 
 // A listed level may occur only in rows that were dropped, but it must occur, unless the
@@ -118,7 +130,8 @@ Value ReadColumn(const Column& column, const Rows& rows) {
     return {.type = Value::kCategory,
             .factor = FactorOfCells(column, rows),
             .has_given_order = column.has_given_order,
-            .doubt = column.not_a_category};
+            .doubt = column.not_a_category,
+            .is_dates = column.holds_dates};
   }
   return {column.type == ColumnType::kLogical ? Value::kLogical : Value::kNumber,
           rows.Gather(column.numbers)};
@@ -127,10 +140,11 @@ Value ReadColumn(const Column& column, const Rows& rows) {
 absl::StatusOr<Value> ReadColumnWithLevels(const Column& column, const Rows& rows,
                                            const std::vector<std::string>& levels) {
   HMCD_RETURN_IF_ERROR(CheckListedLevels(column, *rows.table, levels));
-  HMCD_ASSIGN_OR_RETURN(Value value,
-                        ReadColumnAs(column, rows, {column.type, Value::kCategory, levels}));
-  const Factor factor = Recoded(std::move(value.factor), levels);
-  if (factor.levels.size() > levels.size()) {
+  HMCD_ASSIGN_OR_RETURN(Factor cells, column.type == ColumnType::kText
+                                          ? FactorOfCells(column, rows)
+                                          : MatchedByValue(column, rows, levels));
+  const Factor factor = Recoded(std::move(cells), levels);
+  if (factor.levels.size() > levels.size() && levels.size() != 1) {
     return CellError(column, rows, factor, levels.size(), " is missing from --levels, which lists ",
                      Listed(levels), "; add ",
                      Listed(std::span(factor.levels).subspan(levels.size())));
@@ -142,11 +156,11 @@ absl::StatusOr<Value> ReadColumnWithLevels(const Column& column, const Rows& row
 absl::StatusOr<Value> ReadColumnAs(const Column& column, const Rows& rows, const ColumnForm& form) {
   const bool is_text = column.type == ColumnType::kText;
   if (form.type == Value::kCategory) {
-    if (is_text && form.stored_as == ColumnType::kText) {
-      return Value::Category(FactorOfCells(column, rows));
-    }
-    HMCD_ASSIGN_OR_RETURN(Factor factor, MatchedByValue(column, rows, form.levels));
-    return Value::Category(std::move(factor));
+    const bool by_spelling =
+        is_text && form.stored_as == ColumnType::kText && !SpellsValues(column, *rows.table);
+    HMCD_ASSIGN_OR_RETURN(Factor factor, by_spelling ? FactorOfCells(column, rows)
+                                                     : MatchedByValue(column, rows, form.levels));
+    return Value{.type = Value::kCategory, .factor = std::move(factor), .is_dates = form.is_dates};
   }
   if (column.type == form.stored_as) return ReadColumn(column, rows);
   absl::StatusOr<Value> converted = Converted(column, rows, form.type);

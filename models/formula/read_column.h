@@ -16,6 +16,7 @@ struct ColumnForm {
   table::ColumnType stored_as;
   Value::Type type;
   std::vector<std::string> levels;
+  bool is_dates = false;
 };
 
 // The label that `text` gets in a column of numbers or logicals.
@@ -27,7 +28,8 @@ Factor FactorOfCells(const table::Column& column, const Rows& rows);
 // The cells of `column`, none of which is missing in `rows`.
 Value ReadColumn(const table::Column& column, const Rows& rows);
 
-// The same as a category, with those of `levels` that occur in `rows`.
+// The same as a category, with those of `levels` that occur in `rows`. One level alone is the
+// baseline, and the others follow it in their usual order.
 absl::StatusOr<Value> ReadColumnWithLevels(const table::Column& column, const Rows& rows,
                                            const std::vector<std::string>& levels);
 

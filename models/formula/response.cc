@@ -108,13 +108,15 @@ absl::StatusOr<Numbers> SingleResponse(const Node& node, ResponseKind kind, Fram
 
 }  // namespace
 
+absl::Status CheckResponseKind(const Node& response, ResponseKind kind) {
+  if (!response.IsCallOf("cbind") || kind == ResponseKind::kBinomial) return absl::OkStatus();
+  return response.place.Error(
+      "cbind(successes, failures) needs --family binomial; several responses need a fit each");
+}
+
 absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design) {
   design.response_name = Title(response);
   if (response.IsCallOf("cbind")) {
-    if (kind != ResponseKind::kBinomial) {
-      return response.place.Error(
-          "cbind(successes, failures) needs --family binomial; several responses need a fit each");
-    }
     HMCD_RETURN_IF_ERROR(AddSuccessesAndTrials(response, frame, design));
     const bool has_trials = absl::c_any_of(design.trials, [](double n) { return n > 0; });
     return has_trials ? absl::OkStatus() : response.place.Error("no row has any trials");

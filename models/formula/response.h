@@ -9,6 +9,9 @@
 
 namespace hmcd::formula {
 
+// Whether a family that needs `kind` takes a response of this form.
+absl::Status CheckResponseKind(const Node& response, ResponseKind kind);
+
 // Sets the response of `design`, its name and its trials.
 absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design);
 

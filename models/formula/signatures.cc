@@ -20,8 +20,12 @@ struct Signature {
 
 constexpr Signature kSignatures[] = {
     {"I"},
-    {"factor"},
+    {"factor", {"x", "levels", "labels"}, 1, 3},
     {"as.factor"},
+    {"relevel", {"x", "ref"}, 2, 2},
+    {"C", {"x", "contrast"}, 1, 2},
+    {"Treatment", {"reference"}, 0},
+    {"ifelse", {"test", "yes", "no"}, 3, 3},
     {"log", {"x", "base"}, 1, 2},
     {"exp"},
     {"sqrt"},
@@ -33,11 +37,23 @@ constexpr Signature kSignatures[] = {
     {"log2"},
     {"log10"},
     {"abs"},
+    {"sign"},
+    {"expm1"},
     {"floor"},
+    {"ceiling"},
+    {"trunc"},
+    {"round", {"x", "digits"}, 1, 2},
+    {"signif", {"x", "digits"}, 1, 2},
     {"sin"},
     {"cos"},
+    {"tan"},
     {"asin"},
+    {"acos"},
+    {"atan"},
+    {"tanh"},
     {"as.numeric"},
+    {"as.integer"},
+    {"as.Date"},
     {"pmin", {"x", "y"}, 2, 2},
     {"pmax", {"x", "y"}, 2, 2},
 };
@@ -47,13 +63,13 @@ absl::string_view Alternative(absl::string_view function) {
   const auto is_any = [function](std::initializer_list<absl::string_view> names) {
     return absl::c_linear_search(names, function);
   };
-  if (is_any({"relevel", "ordered", "as.ordered", "reorder", "C"}))
+  if (is_any({"ordered", "as.ordered", "reorder"}))
     return "choose the baseline and the order with --levels COLUMN=a,b,c";
   if (is_any({"Error", "cluster", "strata"})) return "for groups, write (1 | g)";
   if (is_any({"s", "te", "bs", "ns", "rcs"})) return "for a curve, write poly(x, 3)";
-  if (is_any({"dummy", "ifelse", "cut"}))
-    return "a comparison such as as.numeric(x > 2) gives 0 or 1";
-  if (is_any({"unclass", "as.integer"})) return "give the table a column of those numbers";
+  if (is_any({"dummy", "if_else", "case_when", "cut"}))
+    return R"(write a choice as in ifelse(x > 2, "high", "low"))";
+  if (function == "unclass") return "give the table a column of those numbers";
   return "";
 }
 
@@ -73,9 +89,7 @@ absl::Status CheckNamed(const Node& argument, const Node& call, const Signature&
   std::erase(known, "");
   if (!absl::c_linear_search(known, argument.parameter)) {
     return argument.place.Error(call.text, "() has no argument ", Quoted(argument.parameter), "; ",
-                                argument.parameter == "levels"
-                                    ? "order levels with --levels COLUMN=a,b,c"
-                                    : Suggestion(argument.parameter, known));
+                                Suggestion(argument.parameter, known));
   }
   if (call.Argument(argument.parameter) != &argument) {
     return argument.place.Error("the argument ", Quoted(argument.parameter), " is given twice");
@@ -120,14 +134,24 @@ absl::Status BindArguments(Node& call) {
     HMCD_RETURN_IF_ERROR(argument.is_named ? CheckNamed(argument, call, signature)
                                            : BindByPosition(argument, call, signature));
     ReadShortFlag(argument);
-    if (call.text == "sin" || call.text == "cos") ReadPi(argument);
+    if (call.text == "sin" || call.text == "cos" || call.text == "tan") ReadPi(argument);
   }
   for (size_t i = 0; i < signature.required; ++i) {
     if (call.Argument(signature.parameters[i]) == nullptr) {
       return call.place.Error(call.text, "() lacks its argument ", Quoted(signature.parameters[i]));
     }
   }
+  if (const Node* contrast = call.Argument("contrast");
+      contrast && !contrast->IsCallOf("Treatment")) {
+    return contrast->place.Error(
+        R"(there are only treatment contrasts; write C(g), or C(g, Treatment("b")) for a baseline)");
+  }
   return absl::OkStatus();
+}
+
+bool MakesFactor(const Node& node) {
+  return node.IsCallOf("factor") || node.IsCallOf("as.factor") || node.IsCallOf("relevel") ||
+         node.IsCallOf("C");
 }
 
 }  // namespace hmcd::formula

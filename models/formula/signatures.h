@@ -10,6 +10,9 @@ namespace hmcd::formula {
 // parameter as R does: by name first, then by position.
 absl::Status BindArguments(Node& call);
 
+// Whether `node` is a call of factor(), relevel() or the like, on its argument "x".
+bool MakesFactor(const Node& node);
+
 }  // namespace hmcd::formula
 
 #endif  // HMCD_MODELS_FORMULA_SIGNATURES_H_

@@ -56,6 +56,8 @@ Column PartOf(const Column& whole, const Rows& rows) {
   part.unusable = whole.unusable;
   part.remarks = whole.remarks;
   part.baseline_of_whole = whole.baseline_of_whole;
+  part.holds_dates = whole.holds_dates;
+  part.decimal = whole.decimal;
   if (!whole.numbers.empty()) part.numbers = rows.Gather(whole.numbers);
   if (!whole.codes.empty()) part.codes = rows.Gather(whole.codes);
   DropUnusedLabels(whole.labels, part);
@@ -141,6 +143,8 @@ absl::StatusOr<table::Table> Subsets::Take(const std::vector<std::string>& value
   part.rows = rows.size();
   part.remarks = table_.remarks;
   part.origins = rows.indices;
+  part.decimal = table_.decimal;
+  part.encoding = table_.encoding;
   if (!table_.lines.empty()) part.lines = rows.Gather(table_.lines);
   for (const Column& column : table_.columns) part.columns.push_back(PartOf(column, rows));
   return part;

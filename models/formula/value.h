@@ -21,6 +21,7 @@ struct Value {
   bool has_given_order = false;
   // If an error, the text looks like numbers gone wrong, and is a category only on request.
   absl::Status doubt{};
+  bool is_dates = false;  // So it counts in days, unless a category is asked for.
 
   static Value Category(Factor factor) { return {.type = kCategory, .factor = std::move(factor)}; }
 };

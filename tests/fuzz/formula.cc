@@ -11,13 +11,13 @@
 namespace hmcd::fuzz {
 namespace {
 
-constexpr char kRows[] = R"(y,n,x,z,f,g,b,c,a b
-0,3,-1.5,1,u,1,true,7,1e300
-1,4,0,2,v,1,false,7,2
-1,2,2.25,NA,w,2,true,7,3
-0,9,1e-9,4,u,3,false,7,4
-1,1,7,5,v,2,,7,5
-0,5,3,6,w,3,true,7,6
+constexpr char kRows[] = R"(y,n,x,z,f,g,b,c,a b,d
+0,3,-1.5,1,u,1,true,7,1e300,2024-02-29
+1,4,0,2,v,1,false,7,2,1969-12-31
+1,2,2.25,NA,w,2,true,7,3,2024-03-01
+0,9,1e-9,4,u,3,false,7,4,
+1,1,7,5,v,2,,7,5,2024-03-01
+0,5,3,6,w,3,true,7,6,2000-01-01
 )";
 
 void CheckNumbers(std::span<const double> numbers, size_t rows) {
@@ -50,7 +50,7 @@ void Formula(absl::string_view bytes) {
   if (!parsed.ok()) return CheckRefusal(parsed.status());
   using enum formula::ResponseKind;
   for (const formula::ResponseKind kind : {kReal, kCount, kBinomial}) {
-    const auto built = parsed->Build(rows, {kind, {}});
+    const auto built = parsed->Build(rows, {kind, {}, /*needs_response=*/kind == kCount});
     if (!built.ok()) {
       CheckRefusal(built.status());
       continue;

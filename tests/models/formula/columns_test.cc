@@ -13,6 +13,27 @@ TEST(ColumnsTest, CaseIsIgnoredIfOnlyOneColumnFits) {
   EXPECT_THAT(Refusal(Fit("y ~ age", twins)), HasSubstr(R"("Age" and "AGE")"));
 }
 
+TEST(ColumnsTest, ANameMayBeSpeltAsRRenamesIt) {
+  const char* formula = "y ~ Cover.value + X3_score + X..in..C + repeat. + größe.m";
+  const char* csv = "y,Cover value,3_score,% in °C,repeat,Größe/m\n1,1,2,3,4,5\n2,0,0,0,0,0\n";
+  const Design design = DesignOf(formula, csv);
+  ASSERT_EQ(design.columns.size(), 6);
+  for (int j = 1; j < 6; ++j) EXPECT_THAT(design.columns[j].values, ElementsAre(j, 0));
+  EXPECT_EQ(design.columns[1].name, "Cover.value");
+  EXPECT_TRUE(Ok(Formula::Parse(formula)).MayUse("Cover value"));
+  EXPECT_THAT(DesignOf("y ~ a.b", "y,a b,a.b\n1,1,3\n2,2,4\n").columns[1].values,
+              ElementsAre(3, 4));
+  EXPECT_THAT(Refusal(Fit("y ~ a.b", "y,a b,a-b\n1,1,3\n2,2,4\n")),
+              HasSubstr(R"("a b" and "a-b")"));
+}
+
+TEST(ColumnsTest, IfElseNeedsFiniteValuesOnlyWhereItTakesThem) {
+  const char* csv = "y,x\n1,4\n2,0\n3,-1\n";
+  EXPECT_THAT(DesignOf("y ~ ifelse(x > 0, 1/sqrt(x), 7)", csv).columns[1].values,
+              ElementsAre(0.5, 7, 7));
+  EXPECT_THAT(Refusal(Fit("y ~ ifelse(x >= 0, log(x), 7)", csv)), HasSubstr("line 3"));
+}
+
 TEST(ColumnsTest, TheDotSkipsRowNames) {
   EXPECT_THAT(Names(DesignOf("y ~ .", "\"\",y,x\n1,5,1\n2,6,3\n").columns),
               ElementsAre("(Intercept)", "x"));

@@ -41,16 +41,35 @@ fixed <- c(
   "y ~ scale(x, center = -2, scale = 4) + I(scale(z)^2)", "y ~ poly(x, 2)", "y ~ poly(z, 1)",
   "y ~ poly(x, degree=5)", "y ~ poly(z, 3, raw = TRUE)", "y ~ a * poly(x, 2, raw=T)",
   "y ~ poly(k, 1):poly(z, 2, raw = TRUE)", "y ~ x + offset(log(k))",
-  "y ~ offset(x) + a + offset(-z) + offset(x)", "I(y / 10) ~ x", "sqrt(y) - 1 ~ a", "scale(y) ~ z")
+  "y ~ offset(x) + a + offset(-z) + offset(x)", "I(y / 10) ~ x", "sqrt(y) - 1 ~ a", "scale(y) ~ z",
+  "y ~ scale(poly(x, 2))", "y ~ a * scale(poly(z, 3, raw = TRUE), center = FALSE)",
+  "y ~ scale(poly(x, 1)) + I(poly(z, 2))", "y ~ round(x) + round(z/2) + round(-x, 1)",
+  "y ~ round(z/20, 1) + round(digits = -1, y * 5) + round(x/100 + 0.005, 2) + round(x/7, 20)",
+  "y ~ signif(x, 2) + signif(z * 1234.567) + signif(x * 100, 1)",
+  "y ~ ceiling(x) + ceiling(z/5) + floor(z/5) + trunc(z/5) + as.integer(-x) + sign(z)",
+  "y ~ tan(x) + acos(z/12) + atan(z) + tanh(z/5) + expm1(z/9)",
+  "y ~ ifelse(z > 0, 1, 0) + ifelse(l, x, -z)", "y ~ ifelse(z > 0, log(z), 0)",
+  "y ~ ifelse(z > 0, 'pos', 'neg') * x", "y ~ ifelse(z > 5, 'high', ifelse(z > 0, sqrt(z) > 9, 'low'))",
+  "y ~ ifelse(b == 'u', 'other', b) + ifelse(no = l, yes = z > 0, test = a == 'p')",
+  "y ~ factor(ifelse(z, k, 7))", "y ~ relevel(factor(b), ref = 'v')",
+  "y ~ relevel(factor(g), '10') * x", "y ~ relevel(as.factor(g), ref = 3)",
+  "y ~ factor(b, levels = c('v', 'u', 'W'))", "y ~ factor(k, c(10, 2)):x + factor(l, c(TRUE, FALSE))",
+  "y ~ factor(a, levels = c('q', 'p', 'unused'))", "y ~ factor(sign(z - 0.5), levels = 1:-1)",
+  "y ~ factor(b, levels = c('v', 'u', 'W'), labels = c('one', 'two', 'one'))",
+  "y ~ factor(k, labels = c('few', 'many')) + factor(b, labels = 'L')",
+  "y ~ relevel(factor(g, labels = 4:1), ref = '2')", "y ~ C(factor(b)) + x")
 
 mixed <- c(
   "y ~ x + (1 | g)", "y ~ (x | b)", "y ~ (x || b)", "y ~ (0 + x | b)", "y ~ (x - 1 | b) + (1 | b)",
   "y ~ (1 | b) + (1 | g) + z - 1", "y ~ (1 | a/b)", "y ~ (x | a/b/c)", "y ~ (1 | b:g)",
   "y ~ (b | g)", "y ~ (0 + b | g)", "y ~ (a || g)", "y ~ (x * z || b)", "y ~ (z | g) + x:z",
-  "y ~ (a * x | g)", "y ~ (poly(x, 2) | b) + (0 + log(x) | g)", "y ~ (1 | l)")
+  "y ~ (a * x | g)", "y ~ (poly(x, 2) | b) + (0 + log(x) | g)", "y ~ (1 | l)",
+  "y ~ (relevel(factor(a), 'q') + round(x) | g)")
+
+is_kept <- function(m) colnames(m) == "(Intercept)" | apply(m, 2, function(v) any(v != v[1]))
 
 columns_of <- function(m) {
-  m <- m[, colnames(m) == "(Intercept)" | apply(m, 2, function(v) any(v != v[1])), drop = FALSE]
+  m <- m[, is_kept(m), drop = FALSE]
   list(names = I(colnames(m)), values = unname(t(m)))
 }
 
@@ -58,7 +77,8 @@ fixed_case <- function(text) {
   frame <- model.frame(as.formula(text), d)
   m <- model.matrix(terms(frame), frame)
   labels <- c("(Intercept)", attr(terms(frame), "term.labels"))
-  list(formula = text, columns = columns_of(m), terms = I(labels[attr(m, "assign") + 1]),
+  list(formula = text, columns = columns_of(m),
+       terms = I(labels[attr(m, "assign")[is_kept(m)] + 1]),
        response = as.numeric(model.response(frame)), offset = as.numeric(model.offset(frame)))
 }
 

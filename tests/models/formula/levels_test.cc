@@ -46,6 +46,36 @@ TEST(LevelsTest, AListThatDoesNotFitSaysWhatExists) {
   EXPECT_THAT(refusal(Levels("gruop", {"a"})), HasSubstr(R"(did you mean "group"?)"));
 }
 
+TEST(LevelsTest, OneLevelAloneIsTheBaseline) {
+  EXPECT_THAT(LevelsOf("y,g\n1,c\n2,b\n3,a\n", Levels("g", {"b"})), ElementsAre("b", "a", "c"));
+  EXPECT_THAT(LevelsOf("y,g\n1,10\n2,9\n3,20\n", Levels("g", {"20"})),
+              ElementsAre("20", "9", "10"));
+  EXPECT_THAT(Refusal(Fit("y ~ g", "y,g\n1,a\n2,b\n", Levels("g", {"c"}))), HasSubstr("no value"));
+}
+
+TEST(LevelsTest, PatsysCMakesAFactor) {
+  const char* csv = "y,g\n1,1\n2,2\n3,3\n";
+  EXPECT_THAT(Names(DesignOf("y ~ C(g)", csv).columns),
+              ElementsAre("(Intercept)", "C(g)2", "C(g)3"));
+  EXPECT_THAT(Names(DesignOf("y ~ C(g, Treatment(3))", csv).columns),
+              ElementsAre("(Intercept)", "C(g, Treatment(3))1", "C(g, Treatment(3))2"));
+}
+
+TEST(LevelsTest, FactorRefusesAValueThatIsNotListedAndNotesALevelThatIsAbsent) {
+  const char* csv = "y,g\n1,01\n2,02\n3,03\n";
+  EXPECT_THAT(Refusal(Fit("y ~ factor(g, levels = 2:1)", csv)), HasSubstr(R"(line 4: "g" is "3")"));
+  const Design design = DesignOf("y ~ (1 | factor(g, c('04', '03', '02', '01')))", csv);
+  EXPECT_THAT(design.groupings[0].levels, ElementsAre("03", "02", "01"));
+  EXPECT_THAT(design.remarks.notes, testing::Contains(HasSubstr(R"(dropped "04")")));
+}
+
+TEST(LevelsTest, TheSecondListedLevelOfAResponseIsSuccess) {
+  EXPECT_THAT(
+      DesignOf("factor(y, c('yes', 'no')) ~ 1", "y\nyes\nno\n", {ResponseKind::kBinomial, {}})
+          .response,
+      ElementsAre(0, 1));
+}
+
 TEST(LevelsTest, NestedGroupsAreNamedAsByBrms) {
   const Design design =
       DesignOf("y ~ (1 | a/b) + (0 + x | a)", "y,a,b,x\n1,B,x,1\n2,A,y,2\n3,A,x,4\n4,B,x,8\n");

@@ -98,6 +98,13 @@ TEST(RecipeTest, GivenLevelsAreFrozen) {
   EXPECT_THAT(design.columns[1].values, ElementsAre(1));
 }
 
+TEST(RecipeTest, LabelsStayWithTheirLevels) {
+  const char* formula = "y ~ factor(k, labels = c('low', 'high'))";
+  const char* fitted = "y,k\n1,1\n2,2\n";
+  EXPECT_THAT(Ok(Predict(formula, fitted, "k\n2\n")).columns[1].values, ElementsAre(1));
+  EXPECT_THAT(Refusal(Predict(formula, fitted, "k\n0\n1\n")), HasSubstr(R"(line 2: "k" is "0")"));
+}
+
 TEST(RecipeTest, LogicalsMayBeZeroAndOneLater) {
   const char* fitted = "y,l\n1,TRUE\n2,FALSE\n";
   EXPECT_THAT(Ok(Predict("y ~ l", fitted, "l\n0\n1\n")).columns[1].values, ElementsAre(0, 1));

@@ -61,6 +61,21 @@ TEST(ResponseTest, ARealResponseOfTwoValuesSuggestsBinomial) {
   EXPECT_THAT(Refusal(Fit("y ~ 1", "y\nyes\nno\n")), HasSubstr("--family binomial"));
 }
 
+TEST(ResponseTest, ThePriorAloneNeedsNone) {
+  const DesignOptions optional{ResponseKind::kBinomial, {}, /*needs_response=*/false};
+  for (const char* csv : {"x,n\n1,4\n2,3\n", "s,x,n\n,1,4\nNA,2,3\n"}) {
+    const Design design = DesignOf("cbind(s, n - s) ~ x", csv, optional);
+    EXPECT_THAT(design.response, IsEmpty());
+    EXPECT_THAT(design.trials, ElementsAre(4, 3));
+    EXPECT_EQ(design.response_name, "cbind(s, n - s)");
+    EXPECT_THAT(design.remarks.notes, ElementsAre(HasSubstr("location as 0 and its scale as 1")));
+  }
+  EXPECT_THAT(DesignOf("cbind(s, f) ~ x", "x\n1\n2\n", optional).remarks.notes,
+              testing::Contains(HasSubstr("one trial")));
+  EXPECT_THAT(DesignOf("y ~ 1", "y\n1\nNA\n0\n", optional).response, ElementsAre(1, 0));
+  EXPECT_THAT(Refusal(Fit("y ~ x", "x\n1\n2\n")), HasSubstr(R"(no column "y")"));
+}
+
 TEST(ResponseTest, NewRowsGiveTheirTrialsOrCountAsOne) {
   const Recipe total = Ok(Fit("cbind(s, n - s) ~ x", "s,n,x\n1,4,1\n2,3,2\n", kBinomial)).recipe;
   EXPECT_THAT(Ok(total.Apply(Csv("x,n\n1,20\n2,7\n"))).trials, ElementsAre(20, 7));

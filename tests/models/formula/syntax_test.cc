@@ -43,7 +43,15 @@ TEST(SyntaxTest, CallsAreChecked) {
   ExpectError("y ~ @log()", "lacks its argument");
   ExpectError("y ~ sqrt(x, @2)", "too many");
   ExpectError("y ~ log(x, base = 2, base = @3)", "twice");
-  ExpectError("y ~ factor(g, levels = @c('v', 'u'))", "--levels");
+  ExpectError("y ~ factor(g, levels = @c('v', 'u', 'v'))", "listed twice");
+  ExpectError("y ~ factor(g, levels = c('v', @x))", "constant");
+  ExpectError("y ~ factor(x, levels = @1:1e9)", "more than");
+  ExpectError("y ~ factor(g, labels = @c('a', 'b', 'c'))", "3 labels for 2 levels");
+  ExpectError("y ~ relevel(g, ref = @'w')", R"(no level "w")");
+  ExpectError("y ~ relevel(factor(x), ref = @5)", "in quotes");
+  ExpectError("y ~ C(g, @Sum)", "only treatment contrasts");
+  ExpectError("y ~ @Treatment('u')", "in C()");
+  ExpectError("y ~ @ifelse(x > 1, 1)", R"(lacks its argument "no")");
   ExpectError("y ~ poly(x, @1.5)", "whole number");
   ExpectError("y ~ poly(x, @y)", "constant");
   ExpectError("y ~ @poly(x, 4)", "distinct values of \"x\", which is 4");
