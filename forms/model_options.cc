@@ -60,16 +60,15 @@ OptionGroup RegressionOptions() {
             Option::kRepeated},
            {"--prior-only", "", "Sample the prior", Option::kFlag},
            {"--levels", "COLUMN=A,B,...",
-            "A factor's levels as CSV, the baseline first; may repeat", Option::kRepeated},
+            "A factor's baseline, or all its levels as CSV; may repeat", Option::kRepeated},
            {"--subset", "COLUMN=VALUE", "Fit only the rows with this value; may repeat",
             Option::kRepeated}}};
 }
 
 absl::StatusOr<v1::Regression> ReadRegression(const Arguments& arguments) {
-  const Choices<v1::PriorSet> prior_sets = {
-      {{"default", v1::PRIOR_SET_DEFAULT},
-       {"scaled", v1::PRIOR_SET_SCALED},
-       {"hmclearn", v1::PRIOR_SET_HMCLEARN}}};
+  const Choices<v1::PriorSet> prior_sets = {{{"default", v1::PRIOR_SET_DEFAULT},
+                                             {"scaled", v1::PRIOR_SET_SCALED},
+                                             {"hmclearn", v1::PRIOR_SET_HMCLEARN}}};
   v1::Regression regression;
   regression.set_formula(arguments.Text("FORMULA"));
   regression.set_prior_only(arguments.Has("--prior-only"));
@@ -96,6 +95,8 @@ OptionGroup TextFormatOptions() {
            {"--decimal", "CHAR", "The decimal mark: . or ,"},
            {"--encoding", "NAME", "Such as UTF-8 or WINDOWS-1252"},
            {"--skip", "N", "The number of lines above the header"},
+           {"--all-rows", "", "Don't skip a survey's question texts, or settings below the table",
+            Option::kFlag},
            {"--na", "TEXT", "Marks a missing cell, in place of the usual marks; may repeat",
             Option::kRepeated}}};
 }
@@ -105,6 +106,7 @@ absl::StatusOr<v1::TextFormat> ReadTextFormat(const Arguments& arguments) {
   format.set_delimiter(arguments.Text("--delimiter"));
   format.set_decimal(arguments.Text("--decimal"));
   format.set_encoding(arguments.Text("--encoding"));
+  format.set_all_rows(arguments.Has("--all-rows"));
   for (const std::string& mark : arguments.All("--na")) format.add_missing(mark);
   HMCD_RETURN_IF_ERROR(
       arguments.Read("--skip", ParseInteger<int64_t>, [&](auto n) { format.set_skip(n); }));

@@ -11,12 +11,17 @@
 
 namespace hmcd::http {
 
-absl::StatusOr<bool> Call::Flag(const std::string& name, bool otherwise) const {
+absl::StatusOr<bool> ReadFlag(const forms::Arguments& arguments, const std::string& name,
+                              bool otherwise) {
   if (!arguments.Has(OptionName(name))) return otherwise;
   const std::string text = arguments.Text(OptionName(name));
   if (text.empty() || text == "true" || text == "1") return true;
   if (text == "false" || text == "0") return false;
   return Invalid(name, " is ", Quoted(text), "; it must be true or false");
+}
+
+absl::StatusOr<bool> Call::Flag(const std::string& name, bool otherwise) const {
+  return ReadFlag(arguments, name, otherwise);
 }
 
 absl::StatusOr<int64_t> Call::Count(const std::string& name, int64_t otherwise,

@@ -31,6 +31,10 @@ struct Call {
   jobs::Waker waker = nullptr;
 };
 
+// As Call::Flag.
+absl::StatusOr<bool> ReadFlag(const forms::Arguments& arguments, const std::string& name,
+                              bool otherwise);
+
 // "--target-ess" for "target_ess".
 std::string OptionName(absl::string_view key);
 

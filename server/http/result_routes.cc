@@ -85,12 +85,13 @@ Answer ReadReplicates(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.Predict(call.caller, request));
   std::vector<double> observed;
   std::vector<std::vector<double>> replicates;
-  int64_t seen = 0;
+  int64_t seen = 0, taken = 0;
   HMCD_RETURN_IF_ERROR(Drain(*stream, [&](const v1::PredictResponse& response) {
     for (const v1::RowPrediction& row : response.rows()) {
-      if (std::isnan(row.observed())) continue;
-      if (seen++ * rows / job.rows_used() < std::ssize(observed)) continue;  // Evenly spaced.
-      observed.push_back(row.observed());
+      if (row.response_draws().empty()) continue;
+      if (seen++ * rows / job.rows_used() < taken) continue;  // Evenly spaced.
+      ++taken;
+      if (!std::isnan(row.observed())) observed.push_back(row.observed());
       const std::vector<double> responses = forms::Doubles(row.response_draws());
       replicates.resize(responses.size());
       for (size_t i = 0; i < responses.size(); ++i) replicates[i].push_back(responses[i]);

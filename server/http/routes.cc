@@ -23,11 +23,11 @@ const std::vector<Route>& Routes() {
       {"GET",
        "/v1/data/{hash}",
        DescribeData,
-       {"data_name", "delimiter", "decimal", "encoding", "skip", "na"}},
+       {"data_name", "delimiter", "decimal", "encoding", "skip", "all_rows", "na"}},
       {"GET",
        "/v1/data/{hash}/subsets",
        ListSubsets,
-       {"by", "data_name", "delimiter", "decimal", "encoding", "skip", "na"}},
+       {"by", "data_name", "delimiter", "decimal", "encoding", "skip", "all_rows", "na"}},
       {"POST", "/v1/check", CheckGradient, {}, CheckKeys()},
       {"POST", "/v1/plan", PlanJob, {}, JobKeys()},
       {"POST", "/v1/jobs", CreateJob, {}, JobKeys()},
@@ -63,7 +63,8 @@ const std::vector<Route>& Routes() {
       {"GET",
        "/v1/jobs/{job}/predictions.csv",
        Predict,
-       {"draws", "data_hash", "data_name", "delimiter", "decimal", "encoding", "skip", "na"}},
+       {"draws", "data_hash", "data_name", "delimiter", "decimal", "encoding", "skip", "all_rows",
+        "na"}},
       {"GET", "/v1/jobs/{job}/report.html", ReadReport},
       {"GET", "/v1/loo", Loo, {"job"}}};
   return routes;

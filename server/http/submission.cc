@@ -99,6 +99,8 @@ std::vector<Option> ModelKeys() {
 absl::StatusOr<v1::Data> ReadData(const Arguments& arguments) {
   v1::Data data;
   HMCD_ASSIGN_OR_RETURN(*data.mutable_text_format(), forms::ReadTextFormat(arguments));
+  HMCD_ASSIGN_OR_RETURN(const bool all_rows, ReadFlag(arguments, "all_rows", false));
+  data.mutable_text_format()->set_all_rows(all_rows);  // A query may say all_rows=false.
   data.set_display_name(arguments.Text("--data-name"));
   if (!arguments.Has("--data")) {
     data.set_hash(arguments.Text("--data-hash"));

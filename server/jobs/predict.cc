@@ -44,12 +44,16 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
         scratch_(posterior_->draw_count()),
         means_(request.mean_draws() ? scratch_.size() : 0),
         responses_(request.response_draws() ? scratch_.size() : 0),
-        log_likelihoods_(request.log_likelihood_draws() ? scratch_.size() : 0) {}
+        log_likelihoods_(request.log_likelihood_draws() ? scratch_.size() : 0, NAN) {}
 
   absl::StatusOr<Step> Next(v1::PredictResponse& response) override {
     if (table_row_ == posterior_->table_rows()) return Step::kEnd;
-    if (table_row_ == 0 && draws_sent_ == 0 && new_rows_)
-      AddNotes(posterior_->rows().remarks.notes, *response.mutable_notes());
+    if (table_row_ == 0 && draws_sent_ == 0 && new_rows_) {
+      const Remarks& remarks = posterior_->rows().remarks;
+      for (const Warning& warning : remarks.warnings)
+        AddNotes({warning.message}, *response.mutable_notes());
+      AddNotes(remarks.notes, *response.mutable_notes());
+    }
     size_t bytes = 0;
     for (size_t work = 0;
          table_row_ < posterior_->table_rows() && bytes < kMessageBytes && work < kDrawsPerMessage;
@@ -100,10 +104,11 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
     // responses that are sent need independent noise, and have a stream for each row.
     predictor_.NewResponses(Random(seed_, 0, Purpose::kPrediction), scratch_);
     figures_ = Figures(mean, mean_interval, Interval(scratch_));
-    if (!new_rows_) figures_.set_observed(posterior_->rows().response[design_row_]);
+    const std::vector<double>& observed = posterior_->rows().response;
+    if (!new_rows_ && !observed.empty()) figures_.set_observed(observed[design_row_]);
     if (!responses_.empty())
       predictor_.NewResponses(Random(seed_, 1, Purpose::kPrediction, table_row_), responses_);
-    if (!log_likelihoods_.empty()) predictor_.LogLikelihoods(log_likelihoods_);
+    if (!log_likelihoods_.empty() && !observed.empty()) predictor_.LogLikelihoods(log_likelihoods_);
   }
 
   v1::RowPrediction Figures(double mean, std::pair<double, double> mean_interval,

@@ -51,6 +51,7 @@ absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
 
 formula::DesignOptions DesignOptionsOf(const v1::Regression& request, Family family) {
   formula::DesignOptions options;
+  options.needs_response = !request.prior_only();
   if (family == Family::kBinomial) {
     options.response = formula::ResponseKind::kBinomial;
   } else if (!HasSigma(family)) {
@@ -94,6 +95,8 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& conte
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   table::ReadOptions for_new_rows = ColumnsOf(formula);
   for_new_rows.keeps_empty_rows = true;
+  for_new_rows.precedent = table::Precedent(table);
+  for_new_rows.all_rows = spec.data().text_format().all_rows();
   const auto& marks = spec.data().text_format().missing();
   for_new_rows.missing.assign(marks.begin(), marks.end());
   const auto read_new_rows = [for_new_rows, recipe = built.recipe](

@@ -9,7 +9,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
-#include "models/table/folding.h"
+#include "models/formula/column_index.h"
 #include "models/table/read.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -31,11 +31,11 @@ constexpr size_t kMostSubsetColumns = 16;
 absl::Status AddKeys(const std::vector<std::string>& columns, table::ReadOptions& options) {
   if (columns.empty() || columns.size() > kMostSubsetColumns)
     return Invalid("a subset is by 1 to ", kMostSubsetColumns, " columns, not ", columns.size());
-  std::set<std::string> keys;
-  for (const std::string& column : columns) keys.insert(table::FoldedName(column));
+  formula::NameSet keys;
+  for (const std::string& column : columns) keys.Add(column);
   for (auto* test : {&options.wanted, &options.holds_codes}) {
     *test = [keys, otherwise = *test](absl::string_view name) {
-      return keys.contains(table::FoldedName(name)) || (otherwise && otherwise(name));
+      return keys.MayName(name) || (otherwise && otherwise(name));
     };
   }
   return absl::OkStatus();
@@ -83,7 +83,8 @@ Description::Column Describe(const table::Column& column) {
       (column.type == ColumnType::kText ? column.codes.size() : column.numbers.size());
   for (size_t row = 0; row < std::min(cells, kCellsShown); ++row)
     described.add_first_cells(CellOf(column, row));
-  for (const absl::Status& fault : {column.unusable, column.not_a_category}) {
+  const absl::Status doubt = column.holds_dates ? absl::OkStatus() : column.not_a_category;
+  for (const absl::Status& fault : {column.unusable, doubt}) {
     if (!fault.ok()) AddNotes({std::string(fault.message())}, *described.mutable_remarks());
   }
   AddRemarks(column.remarks, *described.mutable_remarks());
@@ -102,6 +103,7 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& cont
   if (format.has_skip()) options.skip = format.skip();
   if (!format.missing().empty())
     options.missing.assign(format.missing().begin(), format.missing().end());
+  options.all_rows |= format.all_rows();
   options.max_bytes = limits.data_bytes;
   options.max_memory = limits.table_bytes;
 

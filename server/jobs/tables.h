@@ -13,7 +13,7 @@
 // A request's data as a table. `content` has the bytes that `data` stands for.
 namespace hmcd::jobs {
 
-// `options` say which columns and rows are wanted, and may have default marks of a missing cell.
+// `options` say which columns and rows are wanted, and may say how a fit read its own.
 absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& content,
                                        const InputLimits& limits, table::ReadOptions options);
 

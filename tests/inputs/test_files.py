@@ -82,7 +82,7 @@ FAULTS = {
         ['line 2, column "n": "1,234"', "--decimal"],
     ),
     "percent": (text(with_column("age", ["12%", "7%"])), ['line 2, column "age": "12%"']),
-    "date": (text(with_column("age", ["2024-01-05", "2024-02-01"])), ["line 2", '"2024-01-05"']),
+    "date": (text(with_column("age", ["05/01/2024", "01/02/2024"])), ["line 2", '"05/01/2024"']),
     "infinity": (text(changed(2, "age", "Inf")), ['line 4, column "age": "Inf"']),
     "ragged": (CLEAN + "1,2\n", ["line 16", "2 cells"]),
     "open quote": (text(changed(4, "city", '"Oslo')), ['line 6, column "city"', "quote"]),

@@ -146,7 +146,7 @@ def test_the_smallest_models_work(fit, groups, formula):
     [
         (["y ~ x + grop"], ['did you mean "group"', "y ~ x + grop\n", "        ^"]),
         (["y ~ sqr(x)"], ['"sqrt"', "    ^"]),
-        (["y ~ relevel(group, 'q')"], ["--levels"]),
+        (["y ~ reorder(group, x)"], ["--levels"]),
         (["y ~ x + Error(group)"], ["(1 | g)"]),
         (["y ~ x", "--family", "poison"], ['"poisson"']),
         (["y ~ x", "--chians", 2], ["--chains"]),
@@ -257,3 +257,13 @@ class TestPrediction:
             ("2", False),
             ("3", True),
         ]
+
+
+@pytest.mark.parametrize("family", ["gaussian", "student", "binomial", "poisson", "negbinomial"])
+def test_the_prior_alone_needs_no_response(call, fit, family):
+    result = fit(table(x=put(X, 3, ""), g=G), "y ~ x + (1 | g)", "--prior-only", "--family", family)
+    assert 'does not give the response "y"' in result.said
+    assert_finite(result)
+    rows = rows_of(call("predict", result.job).out)
+    assert [row["pred_q5"] != "" for row in rows] == [i != 3 for i in range(N)]
+    assert call("loo", result.job).status != 0

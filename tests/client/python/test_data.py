@@ -141,10 +141,13 @@ DAYS = [None] + [datetime.date(2024, 3, 1 + i % 2) for i in range(7)]
         pl.Series(DAYS),
     ],
 )
-def test_a_date_is_a_level_but_no_number(values):
+def test_a_date_is_a_level_or_a_number_of_days(values):
     assert "factor(x)2024-03-02" in fit_of(values, "y ~ factor(x)").draws
-    with pytest.raises(hmcd.InputError, match="2024-03-0"):
-        fit_of(values)
+    days = [day and (day - datetime.date(1970, 1, 1)).days for day in DAYS]
+    dated, counted = fit_of(values), fit_of(days)
+    assert np.array_equal(dated.draws.array, counted.draws.array)
+    later = dated.predict({"x": [datetime.date(2025, 1, 1)]})
+    assert later["mean"] == counted.predict({"x": [20089]})["mean"]
 
 
 def labels_of(values):

@@ -63,7 +63,7 @@ def test_every_option_of_hmc_fit_has_a_keyword():
         ({"steps": 3}, '`steps` is an option of sampler="hmc", not of "auto"'),
         ({"priors": {"b": "flat"}}, "write prior="),
         ({"prior": "b=flat"}, "`prior` is 'b=flat'; it must be a dict"),
-        ({"levels": {"wool": "AB"}}, "it must be a dict such as"),
+        ({"levels": {"wool": {"A", "B"}}}, "it must be a dict such as"),
         ({"levels": {"wool": ["A", "--skip"]}}, '`levels`: column "wool" has no value "--skip"'),
         ({"init": [[0] * 7] * 2, "chains": 3}, "`init` has 2 points, but `chains` is 3"),
     ],

@@ -24,6 +24,7 @@ class FileOptions(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     skip: int | None
+    all_rows: bool | None
     na: str | Sequence[str] | None
 
 
@@ -172,9 +173,10 @@ def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
             message.priors.add(target=target, distribution=distribution)
     with expecting("levels", levels, 'a dict such as {"size": ["S", "M", "L"]}'):
         for column, names in levels.items():
-            if isinstance(names, str | set):
+            if isinstance(names, set):
                 raise TypeError
-            message.levels[column].levels.extend(map(label, names))
+            listed = [names] if isinstance(names, str) else names
+            message.levels[column].levels.extend(map(label, listed))
     subset = options.get("subset", {})
     with expecting("subset", subset, 'a dict such as {"site": "north"}'):
         for column, value in subset.items():

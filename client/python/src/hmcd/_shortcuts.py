@@ -32,9 +32,9 @@ def fit(
         prior: By parameter, term, or the class "b", "sd" or "cor": {"b": "normal(0, 1)"}.
         priors: The set that gives the other priors: "default", "scaled" or "hmclearn".
         prior_only: Samples the prior.
-        levels: By column, a factor's levels with the baseline first.
+        levels: By column, a factor's baseline, or all its levels with the baseline first.
         subset: Fits only the rows with these values: {"site": "north"}.
-        delimiter, decimal, encoding, skip, na: Override what is detected of a file.
+        delimiter, decimal, encoding, skip, all_rows, na: Override what is detected of a file.
         chains, draws, warmup, thin, seed: By default 4 chains of 1,000 draws, and a random seed.
         target_ess: Stops at this ESS and an R-hat of 1.01; `draws` is then the cap.
         init: Starting values, by parameter.

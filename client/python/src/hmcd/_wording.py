@@ -5,13 +5,14 @@ import re
 from hmcd._text import printable_lines
 
 # Those that `hmc` spells with dashes. Others, such as the server's own, are left alone.
-_KEYWORDS = """by chains decimal delimiter draws encoding family init jitter keep levels mass
-max_depth metric na name on params positive prior prior_only priors proposal_variance
+_KEYWORDS = """all_rows by chains decimal delimiter draws encoding family init jitter keep levels
+mass max_depth metric na name on params positive prior prior_only priors proposal_variance
 record_trajectories sampler seed skip step_size steps subset target_accept target_ess thin
 warmup""".split()  # noqa: SIM905
 
 _PHRASES = {
     "--levels COLUMN=a,b,c": 'levels={"COLUMN": ["a", "b", "c"]}',
+    "--all-rows": "all_rows=True",
     "--init NAME=VALUE": 'init={"NAME": VALUE}',
     "--family binomial": 'family="binomial"',
     "--metric dense": 'metric="dense"',
@@ -38,6 +39,7 @@ _PIECE = re.compile(
     # A user's own text is in quotes, which it may hold too, or on an indented line.
     r'".*?"(?![\w"])|^  .*'
     rf"|(?P<phrase>{'|'.join(_PHRASES)})"
+    r'|(?P<marks>--na "[^"]*"(?: --na "[^"]*")*)'
     rf"|`hmc (?P<command>{'|'.join(_COMMANDS)})\b[^`]*`"
     rf'|(?<![^\s(])--(?P<flag>{_FLAGS})(?![\w-])(?: (?P<value>\d[\d.e+-]*(?<!\.)|"[.,]"))?',
     re.MULTILINE,
@@ -51,6 +53,8 @@ def for_python(message: str) -> str:
 def _respell(piece: re.Match[str]) -> str:
     if piece["phrase"]:
         return _PHRASES[piece["phrase"]]
+    if piece["marks"]:
+        return f"na=[{', '.join(piece['marks'].split()[1::2])}]"
     if piece["command"]:
         return _COMMANDS[piece["command"]]
     if not piece["flag"]:

@@ -34,6 +34,8 @@ export class DataStep {
     na: h("input", { placeholder: "The usual marks" }),
   };
 
+  private readonly allRows = h("input", { type: "checkbox" });
+
   constructor(
     private readonly listener: Listener,
     signal: AbortSignal,
@@ -52,6 +54,7 @@ export class DataStep {
         field("Lines to skip", skip),
         field("Missing cell", na),
       ),
+      h("label", this.allRows, " Keep every row under the header"),
     );
     this.formatBox.addEventListener("change", () => this.work((life) => this.describe(life)));
     const examples = EXAMPLES.map((example) => {
@@ -78,8 +81,8 @@ export class DataStep {
   }
 
   /** The keys of a job that say which data it takes. */
-  keys(): Record<string, string> {
-    return { data_hash: this.file?.hash ?? "", ...this.reading() };
+  keys(): Record<string, string | boolean> {
+    return { data_hash: this.file?.hash ?? "", ...this.reading(), all_rows: this.allRows.checked };
   }
 
   private reading(): Record<string, string> {
@@ -117,6 +120,7 @@ export class DataStep {
     this.file = null;
     this.formatBox.hidden = true;
     for (const input of Object.values(this.format)) input.value = "";
+    this.allRows.checked = false;
     this.work(async (life) => {
       if (file.size > MOST_BYTES) throw new Error(`The file is over ${bytes(MOST_BYTES)}.`);
       const show = (share: number): void => {
@@ -133,7 +137,8 @@ export class DataStep {
   private async describe(life: AbortSignal): Promise<void> {
     if (!this.file) return;
     this.status.replaceChildren(h("p.muted", `Reading ${this.file.name}…`));
-    const data = await read<DataDescription>(`v1/data/${this.file.hash}`, this.reading(), life);
+    const query = { ...this.reading(), all_rows: String(this.allRows.checked) };
+    const data = await read<DataDescription>(`v1/data/${this.file.hash}`, query, life);
     const size = `${counted(data.rows, "row")}, ${counted(data.column_count, "column")}`;
     this.status.replaceChildren(
       h("p", h("strong", this.file.name), " ", h("span.muted", size)),
