@@ -12,8 +12,11 @@
 #include "base/state_directory.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "server/damage.h"
 #include "server/state_lock.h"
 #include "server/store/backup.h"
+#include "server/store/network_disk.h"
+#include "server/store/recovery.h"
 #include "server/store/schema.h"
 #include "server/store/tokens.h"
 
@@ -35,16 +38,26 @@ absl::Status BecomeOwnerOf(const std::filesystem::path& folder) {
   return absl::ErrnoToStatus(errno, "cannot act as the owner of " + folder.string());
 }
 
-absl::StatusOr<Tokens> OpenTokens(const std::string& path) {
-  HMCD_ASSIGN_OR_RETURN(const auto state, StateDirectory::Open(path));
+absl::StatusOr<std::unique_ptr<StateDirectory>> OpenAsOwner(const std::string& path,
+                                                            absl::string_view purpose) {
+  HMCD_ASSIGN_OR_RETURN(auto state, StateDirectory::Open(path));
   HMCD_RETURN_IF_ERROR(BecomeOwnerOf(state->path()));
-  if (access(state->path().c_str(), W_OK | X_OK) != 0) {
-    return absl::PermissionDeniedError(absl::StrCat("only the owner of ", state->path().string(),
-                                                    " can use its tokens; try sudo"));
-  }
+  if (access(state->path().c_str(), W_OK | X_OK) == 0) return state;
+  return absl::PermissionDeniedError(
+      absl::StrCat("only the owner of ", state->path().string(), " can ", purpose, "; try sudo"));
+}
+
+absl::StatusOr<Tokens> OpenTokens(const std::string& path) {
+  HMCD_ASSIGN_OR_RETURN(const auto state, OpenAsOwner(path, "use its tokens"));
   HMCD_ASSIGN_OR_RETURN(auto database,
                         store::OpenForWriting(state->store_path(), store::Role::kGuest));
   return Tokens{state->path(), std::move(database)};
+}
+
+absl::StatusOr<Damage> PrintDamage(const StateDirectory& state) {
+  HMCD_ASSIGN_OR_RETURN(Damage damage, FindDamage(state.store_path()));
+  for (const std::string& finding : damage.Findings()) std::cout << finding << std::endl;
+  return damage;
 }
 
 }  // namespace
@@ -61,6 +74,28 @@ absl::Status RunBackup(const std::string& state, const std::string& target) {
   HMCD_RETURN_IF_ERROR(store::Backup(folder->store_path(), target));
   std::cerr << "hmcd: " << folder->path().string() << " is backed up; to restore it, copy "
             << target << " into an empty state directory as hmcd.db\n";
+  return absl::OkStatus();
+}
+
+absl::Status RunCheck(const std::string& state) {
+  HMCD_ASSIGN_OR_RETURN(const auto folder, OpenAsOwner(state, "check its store"));
+  if (const auto remote = store::WarnOfNetwork(folder->path()))
+    std::cerr << "hmcd: " << remote->message << "\n";
+  HMCD_ASSIGN_OR_RETURN(const Damage damage, PrintDamage(*folder));
+  if (damage.found()) return absl::DataLossError(damage.Verdict());
+  std::cout << damage.Verdict() << "\n";
+  return absl::OkStatus();
+}
+
+absl::Status RunRecover(const std::string& state) {
+  HMCD_ASSIGN_OR_RETURN(const auto folder, OpenAsOwner(state, "recover its store"));
+  HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*folder));
+  HMCD_ASSIGN_OR_RETURN(const store::Recovery recovery, store::Recover(folder->store_path()));
+  std::cout << "the store is rebuilt, and the old file is kept in " << recovery.old_folder.string()
+            << "\n";
+  for (const std::string& id : recovery.lost_jobs) std::cout << "job " << id << " is lost\n";
+  HMCD_ASSIGN_OR_RETURN(const Damage damage, PrintDamage(*folder));
+  std::cout << damage.Verdict() << "\n";
   return absl::OkStatus();
 }
 

@@ -11,6 +11,10 @@ namespace hmcd {
 
 absl::Status RunStop(const std::string& state);
 absl::Status RunBackup(const std::string& state, const std::string& target);
+// kDataLoss if it finds damage.
+absl::Status RunCheck(const std::string& state);
+// Unlike the others, it needs the server to be stopped.
+absl::Status RunRecover(const std::string& state);
 absl::Status RunTokenAdd(const std::string& state, const std::string& user, bool administrator);
 absl::Status RunTokenList(const std::string& state);
 absl::Status RunTokenRevoke(const std::string& state, const std::string& user);

@@ -77,6 +77,10 @@ void DeclareCommands(CLI::App& app, Invocation& call) {
       [&] { return RunBackup(state, call.argument); })
       ->add_option("FILE", call.argument, "It must not exist")
       ->required();
+  add(app, "check", "Read the whole store, and say what is damaged; the server may be running",
+      [&] { return RunCheck(state); });
+  add(app, "recover", "Rebuild a damaged store from all that can be read, and keep the old file",
+      [&] { return RunRecover(state); });
   add(app, "worker", "Run chains for a server, which starts these itself", [&] {
     return call.on_slurm ? rpc::RunSlurmWorker() : rpc::RunLibraryWorker(state);
   })->add_flag("--slurm", call.on_slurm, "As a task of a job array");

@@ -19,12 +19,14 @@
 #include "base/state_directory.h"
 #include "base/status.h"
 #include "server/cluster_setup.h"
+#include "server/damage_watch.h"
 #include "server/http/site.h"
 #include "server/jobs/service.h"
 #include "server/logging.h"
 #include "server/ports.h"
 #include "server/rpc/server.h"
 #include "server/state_lock.h"
+#include "server/store/network_disk.h"
 #include "server/store/store.h"
 
 namespace hmcd {
@@ -159,9 +161,13 @@ absl::Status Serve(const ServeOptions& options) {
   StartLogging(options.log_format == "json");
 
   HMCD_ASSIGN_OR_RETURN(const auto state, StateDirectory::Open(options.state));
+  const std::optional<Warning> remote = store::WarnOfNetwork(state->path());
+  if (remote) spdlog::warn("{}", remote->message);
   HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*state));
   HMCD_ASSIGN_OR_RETURN(const auto places, PlacesOf(options, *state));
   HMCD_ASSIGN_OR_RETURN(const auto store, store::Store::Open(state->store_path()));
+  if (remote) store->AddWarning(*remote);
+  const DamageWatch damage_watch(*store, *state);
   HMCD_ASSIGN_OR_RETURN(ClusterSetup slurm, ClusterSetup::Make(options, ports, places, *store));
   jobs::Service service(*store, {.threads = static_cast<size_t>(threads),
                                  .policy = options.policy,

@@ -102,6 +102,7 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Sources& sources, const Inp
     record.mutable_spec()->mutable_data()->set_hash(store::ContentHash(data.bytes()));
   HMCD_ASSIGN_OR_RETURN(job.plan, MakePlan(record, data, sources, limits, {caller.left}));
   HMCD_ASSIGN_OR_RETURN(job.parameters, ParametersOf(job.plan));
+  AddWarnings(store.Warnings(), *record.mutable_warnings());
   FillFromPlan(job.plan, record);
   if (const store::DiskSpace space = store.Space();
       space.total > 0 && record.storage_bytes() > space.free) {

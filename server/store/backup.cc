@@ -58,8 +58,8 @@ absl::StatusOr<int64_t> Copy(Database& source, const fs::path& folder, const std
 }  // namespace
 
 absl::Status Backup(const std::string& path, const fs::path& target) {
+  HMCD_RETURN_IF_ERROR(CheckStoreExists(path));
   std::error_code error;
-  if (!fs::exists(path, error)) return Invalid("there is no store at ", path, "; check --state");
   if (fs::exists(fs::symlink_status(target, error)))
     return Invalid(target.string(), " exists; a backup never replaces a file");
   HMCD_ASSIGN_OR_RETURN(const auto source, OpenForWriting(path, Role::kGuest));

@@ -50,7 +50,7 @@ inline int64_t Microseconds(const google::protobuf::Timestamp& time) {
 }
 
 inline absl::Status Damaged(absl::string_view what) {
-  return absl::DataLossError(absl::StrCat("the store is damaged: ", what, " cannot be read"));
+  return DamageError(absl::StrCat(what, " cannot be read"));
 }
 
 // The blob of a row whose first two columns are a checksum and a blob.

@@ -3,6 +3,8 @@
 #include <chrono>
 #include <utility>
 
+#include "base/status.h"
+
 namespace hmcd::store {
 namespace {
 
@@ -12,11 +14,20 @@ constexpr auto kDelay = std::chrono::milliseconds(50);
 
 }  // namespace
 
-Checkpointer::Checkpointer(Database& writer, std::mutex& writer_mutex,
-                           std::unique_ptr<Database> connection)
+absl::StatusOr<Checkpointer::Connections> Checkpointer::Connect(const std::string& path) {
+  Connections connections;
+  HMCD_ASSIGN_OR_RETURN(connections.mover, Database::Open(path));
+  HMCD_ASSIGN_OR_RETURN(connections.guard, Database::Open(path));
+  // While it waits for readers, no one can write.
+  HMCD_RETURN_IF_ERROR(
+      connections.mover->RunScript("PRAGMA synchronous = FULL; PRAGMA busy_timeout = 100"));
+  return connections;
+}
+
+Checkpointer::Checkpointer(Database& writer, std::mutex& writer_mutex, Connections connections)
     : writer_(writer),
       writer_mutex_(writer_mutex),
-      connection_(std::move(connection)),
+      connections_(std::move(connections)),
       thread_([this](const std::stop_token& stop) { Work(stop); }) {
   writer_.OnCommit([this](int log_pages) {
     backlog_ = log_pages;
@@ -36,21 +47,30 @@ void Checkpointer::Work(const std::stop_token& stop) {
   }
 }
 
-// A checkpoint that fails loses nothing: the log keeps the pages, and the next one tries again.
 int64_t Checkpointer::Flush(Log log) {
   constexpr const char* kPassive = "PRAGMA wal_checkpoint(PASSIVE)";
-  const auto count = [this](const Row& row) {
-    backlog_ = row.Integer(1) - row.Integer(2);
-    return absl::OkStatus();
-  };
   const std::lock_guard connection_lock(connection_mutex_);
-  connection_->Run(kPassive).IgnoreError();
+  Checkpoint(kPassive);
   // The log starts afresh only once all of it has been moved, so the rest goes with writes held.
   const std::lock_guard writer_lock(writer_mutex_);
-  connection_->Run(log == kReuseLog ? kPassive : "PRAGMA wal_checkpoint(TRUNCATE)", {}, count)
-      .IgnoreError();
+  backlog_ = Checkpoint(log == kReuseLog ? kPassive : "PRAGMA wal_checkpoint(FULL)");
+  // A step of its own, as only now does the guard have no need of the log.
+  if (log == kTruncateLog && backlog_ == 0) Checkpoint("PRAGMA wal_checkpoint(TRUNCATE)");
   due_ = false;
   return backlog_;
+}
+
+// Returns the backlog. A failure loses nothing: the log keeps the pages, and the next one tries
+// again.
+int64_t Checkpointer::Checkpoint(const char* pragma) {
+  int64_t backlog = backlog_;
+  const auto count = [&backlog](const Row& row) {
+    backlog = row.Integer(1) - row.Integer(2);
+    return absl::OkStatus();
+  };
+  connections_.guard->WhileReading([&] { return connections_.mover->Run(pragma, {}, count); })
+      .IgnoreError();
+  return backlog;
 }
 
 }  // namespace hmcd::store

@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <memory>
 #include <mutex>
+#include <string>
 #include <thread>
 
 #include "server/store/database.h"
@@ -13,11 +14,24 @@ namespace hmcd::store {
 
 // Moves SQLite's write-ahead log into the database on a thread of its own. Left to itself, SQLite
 // would make whichever commit fills the log wait for that.
+//
+// SQLite 3.7.0 to 3.51.2 has the "WAL-reset" bug. If a writer starts the log afresh just after a
+// checkpoint has read the log's header, the checkpoint marks pages as moved that are yet to be
+// written, and later ones skip them. So each checkpoint here runs while another connection, the
+// guard, is reading. A reader that uses the log keeps every process from starting it afresh. A
+// reader that has no need of the log keeps checkpoints from moving or marking anything. Neither
+// holds up a commit. The checkpoint of the last connection to close is safe too, as it has the
+// whole file locked. Nothing else may make one.
 class Checkpointer {
  public:
-  // `writer` commits under `writer_mutex`; both must outlive this object. `connection` is another
-  // to the same file.
-  Checkpointer(Database& writer, std::mutex& writer_mutex, std::unique_ptr<Database> connection);
+  struct Connections {
+    std::unique_ptr<Database> mover;
+    std::unique_ptr<Database> guard;
+  };
+  static absl::StatusOr<Connections> Connect(const std::string& path);
+
+  // `writer` commits to the same file under `writer_mutex`; both must outlive this object.
+  Checkpointer(Database& writer, std::mutex& writer_mutex, Connections connections);
   ~Checkpointer();
 
   // The pages that are only in the log.
@@ -30,11 +44,12 @@ class Checkpointer {
 
  private:
   void Work(const std::stop_token& stop);
+  int64_t Checkpoint(const char* pragma);
 
   Database& writer_;
   std::mutex& writer_mutex_;
   std::mutex connection_mutex_;  // Taken before the writer's.
-  const std::unique_ptr<Database> connection_;
+  const Connections connections_;
   std::atomic<int64_t> backlog_ = 0;
   std::condition_variable_any filled_;
   bool due_ = false;  // Guarded by writer_mutex_.

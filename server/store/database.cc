@@ -50,6 +50,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
   std::unique_ptr<Database> database(new Database(connection));
   if (code != SQLITE_OK) return database->Fault(code);
   sqlite3_busy_timeout(connection, kBusyMilliseconds);
+  sqlite3_wal_autocheckpoint(connection, 0);
   return database;
 }
 
@@ -111,6 +112,19 @@ absl::Status Database::RunScript(const std::string& sql) {
 
 absl::Status Database::Transact(const std::function<absl::Status()>& work) {
   HMCD_RETURN_IF_ERROR(Run("BEGIN IMMEDIATE"));
+  return Finish(work);
+}
+
+absl::Status Database::WhileReading(const std::function<absl::Status()>& work) {
+  HMCD_RETURN_IF_ERROR(Run("BEGIN"));
+  return Finish([&] {
+    HMCD_RETURN_IF_ERROR(Run("PRAGMA user_version"));  // BEGIN alone takes no lock.
+    return work();
+  });
+}
+
+// Ends the transaction that has been begun.
+absl::Status Database::Finish(const std::function<absl::Status()>& work) {
   const absl::Cleanup undo = [this] {
     // Some errors end the transaction by themselves.
     if (sqlite3_get_autocommit(connection_) == 0) Run("ROLLBACK").IgnoreError();
@@ -128,6 +142,8 @@ void Database::OnCommit(std::function<void(int)> listener) {
   sqlite3_wal_hook(connection_, on_commit_ ? +hook : nullptr, this);
 }
 
+bool Database::BrokeConstraint() const { return sqlite3_errcode(connection_) == SQLITE_CONSTRAINT; }
+
 int64_t Database::LastRowId() const { return sqlite3_last_insert_rowid(connection_); }
 
 int64_t Database::RowsChanged() const { return sqlite3_changes64(connection_); }
@@ -136,10 +152,17 @@ absl::Status Database::Fault(int code) const {
   // sqlite3_system_errno isn't set by a commit that fails.
   const bool from_system = code == SQLITE_IOERR || code == SQLITE_CANTOPEN;
   if (code == SQLITE_FULL || (from_system && MeansFull(errno))) return DiskFull();
+  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB)
+    return DamageError(sqlite3_errmsg(connection_));
   const std::string message = absl::StrCat("the store failed: ", sqlite3_errmsg(connection_));
   if (code == SQLITE_NOMEM || code == SQLITE_TOOBIG) return absl::ResourceExhaustedError(message);
-  if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) return absl::DataLossError(message);
   return absl::InternalError(message);
+}
+
+absl::Status DamageError(absl::string_view fault) {
+  return absl::DataLossError(
+      absl::StrCat("the store is damaged: ", fault,
+                   "; on the server's machine, `hmcd check` says what is lost and how to recover"));
 }
 
 }  // namespace hmcd::store

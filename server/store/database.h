@@ -37,7 +37,8 @@ class Row {
   sqlite3_stmt* statement_;
 };
 
-// One connection to SQLite, for one thread at a time.
+// One connection to SQLite, for one thread at a time. It makes no checkpoint unless it is told to,
+// or is the last of any process to close; see Checkpointer.
 class Database {
  public:
   static absl::StatusOr<std::unique_ptr<Database>> Open(const std::string& path);
@@ -64,21 +65,29 @@ class Database {
   // Commits what `work` did, or if it fails, undoes it.
   absl::Status Transact(const std::function<absl::Status()>& work);
 
-  // `listener` hears the pages in the write-ahead log after each commit. While there is one, SQLite
-  // makes no checkpoints of its own.
+  // Calls `work` while this connection has a read transaction open.
+  absl::Status WhileReading(const std::function<absl::Status()>& work);
+
+  // `listener` hears the pages in the write-ahead log after each commit.
   void OnCommit(std::function<void(int)> listener);
 
+  // Whether the last statement failed for a value that its table doesn't allow.
+  bool BrokeConstraint() const;
   int64_t LastRowId() const;
   int64_t RowsChanged() const;  // By the last statement.
 
  private:
   explicit Database(sqlite3* connection) : connection_(connection) {}
+  absl::Status Finish(const std::function<absl::Status()>& work);
   absl::Status Fault(int code) const;
 
   sqlite3* connection_;
   std::function<void(int)> on_commit_;
   std::unordered_map<const char*, sqlite3_stmt*> statements_;
 };
+
+// kDataLoss, with the fault and the way to recover.
+absl::Status DamageError(absl::string_view fault);
 
 }  // namespace hmcd::store
 

@@ -1,18 +1,20 @@
 #include "server/store/schema.h"
 
+#include <filesystem>
 #include <iterator>
+#include <vector>
 
 #include "base/status.h"
+#include "server/store/blobs.h"
 
 namespace hmcd::store {
 namespace {
 
 constexpr int64_t kApplicationId = 0x686d6364;  // "hmcd"
 
-// Step n brings format n to format n + 1; a store's format is its user_version. A released step
-// never changes. Numbers in blobs are little-endian doubles, times are microseconds since 1970, and
-// checksums are XXH3-64.
-constexpr const char* kMigrations[] = {R"(
+// Numbers in blobs are little-endian doubles, times are microseconds since 1970, and checksums are
+// XXH3-64.
+constexpr char kTables[] = R"(
   CREATE TABLE tokens (
     hash TEXT PRIMARY KEY,
     user TEXT NOT NULL,
@@ -141,14 +143,70 @@ constexpr const char* kMigrations[] = {R"(
     checksum INTEGER NOT NULL,
     numbers BLOB NOT NULL,
     PRIMARY KEY (job, chain, iteration)) STRICT;
-)"};
+)";
+
+absl::Status CreateTables(Database& database) { return database.RunScript(kTables); }
+
+// Returns whether it changed the spec.
+bool NameFormat1Defaults(v1::JobSpec& spec) {
+  if (!spec.has_regression()) return false;
+  const v1::PriorSet priors = spec.regression().prior_set();
+  if (priors == v1::PRIOR_SET_UNSPECIFIED || priors == v1::PRIOR_SET_DEFAULT)
+    spec.mutable_regression()->set_prior_set(v1::PRIOR_SET_SCALED);
+  if (spec.data().format() != v1::Data::TYPED_TABLE)
+    spec.mutable_data()->mutable_text_format()->set_all_rows(true);
+  return true;
+}
+
+// With format 2 the default priors changed, and the reader of tables began to skip some rows. A
+// stored job must go on with the model and the rows that it had. A damaged record stays as it is.
+absl::Status KeepFormat1Defaults(Database& database) {
+  HMCD_ASSIGN_OR_RETURN(const std::vector<int64_t> serials,
+                        database.Integers("SELECT serial FROM jobs NOT INDEXED"));
+  for (const int64_t serial : serials) {
+    v1::Job job;
+    bool whole = false;
+    HMCD_RETURN_IF_ERROR(database.Run(
+        "SELECT checksum, record FROM jobs WHERE serial = ?", {serial}, [&](const Row& row) {
+          whole = Verified(row, {}, "").ok() && job.ParseFromString(row.Text(1));
+          return absl::OkStatus();
+        }));
+    if (!whole || !NameFormat1Defaults(*job.mutable_spec())) continue;
+    const std::string bytes = job.SerializeAsString();
+    HMCD_RETURN_IF_ERROR(database.Run("UPDATE jobs SET checksum = ?, record = ? WHERE serial = ?",
+                                      {Checksum({bytes}, {}), Blob{bytes}, serial}));
+  }
+  return absl::OkStatus();
+}
+
+// Step n brings format n to format n + 1; a store's format is its user_version. A released step
+// never changes. One that changes a table must see to the guests, which open older formats too.
+using Step = absl::Status (*)(Database&);
+constexpr Step kSteps[] = {CreateTables, KeepFormat1Defaults};
+static_assert(std::ssize(kSteps) == kFormat);
+
+// These hold only if they come before a database's first write.
+constexpr char kLayout[] = "PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL";
+
+absl::Status TakeSteps(Database& database, int64_t format) {
+  return database.Transact([&] {
+    // Another process may have taken them meanwhile.
+    HMCD_ASSIGN_OR_RETURN(int64_t step, ReadFormat(database));
+    if (step >= format) return absl::OkStatus();
+    for (; step < format; ++step) HMCD_RETURN_IF_ERROR(kSteps[step](database));
+    return database.RunScript(absl::StrCat("PRAGMA user_version = ", format,
+                                           "; PRAGMA application_id = ", kApplicationId));
+  });
+}
+
+}  // namespace
 
 absl::StatusOr<int64_t> ReadFormat(Database& database) {
   HMCD_ASSIGN_OR_RETURN(const int64_t format, database.Integer("PRAGMA user_version"));
-  if (format < 0 || format > std::ssize(kMigrations)) {
-    return absl::FailedPreconditionError(
-        absl::StrCat("the store has format ", format, ", but this hmcd reads only up to format ",
-                     std::size(kMigrations), "; use a newer hmcd"));
+  if (format < 0 || format > kFormat) {
+    return absl::FailedPreconditionError(absl::StrCat("the store has format ", format,
+                                                      ", but this hmcd reads only up to format ",
+                                                      kFormat, "; use a newer hmcd"));
   }
   HMCD_ASSIGN_OR_RETURN(const int64_t id, database.Integer("PRAGMA application_id"));
   if (format == 0 || id == kApplicationId) return format;
@@ -157,29 +215,22 @@ absl::StatusOr<int64_t> ReadFormat(Database& database) {
       "another --state");
 }
 
-// Another process may have taken the step meanwhile.
-absl::Status Migrate(Database& database, int64_t from) {
-  return database.Transact([&] {
-    HMCD_ASSIGN_OR_RETURN(const int64_t format, ReadFormat(database));
-    if (format != from) return absl::OkStatus();
-    return database.RunScript(absl::StrCat(kMigrations[from], "PRAGMA user_version = ", from + 1,
-                                           "; PRAGMA application_id = ", kApplicationId));
-  });
+absl::Status CheckStoreExists(const std::string& path) {
+  if (std::error_code error; std::filesystem::file_size(path, error) > 0 && !error)
+    return absl::OkStatus();
+  return Invalid("there is no store at ", path, "; check --state");
 }
 
-}  // namespace
+absl::Status CreateStore(const std::string& path, int64_t format) {
+  HMCD_ASSIGN_OR_RETURN(const auto database, Database::Open(path));
+  HMCD_RETURN_IF_ERROR(database->RunScript(kLayout));
+  return TakeSteps(*database, format);
+}
 
 absl::StatusOr<std::unique_ptr<Database>> OpenForWriting(const std::string& path, Role role) {
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> database, Database::Open(path));
-  HMCD_ASSIGN_OR_RETURN(int64_t format, ReadFormat(*database));
-  if (role == Role::kGuest && format > 0 && format < std::ssize(kMigrations)) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        "the store has the older format ", format, "; start this hmcd on it once, to upgrade it"));
-  }
-  if (format == 0) {
-    HMCD_RETURN_IF_ERROR(
-        database->RunScript("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL"));
-  }
+  HMCD_ASSIGN_OR_RETURN(const int64_t format, ReadFormat(*database));
+  if (format == 0) HMCD_RETURN_IF_ERROR(database->RunScript(kLayout));
   // In WAL mode, only FULL syncs at each commit.
   HMCD_RETURN_IF_ERROR(database->RunScript(R"(
     PRAGMA journal_mode = WAL;
@@ -188,8 +239,8 @@ absl::StatusOr<std::unique_ptr<Database>> OpenForWriting(const std::string& path
     PRAGMA secure_delete = FAST;
     PRAGMA foreign_keys = ON;
   )"));
-  for (; format < std::ssize(kMigrations); ++format)
-    HMCD_RETURN_IF_ERROR(Migrate(*database, format));
+  if (format == 0 || (format < kFormat && role == Role::kServer))
+    HMCD_RETURN_IF_ERROR(TakeSteps(*database, kFormat));
   return database;
 }
 

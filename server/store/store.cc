@@ -4,8 +4,9 @@
 
 #include <utility>
 
+#include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
 #include "base/status.h"
-#include "server/store/schema.h"
 #include "server/store/tokens.h"
 
 namespace hmcd::store {
@@ -13,29 +14,37 @@ namespace {
 
 constexpr size_t kMostIdleReaders = 8;
 constexpr int64_t kPageBytes = 8192;
+// The servers that wrote it were open to the bug that Checkpointer guards against.
+constexpr int64_t kUnguardedFormat = 1;
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path) {
-  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> writer, OpenForWriting(path, Role::kServer));
-  HMCD_RETURN_IF_ERROR(PrepareDataFolder(DataFolderOf(path)));
-  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> for_checkpoints, Database::Open(path));
-  // While it waits for readers, no one can write.
-  HMCD_RETURN_IF_ERROR(
-      for_checkpoints->RunScript("PRAGMA synchronous = FULL; PRAGMA busy_timeout = 100"));
-  return std::unique_ptr<Store>(new Store(path, std::move(writer), std::move(for_checkpoints)));
+absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, Role role) {
+  HMCD_ASSIGN_OR_RETURN(const auto as_found, Database::Open(path));
+  HMCD_ASSIGN_OR_RETURN(const int64_t format, ReadFormat(*as_found));
+  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> writer, OpenForWriting(path, role));
+  HMCD_ASSIGN_OR_RETURN(Checkpointer::Connections for_checkpoints, Checkpointer::Connect(path));
+  if (role == Role::kServer) HMCD_RETURN_IF_ERROR(PrepareDataFolder(DataFolderOf(path)));
+  std::unique_ptr<Store> store(new Store(path, std::move(writer), std::move(for_checkpoints)));
+  store->suspect_ = format == kUnguardedFormat;
+  return store;
 }
 
 Store::Store(const std::string& path, std::unique_ptr<Database> writer,
-             std::unique_ptr<Database> for_checkpoints)
+             Checkpointer::Connections for_checkpoints)
     : path_(path),
       data_folder_(DataFolderOf(path)),
       writer_(std::move(writer)),
       checkpointer_(*writer_, writer_mutex_, std::move(for_checkpoints)) {}
 
+absl::Status Store::Noted(absl::Status status) {
+  if (absl::IsDataLoss(status)) suspect_ = true;
+  return status;
+}
+
 absl::Status Store::Write(const Work& work) {
   const std::lock_guard lock(writer_mutex_);
-  return writer_->Transact([&] { return work(*writer_); });
+  return Noted(writer_->Transact([&] { return work(*writer_); }));
 }
 
 absl::Status Store::Read(const Work& work) {
@@ -47,7 +56,7 @@ absl::Status Store::Read(const Work& work) {
   if (reader == nullptr) {
     HMCD_ASSIGN_OR_RETURN(reader, Database::Open(path_));
   }
-  absl::Status status = work(*reader);
+  absl::Status status = Noted(work(*reader));
   const std::lock_guard lock(readers_mutex_);
   if (idle_readers_.size() < kMostIdleReaders) idle_readers_.push_back(std::move(reader));
   return status;
@@ -79,6 +88,31 @@ int64_t Store::BytesOnDisk() {
     if (!error) bytes += static_cast<int64_t>(size);
   }
   return bytes;
+}
+
+absl::StatusOr<std::vector<std::string>> Store::FileFaults() {
+  std::vector<std::string> faults;
+  const absl::Status status = Read([&](Database& database) {
+    return database.Run("PRAGMA integrity_check(5)", {}, [&](const Row& row) {
+      for (const absl::string_view line : absl::StrSplit(row.Bytes(0), '\n')) {
+        if (line != "ok" && !absl::StartsWith(line, "***")) faults.emplace_back(line);
+      }
+      return absl::OkStatus();
+    });
+  });
+  if (!status.ok() && !absl::IsDataLoss(status)) return status;
+  if (!status.ok() && faults.empty()) faults.emplace_back("a table cannot be read");
+  return faults;
+}
+
+void Store::AddWarning(Warning warning) {
+  const std::lock_guard lock(warnings_mutex_);
+  warnings_.push_back(std::move(warning));
+}
+
+std::vector<Warning> Store::Warnings() {
+  const std::lock_guard lock(warnings_mutex_);
+  return warnings_;
 }
 
 absl::StatusOr<std::optional<User>> Store::UserOfToken(const std::string& hash) {

@@ -16,12 +16,14 @@
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
 #include "base/content.h"
+#include "base/remarks.h"
 #include "server/store/block_cache.h"
 #include "server/store/checkpointer.h"
 #include "server/store/data_files.h"
 #include "server/store/database.h"
 #include "server/store/disk.h"
 #include "server/store/records.h"
+#include "server/store/schema.h"
 
 namespace hmcd::store {
 
@@ -32,10 +34,20 @@ namespace hmcd::store {
 // rather than damaged numbers.
 class Store {
  public:
-  static absl::StatusOr<std::unique_ptr<Store>> Open(const std::string& path);
+  static absl::StatusOr<std::unique_ptr<Store>> Open(const std::string& path,
+                                                     Role role = Role::kServer);
 
   int64_t BytesOnDisk();
   DiskSpace Space() const { return SpaceAt(data_folder_); }
+
+  // Whether a call has met damage since this was last asked, or the store was last used by a
+  // version that could damage it.
+  bool TakeSuspicion() { return suspect_.exchange(false); }
+  // The first few faults that SQLite finds in the file's structure. It reads all of the file.
+  absl::StatusOr<std::vector<std::string>> FileFaults();
+  // What whoever entrusts a job to this store should hear.
+  void AddWarning(Warning warning);
+  std::vector<Warning> Warnings();
 
   // Users.
   absl::StatusOr<std::optional<User>> UserOfToken(const std::string& hash);
@@ -123,8 +135,10 @@ class Store {
   using Work = std::function<absl::Status(Database&)>;
 
   Store(const std::string& path, std::unique_ptr<Database> writer,
-        std::unique_ptr<Database> for_checkpoints);
+        Checkpointer::Connections for_checkpoints);
 
+  // Returns `status`, and raises suspicion if it is kDataLoss.
+  absl::Status Noted(absl::Status status);
   absl::Status Write(const Work& work);
   absl::Status Read(const Work& work);
   absl::StatusOr<int64_t> ReadInteger(const char* sql,
@@ -147,6 +161,9 @@ class Store {
   std::mutex files_mutex_;  // Held while the folder of data and its table may disagree.
   std::atomic<bool> purge_due_ = true;
   std::atomic<bool> short_of_room_ = false;
+  std::atomic<bool> suspect_ = false;
+  std::mutex warnings_mutex_;
+  std::vector<Warning> warnings_;  // Guarded by warnings_mutex_.
   std::mutex writer_mutex_;
   std::unique_ptr<Database> writer_;  // Guarded by writer_mutex_.
   Checkpointer checkpointer_;

@@ -80,7 +80,9 @@ absl::StatusOr<Content> Store::ReadData(const std::string& hash) {
     return database.Run(
         "SELECT size, file_checksum, file_checksum IS NULL FROM data WHERE hash = ?", {hash}, find);
   }));
-  return file ? OpenDataFile(data_folder_, *file) : content;
+  if (file) content = OpenDataFile(data_folder_, *file);
+  if (!content.ok()) return Noted(content.status());
+  return content;
 }
 
 }  // namespace hmcd::store

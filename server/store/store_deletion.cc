@@ -119,7 +119,7 @@ absl::Status Store::PurgeData() {
 // While a backup reads, the log can only grow.
 absl::Status Store::EmptyLog() {
   if (checkpointer_.Flush(Checkpointer::kReuseLog) <= kMostPinnedPages) return absl::OkStatus();
-  return absl::UnavailableError("a backup is reading the store");
+  return absl::UnavailableError("a backup or a check is reading the store");
 }
 
 // Moves pages from the file's end into those that are free. The next checkpoint cuts the end off.

@@ -151,7 +151,9 @@ absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const si
         ORDER BY end_row)",
                         {Key(serial), int64_t{chain}, rows.first, last_row}, copy);
   }));
-  return rest.count == 0 ? absl::OkStatus() : Damaged(kDraws);
+  if (rest.count == 0) return absl::OkStatus();
+  // It may have been deleted meanwhile.
+  return absl::IsNotFound(ReadJob(serial).status()) ? Damaged(kDraws) : Noted(Damaged(kDraws));
 }
 
 absl::StatusOr<std::optional<TrajectoryRecord>> Store::NextTrajectory(Serial serial, int32_t chain,

@@ -149,7 +149,7 @@ absl::StatusOr<JobRecord> Store::ReadJob(Serial serial) {
     };
     // Inside the first statement, the others see the same moment.
     const auto read = [&](const Row& row) {
-      absl::Status status = ReadRecord(database, row, record);
+      absl::Status status = Noted(ReadRecord(database, row, record));
       if (!status.ok() && !absl::IsDataLoss(status)) return status;
       if (!status.ok()) record = StandIn(serial, row.Text(2), row.Text(3));
       return database.Run("SELECT user FROM readers WHERE job = ? ORDER BY user", {Key(serial)},
@@ -164,11 +164,13 @@ absl::StatusOr<JobRecord> Store::ReadJob(Serial serial) {
 
 absl::StatusOr<Parameters> Store::ReadParameters(Serial serial) {
   Parameters parameters;
+  bool found = false;
   HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
     const auto decode = [&](const Row& row) {
       for (const int column : {1, 3, 5}) {
         if (Checksum({row.Bytes(column)}, {}) != row.Integer(column - 1)) return Damaged(kRecord);
       }
+      found = true;
       parameters.modes = AsNumbers(row.Bytes(5));
       HMCD_RETURN_IF_ERROR(DecodeNames(row.Bytes(1), parameters.names));
       return DecodeNames(row.Bytes(3), parameters.coordinates);
@@ -178,9 +180,8 @@ absl::StatusOr<Parameters> Store::ReadParameters(Serial serial) {
         FROM parameters WHERE job = ?)",
                         {Key(serial)}, decode);
   }));
-  if (!parameters.modes.empty() && parameters.modes.size() != 2 * parameters.names.size()) {
-    return Damaged(kRecord);
-  }
+  const size_t modes = parameters.modes.size();
+  if (!found || (modes > 0 && modes != 2 * parameters.names.size())) return Noted(Damaged(kRecord));
   return parameters;
 }
 

@@ -39,7 +39,8 @@ struct Scratch {
     Require(mkdtemp(folder.data()) != nullptr, "there is a scratch folder");
     store = *store::Store::Open(folder + "/hmcd.db");
     database = *store::Database::Open(folder + "/hmcd.db");
-    Require(database->RunScript("PRAGMA synchronous = OFF").ok(), "the store opens");
+    Require(database->RunScript("PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = 1000").ok(),
+            "the store opens");
   }
   ~Scratch() { std::filesystem::remove_all(folder); }
 
