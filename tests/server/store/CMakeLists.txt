@@ -1,1 +1,1 @@
-hmcd_test(store hmcd_store)
+hmcd_test(store hmcd_store SQLite::SQLite3)

@@ -1,0 +1,5 @@
+add_library(stalled_checkpoints MODULE stalled_checkpoints.cc)
+target_include_directories(stalled_checkpoints PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(stalled_checkpoints PRIVATE SQLite::SQLite3)
+add_library(other_file_system MODULE other_file_system.cc)
+add_custom_target(test_shims DEPENDS stalled_checkpoints other_file_system)
