@@ -1,4 +1,4 @@
-"""The regressions that everybody fits, all with hmcd's default priors."""
+"""The regressions that everybody fits, all with hmcd's `scaled` priors."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field

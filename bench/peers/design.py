@@ -1,6 +1,6 @@
 """A case as arrays for the peers, and the way back from their draws to hmcd's parameters.
 
-The predictors are centred and scaled, and so is a continuous response. hmcd's default priors
+The predictors are centred and scaled, and so is a continuous response. hmcd's `scaled` priors
 (docs/models.md) don't depend on units, so in these units they are the constants below. Nothing
 here comes from hmcd, which makes the comparison of posteriors an independent check.
 """

@@ -33,6 +33,7 @@ def prepare(task: Task) -> Runner:
             "regression": {
                 "formula": case.formula,
                 "family": f"FAMILY_{case.family.upper()}",
+                "priorSet": "PRIOR_SET_SCALED",
                 "levels": {column: {"levels": order} for column, order in case.levels.items()},
             },
             "sampling": {"chains": CHAINS, "draws": task.draws, "seed": seed},
@@ -82,6 +83,7 @@ def _first_result(task: Task) -> float:
     case = task.case
     command = [str(task.programs / "hmc"), "fit", str(task.csv), case.formula]
     command += ["--family", case.family, "--draws", str(task.draws), "--seed", "1"]
+    command += ["--priors", "scaled"]
     for column, order in case.levels.items():
         command += ["--levels", f"{column}={','.join(order)}"]
     with TemporaryDirectory(dir=task.scratch) as state:

@@ -2,17 +2,36 @@
 #define HMCD_MODELS_FORMULA_DESIGN_H_
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "base/remarks.h"
+#include "models/formula/factor.h"
 
 namespace hmcd::formula {
+
+struct NamedFactor {
+  std::string name;
+  Factor factor;
+};
+
+// What a column is a product of: a level of each of some factors, and a polynomial in some numbers.
+// Such a number is a column of the table, or a function of some that is no polynomial: `log(x)`.
+struct Product {
+  bool operator==(const Product&) const = default;
+
+  // Within a model matrix a factor has one address, and they ascend by it.
+  std::vector<std::shared_ptr<const NamedFactor>> factors = {};
+  std::vector<std::string> numbers = {};  // Sorted.
+  int degree = 0;
+};
 
 struct DesignColumn {
   std::string name;  // R's: "(Intercept)", "woolB:tensionM".
   std::string term;  // R's label of the term that it comes from: "wool:tension".
   std::vector<double> values;
+  Product product = {};
 };
 
 // All the group terms on one grouping factor: `(1 | g) + (0 + x | g)` is one Grouping.

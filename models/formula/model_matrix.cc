@@ -1,6 +1,9 @@
 #include "models/formula/model_matrix.h"
 
 #include <cmath>
+#include <map>
+#include <memory>
+#include <span>
 #include <string>
 #include <utility>
 
@@ -9,6 +12,7 @@
 #include "base/text.h"
 #include "models/formula/coding.h"
 #include "models/formula/predictor.h"
+#include "models/formula/product.h"
 
 namespace hmcd::formula {
 namespace {
@@ -103,6 +107,23 @@ void MoveTerm(const Term& term, const CodedVariable& coded, Predictor& predictor
         {predictor.name + Suffix(coded, k), Label(term), std::move(predictor.columns[k])});
 }
 
+using NamedFactors = std::map<const Node*, std::shared_ptr<const NamedFactor>>;
+
+// Among a term's columns, its first variable varies the fastest.
+void SetProducts(const Term& term, const CodedTerm& coded, NamedFactors& factors,
+                 std::span<DesignColumn> columns) {
+  for (size_t i = 0, stride = 1; i < term.size(); stride *= coded[i++].width()) {
+    const Predictor& predictor = *coded[i].predictor;
+    std::shared_ptr<const NamedFactor>& factor = factors[term[i]];
+    if (predictor.factor && factor == nullptr)
+      factor = std::make_shared<NamedFactor>(NamedFactor{predictor.name, *predictor.factor});
+    for (size_t j = 0; j < columns.size(); ++j) {
+      MultiplyBy(factor ? Product{{factor}} : ProductOf(*term[i], j / stride % coded[i].width()),
+                 columns[j].product);
+    }
+  }
+}
+
 absl::flat_hash_set<const Node*> VariablesThatInteract(const Terms& terms) {
   absl::flat_hash_set<const Node*> variables;
   for (const Term& term : terms.terms) {
@@ -150,6 +171,7 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
     matrix.push_back({name, name, std::vector(frame.rows().size(), 1.0)});
   }
   std::vector<std::string> dropped;
+  NamedFactors factors;
   const absl::flat_hash_set<const Node*> interacting = VariablesThatInteract(terms);
   for (size_t i = 0; i < coded.size(); ++i) {
     const Term& term = terms.terms[i];
@@ -158,6 +180,7 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
         frame.CheckBaseline(*term[j], *coded[i][j].predictor->factor);
     }
     Predictor& first = predictors.at(term[0]);
+    const size_t before = matrix.size();
     if (Width(coded[i]) == 0) {  // A factor of one level has no contrasts.
       dropped.push_back(Label(term));
     } else if (!first.factor && !interacting.contains(term[0])) {
@@ -165,6 +188,7 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
     } else {
       HMCD_RETURN_IF_ERROR(AppendTerm(term, coded[i], frame.rows(), matrix));
     }
+    SetProducts(term, coded[i], factors, std::span(matrix).subspan(before));
   }
   const bool is_fit = !frame.frozen().kept_columns.contains(&terms);
   matrix = DropConstants(std::move(matrix), terms, dropped, frame.frozen());

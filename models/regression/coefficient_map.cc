@@ -66,7 +66,7 @@ double CoefficientMap::Forward(double data_weight, std::span<const double> z,
   auto coefficients = AsVector(latent.first(z.size()));
   if (!standardizes()) {
     coefficients = AsVector(z);
-    if (!z.empty()) latent[0] += problem_.InterceptShift(z);
+    problem_.ToLatent(latent.first(z.size()));
     return 0;
   }
 
@@ -102,6 +102,7 @@ double CoefficientMap::Backward(std::span<const double> z, std::span<const doubl
     for (size_t j = 0; j < z.size(); ++j) {
       z_gradient[j] = latent_gradient[j] + latent_gradient[0] * problem_.centres[j];
     }
+    problem_.centring.coefficients.GradientToReported(z_gradient);
     return 0;
   }
 
@@ -123,7 +124,7 @@ void CoefficientMap::Invert(double data_weight, std::span<const double> latent,
   VectorXd coefficients = AsVector(latent.first(z.size()));
   if (!standardizes()) {
     AsVector(z) = coefficients;
-    if (!z.empty()) z[0] -= problem_.InterceptShift(latent);
+    problem_.ToReported(z);
     return;
   }
   for (Index i = 0; i < following_.cols(); ++i) {

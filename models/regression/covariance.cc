@@ -2,11 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace hmcd::regression {
 
+namespace {
+
 using Eigen::Index;
 using Eigen::MatrixXd;
+
+// Sets the sds and correlations of a covariance's root after `map` has changed each of its columns.
+template <typename Root>
+void Describe(const GroupLayout& group, const Root& given, const TriangularMap& centring,
+              void (TriangularMap::*map)(std::span<double>) const, std::span<double> parameters) {
+  Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor, kMostEffects, kMostEffects>
+      root = given;
+  for (Index j = 0; j < root.cols(); ++j) (centring.*map)({&root(0, j), group.effects});
+  auto next = parameters.begin();
+  for (auto row : root.rowwise()) row /= * next++ = row.norm();
+  for (const GroupLayout::Pair& pair : group.pairs)
+    *next++ = std::clamp(root.row(pair.row).dot(root.row(pair.column)), -1.0, 1.0);
+}
+
+}  // namespace
 
 Covariance::Covariance(const GroupLayout& group)
     : group_(group),
@@ -44,7 +62,11 @@ void Covariance::Set(std::span<const double> hyper) {
   precision_.noalias() = whitener_.transpose().lazyProduct(whitener_);
 }
 
-void Covariance::Report(std::span<double> parameters) const {
+void Covariance::Report(const TriangularMap& centring, std::span<double> parameters) const {
+  if (!centring.steps.empty()) {
+    Describe(group_, sd_.asDiagonal() * factor_, centring, &TriangularMap::ToReported, parameters);
+    return;
+  }
   auto next = std::ranges::copy(sd_, parameters.begin()).out;
   for (const GroupLayout::Pair& pair : group_.pairs) {
     *next++ = factor_.row(pair.row).dot(factor_.row(pair.column));
@@ -82,16 +104,24 @@ void CorrelationFactor(const GroupLayout& group, std::span<const double> paramet
     const size_t i = group.pairs[p].row;
     const size_t j = group.pairs[p].column;
     const double explained = factor.row(i).head(j).dot(factor.row(j).head(j));
-    factor(i, j) = (parameters[group.effects + p] - explained) / factor(j, j);
-    factor(i, i) = std::sqrt((factor(i, i) - factor(i, j)) * (factor(i, i) + factor(i, j)));
+    const double rest = factor(i, i);
+    if (factor(j, j) > 0) factor(i, j) = (parameters[group.effects + p] - explained) / factor(j, j);
+    factor(i, j) = std::clamp(factor(i, j), -rest, rest);
+    factor(i, i) = std::sqrt((rest - factor(i, j)) * (rest + factor(i, j)));
   }
 }
 
-bool UnconstrainCovariance(const GroupLayout& group, std::span<const double> parameters,
-                           std::span<double> hyper) {
-  for (size_t i = 0; i < group.effects; ++i) hyper[i] = std::log(parameters[i]);
+bool UnconstrainCovariance(const GroupLayout& group, const TriangularMap& centring,
+                           std::span<const double> parameters, std::span<double> hyper) {
   MatrixXd factor;
   CorrelationFactor(group, parameters, factor);
+  if (!centring.steps.empty()) {
+    const auto sds = Eigen::VectorXd::Map(parameters.data(), factor.rows());
+    std::vector<double> centred(group.hypers());
+    Describe(group, sds.asDiagonal() * factor, centring, &TriangularMap::ToCentred, centred);
+    return factor.diagonal().minCoeff() > 0 && UnconstrainCovariance(group, {}, centred, hyper);
+  }
+  for (size_t i = 0; i < group.effects; ++i) hyper[i] = std::log(parameters[i]);
   for (size_t p = 0; p < group.pairs.size(); ++p) {
     const auto rest = factor.row(group.pairs[p].row).tail(group.effects - group.pairs[p].column);
     hyper[group.effects + p] = std::atanh(rest[0] / rest.norm());

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "models/regression/layout.h"
+#include "models/regression/triangular_map.h"
 
 namespace hmcd::regression {
 
@@ -25,8 +26,8 @@ class Covariance {
   double remainder(size_t pair) const { return remainder_[static_cast<Eigen::Index>(pair)]; }
   const Eigen::MatrixXd& precision() const { return precision_; }
 
-  // The sds, then the correlations.
-  void Report(std::span<double> parameters) const;
+  // The sds, then the correlations, of the effects as they were before `centring`.
+  void Report(const TriangularMap& centring, std::span<double> parameters) const;
 
   // Adds to `hyper_gradient` what follows from a gradient in the entries of precision().
   void PullBack(const Eigen::MatrixXd& precision_gradient, std::span<double> hyper_gradient);
@@ -44,11 +45,11 @@ class Covariance {
 };
 
 // The inverse of Set and Report together. False if the parameters give no valid covariance.
-bool UnconstrainCovariance(const GroupLayout& group, std::span<const double> parameters,
-                           std::span<double> hyper);
+bool UnconstrainCovariance(const GroupLayout& group, const TriangularMap& centring,
+                           std::span<const double> parameters, std::span<double> hyper);
 
-// Sets `factor` to the lower Cholesky factor of the correlations among `parameters`. It has NaNs if
-// they are not positive definite.
+// Sets `factor` to the lower Cholesky factor of the correlations among `parameters`. Its diagonal
+// has a zero if they are not positive definite, as rounding may leave those near ±1.
 void CorrelationFactor(const GroupLayout& group, std::span<const double> parameters,
                        Eigen::MatrixXd& factor);
 

@@ -24,7 +24,7 @@ constexpr int kMostIterations = 500;
 
 // The recursion of Takahashi, Fagan & Chen (1973) finds the inverse wherever the factor L has an
 // entry, from the last column back, at about the cost of factoring.
-VectorXd DiagonalOfInverse(const Factors& factors) {
+std::vector<double> InverseAt(const SparseMatrix& pattern, const Factors& factors) {
   const SparseMatrix& lower = factors.matrixL().nestedExpression();
   const int* begins = lower.outerIndexPtr();
   const int* rows = lower.innerIndexPtr();
@@ -50,7 +50,16 @@ VectorXd DiagonalOfInverse(const Factors& factors) {
       place_of_row[rows[e]] = -1;
     }
   }
-  return factors.permutationPinv() * diagonal;
+  const auto& place = factors.permutationP().indices();
+  std::vector<double> entries;
+  for (Index j = 0; j < pattern.cols(); ++j) {
+    for (SparseMatrix::InnerIterator entry(pattern, j); entry; ++entry) {
+      const auto [column, row] = std::minmax(place[entry.row()], place[j]);
+      const int* found = std::lower_bound(rows + begins[column], rows + begins[column + 1], row);
+      entries.push_back(row == column ? diagonal[row] : inverse[found - rows]);
+    }
+  }
+  return entries;
 }
 
 // Groupings that are nested in each other, and so cause no fill.
@@ -182,11 +191,15 @@ double Factorization::LogDeterminant() const {
   return sum;
 }
 
-VectorXd Factorization::InverseDiagonal() const {
-  VectorXd diagonal = VectorXd::Zero(upper_.rows());
-  for (const auto& part : parts_)
-    diagonal(part->members) += part->weight * DiagonalOfInverse(part->factors);
-  return diagonal;
+SparseMatrix Factorization::Inverse() const {
+  SparseMatrix inverse = upper_;
+  inverse.coeffs().setZero();
+  for (const auto& part : parts_) {
+    const std::vector<double> entries = InverseAt(part->matrix, part->factors);
+    for (size_t i = 0; i < entries.size(); ++i)
+      inverse.valuePtr()[part->sources[i]] += part->weight * entries[i];
+  }
+  return inverse;
 }
 
 }  // namespace hmcd::regression

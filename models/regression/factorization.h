@@ -26,7 +26,8 @@ class Factorization {
 
   Eigen::VectorXd Solve(const Eigen::VectorXd& vector) const;
   double LogDeterminant() const;
-  Eigen::VectorXd InverseDiagonal() const;
+  // Its entries in the places of those of `upper`.
+  Eigen::SparseMatrix<double> Inverse() const;
 
  private:
   struct Part;

@@ -66,12 +66,25 @@ double Hyperparameters::LogPrior(std::span<double> gradient) const {
   return sum;
 }
 
+double Hyperparameters::LogNormalization() const {
+  double sum = 0;
+  for (size_t g = 0; g < covariances_.size(); ++g) {
+    const GroupLayout& group = problem_.layout.groups[g];
+    const auto levels = static_cast<double>(group.levels);
+    for (size_t e = 0; e < group.effects; ++e) sum -= levels * values_[group.first_hyper + e];
+    for (size_t p = 0; p < group.pairs.size(); ++p)
+      sum -= levels * std::log(covariances_[g].remainder(p));
+  }
+  return sum;
+}
+
 void Hyperparameters::Report(std::span<double> parameters) const {
   const Layout& layout = problem_.layout;
   std::copy_n(dispersion_.begin(), layout.dispersions,
               parameters.subspan(layout.coefficients).begin());
   for (size_t g = 0; g < covariances_.size(); ++g) {
-    covariances_[g].Report(parameters.subspan(layout.groups[g].first_parameter));
+    covariances_[g].Report(problem_.centring.effects[g],
+                           parameters.subspan(layout.groups[g].first_parameter));
   }
 }
 
@@ -82,8 +95,10 @@ absl::Status Hyperparameters::Unconstrain(const Problem& problem,
   for (size_t i = 0; i < dispersions.size(); ++i) {
     hyper[i] = std::log(parameters[problem.layout.coefficients + i] - dispersions[i].lower);
   }
-  for (const GroupLayout& group : problem.layout.groups) {
-    if (!UnconstrainCovariance(group, parameters.subspan(group.first_parameter),
+  for (size_t g = 0; g < problem.layout.groups.size(); ++g) {
+    const GroupLayout& group = problem.layout.groups[g];
+    if (!UnconstrainCovariance(group, problem.centring.effects[g],
+                               parameters.subspan(group.first_parameter),
                                hyper.subspan(group.first_hyper))) {
       return Invalid("--init: no covariance matrix has those sds and correlations");
     }

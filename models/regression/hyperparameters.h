@@ -25,6 +25,8 @@ class Hyperparameters {
   // Their log prior, with its Jacobians, and with the normalising constants of the group effects'
   // priors. Its gradient is added to `gradient`.
   double LogPrior(std::span<double> gradient) const;
+  // Those constants alone.
+  double LogNormalization() const;
 
   // Sets those of all the parameters that are hyperparameters.
   void Report(std::span<double> parameters) const;

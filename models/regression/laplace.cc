@@ -73,21 +73,47 @@ void AddHyperErrors(const Problem& problem, const Laplace& laplace, std::vector<
   }
 }
 
-Mode Summarize(const Problem& problem, const Laplace& laplace, const LatentMode& latent_mode) {
+// `covariance` is an upper triangle.
+double ErrorOf(const Combination& sum, const Eigen::SparseMatrix<double>& covariance) {
+  double variance = 0;
+  for (const auto& [i, first] : sum) {
+    for (const auto& [j, second] : sum)
+      variance += first * second * covariance.coeff(std::min(i, j), std::max(i, j));
+  }
+  return std::sqrt(variance);
+}
+
+void SetEffectErrors(const GroupLayout& group, const TriangularMap& centring,
+                     const Eigen::SparseMatrix<double>& covariance, std::vector<double>& errors) {
+  for (size_t e = 0; e < group.effects; ++e) {
+    VectorXd weights = VectorXd::Unit(group.effects, e);
+    centring.GradientToCentred(AsSpan(weights));
+    Combination sum;
+    for (size_t first = 0; first < group.size(); first += group.effects, sum.clear()) {
+      for (size_t i = 0; i < group.effects; ++i) {
+        if (weights[i] != 0) sum.emplace_back(group.first_latent + first + i, weights[i]);
+      }
+      errors[group.first_effect_parameter() + first + e] = ErrorOf(sum, covariance);
+    }
+  }
+}
+
+void Summarize(const Problem& problem, const LatentMode& latent_mode, Laplace& laplace) {
   const Layout& layout = problem.layout;
-  Mode mode{std::vector<double>(layout.dimension()), std::vector<double>(layout.dimension())};
+  Mode& mode = laplace.mode;
+  mode = {std::vector<double>(layout.dimension()), std::vector<double>(layout.dimension())};
   problem.ReportLatent(AsSpan(laplace.latent), mode.values);
   latent_mode.hyperparameters().Report(mode.values);
 
-  const VectorXd errors = latent_mode.precision().factors().InverseDiagonal().cwiseSqrt();
-  problem.ReportLatent(AsSpan(errors), mode.standard_errors);
-  if (layout.coefficients > 0) {
-    VectorXd first = VectorXd::Unit(errors.size(), 0);
-    first.head(layout.coefficients) -= AsVector(std::span(problem.centres));
-    mode.standard_errors[0] = std::sqrt(first.dot(latent_mode.precision().factors().Solve(first)));
+  const Eigen::SparseMatrix<double> covariance = latent_mode.precision().factors().Inverse();
+  for (size_t j = 0; j < layout.coefficients; ++j) {
+    mode.standard_errors[j] = ErrorOf(problem.Reported(j), covariance);
+    laplace.latent_errors.push_back(std::sqrt(covariance.coeff(j, j)));
   }
+  for (size_t g = 0; g < layout.groups.size(); ++g)
+    SetEffectErrors(layout.groups[g], problem.centring.effects[g], covariance,
+                    mode.standard_errors);
   AddHyperErrors(problem, laplace, mode.standard_errors);
-  return mode;
 }
 
 }  // namespace
@@ -143,7 +169,7 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
   laplace.coefficient_rows = latent_mode.precision().CoefficientRows();
   laplace.prior_curvature = latent_mode.PriorCurvature(laplace.latent);
   laplace.effect_block = latent_mode.precision().EffectBlock();
-  laplace.mode = Summarize(problem, laplace, latent_mode);
+  Summarize(problem, latent_mode, laplace);
   laplace.has_rival = std::ranges::any_of(summits, [&](const Summit& other) {
     const Index p = laplace.prior_curvature.rows();
     const VectorXd apart = (other.latent - laplace.latent).head(p);

@@ -14,6 +14,7 @@ namespace hmcd::regression {
 // hyperparameters are at the mode of their marginal, and the latents at their mode given those.
 struct Laplace {
   Eigen::VectorXd latent;
+  std::vector<double> latent_errors;  // Of the coefficients, given the hyperparameters.
   Eigen::VectorXd hyper;
   Eigen::MatrixXd hyper_root;  // Orthogonal columns; times its transpose, the covariance.
 

@@ -51,6 +51,11 @@ double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
   return std::isfinite(marginal) ? marginal : -INFINITY;
 }
 
+double LatentMode::LogLikelihood(const VectorXd& hyper, VectorXd latent) {
+  const double posterior = Find(hyper, latent);
+  return posterior - hyper_.LogPrior(unused_gradient_) + hyper_.LogNormalization();
+}
+
 bool LatentMode::Climb(const VectorXd& step, double decrement, Trial& current) {
   double fraction = 1;
   for (int halvings = 0; halvings < kMostHalvings; ++halvings, fraction /= 2) {
@@ -102,12 +107,14 @@ bool LatentMode::WeighEachRow(const VectorXd& latent) {
 MatrixXd LatentMode::PriorCurvature(const VectorXd& latent) const {
   const std::vector<Prior>& priors = problem_.priors.coefficients;
   const auto p = static_cast<Eigen::Index>(priors.size());
-  if (p == 0) return {};
-  // The first prior is on this combination of the coefficients.
-  VectorXd first = VectorXd::Unit(p, 0);
-  if (!problem_.priors.intercept_at_means) first -= AsVector(std::span(problem_.centres));
-  MatrixXd curvature = priors[0].Curvature(first.dot(latent.head(p))) * first * first.transpose();
-  for (Eigen::Index j = 1; j < p; ++j) curvature(j, j) += priors[j].Curvature(latent[j]);
+  MatrixXd curvature = MatrixXd::Zero(p, p);
+  for (size_t j = 0; j < priors.size(); ++j) {
+    const double bend = priors[j].Curvature(problem_.PriorSubject(j, AsSpan(latent)));
+    for (const auto& [row, row_weight] : problem_.prior_subjects[j]) {
+      for (const auto& [column, weight] : problem_.prior_subjects[j])
+        curvature(row, column) += bend * row_weight * weight;
+    }
+  }
   return curvature;
 }
 

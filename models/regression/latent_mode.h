@@ -19,6 +19,9 @@ class LatentMode {
   // integrated out by Laplace's method; −∞ if that fails.
   double Find(const Eigen::VectorXd& hyper, Eigen::VectorXd& latent);
 
+  // The same without the prior of `hyper`. `latent` is a guess.
+  double LogLikelihood(const Eigen::VectorXd& hyper, Eigen::VectorXd latent);
+
   // The search gives all rows of a family with a sigma the same weight, which saves most of its
   // work. This gives each its own, and must come last. False if it fails.
   bool WeighEachRow(const Eigen::VectorXd& latent);

@@ -30,6 +30,10 @@ struct GroupLayout {
   size_t size() const { return levels * effects; }
   size_t hypers() const { return effects + pairs.size(); }
   size_t first_effect_parameter() const { return first_parameter + hypers(); }
+  // The effect that the grouping's hyperparameter is the sd of, or the first that it correlates.
+  size_t EffectOf(size_t hyper) const {
+    return hyper < effects ? hyper : pairs[hyper - effects].column;
+  }
 
   size_t levels = 0;
   size_t effects = 0;

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/status.h"
+#include "base/text.h"
+#include "models/regression/centring.h"
 #include "models/regression/covariance.h"
 #include "models/regression/spans.h"
 
@@ -28,6 +31,19 @@ std::vector<size_t> ParametersToPredict(const Regression& fitted, const formula:
     }
   }
   return needed;
+}
+
+absl::Status CheckNewGroups(const Regression& fitted, const formula::Design& rows) {
+  for (size_t g = 0; g < rows.groupings.size() && fitted.spec.IsCentred(); ++g) {
+    const formula::Grouping& grouping = fitted.design.groupings[g];
+    if (rows.groupings[g].levels.size() <= grouping.levels.size() || CanReportCovariance(grouping))
+      continue;
+    return Invalid("a new group of ", Quoted(grouping.name),
+                   " cannot be predicted, as the numbers in its term are so far from zero that "
+                   "their correlations are rounded to ±1; subtract a typical value from them in "
+                   "the formula, and fit again");
+  }
+  return absl::OkStatus();
 }
 
 Predictor::Predictor(const Regression& fitted, const formula::Design& rows,

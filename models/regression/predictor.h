@@ -15,6 +15,9 @@ namespace hmcd::regression {
 // The parameters, ascending, that a Predictor reads for `rows`.
 std::vector<size_t> ParametersToPredict(const Regression& fitted, const formula::Design& rows);
 
+// An error if `rows` have a new group whose effects can't be drawn accurately.
+absl::Status CheckNewGroups(const Regression& fitted, const formula::Design& rows);
+
 // Takes one row after another through all the draws of a fit, so that rows × draws are never held.
 // It refers to its arguments. Not thread-safe.
 class Predictor {

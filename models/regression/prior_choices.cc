@@ -12,6 +12,8 @@
 namespace hmcd::regression {
 namespace {
 
+constexpr char kInterceptAtMeans[] = "Intercept_at_means";
+
 enum class Breadth { kParameter, kTerm, kClass };
 
 // What a name stands for. A slot is a coefficient's index, or a hyperparameter's after those.
@@ -20,6 +22,10 @@ struct Target {
   Breadth breadth;
   bool correlation;
   std::vector<size_t> slots;
+
+  bool IsInterceptAtMeans() const {
+    return breadth == Breadth::kClass && name == kInterceptAtMeans;
+  }
 };
 
 class Targets {
@@ -30,6 +36,7 @@ class Targets {
       Add(parameters[j].name, Breadth::kParameter, j);
       if (j == 0 && design.has_intercept) {
         Add("Intercept", Breadth::kTerm, j);
+        Add(kInterceptAtMeans, Breadth::kClass, j);
       } else {
         Add(design.columns[j].term, Breadth::kTerm, j);
         Add("b", Breadth::kClass, j);
@@ -110,18 +117,26 @@ absl::StatusOr<Resolved> Resolve(const PriorChoice& choice, const Targets& targe
   if (std::ranges::count(earlier, target, &Resolved::target) > 0) {
     return Invalid(Quoted(target->name), " has been given a prior already");
   }
+  const auto is_other_intercept = [target](const Resolved& other) {
+    return other.target->slots == target->slots &&
+           other.target->IsInterceptAtMeans() != target->IsInterceptAtMeans();
+  };
+  if (std::ranges::any_of(earlier, is_other_intercept))
+    return Invalid("the intercept takes a prior at zero or at the means, not both");
   return Resolved{target, prior};
 }
 
 }  // namespace
 
-absl::Status ApplyChoices(const std::vector<PriorChoice>& choices, const formula::Design& design,
-                          const Layout& layout, const std::vector<ParameterDescription>& parameters,
-                          Priors& priors, Remarks& remarks) {
-  if (choices.empty()) return absl::OkStatus();
+absl::StatusOr<Choices> ResolveChoices(const std::vector<PriorChoice>& given,
+                                       const formula::Design& design, const Layout& layout,
+                                       const std::vector<ParameterDescription>& parameters,
+                                       Remarks& remarks) {
+  Choices choices(layout);
+  if (given.empty()) return choices;
   const Targets targets(design, layout, parameters);
   std::vector<Resolved> resolved;
-  for (const PriorChoice& choice : choices) {
+  for (const PriorChoice& choice : given) {
     const absl::StatusOr<Resolved> one = Resolve(choice, targets, resolved, remarks);
     if (!one.ok()) {
       return Invalid("--prior ", Quoted(choice.target + "=" + choice.distribution), ": ",
@@ -133,16 +148,16 @@ absl::Status ApplyChoices(const std::vector<PriorChoice>& choices, const formula
   std::ranges::stable_sort(resolved, std::greater{},
                            [](const Resolved& r) { return r.target->breadth; });
   for (const auto& [target, prior] : resolved) {
+    choices.intercept_at_means |= target->IsInterceptAtMeans();
     for (const size_t slot : target->slots) {
-      if (slot == 0) priors.intercept_at_means = false;
       if (slot < layout.coefficients) {
-        priors.coefficients[slot] = prior;
+        choices.coefficients[slot] = prior;
       } else {
-        priors.hypers[slot - layout.coefficients] = {prior};
+        choices.hypers[slot - layout.coefficients] = prior;
       }
     }
   }
-  return absl::OkStatus();
+  return choices;
 }
 
 }  // namespace hmcd::regression

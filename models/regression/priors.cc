@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/text.h"
 
 namespace hmcd::regression {
 namespace {
@@ -56,10 +59,25 @@ std::string Remark(const HyperPrior& hyper, const ParameterDescription& paramete
   return absl::StrCat("above ", parameter.lower);
 }
 
+// For each column, the names of those that it was taken out of.
+std::vector<std::vector<std::string>> CentredAgainst(
+    const TriangularMap& map, const std::vector<formula::DesignColumn>& columns) {
+  std::vector<std::vector<std::string>> names(columns.size());
+  for (const auto& [lower, higher, weight] : map.steps)
+    names[lower].push_back(columns[higher].name);
+  return names;
+}
+
+void AddCentred(const std::vector<std::string>& names, std::string& remark) {
+  if (names.empty()) return;
+  absl::StrAppend(&remark, remark.empty() ? "" : ", ", "with ", Listed(names, 3), " centred");
+}
+
 }  // namespace
 
 Priors::Priors(const formula::Design& design, const Spec& spec, const Layout& layout,
-               const Scales& scales) {
+               const Scales& scales, Choices its_choices)
+    : choices(std::move(its_choices)) {
   const std::optional<PaperPriors>& paper = spec.paper_priors;
   if (paper) {
     coefficients.assign(layout.coefficients, Prior::Normal(0, std::sqrt(paper->sig2beta)));
@@ -78,21 +96,41 @@ Priors::Priors(const formula::Design& design, const Spec& spec, const Layout& la
     }
     hypers.insert(hypers.end(), layout.groups[g].pairs.size(), {Prior::Lkj(1)});
   }
+
+  for (size_t j = 0; j < coefficients.size(); ++j) {
+    if (!choices.coefficients[j]) continue;
+    coefficients[j] = *choices.coefficients[j];
+    if (j == 0) intercept_at_means = choices.intercept_at_means;
+  }
+  for (size_t h = 0; h < hypers.size(); ++h) {
+    if (choices.hypers[h]) hypers[h] = {*choices.hypers[h]};
+  }
 }
 
 std::vector<PriorDescription> Priors::Describe(const std::vector<ParameterDescription>& parameters,
-                                               const Layout& layout) const {
+                                               const formula::Design& design, const Layout& layout,
+                                               const Centring& centring) const {
   std::vector<PriorDescription> descriptions;
+  auto centred = CentredAgainst(centring.coefficients, design.columns);
   for (size_t j = 0; j < coefficients.size(); ++j) {
-    const bool centred = j == 0 && intercept_at_means && coefficients.size() > 1;
+    const bool at_means = j == 0 && intercept_at_means && coefficients.size() > 1;
     descriptions.push_back({parameters[j].name, coefficients[j].ToString(),
-                            centred ? "at the means of the predictors" : ""});
+                            at_means ? "at the means of the predictors" : ""});
+    if (!choices.coefficients[j]) AddCentred(centred[j], descriptions[j].remark);
   }
   const std::vector<size_t> indices = HyperParameterIndices(layout);
   for (size_t h = 0; h < hypers.size(); ++h) {
     const ParameterDescription& parameter = parameters[indices[h]];
     descriptions.push_back(
         {parameter.name, hypers[h].prior.ToString(), Remark(hypers[h], parameter)});
+  }
+  for (size_t g = 0; g < layout.groups.size(); ++g) {
+    const GroupLayout& group = layout.groups[g];
+    centred = CentredAgainst(centring.effects[g], design.groupings[g].effects);
+    for (size_t h = 0; h < group.hypers(); ++h) {
+      AddCentred(centred[group.EffectOf(h)],
+                 descriptions[layout.coefficients + group.first_hyper + h].remark);
+    }
   }
   return descriptions;
 }

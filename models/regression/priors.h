@@ -5,8 +5,10 @@
 
 #include "models/formula/design.h"
 #include "models/model.h"
+#include "models/regression/centring.h"
 #include "models/regression/layout.h"
 #include "models/regression/prior.h"
+#include "models/regression/prior_choices.h"
 #include "models/regression/scales.h"
 #include "models/regression/spec.h"
 
@@ -20,13 +22,17 @@ struct HyperPrior {
 
 // A prior for every parameter of a regression but the group effects.
 struct Priors {
-  // The set that `spec` names, without its choices.
+  // The set that `spec` names, with the user's choices in their places.
   Priors(const formula::Design& design, const Spec& spec, const Layout& layout,
-         const Scales& scales);
+         const Scales& scales, Choices its_choices);
 
+  // Of the coefficients, and then of the hyperparameters.
   std::vector<PriorDescription> Describe(const std::vector<ParameterDescription>& parameters,
-                                         const Layout& layout) const;
+                                         const formula::Design& design, const Layout& layout,
+                                         const Centring& centring) const;
 
+  Choices choices;
+  // Those of the set are on the centred coefficients.
   std::vector<Prior> coefficients;
   // Whether the first of them is on the intercept at the columns' means, rather than at zero.
   bool intercept_at_means = false;

@@ -2,10 +2,12 @@
 #define HMCD_MODELS_REGRESSION_PROBLEM_H_
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "models/formula/design.h"
 #include "models/kernels/rows.h"
+#include "models/regression/centring.h"
 #include "models/regression/family.h"
 #include "models/regression/layout.h"
 #include "models/regression/priors.h"
@@ -14,10 +16,14 @@
 
 namespace hmcd::regression {
 
+// A sum of multiples of some latents.
+using Combination = std::vector<std::pair<size_t, double>>;
+
 // A regression's posterior, as numbers laid out for the kernels. Immutable.
 struct Problem {
-  Problem(const formula::Design& design, const Spec& spec, Layout its_layout, Scales its_scales,
-          Priors its_priors);
+  // `design` is as `its_centring` has left it.
+  Problem(const formula::Design& design, const Spec& spec, Layout its_layout, Centring its_centring,
+          Choices choices);
 
   // The log prior of the latent coefficients; its gradient is added to `gradient`. `density` is
   // Prior::LogDensity or its smooth stand-in.
@@ -25,8 +31,14 @@ struct Problem {
                           ValueAndSlope (Prior::*density)(double) const,
                           std::span<double> gradient) const;
 
-  // The latent intercept less the reported one.
-  double InterceptShift(std::span<const double> coefficients) const;
+  // The value of what a coefficient's prior is on.
+  double PriorSubject(size_t coefficient, std::span<const double> latent) const;
+
+  // Turns the latent coefficients into those that are reported, and the reverse.
+  void ToReported(std::span<double> coefficients) const;
+  void ToLatent(std::span<double> coefficients) const;
+  // A reported coefficient, in the latent ones.
+  Combination Reported(size_t coefficient) const;
 
   // Sets those of all the parameters that are latents; and the reverse.
   void ReportLatent(std::span<const double> latent, std::span<double> parameters) const;
@@ -34,12 +46,15 @@ struct Problem {
 
   Family family;
   Layout layout;
+  Centring centring;
   Scales scales;
   Priors priors;
 
   // What was subtracted from each column of `rows`, which keeps a large mean from swamping a
   // column's variation. So the latent intercept is the one at these values.
   std::vector<double> centres;
+  // What each coefficient's prior is on. The coefficient's own latent comes first.
+  std::vector<Combination> prior_subjects;
 
   // None if only the prior is sampled. There may be fewer rows than observations, with the same
   // likelihood.

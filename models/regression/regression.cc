@@ -4,8 +4,10 @@
 #include <memory>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "models/regression/identification.h"
 #include "models/regression/layout.h"
 #include "models/regression/prior_choices.h"
 #include "models/regression/priors.h"
@@ -61,30 +63,42 @@ absl::Status CheckProper(const std::vector<PriorDescription>& priors) {
                  " is flat");
 }
 
-absl::Status CheckSeparation(const Regression& regression, const Priors& priors,
+void AddOnce(const std::string& text, std::vector<std::string>& texts) {
+  if (!text.empty() && std::ranges::find(texts, text) == texts.end()) texts.push_back(text);
+}
+
+absl::Status CheckSeparation(const Regression& regression, const Choices& choices,
                              Blueprint& blueprint) {
+  constexpr size_t kCellsNamed = 3;
   if (regression.spec.prior_only) return absl::OkStatus();
-  std::vector<std::string> names;
-  const auto is_flat = [&](size_t j) { return priors.coefficients[j].kind == Prior::Kind::kFlat; };
-  for (const auto& [columns] : FindSeparations(regression.design, regression.spec.family)) {
+  std::vector<std::string> names, cells;
+  const auto is_flat = [&](size_t j) {
+    return choices.coefficients[j] && choices.coefficients[j]->kind == Prior::Kind::kFlat;
+  };
+  for (const auto& [columns, cell] : FindSeparations(regression.design, regression.spec.family)) {
     if (std::ranges::all_of(columns, is_flat) && (!regression.design.has_intercept || is_flat(0))) {
       return Invalid(Quoted(blueprint.parameters[columns.back()].name),
                      " separates the response, so with a flat prior the posterior is improper; "
                      "give it a proper prior");
     }
-    for (const size_t j : columns) {
-      const std::string& name = blueprint.parameters[j].name;
-      if (std::ranges::find(names, name) == names.end()) names.push_back(name);
-    }
+    for (const size_t j : columns) AddOnce(blueprint.parameters[j].name, names);
+    AddOnce(cell, cells);
   }
   if (names.empty()) return absl::OkStatus();
+  const bool is_binomial = regression.spec.family == Family::kBinomial;
+  std::string why =
+      is_binomial ? "the outcomes are separated perfectly" : "the counts there are all zero";
+  if (!cells.empty()) {
+    const auto named = std::span(cells).first(std::min(cells.size(), kCellsNamed));
+    why = absl::StrCat(is_binomial ? "the outcomes are all alike" : "the counts are all zero",
+                       " where ", absl::StrJoin(named, ", and where "));
+    if (cells.size() > kCellsNamed)
+      absl::StrAppend(&why, ", and in ", Counted(cells.size() - kCellsNamed, "more cell"));
+  }
   blueprint.geometry.walled = true;
   blueprint.remarks.warnings.push_back(
       {"separation",
-       absl::StrCat("The data bound ", Listed(names, 5), " on one side only, as ",
-                    regression.spec.family == Family::kBinomial
-                        ? "the outcomes are separated perfectly"
-                        : "the counts there are all zero",
+       absl::StrCat("The data bound ", Listed(names, 5), " on one side only, as ", why,
                     ". The prior decides the other side, so choose it with --prior.")});
   return absl::OkStatus();
 }
@@ -117,8 +131,8 @@ int64_t EstimateMemory(const Problem& problem) {
 
 }  // namespace
 
-absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, CoordinateChoice choice) {
-  const auto& [design, spec] = regression;
+absl::StatusOr<Blueprint> MakeBlueprint(Regression regression, CoordinateChoice choice) {
+  auto& [design, spec] = regression;
   Layout layout(design, spec.family);
   HMCD_RETURN_IF_ERROR(CheckShape(regression, layout));
   HMCD_RETURN_IF_ERROR(CheckTies(regression));
@@ -131,21 +145,25 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
       choice == CoordinateChoice::kPlain || layout.coefficients > kMostLaplaceCoefficients;
   blueprint.geometry = {.standardized = !plain, .hierarchical = !layout.groups.empty()};
 
-  Scales scales(design, spec.family);
-  Priors priors(design, spec, layout, scales);
-  HMCD_RETURN_IF_ERROR(
-      ApplyChoices(spec.priors, design, layout, blueprint.parameters, priors, blueprint.remarks));
-  blueprint.priors = priors.Describe(blueprint.parameters, layout);
-  if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(blueprint.priors));
-  HMCD_RETURN_IF_ERROR(CheckSeparation(regression, priors, blueprint));
-  std::vector<std::string> names;
-  for (size_t j = 0; j < layout.coefficients; ++j) {
-    names.push_back(blueprint.parameters[j].name);
-    if (priors.coefficients[j].IsPositive()) blueprint.parameters[j].lower = 0;
+  HMCD_ASSIGN_OR_RETURN(Choices choices, ResolveChoices(spec.priors, design, layout,
+                                                        blueprint.parameters, blueprint.remarks));
+  HMCD_RETURN_IF_ERROR(CheckSeparation(regression, choices, blueprint));
+  blueprint.remarks.Add({{}, FindUnidentifiedSds(regression)});
+  for (size_t j = choices.intercept_at_means; j < layout.coefficients; ++j) {
+    if (choices.coefficients[j] && choices.coefficients[j]->IsPositive())
+      blueprint.parameters[j].lower = 0;
   }
 
-  auto problem = std::make_shared<const Problem>(design, spec, std::move(layout), std::move(scales),
-                                                 std::move(priors));
+  Centring centring(design);
+  if (spec.IsCentred()) {
+    centring.CentreColumns(choices, design, blueprint.remarks);
+    centring.CentreEffects(choices, layout, design, blueprint.remarks);
+  }
+  auto problem = std::make_shared<const Problem>(design, spec, std::move(layout),
+                                                 std::move(centring), std::move(choices));
+  blueprint.priors =
+      problem->priors.Describe(blueprint.parameters, design, problem->layout, problem->centring);
+  if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(blueprint.priors));
   if (problem->fitted_exactly) {
     return Invalid("the response ", Quoted(design.response_name),
                    " is fitted exactly, so sigma cannot "
@@ -153,8 +171,10 @@ absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, Coordinate
   }
   blueprint.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
   blueprint.memory_bytes = EstimateMemory(*problem);
-  blueprint.build = [problem, names, plain](const Control& control) {
-    return BuildModel(problem, names, plain, control);
+  blueprint.build = [centred = std::make_shared<const Regression>(std::move(regression)), problem,
+                     priors = blueprint.priors,
+                     geometry = blueprint.geometry](const Control& control) {
+    return BuildModel(*centred, problem, priors, geometry, control);
   };
   return blueprint;
 }

@@ -18,8 +18,8 @@ enum class CoordinateChoice {
   kPlain,         // The paper's, for samplers that are tuned by hand.
 };
 
-// Checks the regression and describes it. The blueprint doesn't refer to the argument.
-absl::StatusOr<Blueprint> MakeBlueprint(const Regression& regression, CoordinateChoice choice);
+// Checks the regression and describes it.
+absl::StatusOr<Blueprint> MakeBlueprint(Regression regression, CoordinateChoice choice);
 
 }  // namespace hmcd::regression
 

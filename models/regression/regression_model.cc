@@ -11,6 +11,7 @@
 #include "models/regression/coordinates.h"
 #include "models/regression/hyperparameters.h"
 #include "models/regression/laplace.h"
+#include "models/regression/prior_conflict.h"
 #include "models/regression/spans.h"
 
 namespace hmcd::regression {
@@ -92,13 +93,14 @@ class RegressionModel final : public Model {
 };
 
 absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
-                               const std::vector<std::string>& names, Remarks& remarks) {
+                               const std::vector<PriorDescription>& priors, Remarks& remarks) {
   if (problem.observations == 0) return absl::OkStatus();
-  const auto sets = CollinearSets(laplace.coefficient_rows.leftCols(std::ssize(names)));
+  const size_t columns = problem.layout.coefficients;
+  const auto sets = CollinearSets(laplace.coefficient_rows.leftCols(columns));
   std::string described;
   for (size_t s = 0; s < sets.size(); ++s) {
     std::vector<std::string> members;
-    for (const size_t j : sets[s]) members.push_back(names[j]);
+    for (const size_t j : sets[s]) members.push_back(priors[j].parameter);
     const auto is_flat = [&](size_t j) {
       return problem.priors.coefficients[j].kind == Prior::Kind::kFlat;
     };
@@ -111,8 +113,8 @@ absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
   }
   if (sets.size() > kSetsNamed)
     absl::StrAppend(&described, "; and ", sets.size() - kSetsNamed, " more sets");
-  if (static_cast<double>(names.size()) > problem.observations) {
-    described = absl::StrCat("there are ", names.size(), " of them, and only ",
+  if (static_cast<double>(columns) > problem.observations) {
+    described = absl::StrCat("there are ", columns, " of them, and only ",
                              Counted(static_cast<int64_t>(problem.observations), "row"));
   }
   if (!sets.empty()) {
@@ -128,16 +130,19 @@ absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
 
 }  // namespace
 
-absl::StatusOr<BuiltModel> BuildModel(const std::shared_ptr<const Problem>& problem,
-                                      const std::vector<std::string>& names, bool plain,
-                                      const Control& control) {
+absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
+                                      const std::shared_ptr<const Problem>& problem,
+                                      const std::vector<PriorDescription>& priors,
+                                      const Geometry& geometry, const Control& control) {
   BuiltModel built;
   if (problem->layout.coefficients > kMostLaplaceCoefficients) {
     built.model = std::make_shared<RegressionModel>(problem, std::nullopt, true);
     return built;
   }
   HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, control));
-  HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, names, built.remarks));
+  HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, priors, built.remarks));
+  if (auto conflict = FindPriorConflict(regression, *problem, priors, geometry, laplace, control))
+    built.remarks.warnings.push_back(*std::move(conflict));
   if (laplace.has_rival) {
     built.remarks.warnings.push_back(
         {"multimodal",
@@ -146,7 +151,8 @@ absl::StatusOr<BuiltModel> BuildModel(const std::shared_ptr<const Problem>& prob
          "starts with --init."});
   }
   HMCD_ASSIGN_OR_RETURN(Coordinates standardized, Coordinates::Standardized(*problem, laplace));
-  built.model = std::make_shared<RegressionModel>(problem, std::move(standardized), plain);
+  built.model =
+      std::make_shared<RegressionModel>(problem, std::move(standardized), !geometry.standardized);
   built.mode = std::move(laplace.mode);
   return built;
 }

@@ -2,12 +2,12 @@
 #define HMCD_MODELS_REGRESSION_REGRESSION_MODEL_H_
 
 #include <memory>
-#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "models/model.h"
 #include "models/regression/problem.h"
+#include "models/regression/regression.h"
 
 namespace hmcd::regression {
 
@@ -15,11 +15,12 @@ namespace hmcd::regression {
 // saves.
 inline constexpr size_t kMostLaplaceCoefficients = 1500;
 
-// Finds the mode, and makes the model around it: in the paper's coordinates if `plain`, else in
-// standardized ones. `names` are the coefficients'.
-absl::StatusOr<BuiltModel> BuildModel(const std::shared_ptr<const Problem>& problem,
-                                      const std::vector<std::string>& names, bool plain,
-                                      const Control& control);
+// Finds the mode, and makes the model around it: in standardized coordinates if the geometry says
+// so, else in the paper's. `problem` was made of `regression`, and `priors` describe its priors.
+absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
+                                      const std::shared_ptr<const Problem>& problem,
+                                      const std::vector<PriorDescription>& priors,
+                                      const Geometry& geometry, const Control& control);
 
 }  // namespace hmcd::regression
 

@@ -1,6 +1,7 @@
 #ifndef HMCD_MODELS_REGRESSION_SEPARATION_H_
 #define HMCD_MODELS_REGRESSION_SEPARATION_H_
 
+#include <string>
 #include <vector>
 
 #include "models/formula/design.h"
@@ -12,9 +13,11 @@ namespace hmcd::regression {
 // together, perhaps with the intercept.
 struct Separation {
   std::vector<size_t> columns;
+  std::string cell = {};  // If the rows are those of one: `"a" is "lo" and "b" is "p"`.
 };
 
-// Finds those of one column, and those of a factor's baseline level; no other combinations.
+// Finds those of one column, of a factor's level and of an interaction's cell; no other
+// combinations.
 std::vector<Separation> FindSeparations(const formula::Design& design, Family family);
 
 }  // namespace hmcd::regression

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <unordered_set>
+#include <utility>
 
 #include "base/status.h"
 #include "base/text.h"
@@ -46,17 +47,17 @@ absl::Status CheckNames(const Blueprint& blueprint) {
 absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const InputLimits& limits,
                             WholeTables& tables, Plan& plan) {
   using regression::CoordinateChoice;
-  HMCD_ASSIGN_OR_RETURN(const Fit fit, ReadFit(spec, data, limits, &tables));
+  HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, data, limits, &tables));
   const auto choice = NeedsPlainCoordinates(plan.sampling) ? CoordinateChoice::kPlain
                                                            : CoordinateChoice::kStandardized;
-  HMCD_ASSIGN_OR_RETURN(plan.blueprint, MakeBlueprint(fit.regression, choice));
-  plan.blueprint.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.blueprint.rows_used;
   plan.response = Clipped(fit.regression.design.response_name);
   for (const formula::Grouping& grouping : fit.regression.design.groupings) {
     v1::Grouping& added = plan.groupings.emplace_back();
     added.set_name(grouping.name);
     for (const formula::DesignColumn& effect : grouping.effects) added.add_effects(effect.name);
   }
+  HMCD_ASSIGN_OR_RETURN(plan.blueprint, MakeBlueprint(std::move(fit.regression), choice));
+  plan.blueprint.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.blueprint.rows_used;
   return absl::OkStatus();
 }
 

@@ -63,6 +63,7 @@ absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, 
     HMCD_ASSIGN_OR_RETURN(bytes, ContentOf(store, *new_data));
     HMCD_ASSIGN_OR_RETURN(posterior->new_rows_,
                           posterior->fit_.read_new_rows(posterior->fit_, *new_data, bytes, limits));
+    HMCD_RETURN_IF_ERROR(CheckNewGroups(posterior->regression(), posterior->rows()));
   }
   HMCD_RETURN_IF_ERROR(posterior->LoadDraws(store, job, most_draws));
   return posterior;

@@ -68,6 +68,8 @@ TEST_P(ReferenceTest, MatchesStan) {
     }
   }
 
+  for (const Json& warning : summary["warnings"]) EXPECT_NE(warning["code"], "prior_conflict");
+
   const bool has_groups = reference["formula"].get<std::string>().find('|') != std::string::npos;
   EXPECT_LT(SumOverChains(summary, "divergences"), has_groups ? 0.001 * count : 1);
 }

@@ -34,6 +34,7 @@ using Vector = std::vector<double>;
 constexpr const char* kStructures[] = {
     "x + f + offset(log(w))",
     "0 + f + x",
+    "x * f + I(x^2) + (x + I(x^2) | g)",
     "0 + (x | g)",
     "x + (1 | g)",
     "x + (x | g)",
@@ -50,12 +51,17 @@ constexpr const char* kDistributions[] = {
     "normal(0.2, 1.5)", "student_t(4, 0.1, 2)", "cauchy(0, 1)",    "laplace(0.1, 1)",
     "exponential(0.7)", "gamma(3, 2)",          "inv_gamma(3, 2)", "flat"};
 
-// Both sets, the prior alone, and each distribution on all that can take it.
+// Each set, the prior alone, and each distribution on all that can take it.
 std::vector<Spec> Specs(const Regression& regression) {
   const Family family = regression.spec.family;
-  std::vector<Spec> specs(3, SpecOf(family));
+  std::vector<Spec> specs(4, SpecOf(family));
   specs[1].paper_priors.emplace();
   specs[2].prior_only = true;
+  specs[3].scaled_priors = true;
+  if (regression.design.has_intercept) {
+    specs.push_back(
+        SpecOf(family, {{"Intercept_at_means", "normal(0.2, 1)"}, {"x", "gamma(3, 2)"}}));
+  }
   for (const char* distribution : kDistributions) {
     std::vector<PriorChoice> choices;
     if (!regression.design.columns.empty()) choices.push_back({"b", distribution});

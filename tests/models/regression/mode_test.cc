@@ -64,16 +64,17 @@ TEST(Mode, SparseInverseAgreesWithSolving) {
   const auto [design, spec] = Read(Simulated(Family::kPoisson, 30, random),
                                    "y ~ x + (z | g) + (1 | h / f)", SpecOf(Family::kPoisson));
   const Layout layout(design, spec.family);
-  const Scales scales(design, spec.family);
-  const Problem problem(design, spec, layout, scales, Priors(design, spec, layout, scales));
+  const Problem problem(design, spec, layout, Centring(design), Choices(layout));
   LatentMode mode(problem);
   Eigen::VectorXd latent = GuessLatent(problem);
   ASSERT_TRUE(std::isfinite(mode.Find(GuessHyper(problem), latent)));
-  const Eigen::VectorXd diagonal = mode.precision().factors().InverseDiagonal();
-  for (Eigen::Index i = 0; i < latent.size(); ++i) {
-    EXPECT_NEAR(diagonal[i],
-                mode.precision().factors().Solve(Eigen::VectorXd::Unit(latent.size(), i))[i],
-                1e-12);
+  const Factorization& factors = mode.precision().factors();
+  const Eigen::SparseMatrix<double> inverse = factors.Inverse();
+  for (Eigen::Index j = 0; j < latent.size(); ++j) {
+    const Eigen::VectorXd column = factors.Solve(Eigen::VectorXd::Unit(latent.size(), j));
+    EXPECT_GT(inverse.coeff(j, j), 0);
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(inverse, j); entry; ++entry)
+      EXPECT_NEAR(entry.value(), column[entry.row()], 1e-12);
   }
 }
 

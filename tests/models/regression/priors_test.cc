@@ -30,7 +30,8 @@ TEST(Priors, TheDefaultsFollowTheData) {
   EXPECT_EQ(priors["(Intercept)"], "normal(28.1481, 32.9966) at the means of the predictors");
   EXPECT_EQ(priors["woolB"], "normal(0, 65.3793)");
   priors = PriorsOf(Read("sleepstudy.csv", "Reaction ~ 1 + (Days | Subject)"));
-  EXPECT_EQ(priors["sd_Subject__Intercept"], "student_t(3, 0, 140.822) above 0");
+  EXPECT_EQ(priors["sd_Subject__Intercept"],
+            "student_t(3, 0, 140.822) above 0, with \"Days\" centred");
   EXPECT_EQ(priors["sd_Subject__Days"], "student_t(3, 0, 48.8915) above 0");
   EXPECT_EQ(PriorsOf(Read("gopher.csv", "shells ~ offset(log(Area))",
                           SpecOf(Family::kPoisson)))["(Intercept)"],
@@ -76,6 +77,8 @@ TEST(Priors, ABadChoiceIsNamed) {
   EXPECT_THAT(refusal({{"Days", "lkj(2)"}}), HasSubstr("only for correlations"));
   EXPECT_THAT(refusal({{"cor", "normal(0,1)"}}), HasSubstr("lkj(eta)"));
   EXPECT_THAT(refusal({{"sd", "flat"}, {"sd", "flat"}}), HasSubstr("already"));
+  EXPECT_THAT(refusal({{"Intercept_at_means", "flat"}, {"(Intercept)", "flat"}}),
+              HasSubstr("not both"));
   EXPECT_THAT(refusal({{"sigma", "flat"}}, true), HasSubstr("\"sigma\" is flat"));
 }
 
@@ -126,8 +129,25 @@ TEST(Priors, EachDistributionIsSampledAsWritten) {
   prior.ExpectShare("nu", 20, 1 - 3 * std::exp(-2) / (1.1 * std::exp(-0.1)));
 }
 
+TEST(Priors, TheInterceptAtTheMeansIsATargetOfEverySet) {
+  Spec scaled = SpecOf(Family::kGaussian), paper = scaled;
+  scaled.scaled_priors = true;
+  paper.paper_priors.emplace();
+  for (Spec spec : {SpecOf(Family::kGaussian), scaled, paper}) {
+    for (const char* distribution : {"normal(100, 0.01)", "gamma(1e8, 1e6)"}) {
+      spec.priors = {{"Intercept_at_means", distribution}};
+      const Built built(Read("sleepstudy.csv", "Reaction ~ I(Days + 2000)", spec));
+      const Draws draws(built, built.Options(), 1, 100);
+      for (size_t i = 0; i < 100; ++i)
+        EXPECT_NEAR(draws.parameters[0][i] + 2004.5 * draws.parameters[1][i], 100, 0.05);
+    }
+  }
+}
+
 TEST(Priors, TransformedParametersHaveTheirJacobians) {
-  const PriorOnly counts("y ~ (x + z | g)", SpecOf(Family::kNegativeBinomial));
+  Spec scaled = SpecOf(Family::kNegativeBinomial);
+  scaled.scaled_priors = true;
+  const PriorOnly counts("y ~ (x + z | g)", scaled);
   counts.ExpectShare("shape", 4, std::exp(-0.5));
   // Under LKJ(1) in three dimensions, each correlation has a semicircle for its density.
   for (const char* name : {"cor_g__Intercept__x", "cor_g__Intercept__z", "cor_g__x__z"}) {
