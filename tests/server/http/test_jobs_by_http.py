@@ -166,6 +166,23 @@ def test_a_table_is_described(lab):
     assert "3%" in share["remarks"][0]
 
 
+def test_all_rows_keeps_the_questions_of_a_survey(lab):
+    text = b"id,age\nId,Your age?\n1,30\n2,41\n"
+    path = "/v1/data/" + lab.json("POST", "/v1/data", text)["data_hash"]
+    assert lab.json("GET", path, all_rows=False)["rows"] == 2
+    assert lab.json("GET", path, all_rows=True)["rows"] == 3
+    job = {"formula": "age ~ 1", "data": text.decode()}
+    assert not lab.json("POST", "/v1/plan", job).get("problem")
+    assert "Your age?" in lab.json("POST", "/v1/plan", job | {"all_rows": True})["problem"]
+
+
+def test_a_prior_with_no_response_has_replicates_and_a_report(lab):
+    job = lab.fit(formula="unseen ~ wool", prior_only=True)
+    sample = lab.json("GET", f"/v1/jobs/{job}/replicates", draws=3, rows=10)
+    assert (sample["observed"], [len(rows) for rows in sample["replicates"]]) == ([], [10] * 3)
+    assert lab.call("GET", f"/v1/jobs/{job}/report.html").status == 200
+
+
 @pytest.mark.parametrize(
     ("body", "words"),
     [

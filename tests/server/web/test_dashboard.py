@@ -82,6 +82,17 @@ def test_an_example_runs_by_keyboard_alone(visit):
     expect(page.get_by_role("img", name="Ranks of Days")).to_be_visible()
 
 
+def test_a_survey_is_read_without_its_questions_unless_every_row_is_asked_for(visit, tmp_path):
+    (tmp_path / "survey.csv").write_text("id,age\nId,Your age?\n1,30\n2,41\n")
+    page = visit()
+    page.get_by_role("link", name="New fit").first.click()
+    page.locator("input[type=file]").set_input_files(tmp_path / "survey.csv")
+    expect(page.locator("main")).to_contain_text("2 rows, 2 columns")
+    page.get_by_text("Read it another way").click()
+    page.get_by_label("Keep every row").check()
+    expect(page.locator("main")).to_contain_text("3 rows, 2 columns")
+
+
 def test_traces_grow_and_recover_from_a_restart_with_no_draw_twice(lab, visit, errors):
     job = lab.submit(**LONG)
     page = visit(job)
