@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "server/diagnostics/loo.h"
 #include "server/jobs/messages.h"
+#include "server/jobs/observations.h"
 #include "server/jobs/posterior.h"
 
 namespace hmcd::jobs {
@@ -22,15 +23,6 @@ constexpr size_t kHighRowsListed = 20;
 constexpr size_t kHighRowsNamed = 5;
 constexpr size_t kDrawsPerStep = 2 << 20;
 constexpr size_t kMostRowsPerStep = 10'000;
-
-// What a job must share with the others, for their figures to be comparable.
-struct Observations {
-  bool operator==(const Observations&) const = default;
-
-  std::vector<double> response;
-  std::vector<double> trials;
-  bool continuous;
-};
 
 struct Scored {
   std::vector<double> Figures(double PointwiseLoo::*figure) const {
@@ -49,6 +41,8 @@ struct Scored {
 
   std::string job;
   std::vector<uint32_t> table_rows;
+  table::Table places;  // As in Observations.
+  std::vector<Warning> doubts;
   std::vector<PointwiseLoo> points;
 };
 
@@ -61,10 +55,10 @@ void AddHighRows(const Scored& scored, v1::LooEstimate& estimate) {
   std::ranges::stable_sort(high, std::greater{},
                            [&](size_t i) { return scored.points[i].pareto_k; });
   estimate.set_high_k_count(std::ssize(high));
-  std::vector<uint32_t> named;
+  std::vector<std::string> named;
   for (size_t rank = 0; rank < std::min(high.size(), kHighRowsListed); ++rank) {
     scored.Copy(high[rank], *estimate.add_high_k_rows());
-    if (rank < kHighRowsNamed) named.push_back(scored.table_rows[high[rank]] + 1);
+    if (rank < kHighRowsNamed) named.push_back(scored.places.Place(high[rank]));
   }
   AddWarnings(
       {{"high_pareto_k",
@@ -90,6 +84,7 @@ v1::LooEstimate Estimate(const Scored& scored, const std::vector<double>& best) 
   const diagnostics::Total difference = SumOverObservations(elpd);
   estimate.set_elpd_diff(difference.estimate);
   estimate.set_elpd_diff_se(difference.standard_error);
+  AddWarnings(scored.doubts, *estimate.mutable_warnings());
   AddHighRows(scored, estimate);
   return estimate;
 }
@@ -131,28 +126,28 @@ class LooStream final : public Stream<v1::LooResponse> {
     const auto refusal = [&record](absl::string_view why) {
       return absl::FailedPreconditionError(absl::StrCat("job ", IdOf(record), why));
     };
-    if (spec.prior_only)
-      return refusal(" sampled only its prior, so there is no fit to cross-validate");
+    if (spec.prior_only) {
+      return refusal(
+          " sampled only its prior, so there is no fit to cross-validate; fit it without "
+          "--prior-only");
+    }
     if (posterior_->draw_count() < kFewestDraws) {
-      return refusal(
-          absl::StrCat(" has too few draws to cross-validate; it needs ", kFewestDraws, " in all"));
+      return refusal(absl::StrCat(" has too few draws to cross-validate; it needs ", kFewestDraws,
+                                  " in all, which `hmc extend` can add"));
     }
-    Observations observations{design.response, design.trials, HasSigma(spec.family)};
-    if (std::ranges::all_of(design.trials, [](double trials) { return trials == 1; }))
-      observations.trials.clear();
-    if (scored_.empty()) observations_ = observations;
-    if (observations.continuous != observations_.continuous &&
-        observations.response == observations_.response) {
-      return refusal(
-          " cannot be compared with the first: one family gives densities and the other "
-          "probabilities");
+    Observations observations(*posterior_);
+    Scored scored{record.name(), design.table_rows, observations.places, {}, {}};
+    // Jobs that each agree with the first may yet differ in the rows of a table that they share.
+    bool is_new_data = true;
+    for (const Observations& earlier : first_of_each_data_) {
+      const bool same_data = HaveSameData(*earlier.job, record);
+      is_new_data = is_new_data && !same_data;
+      if (!same_data && &earlier != &first_of_each_data_.front()) continue;
+      HMCD_ASSIGN_OR_RETURN(const auto doubts, CheckComparable(store_, earlier, observations));
+      scored.doubts.insert(scored.doubts.end(), doubts.begin(), doubts.end());
     }
-    if (observations != observations_) {
-      return refusal(
-          " cannot be compared with the first: they must be fitted to the same response, in the "
-          "same rows");
-    }
-    scored_.push_back({record.name(), design.table_rows, {}});
+    if (is_new_data) first_of_each_data_.push_back(std::move(observations));
+    scored_.push_back(std::move(scored));
     return absl::OkStatus();
   }
 
@@ -185,7 +180,7 @@ class LooStream final : public Stream<v1::LooResponse> {
   const std::shared_ptr<Lane> lane_;
   const std::vector<std::shared_ptr<const Job>> jobs_;
   const bool pointwise_;
-  Observations observations_{};
+  std::vector<Observations> first_of_each_data_;
   std::vector<Scored> scored_;
   std::unique_ptr<Posterior> posterior_;  // Of the last of those, while it has rows left.
   bool finished_ = false;

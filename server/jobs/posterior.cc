@@ -57,7 +57,8 @@ absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, 
   }
   const v1::JobSpec& spec = snapshot.record->spec();
   HMCD_ASSIGN_OR_RETURN(Content bytes, ContentOf(store, spec.data()));
-  HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, bytes, InputLimits::Ceilings()));
+  HMCD_ASSIGN_OR_RETURN(
+      Fit fit, ReadFit(spec, bytes, InputLimits::Ceilings(), nullptr, /*keeps_empty_rows=*/true));
   std::unique_ptr<Posterior> posterior(new Posterior(snapshot, std::move(fit)));
   if (new_data != nullptr) {
     HMCD_ASSIGN_OR_RETURN(bytes, ContentOf(store, *new_data));

@@ -31,6 +31,7 @@ class Posterior {
     return new_rows_ ? new_rows_->design : fit_.regression.design;
   }
   size_t table_rows() const { return new_rows_ ? new_rows_->table_rows : fit_.table_rows; }
+  const table::Table& places() const { return fit_.places; }
   size_t draw_count() const { return draw_count_; }
 
   // It refers to this object.

@@ -85,12 +85,14 @@ table::ReadOptions ColumnsOf(const formula::Formula& formula) {
 }
 
 absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& content,
-                                   const InputLimits& limits, WholeTables* wholes) {
+                                   const InputLimits& limits, WholeTables* wholes,
+                                   bool keeps_empty_rows) {
   HMCD_ASSIGN_OR_RETURN(regression::Spec model, SpecOf(spec.regression()));
   HMCD_ASSIGN_OR_RETURN(const formula::Formula formula,
                         formula::Formula::Parse(spec.regression().formula(), limits.formula));
-  HMCD_ASSIGN_OR_RETURN(const table::Table table,
-                        ReadFittedRows(spec, content, limits, ColumnsOf(formula), wholes));
+  table::ReadOptions for_fit = ColumnsOf(formula);
+  for_fit.keeps_empty_rows = keeps_empty_rows;
+  HMCD_ASSIGN_OR_RETURN(table::Table table, ReadFittedRows(spec, content, limits, for_fit, wholes));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
                         formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
   table::ReadOptions for_new_rows = ColumnsOf(formula);
@@ -109,7 +111,9 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& conte
     NoteNewGroups(fit.regression.design, design);
     return NewRows{std::move(design), new_table.rows};
   };
-  return Fit{{std::move(built.design), std::move(model)}, table.rows, read_new_rows};
+  table.columns.clear();
+  const size_t rows = table.rows;
+  return Fit{{std::move(built.design), std::move(model)}, rows, read_new_rows, std::move(table)};
 }
 
 // Parsed, a digit and its comma take 16 bytes.
@@ -142,7 +146,7 @@ absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
     return NewRows{std::move(design), rows};
   };
   const size_t rows = regression.design.rows();
-  return Fit{std::move(regression), rows, read_new_rows};
+  return Fit{std::move(regression), rows, read_new_rows, {file.display_name(), rows, {}, {}, {}}};
 }
 
 }  // namespace
@@ -185,8 +189,8 @@ absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
 }
 
 absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
-                            const InputLimits& limits, WholeTables* wholes) {
-  if (spec.has_regression()) return ReadFormulaFit(spec, content, limits, wholes);
+                            const InputLimits& limits, WholeTables* wholes, bool keeps_empty_rows) {
+  if (spec.has_regression()) return ReadFormulaFit(spec, content, limits, wholes, keeps_empty_rows);
   if (!spec.has_registered_model())
     return Invalid("the job has no model; set regression, registered_model or hosted_model");
   const std::string& name = spec.registered_model();

@@ -43,14 +43,18 @@ struct Fit {
   std::function<absl::StatusOr<NewRows>(const Fit& fit, const v1::Data& data,
                                         const Content& content, const InputLimits& limits)>
       read_new_rows;
+  // The table that was fitted, without its columns: it says where each row is.
+  table::Table places = {};
 };
 
 // The bytes that `data` stands for.
 absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data);
 
-// `content` is that of the spec's data.
+// `content` is that of the spec's data. Rows of empty cells must be kept for results to line up
+// with the user's table; they are never fitted.
 absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
-                            const InputLimits& limits, WholeTables* wholes = nullptr);
+                            const InputLimits& limits, WholeTables* wholes = nullptr,
+                            bool keeps_empty_rows = false);
 
 }  // namespace hmcd::jobs
 
