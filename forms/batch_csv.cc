@@ -1,5 +1,6 @@
 #include "forms/batch_csv.h"
 
+#include <algorithm>
 #include <set>
 
 #include "base/status.h"
@@ -19,21 +20,27 @@ absl::Status WriteBatchCsv(const std::vector<Fit>& fits, TextSink& output) {
   for (const Fit& fit : fits) {
     for (const auto& [column, value] : SubsetOf(fit.job)) columns.insert(column);
   }
+  const auto is_prior = [](const Fit& fit) { return fit.job.spec().regression().prior_only(); };
+  const bool any_prior = std::ranges::any_of(fits, is_prior);
+  if (any_prior) taken.insert("prior_only");
   CsvWriter csv(output);
   csv.Text("fit");
   for (const std::string& column : columns)
     csv.Text(taken.contains(column) ? "by." + column : column);
-  HMCD_RETURN_IF_ERROR(
-      csv.Text("job").Text("state").Text("parameter").Texts(figures).Text("reason").EndRow());
+  csv.Text("job").Text("state").Text("parameter").Texts(figures).Text("reason");
+  if (any_prior) csv.Text("prior_only");
+  HMCD_RETURN_IF_ERROR(csv.EndRow());
 
   for (const auto& [job, summary] : fits) {
     std::vector<std::string> lead = {job.display_name()};
     auto subset = SubsetOf(job);
     for (const std::string& column : columns) lead.push_back(subset[column]);
     lead.insert(lead.end(), {JobId(job.name()), StateName(job)});
+    std::vector<std::string> tail = {job.reason()};
+    if (any_prior) tail.emplace_back(job.spec().regression().prior_only() ? "1" : "0");
     if (summary.parameters().empty()) {
       const std::vector<std::string> blanks(1 + figures.size());
-      HMCD_RETURN_IF_ERROR(csv.Texts(lead).Texts(blanks).Text(job.reason()).EndRow());
+      HMCD_RETURN_IF_ERROR(csv.Texts(lead).Texts(blanks).Texts(tail).EndRow());
     }
     for (const v1::ParameterSummary& p : summary.parameters()) {
       csv.Texts(lead).Text(p.name());
@@ -42,7 +49,7 @@ absl::Status WriteBatchCsv(const std::vector<Fit>& fits, TextSink& output) {
             p.q25(), p.q50(), p.q75(), p.q95(), p.q97p5(), p.mode(), p.mode_se()}) {
         csv.NumberOrBlank(figure);
       }
-      HMCD_RETURN_IF_ERROR(csv.Text(job.reason()).EndRow());
+      HMCD_RETURN_IF_ERROR(csv.Texts(tail).EndRow());
     }
   }
   return absl::OkStatus();

@@ -220,6 +220,7 @@ Json Summary(const v1::Job& job, const v1::Summary& summary) {
       Array(summary.warnings().empty() ? job.warnings() : summary.warnings(), Warning);
   json["notes"] = Array(job.notes());
   json["parameter_count"] = summary.total_size();
+  if (job.spec().regression().prior_only()) json["prior_only"] = true;
   AddVerdict(summary, json);
   return json;
 }

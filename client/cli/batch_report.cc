@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_join.h"
 #include "base/text.h"
+#include "client/cli/job_text.h"
 #include "client/cli/output.h"
 #include "client/cli/summary_table.h"
 #include "client/cli/terminal_text.h"
@@ -25,7 +26,8 @@ constexpr size_t kMostOfAKind = 5;
 
 std::string Label(const v1::Job& job) {
   const std::string& name = job.display_name();
-  return Truncated(Printable(name.empty() ? forms::ModelName(job) : name), kWidestLabel);
+  return Truncated(Printable(name.empty() ? forms::ModelName(job) : name), kWidestLabel) +
+         PriorMark(job);
 }
 
 // Messages of one kind, each with the fits that have it.
@@ -84,12 +86,12 @@ std::string BatchTable(const std::string& batch, const std::vector<Fit>& fits, b
       continue;
     }
     const bool folds = fold && !std::ranges::all_of(summary.parameters(), IsGroupEffect);
-    for (const v1::ParameterSummary& parameter : summary.parameters()) {
-      if (folds && IsGroupEffect(parameter)) {
+    for (const v1::ParameterSummary* parameter : GroupEffectsLast(summary)) {
+      if (folds && IsGroupEffect(*parameter)) {
         ++folded;
         continue;
       }
-      std::vector<std::string> row = SummaryRow(parameter);
+      std::vector<std::string> row = SummaryRow(*parameter);
       row.insert(row.begin(), lead.begin(), lead.end());
       table.AddRow(row);
     }

@@ -87,4 +87,8 @@ std::string UploadBar(int64_t sent, int64_t total) {
                          100 * sent / total, Bytes(sent), Bytes(total));
 }
 
+std::string PriorMark(const v1::Job& job) {
+  return job.spec().regression().prior_only() ? " (prior only)" : "";
+}
+
 }  // namespace hmcd::cli

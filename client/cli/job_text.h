@@ -24,6 +24,9 @@ std::string BatchBar(const std::vector<v1::Job>& jobs);
 // `total` is 0 if it isn't known.
 std::string UploadBar(int64_t sent, int64_t total);
 
+// " (prior only)" or nothing, to follow the job's label in a list.
+std::string PriorMark(const v1::Job& job);
+
 }  // namespace hmcd::cli
 
 #endif  // HMCD_CLIENT_CLI_JOB_TEXT_H_

@@ -98,7 +98,7 @@ std::string JobsTable(const std::vector<v1::Job>& jobs) {
         TimeLeft(job),
         Bytes(job.storage_bytes()),
         absl::FormatTime("%Y-%m-%d %H:%M", created, absl::LocalTimeZone()),
-        Brief(label + forms::ModelName(job))};
+        Brief(label + forms::ModelName(job)) + PriorMark(job)};
     if (with_owners) row.insert(row.begin() + 1, job.owner());
     if (with_batches) row.insert(row.end() - 1, job.batch());
     table.AddRow(row);

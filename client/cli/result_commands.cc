@@ -114,6 +114,12 @@ absl::Status WritePointwiseLoo(Context& context) {
   HMCD_RETURN_IF_ERROR(WriteCsv(context, [&](const Client& client, Output& output) {
     HMCD_ASSIGN_OR_RETURN(estimates,
                           client.Loo(context.arguments.All("JOB"), forms::PointwiseLooCsv(output)));
+    for (const v1::LooEstimate& estimate : estimates) {
+      HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.GetJob(estimate.job()));
+      if (job.spec().regression().subset().empty()) continue;
+      context.console.Note(absl::StrCat("the rows of job ", forms::JobId(job.name()),
+                                        " are counted within its subset"));
+    }
     return absl::OkStatus();
   }));
   ShowWarnings(context.console, estimates);

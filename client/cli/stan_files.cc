@@ -30,6 +30,10 @@ std::string MaxDepth(const v1::Nuts& nuts) {
   return nuts.has_max_depth() ? absl::StrCat("# max_depth = ", nuts.max_depth(), "\n") : "";
 }
 
+absl::string_view PriorComment(const v1::Job& job) {
+  return job.spec().regression().prior_only() ? "# These draws are from the prior only\n" : "";
+}
+
 // The server times only the job as a whole.
 std::string Timing(const v1::Job& job) {
   return absl::StrFormat(
@@ -107,7 +111,8 @@ absl::Status StanFiles::Add(const forms::Draws& draws) {
   }
   if (!draws.warmup && rows_ == 0) {
     // rstan looks for settings only above this line.
-    HMCD_RETURN_IF_ERROR(file_->Write("# Adaptation terminated\n" + name_comments_));
+    HMCD_RETURN_IF_ERROR(file_->Write(
+        absl::StrCat("# Adaptation terminated\n", PriorComment(job_), name_comments_)));
   }
   (draws.warmup ? warmup_rows_ : rows_) += draws.count;
   forms::CsvWriter csv(*file_);

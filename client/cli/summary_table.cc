@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_join.h"
+#include "base/group_effects.h"
 #include "base/text.h"
 #include "client/cli/job_text.h"
 #include "client/cli/numbers.h"
@@ -49,13 +50,23 @@ std::string Heading(const client::Fit& fit) {
   }
   std::erase(facts, "");
   return absl::StrCat(Truncated(Printable(forms::ModelName(job)), kWidestFormula), "\n",
-                      Printable(absl::StrJoin(facts, ", ")), "\n", SamplerFacts(fit));
+                      Printable(absl::StrJoin(facts, ", ")), "\n", SamplerFacts(fit),
+                      job.spec().regression().prior_only()
+                          ? "These draws are from the prior, and take no account of the response.\n"
+                          : "");
 }
 
 }  // namespace
 
 bool IsGroupEffect(const v1::ParameterSummary& parameter) {
-  return Matches("r_*[*]", parameter.name());
+  return NamesGroupEffect(parameter.name());
+}
+
+std::vector<const v1::ParameterSummary*> GroupEffectsLast(const v1::Summary& summary) {
+  std::vector<const v1::ParameterSummary*> ordered(summary.parameters().pointer_begin(),
+                                                   summary.parameters().pointer_end());
+  std::ranges::stable_partition(ordered, [](const auto* one) { return !IsGroupEffect(*one); });
+  return ordered;
 }
 
 std::vector<Table::Column> SummaryColumns(bool with_mode) {
@@ -107,8 +118,8 @@ std::string SummaryTable(const client::Fit& fit, bool fold) {
   const int64_t effects = std::ranges::count_if(parameters, IsGroupEffect);
   fold = fold && effects > kMostGroupEffects && effects < parameters.size();
   Table table(SummaryColumns(std::ranges::any_of(parameters, HasMode)));
-  for (const v1::ParameterSummary& parameter : parameters) {
-    if (!fold || !IsGroupEffect(parameter)) table.AddRow(SummaryRow(parameter));
+  for (const v1::ParameterSummary* parameter : GroupEffectsLast(fit.summary)) {
+    if (!fold || !IsGroupEffect(*parameter)) table.AddRow(SummaryRow(*parameter));
   }
   std::string text = absl::StrCat(Heading(fit), "\n", table.Render());
   if (fold) {

@@ -17,6 +17,8 @@ std::string SummaryTable(const client::Fit& fit, bool fold);
 std::vector<Table::Column> SummaryColumns(bool with_mode);
 std::vector<std::string> SummaryRow(const v1::ParameterSummary& parameter);
 bool IsGroupEffect(const v1::ParameterSummary& parameter);
+// The order of a table's rows.
+std::vector<const v1::ParameterSummary*> GroupEffectsLast(const v1::Summary& summary);
 
 // "poisson, 54 rows (2 dropped)": whatever applies to the job's model.
 std::string ModelFacts(const v1::Job& job);

@@ -1,9 +1,11 @@
 #include "server/http/draw_routes.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "base/group_effects.h"
 #include "forms/result_csv.h"
 #include "server/http/arrays.h"
 #include "server/http/job_routes.h"
@@ -129,16 +131,21 @@ absl::StatusOr<v1::DrawOptions> ReadDrawOptions(const Call& call) {
 // A stream of draws begins with the names.
 Answer ListParameters(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const int64_t limit, call.Count("limit", INT64_MAX));
+  const std::string order = call.arguments.Text("--order-by");
+  if (!order.empty() && order != kGroupEffectsLast)
+    return Invalid("names can be ordered only by ", kGroupEffectsLast, ", not ", Quoted(order));
+  const int64_t needed = order.empty() ? limit : INT64_MAX;
   HMCD_ASSIGN_OR_RETURN(const v1::ReadDrawsRequest request, DrawsRequest(call));
   HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.ReadDraws(call.caller, request));
   std::vector<std::string> names;
-  for (int64_t wanted = limit; std::ssize(names) < wanted;) {
+  for (int64_t wanted = needed; std::ssize(names) < wanted;) {
     v1::ReadDrawsResponse response;
     HMCD_RETURN_IF_ERROR(stream->Next(response).status());
     const v1::Columns& columns = response.columns();
-    wanted = std::min(limit, columns.parameter_count());
+    wanted = std::min(needed, columns.parameter_count());
     names.insert(names.end(), columns.parameters().begin(), columns.parameters().end());
   }
+  if (!order.empty()) std::ranges::stable_partition(names, std::not_fn(NamesGroupEffect));
   names.resize(std::min(std::ssize(names), limit));
   return Response{.body = absl::StrCat(R"({"parameters":)", NamesJson(names), "}\n")};
 }

@@ -9,6 +9,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_replace.h"
+#include "base/group_effects.h"
 #include "forms/job_facts.h"
 #include "forms/json.h"
 #include "server/http/draw_routes.h"
@@ -69,8 +70,9 @@ absl::StatusOr<std::string> Ask(Answer (*route)(const Call&), Call call, const Q
 
 absl::StatusOr<std::string> Contents(const Call& asked, const v1::Job& job) {
   Call call{asked.service, asked.caller, jobs::IdOf(job)};
-  HMCD_ASSIGN_OR_RETURN(const v1::Summary summary,
-                        Summarize(call, RequestFor<v1::GetSummaryRequest>(call), INT64_MAX));
+  auto request = RequestFor<v1::GetSummaryRequest>(call);
+  request.set_order_by(std::string(kGroupEffectsLast));
+  HMCD_ASSIGN_OR_RETURN(const v1::Summary summary, Summarize(call, request, INT64_MAX));
   for (const std::string& name : Plotted(summary)) call.arguments.Add("--params", name);
   const int64_t most = std::max<int64_t>(kDrawsPlotted / job.spec().sampling().chains(), 50);
   const int64_t divergences = forms::Totals(job.progress()).divergences();

@@ -91,6 +91,7 @@ Answer ReadReplicates(const Call& call) {
       if (row.response_draws().empty()) continue;
       if (seen++ * rows / job.rows_used() < taken) continue;  // Evenly spaced.
       ++taken;
+      // The data of a prior may have no response.
       if (!std::isnan(row.observed())) observed.push_back(row.observed());
       const std::vector<double> responses = forms::Doubles(row.response_draws());
       replicates.resize(responses.size());

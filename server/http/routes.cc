@@ -41,7 +41,7 @@ const std::vector<Route>& Routes() {
        ShareJob,
        {},
        {key("--add", Option::kRepeated), key("--remove", Option::kRepeated)}},
-      {"GET", "/v1/jobs/{job}/parameters", ListParameters, {"params", "limit"}},
+      {"GET", "/v1/jobs/{job}/parameters", ListParameters, {"params", "order_by", "limit"}},
       {"GET",
        "/v1/jobs/{job}/summary",
        GetSummary,

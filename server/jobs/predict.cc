@@ -48,12 +48,7 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
 
   absl::StatusOr<Step> Next(v1::PredictResponse& response) override {
     if (table_row_ == posterior_->table_rows()) return Step::kEnd;
-    if (table_row_ == 0 && draws_sent_ == 0 && new_rows_) {
-      const Remarks& remarks = posterior_->rows().remarks;
-      for (const Warning& warning : remarks.warnings)
-        AddNotes({warning.message}, *response.mutable_notes());
-      AddNotes(remarks.notes, *response.mutable_notes());
-    }
+    if (table_row_ == 0 && draws_sent_ == 0) AddNotes(Notes(), *response.mutable_notes());
     size_t bytes = 0;
     for (size_t work = 0;
          table_row_ < posterior_->table_rows() && bytes < kMessageBytes && work < kDrawsPerMessage;
@@ -66,6 +61,22 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
   }
 
  private:
+  std::vector<std::string> Notes() const {
+    std::vector<std::string> notes;
+    const v1::Regression& regression = posterior_->snapshot().record->spec().regression();
+    if (new_rows_) {
+      const Remarks& remarks = posterior_->rows().remarks;
+      for (const Warning& warning : remarks.warnings) notes.push_back(warning.message);
+      notes.insert(notes.end(), remarks.notes.begin(), remarks.notes.end());
+    } else if (!regression.subset().empty()) {
+      notes.emplace_back("these are only the rows of the job's subset, counted among themselves");
+    }
+    if (regression.prior_only())
+      notes.emplace_back(
+          "these predictions are from the prior, which takes no account of the response");
+    return notes;
+  }
+
   void AddRow(v1::RowPrediction& row) {
     const std::vector<uint32_t>& used = posterior_->rows().table_rows;
     if (design_row_ == used.size() || used[design_row_] != table_row_) {

@@ -77,7 +77,9 @@ absl::StatusOr<v1::Summary> Service::GetSummary(const Caller& caller,
     if (start[0] > snapshot.ShortestDraws() || start[1] >= std::ssize(selected))
       return BadToken("page_token");
   }
-  const bool may_lag = request.recent() && request.page_token().empty() && !snapshot.ended();
+  // A job that stands still gives a client no cause to ask again.
+  const bool may_lag = request.recent() && request.page_token().empty() &&
+                       snapshot.record->state() == v1::Job::RUNNING;
   const auto summary = may_lag ? job->summaries.Lagging(*job, snapshot)
                                : job->summaries.Exact(*job, snapshot, start[0]);
   // The draws of a job that is being deleted look damaged.

@@ -5,7 +5,9 @@
 #include <cstring>
 #include <numeric>
 
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "base/group_effects.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/version.h"
@@ -105,6 +107,12 @@ absl::Status AddChains(store::Store& store, const Job& job, Summary& summary) {
   return absl::OkStatus();
 }
 
+// The diagnostics know nothing of what was sampled.
+void RewordForPrior(Warnings& warnings) {
+  for (v1::Warning& warning : warnings)
+    absl::StrReplaceAll({{"the posterior", "the prior"}}, warning.mutable_message());
+}
+
 void AddVerdict(const Job& job, Summary& summary) {
   v1::Summary& overview = summary.overview;
   double rhat = NAN, bulk = NAN, tail = NAN;
@@ -163,6 +171,11 @@ v1::ParameterSummary Summary::FiguresOf(size_t parameter) const {
 absl::Status Summary::Sort(const Job& job, absl::string_view order,
                            std::vector<size_t>& selected) const {
   if (order.empty()) return absl::OkStatus();
+  if (order == kGroupEffectsLast) {
+    std::ranges::stable_partition(selected,
+                                  [&job](size_t i) { return !NamesGroupEffect(job.names()[i]); });
+    return absl::OkStatus();
+  }
   const bool descending = absl::ConsumeSuffix(&order, " desc");
   const auto& fields = *v1::ParameterSummary::descriptor();
   const auto* field = fields.FindFieldByName(std::string(order));
@@ -268,6 +281,8 @@ absl::Status Summaries::Refresh(const Job& job, const Snapshot& snapshot, int64_
   }
   HMCD_RETURN_IF_ERROR(AddChains(store_, job, *summary));
   AddVerdict(job, *summary);
+  if (snapshot.record->spec().regression().prior_only())
+    RewordForPrior(*summary->overview.mutable_warnings());
   latest_ = std::move(summary);
   const Clock::time_point end = Clock::now();
   const auto jobs =

@@ -10,7 +10,16 @@ import subprocess
 import pytest
 
 from gateway import BREAKS_JOB
-from support import BREAKS, EIGHT_SCHOOLS, ROOT, SLEEP, SLEEPSTUDY, WARPBREAKS
+from support import (
+    BREAKS,
+    EIGHT_SCHOOLS,
+    ROOT,
+    SLEEP,
+    SLEEPSTUDY,
+    WARPBREAKS,
+    standard_normal,
+    wait_for,
+)
 
 
 def test_the_manuals_commands_work(lab, tmp_path):
@@ -215,3 +224,21 @@ def test_a_plan_tells_the_priors_or_the_problem(lab):
     assert (
         "wool" in lab.json("POST", "/v1/plan", BREAKS_JOB | {"formula": "breaks ~ wol"})["problem"]
     )
+
+
+def test_the_recent_summary_of_a_paused_job_has_all_its_draws(lab):
+    job = lab.connect("owner").submit(standard_normal, init=[0], chains=1, warmup=0, draws=10**6)
+    path, seen = f"/v1/jobs/{job.id}/summary", []
+
+    def leaves_soon_after_a_summary(x):
+        stored = min(job.status().draws, default=0)
+        if stored > 0 and not seen:
+            seen.append(lab.json("GET", path, recent=True)["chains"][0]["draws"])
+        elif seen and stored > seen[0]:
+            raise KeyboardInterrupt
+        return standard_normal(x)
+
+    with pytest.raises(KeyboardInterrupt):
+        job.resume(leaves_soon_after_a_summary)
+    wait_for(lambda: job.status().state == "paused")
+    assert lab.json("GET", path, recent=True)["chains"][0]["draws"] == job.status().draws[0]

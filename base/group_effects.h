@@ -1,0 +1,16 @@
+#ifndef HMCD_BASE_GROUP_EFFECTS_H_
+#define HMCD_BASE_GROUP_EFFECTS_H_
+
+#include "absl/strings/string_view.h"
+#include "base/text.h"
+
+namespace hmcd {
+
+// The `order_by` that keeps the model's order, but puts group effects after all other parameters.
+inline constexpr absl::string_view kGroupEffectsLast = "group_effects_last";
+
+inline bool NamesGroupEffect(absl::string_view name) { return Matches("r_*[*]", name); }
+
+}  // namespace hmcd
+
+#endif  // HMCD_BASE_GROUP_EFFECTS_H_
