@@ -1,6 +1,6 @@
 // How a job stands, as the list and its page both show it.
 
-import type { Parameter, Progress, Summary } from "./api/types";
+import type { Job, Parameter, Progress, Summary } from "./api/types";
 import { h } from "./dom";
 
 export function hasEnded(job: Pick<Progress, "state">): boolean {
@@ -9,6 +9,16 @@ export function hasEnded(job: Pick<Progress, "state">): boolean {
 
 export function drawCounts(job: Progress | Summary): number[] {
   return job.chains.map((chain) => chain.draws);
+}
+
+/** Whether the job has ended, and the summary is of an earlier moment. */
+export function isOutdated(summary: Summary, job: Progress): boolean {
+  const lacksDraws = Math.min(...drawCounts(summary)) < Math.min(...drawCounts(job));
+  return hasEnded(job) && (lacksDraws || !hasEnded(summary));
+}
+
+export function drawnFrom(job: Job): string {
+  return job.prior_only ? "prior" : "posterior";
 }
 
 export function divergences(job: Progress): number {

@@ -236,11 +236,88 @@ def test_a_phone_needs_no_scrolling_sideways(lab, visit, scheme):
     expect(page.locator("html")).not_to_have_attribute("data-theme", scheme)
 
 
+@pytest.mark.parametrize("response", ["Reaction", "I(Reaction * 1e-9)"])
+def test_a_phone_shows_every_figure_of_the_summary(lab, visit, response):
+    job = lab.fit(formula=SLEEP.replace("Reaction", response), data=SLEEPSTUDY.read_text())
+    page = visit(job, viewport={"width": 360, "height": 700})
+    expect(page.locator(".summary tbody tr")).to_have_count(25)
+    boxes = "cells => cells.map(cell => cell.getBoundingClientRect().toJSON())"
+    assert max(box["right"] for box in page.locator(".summary tr > *").evaluate_all(boxes)) <= 360
+    heights = {box["height"] for box in page.locator("td.figure").evaluate_all(boxes)}
+    assert max(heights) < 1.5 * min(heights), "a figure is broken across lines"
+
+
+def test_scales_come_before_all_group_effects(lab, visit, new_page, tmp_path):
+    rows = [f"{i % 7 + i % 3},{i % 70},{i % 3},{i % 5}" for i in range(210)]
+    job = lab.fit(formula="y ~ (1 | a) + (x | b)", data="\n".join(["y,a,b,x", *rows]), draws=100)
+    lab.hmc("report", job, "-o", tmp_path / "fit.html")
+    first = ["(Intercept)", "sigma", "sd_a__Intercept", "sd_b__Intercept", "sd_b__x"]
+    for page in (visit(job), new_page((tmp_path / "fit.html").as_uri())):
+        expect(page.locator(".summary tbody tr")).to_have_count(25)
+        names = [row[0] for row in summary_rows(page)]
+        assert names[:7] == [*first, "cor_b__Intercept__x", "r_a[0,Intercept]"]
+        expect(page.locator(".chip")).to_have_text(first[:4])
+        expect(page.get_by_role("checkbox", name="sd_b__x")).to_be_enabled()
+
+
+def test_an_ended_job_shows_no_figure_of_an_earlier_summary(lab, visit):
+    job = lab.submit(**LONG)
+    page = visit(job)
+    lowest = page.locator(".tile", has_text="Lowest ESS").locator("strong")
+    expect(lowest).to_have_text(re.compile(r"\d"))
+    held = []
+    page.route("**/summary?*", lambda route: held.append(route))
+    await_true(page, lambda: held)
+    earlier = held[0].fetch()
+    lab.json("POST", f"/v1/jobs/{job}/cancel", {})
+    expect_state(page, "cancelled")
+
+    def assert_no_figures():
+        assert lowest.text_content() == "-"
+        assert {cell for row in summary_rows(page) for cell in row[1:]} == {"…"}
+        assert page.locator(".callout").count() == 0
+
+    assert_no_figures()
+    held[0].fulfill(response=earlier)
+    await_true(page, lambda: len(held) > 1)
+    assert_no_figures()
+    held[1].continue_()
+    final = lab.json("GET", f"/v1/jobs/{job}/summary")
+    expect(lowest).to_have_text(f"{min(final['min_ess_bulk'], final['min_ess_tail']):,.0f}")
+    printed = [line.split()[:8] for line in lab.hmc("summary", job).splitlines()[4:11]]
+    assert summary_rows(page) == printed
+
+
+@pytest.mark.parametrize(
+    ("response", "family", "shape"),
+    [
+        ("breaks", "negbinomial", "Bars"),
+        ("breaks > 25", "binomial", "Bars"),
+        ("breaks", "gaussian", "Densities"),
+    ],
+)
+def test_counts_are_checked_by_bars(lab, visit, response, family, shape):
+    page = visit(lab.fit(formula=f"{response} ~ wool", family=family))
+    await_plot(page, "Predictive check")
+    assert page.locator(".chart").get_attribute("aria-label").startswith(shape)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "poisson"])
+def test_a_prior_with_no_response_is_checked_alone(lab, visit, family):
+    page = visit(lab.fit(formula="unseen ~ wool", family=family, prior_only=True))
+    await_plot(page, "Predictive check")
+    expect(page.locator(".legend")).not_to_contain_text("Observed")
+
+
 def test_a_prior_is_not_passed_off_as_a_posterior(lab, visit):
     page = visit(lab.fit(family="poisson", prior_only=True))
     expect(page.locator(".callout").first).to_contain_text("Prior only")
     page.get_by_role("tab", name="Predictive check").click()
     expect(page.locator(".legend")).to_contain_text(re.compile("from the prior.*outside the plot"))
+    assert page.locator("h2").all_text_contents()[-1] == "Summary of the prior"
+    for tab in TABS:
+        page.get_by_role("tab", name=tab).click()
+        assert "posterior" not in page.locator("main").inner_text().lower(), tab
 
 
 def test_chains_that_are_stuck_apart_have_an_infinite_rhat(lab, visit):

@@ -44,3 +44,4 @@ def test_ranks_and_frequencies(shape):
         [0.5, 1.5],
     ]
     assert shape("frequencies", [0, 2, 2, 5], [0, 1, 2]).tolist() == [0.25, 0, 0.5]
+    assert shape("frequencies", [0, 2, 3, None], [0, 2], 2).tolist() == [0.25, 0.5]

@@ -5,6 +5,7 @@ import { Draws, roomPerChain, thinning } from "./draws";
 import { Feed } from "./feed";
 import type { Follower, Source, SummaryQuery } from "./source";
 
+const USUAL_ORDER = "group_effects_last";
 const MOST_DIVERGENT = 1000;
 const TRAJECTORIES_PER_CHAIN = 50;
 
@@ -27,11 +28,12 @@ export class LiveSource implements Source {
   }
 
   async names(limit: number): Promise<string[]> {
-    return (await this.read<{ parameters: string[] }>("/parameters", { limit })).parameters;
+    const query = { limit, order_by: USUAL_ORDER };
+    return (await this.read<{ parameters: string[] }>("/parameters", query)).parameters;
   }
 
   summary({ search, order, skip, limit }: SummaryQuery): Promise<Summary> {
-    const order_by = order ? order.column + (order.descending ? " desc" : "") : undefined;
+    const order_by = order ? order.column + (order.descending ? " desc" : "") : USUAL_ORDER;
     return this.read("/summary", { search, order_by, skip, limit, recent: true });
   }
 

@@ -21,6 +21,7 @@ export function titleBlock(job: Job): Child[] {
   const dropped = job.rows_dropped > 0 ? ` (${count(job.rows_dropped)} left out)` : "";
   const facts = [
     job.family,
+    job.prior_only && "prior only",
     job.data_name?.split("/").at(-1),
     job.rows_used > 0 && counted(job.rows_used, "row") + dropped,
     SAMPLERS[job.sampling.sampler],

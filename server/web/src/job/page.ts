@@ -3,7 +3,7 @@
 import { ApiError, messageOf } from "../api/client";
 import type { Job, Summary } from "../api/types";
 import { emptyState, h, replace } from "../dom";
-import { drawCounts } from "../state";
+import { drawCounts, isOutdated } from "../state";
 import { paced, Spell } from "../timing";
 import { Actions } from "./actions";
 import { Draws } from "./draws";
@@ -55,7 +55,7 @@ class JobPage {
     );
     this.actions = source.isLive ? new Actions((changed) => this.onAction(changed), signal) : null;
     this.plots = new Plots(source, tab, (name) => this.toggle(name), signal);
-    this.table = new SummaryTable({
+    this.table = new SummaryTable(job.prior_only ? "Summary of the prior" : "Summary", {
       onQuery: this.refreshTable,
       onToggle: (name) => this.toggle(name),
       canToggle: (name) => source.hasDrawsOf(name),
@@ -75,10 +75,14 @@ class JobPage {
 
   private show(job: Job): void {
     this.job = job;
-    document.title = `${job.name ?? job.model} · hmcd`;
+    document.title = `${job.name ?? job.model}${job.prior_only ? " · prior only" : ""} · hmcd`;
     replace(this.title, ...titleBlock(job));
-    replace(this.verdict, ...verdict(job, this.summary));
-    replace(this.tiles, ...figureTiles(job, this.summary, this.source.isLive));
+    // The last summary may take seconds, or fail. An earlier one must not pass for it meanwhile.
+    const isPending = this.summary !== null && isOutdated(this.summary, job);
+    const summary = isPending ? null : this.summary;
+    if (isPending) this.table.showPending();
+    replace(this.verdict, ...verdict(job, summary));
+    replace(this.tiles, ...figureTiles(job, summary, this.source.isLive));
     this.actions?.show(job);
     this.plots.showJob(job);
     const stamp = job.state + drawCounts(job).join();

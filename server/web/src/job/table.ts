@@ -56,10 +56,13 @@ export class SummaryTable {
   private readonly previous = button("Previous", () => this.ask(this.skip - PAGE_SIZE));
   private readonly next = button("Next", () => this.ask(this.skip + PAGE_SIZE));
 
-  constructor(private readonly listener: Listener) {
+  constructor(
+    title: string,
+    private readonly listener: Listener,
+  ) {
     this.search.addEventListener("input", () => this.ask(0));
-    const header = ([column, title]: [Column | "name", string]): HTMLElement => {
-      const sort = button(title, () => this.sortBy(column), ".sort");
+    const header = ([column, label]: [Column | "name", string]): HTMLElement => {
+      const sort = button(label, () => this.sortBy(column), ".sort");
       const cell = h(column === "name" ? "th" : "th.figure", { scope: "col" }, sort);
       this.headers.set(column, cell);
       return cell;
@@ -75,7 +78,7 @@ export class SummaryTable {
     this.previous.hidden = this.next.hidden = true;
     this.element = h(
       "section.card.stack",
-      h("div.heading", h("div", h("h2", "Summary"), h("small", hint)), this.search),
+      h("div.heading", h("div", h("h2", title), h("small", hint)), this.search),
       h("div.scroll", h("table.summary", h("thead", h("tr", ...head)), this.body)),
       this.notice,
       h("div.pager", this.place, this.previous, this.next),
@@ -120,6 +123,12 @@ export class SummaryTable {
     if (focused === this.previous && this.previous.disabled) this.next.focus();
   }
 
+  /** Keeps the rows, and takes out their figures. */
+  showPending(): void {
+    for (const cell of this.body.querySelectorAll("td"))
+      replace(cell, cell.matches(".figure") && "…");
+  }
+
   showRefusal(message: string): void {
     replace(this.notice, h("p.problem", ...prose(message)));
   }
@@ -144,7 +153,7 @@ export class SummaryTable {
     );
   }
 
-  /** One way, then the other, then as in the model. The worst R-hat comes first. */
+  /** One way, then the other, then as at first. The worst R-hat comes first. */
   private sortBy(column: Column | "name"): void {
     const first = column === "rhat";
     if (this.order?.column !== column) this.order = { column, descending: first };

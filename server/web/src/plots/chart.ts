@@ -19,6 +19,8 @@ export interface Line {
 export interface Brush {
   line(xs: readonly Figure[], ys: readonly Figure[], style: Line): void;
   marks(xs: readonly Figure[], ys: readonly Figure[], style: Line, shape?: Shape): void;
+  /** From 0 up to `y`. */
+  bar(across: Range, y: number, style: Line): void;
 }
 type Shape = "dot" | "ring" | "cross" | "tick";
 
@@ -33,7 +35,7 @@ interface Options {
   wholeX?: boolean;
 }
 
-interface Content {
+export interface Content {
   x?: number[];
   lines?: (Line & { y: readonly Figure[] })[];
   xRange?: Range;
@@ -89,6 +91,11 @@ function brushOn(plot: uPlot): Brush {
       begin(style, style.width ?? 1);
       each(xs, ys, (x, y) => ctx.lineTo(x, y));
       ctx.stroke();
+    },
+    bar([left, right], y, style) {
+      begin(style, 1);
+      each([left, left, right, right], [0, y, y, 0], (x, y) => ctx.lineTo(x, y));
+      ctx.fill();
     },
     marks(xs, ys, style, shape = "dot") {
       const r = (style.width ?? 2) * devicePixelRatio;

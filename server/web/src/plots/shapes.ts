@@ -19,6 +19,11 @@ function quantile(ascending: Float64Array, level: number): number {
   return ascending[Math.round(level * (ascending.length - 1))] ?? NaN;
 }
 
+export function quantiles(values: readonly Figure[], levels: number[]): number[] {
+  const ascending = sorted(values);
+  return levels.map((level) => quantile(ascending, level));
+}
+
 /** Of all values but a `tail` at each end. */
 export function extent(values: readonly Figure[], tail = 0, margin = 0.04): Range {
   const ascending = sorted(values);
@@ -60,9 +65,11 @@ export function density(
   );
 }
 
-/** The share of the values that equals each of `xs`, which are successive whole numbers. */
-export function frequencies(values: readonly Figure[], xs: number[]): number[] {
-  return xs.map((x) => values.filter((value) => value === x).length / values.length);
+/** The share of the values in each bin of `width` whole numbers. `xs` are the bins' first. */
+export function frequencies(values: readonly Figure[], xs: number[], width = 1): number[] {
+  const known = finite(values);
+  const total = Math.max(values.length, 1);
+  return xs.map((x) => known.filter((value) => x <= value && value < x + width).length / total);
 }
 
 /** For each chain, its draws' ranks among all, in bins: 1 where it has its fair share. */

@@ -10,7 +10,7 @@ const MOST_NAMES = 5;
 export const pairs: Tab = {
   key: "pairs",
   title: "Pairs",
-  hint: "Divergences that gather in one place show where the posterior is too narrow for the steps.",
+  hint: "Divergences that gather in one place show where the distribution is too narrow for the steps.",
   pauseMs: 1500,
   build({ source, names: all, signal }) {
     const names = all.slice(0, MOST_NAMES);

@@ -1,38 +1,65 @@
-import type { Replicates } from "../../api/types";
+import type { Job, Replicates } from "../../api/types";
 import { emptyState, h, replace } from "../../dom";
-import type { Figure } from "../../format";
-import { Chart } from "../../plots/chart";
-import { bandwidth, density, extent, frequencies, grid } from "../../plots/shapes";
-import { percent } from "../../state";
+import { Chart, type Content, type Range } from "../../plots/chart";
+import { bandwidth, density, extent, frequencies, grid, quantiles } from "../../plots/shapes";
+import { drawnFrom, percent } from "../../state";
 import { key, legend, still, type Tab } from "./panel";
 
-const MOST_BARS = 40;
+const MAX_BARS = 40;
+const COUNT_MODELS = ["logistic", "poisson", "glmm_bin", "glmm_poisson"];
 const REPLICATE = { colour: "chain-1", alpha: 0.25, width: 1 };
 const OBSERVED = { colour: "ink", width: 2.5 };
 
-/** Small counts are shown as the share of each, and all else as densities. */
-function content(
-  { observed, replicates }: Replicates,
-  isCount: boolean,
-): Parameters<Chart["show"]>[0] {
-  // Heavy tails would squeeze the observed responses to a spike.
+function hasCounts({ family, model }: Job): boolean {
+  return family === null ? COUNT_MODELS.includes(model) : !["gaussian", "student"].includes(family);
+}
+
+/** Heavy tails would squeeze the observed responses to a spike. */
+function rangeOf({ observed, replicates }: Replicates): Range {
+  if (observed.length === 0) return extent(replicates.flat(), 0.05, 0);
   const [least, most] = extent(observed, 0, 1.5);
   const [from, to] = extent([...observed, ...replicates.flat()], 0.001, 0);
-  const [low, high] = [Math.max(from, least), Math.min(to, most)];
-  const isDiscrete = isCount && high - low < MOST_BARS;
-  const [first, last] = [Math.max(Math.floor(low), 0), Math.ceil(high)];
-  const xs = isDiscrete
-    ? grid([first, last + 1], last - first + 2)
-    : grid(extent([low, high]), 200);
-  const width = bandwidth(observed);
-  const curve = (values: Figure[]): number[] =>
-    isDiscrete ? frequencies(values, xs) : density(values, xs, width);
+  return [Math.max(from, least), Math.min(to, most)];
+}
+
+function curves(sample: Replicates): Content & { xRange: Range } {
+  const xRange = extent(rangeOf(sample));
+  const x = grid(xRange, 200);
+  const width = bandwidth(
+    sample.observed.length > 0 ? sample.observed : (sample.replicates[0] ?? []),
+  );
+  const replicated = sample.replicates.map((y) => ({ ...REPLICATE, y: density(y, x, width) }));
+  const observed = sample.observed.length > 0 ? density(sample.observed, x, width) : [];
+  return { x, xRange, lines: [...replicated, { ...OBSERVED, y: observed }] };
+}
+
+/** The observed share of each count as a bar, and the replicates' as a median and a 90% interval. */
+function bars(sample: Replicates): Content & { xRange: Range } {
+  const [low, high] = rangeOf(sample);
+  const first = Math.max(Math.min(Math.round(low), ...sample.observed), 0);
+  const span = Math.max(Math.round(high), ...sample.observed) - first + 1;
+  const width = Math.ceil(span / MAX_BARS);
+  const starts = Array.from({ length: Math.ceil(span / width) }, (_, i) => first + i * width);
+  const heights = frequencies(sample.observed, starts, width);
+  const shares = sample.replicates.map((values) => frequencies(values, starts, width));
+  const bins = starts.map((start, i) => ({
+    x: start + (width - 1) / 2,
+    observed: heights[i] ?? 0,
+    replicated: quantiles(
+      shares.map((share) => share[i] ?? 0),
+      [0.05, 0.5, 0.95],
+    ),
+  }));
   return {
-    x: isDiscrete ? xs.map((x) => x - 0.5) : xs,
-    lines: [
-      ...replicates.map((values) => ({ ...REPLICATE, steps: isDiscrete, y: curve(values) })),
-      { ...OBSERVED, steps: isDiscrete, y: curve(observed) },
-    ],
+    xRange: [first - 0.5, first + starts.length * width - 0.5],
+    yRange: [0, 1.05 * Math.max(...heights, ...bins.flatMap((bin) => bin.replicated))],
+    paint(brush) {
+      for (const { x, observed, replicated } of bins) {
+        brush.bar([x - 0.42 * width, x + 0.42 * width], observed, { colour: "edge" });
+        brush.line([x, x, x], replicated, { colour: "chain-1", width: 2 });
+        brush.marks([x], replicated.slice(1), { colour: "chain-1", width: 3.5 });
+      }
+    },
   };
 }
 
@@ -44,19 +71,17 @@ export const predictive: Tab = {
   pauseMs: 5000,
   build({ source, job, signal }) {
     if (job.response === null) return still(emptyState("This check is only for regressions"));
-    const label = "The observed responses beside simulated ones";
-    const wholeX = job.family !== "gaussian" && job.family !== "student";
-    const chart = new Chart(
-      { label, height: 320, noScale: true, xTitle: job.response, wholeX },
-      signal,
-    );
-    const origin = job.prior_only ? "prior" : "posterior";
+    const isCount = hasCounts(job);
+    const label = `${isCount ? "Bars" : "Densities"} of the observed responses beside simulated ones`;
+    const scale = isCount ? { wholeX: true, yTitle: "Share of rows" } : { noScale: true };
+    const chart = new Chart({ label, height: 320, xTitle: job.response, ...scale }, signal);
+    const origin = `Simulated from the ${drawnFrom(job)}`;
     const beyond = h("li");
-    const keys = legend(
-      key("ink", "Observed"),
-      key("chain-1", `Simulated from the ${origin}`),
-      beyond,
-    );
+    const observed = isCount ? key("edge", "Observed", "bar") : key("ink", "Observed");
+    const simulated = isCount
+      ? key("chain-1", `${origin}: median and 90%`, "dot")
+      : key("chain-1", origin);
+    const keys = legend(observed, simulated, beyond);
     const element = h("div.stack", keys, chart.element);
     return {
       element,
@@ -66,12 +91,13 @@ export const predictive: Tab = {
           element.replaceChildren(emptyState("This report has no simulated data"));
           return;
         }
-        const shown = content(sample, wholeX && sample.observed.every(Number.isInteger));
+        const shown = isCount ? bars(sample) : curves(sample);
         chart.show(shown);
-        const [low = 0, high = 0] = [shown.x?.[0], shown.x?.at(-1)];
-        const simulated = sample.replicates.flat();
+        if (sample.observed.length === 0) observed.remove();
+        const [low, high] = shown.xRange;
+        const values = sample.replicates.flat();
         const share =
-          simulated.filter((y) => y === null || y < low || y > high).length / simulated.length;
+          values.filter((y) => y === null || y < low || y > high).length / values.length;
         replace(beyond, share >= 0.01 && `${percent(share)} of those lie outside the plot`);
       },
     };

@@ -3,6 +3,7 @@
 import { messageOf, request } from "../../api/client";
 import type { Job, Parameter, Plan, Problem, Summary } from "../../api/types";
 import { field, form, h, numberInput, prose } from "../../dom";
+import { drawnFrom } from "../../state";
 import type { Draws } from "../draws";
 
 const SETTINGS = { sampler: "hmc", chains: 2, warmup: 200, draws: 1000, record_trajectories: 20 };
@@ -90,7 +91,8 @@ export function rerunForm(job: Job, origin: Origin): HTMLElement {
       problem.replaceChildren(h("span", ...prose(messageOf(error))));
     }
   };
-  const scale = given === undefined ? "In posterior standard deviations" : "With this job's mass";
+  const scale =
+    given === undefined ? `In ${drawnFrom(job)} standard deviations` : "With this job's mass";
   const element = form(
     run,
     h(
