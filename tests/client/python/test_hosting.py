@@ -207,6 +207,29 @@ def test_ctrl_c_cancels_and_the_job_can_be_extended(client):
     assert job.extend(1).resume(standard_normal).draws.array.shape[1] == max(status.draws) + 1
 
 
+def test_ctrl_c_cancels_even_if_it_leaves_a_lock_of_grpcio_held(client):
+    child = start_python("""
+import threading
+enter, calls = threading.Condition.__enter__, []
+
+def interrupted(condition):
+    enter(condition)
+    if threading.current_thread() is threading.main_thread():
+        threading.Condition.__enter__ = enter
+        raise KeyboardInterrupt
+
+def density(x):
+    calls.append(x)
+    if len(calls) == 100:
+        threading.Condition.__enter__ = interrupted
+    return standard_normal(x)
+
+hmcd.sample(density, init=[0, 0], draws=10**6)
+""")
+    assert "The job has stopped" in child.communicate()[1]
+    assert client.job("last").status().state == "cancelled"
+
+
 def test_a_job_whose_client_is_killed_waits_for_the_same_function(client):
     options = {"init": [0, 0], "seed": 1, "chains": 2, "warmup": 100, "draws": 300}
     child = start_python(f"""

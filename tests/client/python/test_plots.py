@@ -53,6 +53,35 @@ def test_a_predictive_check_has_a_legend(response, family):
     assert {response, "Observed", "Posterior predictive"} <= texts_of(fit.plot("predictive"))
 
 
+@pytest.mark.parametrize(
+    ("response", "family", "scale"),
+    [("y > 25", "binomial", 1), ("y", "poisson", 0.1), ("y", "negbinomial", 100)],
+)
+def test_counts_are_checked_by_bars(response, family, scale):
+    y = (pd.read_csv(WARPBREAKS)["breaks"] * scale).round()
+    fit = hmcd.fit(f"{response} ~ 1", {"y": y}, family=family, seed=1, draws=50)
+    figure = fit.plot("predictive")
+    plt.close(figure)
+    bars, replicated = figure.axes[0].containers
+    centres, medians = replicated.lines[0].get_data()
+    nearest = abs(fit.predict()["observed"][:, None] - centres).argmin(axis=1)
+    assert list(bars.datavalues) == list(np.bincount(nearest, minlength=len(bars)))
+    assert 2 <= len(bars) <= (2 if family == "binomial" else 40)
+    if family == "binomial":
+        assert medians == pytest.approx(bars.datavalues, abs=np.sqrt(len(y)) / 2)
+
+
+def test_so_are_those_of_a_model_of_arrays_and_of_a_wild_prior():
+    arrays = hmcd.sample("logistic", {"X": np.ones((5, 1)), "y": [0, 1, 1, 0, 1]}, seed=1)
+    figure = arrays.plot("predictive")
+    plt.close(figure)
+    assert list(figure.axes[0].containers[0].datavalues) == [2, 3]
+    wild = {"family": "poisson", "prior_only": True, "prior": {"b": "normal(0, 100)"}}
+    figure = hmcd.fit("breaks ~ wool", WARPBREAKS, seed=1, **wild).plot("predictive")
+    assert figure.axes[0].containers[0].datavalues.sum() == 54
+    assert any("outside the plot" in text for text in texts_of(figure))
+
+
 @pytest.fixture(scope="module")
 def uneven():
     """Its steps leave "fixed" as it is, and move "rounded" by a few ulps."""

@@ -180,6 +180,17 @@ def test_the_repr_is_the_table_of_hmc(sleep):
     assert repr(sleep).endswith('and 36 group effects: summary("r_*")')
 
 
+def test_tables_list_group_effects_last_and_draws_keep_their_order():
+    formula = "breaks ~ (1 | wool) + (1 | tension)"
+    fits = hmcd.submit_many([(formula, WARPBREAKS)], seed=1, draws=20).result()
+    fit = fits[0]
+    whole_batch = hmc("summary", fits.batch, "--params", "*")
+    for text in (repr(fit), repr(fits), hmc("summary", fit.job.id), whole_batch):
+        assert text.index("sd_tension__Intercept") < text.index("r_wool[A,Intercept]")
+    assert list(fit.draws)[2:4] == ["sd_wool__Intercept", "r_wool[A,Intercept]"]
+    assert list(fit.summary()["name"]) == list(fit.draws)
+
+
 def test_a_users_text_is_never_markup_or_control(client, tmp_path):
     nasty = "<img src=x>\x1b[31m\u202e"
     data = {"y": [1, 3, 2, 5, 4, 7], "=x": ["0", nasty] * 3}

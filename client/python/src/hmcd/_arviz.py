@@ -10,7 +10,8 @@ from hmcd import _api as api
 from hmcd import _records as records
 from hmcd._draws import Draws
 from hmcd._errors import StateError, require
-from hmcd._prediction import predict
+from hmcd._index import Index
+from hmcd._prediction import fitted_rows, predict
 
 if TYPE_CHECKING:
     from hmcd._fit import Fit
@@ -26,16 +27,22 @@ _STATISTICS = {
     "divergent__": ("diverging", bool),
     "energy__": ("energy", float),
 }
-_CONTINUOUS = ("gaussian", "student")
+_PRIOR_GROUPS = {
+    "posterior": "prior",
+    "sample_stats": "sample_stats_prior",
+    "posterior_predictive": "prior_predictive",
+    "warmup_posterior": "warmup_prior",
+    "warmup_sample_stats": "warmup_sample_stats_prior",
+}
 
 
 def to_arviz(fit: "Fit", log_likelihood: bool, posterior_predictive: bool, warmup: bool) -> Any:
     require("arviz", "to_arviz()")
-    groups = {"posterior": _posterior(fit.draws), "sample_stats": sample_stats(fit.draws)}
+    groups = {"posterior": _parameters(fit.draws), "sample_stats": sample_stats(fit.draws)}
     if warmup:
         early = fit.read_draws(warmup=True)
         groups |= {
-            "warmup_posterior": _posterior(early),
+            "warmup_posterior": _parameters(early),
             "warmup_sample_stats": sample_stats(early),
         }
     if log_likelihood or posterior_predictive:
@@ -50,6 +57,8 @@ def to_arviz(fit: "Fit", log_likelihood: bool, posterior_predictive: bool, warmu
             "inference_library_version": fit._record.server_version,
             "job": fit.job.id,
         }
+    if records.is_prior(fit._record):
+        groups = {_PRIOR_GROUPS.get(name, name): group for name, group in groups.items()}
     return bundle(groups)
 
 
@@ -97,7 +106,7 @@ class Namer:
         return name
 
 
-def _posterior(draws: Draws) -> Any:
+def _parameters(draws: Draws) -> Any:
     name_for = Namer()
     layout = draws._layout.variables
     names = {name: name_for(name) for name in layout}
@@ -117,19 +126,22 @@ def _observations(fit: "Fit", log_likelihood: bool, posterior_predictive: bool) 
         response_draws=posterior_predictive,
         max_draws=0 if log_likelihood or posterior_predictive else 1,
     )
-    prediction = predict(fit._connection, request)
-    rows = np.flatnonzero(~np.isnan(prediction["observed"]))
+    prediction = predict(fit._connection, request, fit._index)
+    rows = fitted_rows(prediction)
+    labels = rows if prediction.index is None else _coordinate(prediction.index[rows])
     name = response_name(fit._record)
     chains, count, _ = fit.draws.array.shape
 
     def group(values: Any, dimensions: tuple[str, ...]) -> Any:
-        return dataset({name: ((*dimensions, "row"), values)}, {"row": rows})
+        return dataset({name: ((*dimensions, "row"), values)}, {"row": labels})
 
     def by_chain(array: str) -> Any:
         # The job may have gone on since the fit was made.
         return prediction._array(array)[:, rows].reshape(chains, -1, len(rows))[:, :count]
 
-    groups = {"observed_data": group(as_response(fit._record, prediction["observed"][rows]), ())}
+    groups = {}
+    if not np.isnan(observed := prediction["observed"][rows]).any():
+        groups["observed_data"] = group(as_response(fit._record, observed), ())
     if log_likelihood:
         groups["log_likelihood"] = group(by_chain("log_likelihood_draws"), SAMPLE_DIMENSIONS)
     if posterior_predictive:
@@ -138,11 +150,20 @@ def _observations(fit: "Fit", log_likelihood: bool, posterior_predictive: bool) 
     return groups
 
 
+def _coordinate(index: Index) -> Any:
+    """Labels that netCDF can hold: numbers and times with no zone as they are, others as text."""
+    labels = np.asarray(index)
+    if labels.dtype.kind in "iufM":
+        return labels
+    parts = (label if isinstance(label, tuple) else (label,) for label in labels)
+    return np.array([", ".join(map(str, label)) for label in parts], object)
+
+
 def response_name(record: api.Job) -> str:
     return Namer(["row"])(record.response or "y")
 
 
 def as_response(record: api.Job, values: Any) -> Any:
     """ArviZ tells counts from measurements by their type."""
-    counts = records.family(record) not in _CONTINUOUS and (np.abs(values) < 2**63).all()
+    counts = records.has_counts(record) and (np.abs(values) < 2**63).all()
     return values.astype(np.int64) if counts else values

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Self
 
 from hmcd import _api as api
@@ -12,6 +12,7 @@ from hmcd._connection import Connection
 from hmcd._errors import AccessError, Error, UnavailableError, warn
 from hmcd._fit import Fit
 from hmcd._fits import Fits
+from hmcd._index import Index
 from hmcd._job import Job
 from hmcd._progress import Bar
 from hmcd._status import status_of
@@ -42,7 +43,14 @@ def list_jobs(connection: Connection, batch: str = "", limit: int | None = None)
 class Batch:
     """What `submit_many` returns. Its jobs outlast this program; `Client.batch` finds it."""
 
-    def __init__(self, connection: Connection, id: str, members: Sequence[api.Job]) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        id: str,
+        members: Sequence[api.Job],
+        indexes: Mapping[str, Index] | None = None,
+    ) -> None:
+        self._indexes = indexes or {}  # By the jobs' names.
         self._connection = connection
         self._records = list(members)  # One that was refused has no name.
         self.id = id
@@ -50,7 +58,7 @@ class Batch:
     @property
     def jobs(self) -> list[Job]:
         """In the order of the fits, without those that were refused."""
-        return [Job(self._connection, record) for record in self._records if record.name]
+        return [self._job(record) for record in self._records if record.name]
 
     def status(self) -> dict[str, int]:
         """How many fits are in each state."""
@@ -126,6 +134,9 @@ class Batch:
     def __repr__(self) -> str:
         return f"<Batch {self.id}: {self._tally()}>"
 
+    def _job(self, record: api.Job) -> Job:
+        return Job(self._connection, record, self._indexes.get(record.name))
+
     def _states(self) -> Counter[str]:
         return Counter(map(records.state, self._records))
 
@@ -151,7 +162,7 @@ class Batch:
             if record.state != api.Job.FAILED:
                 try:
                     summary = read_summary(self._connection, record.name, ())
-                    fit = Fit(Job(self._connection, record), summary)
+                    fit = Fit(self._job(record), summary)
                 except (UnavailableError, AccessError):
                     raise
                 except Error as error:

@@ -18,6 +18,7 @@ from hmcd._data import Data
 from hmcd._density import Function
 from hmcd._errors import Error, InputError, NotFoundError, fit_warnings, warn
 from hmcd._fit import Fit
+from hmcd._index import RowFinder
 from hmcd._job import Job
 from hmcd._many import Request, Submission, plan
 from hmcd._options import BatchOptions, FitOptions, RegressionOptions, SamplingOptions, given
@@ -73,7 +74,8 @@ class Client:
     ) -> Fit:
         """As `hmcd.fit`, on this server."""
         job = regression_job(self._connection, formula, data, given(options, FitOptions), progress)
-        return Job._run(lambda: self._create(job), None, progress)
+        rows = RowFinder(data)
+        return Job._run(lambda: self._create(job, rows), None, progress)
 
     def sample(
         self,
@@ -90,7 +92,8 @@ class Client:
             raise InputError("a formula is for fit(); sample() takes a function or a model's name")
         chosen = given(options, SamplingOptions)
         job, density = any_job(self._connection, model, data, gradient, names, chosen, progress)
-        return Job._run(lambda: self._create(job), density, progress)
+        rows = RowFinder(data)
+        return Job._run(lambda: self._create(job, rows), density, progress)
 
     def submit(
         self,
@@ -105,7 +108,7 @@ class Client:
         """Starts a job, and does not wait. That of a function is paused until its `resume`."""
         chosen = given(options, FitOptions)
         job, _ = any_job(self._connection, model, data, gradient, names, chosen, progress)
-        created = self._create(job)
+        created = self._create(job, RowFinder(data))
         warn(fit_warnings(created._record.warnings))
         return created
 
@@ -126,7 +129,7 @@ class Client:
             except (KeyboardInterrupt, Error) as error:
                 error.add_note(f'The jobs so far go on: Client.batch("{submission.id}") has them.')
                 raise
-        return Batch(self._connection, submission.id, submission.records)
+        return Batch(self._connection, submission.id, submission.records, submission.indexes)
 
     def dry_run(
         self,
@@ -219,8 +222,8 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client of {self._connection.description}>"
 
-    def _create(self, job: api.Job) -> Job:
+    def _create(self, job: api.Job, rows: RowFinder) -> Job:
         request = api.CreateJobRequest(job=job, request_id=uuid.uuid4().hex)
         record = self._connection.call("CreateJob", request, api.Job)
         records.log_notes(record.notes)
-        return Job(self._connection, record)
+        return Job(self._connection, record, rows.index(record))

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any, Protocol, cast
 
 import numpy as np
 
@@ -31,6 +31,12 @@ class Frame(Protocol):
 Data = Frame | Mapping[str, Any] | str | os.PathLike[str] | IO[bytes] | IO[str]
 
 
+def is_file(data: Data) -> bool:
+    return isinstance(data, str | os.PathLike) or (
+        hasattr(data, "read") and not hasattr(data, "shape")
+    )
+
+
 def send(
     connection: Connection,
     data: Data,
@@ -45,8 +51,8 @@ def send(
     if isinstance(data, str | os.PathLike):
         message.display_name = printable(os.fsencode(data).decode(errors="replace"))
         pieces = [bytes_of(Path(data).expanduser())]
-    elif hasattr(data, "read") and not hasattr(data, "shape"):
-        content = data.read()
+    elif is_file(data):
+        content = cast(IO[Any], data).read()
         pieces = [content.encode() if isinstance(content, str) else content]
     elif as_table:
         message.format = api.Data.TYPED_TABLE

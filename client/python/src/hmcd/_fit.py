@@ -1,4 +1,4 @@
-"""A posterior, and what can be had of it."""
+"""A posterior or a prior, and what can be had of it."""
 
 import os
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ from hmcd._density import Density
 from hmcd._display import View, Viewable
 from hmcd._draws import Draws
 from hmcd._errors import InputError, fit_warnings
+from hmcd._index import index_of
 from hmcd._layout import Layout
 from hmcd._loo import Loo, comparison, cross_validate
 from hmcd._options import FileOptions, Patterns, assign, given, texts
@@ -41,6 +42,7 @@ class Fit(Viewable):
         self._record.CopyFrom(job._record)
         self._summary = summary
         self._density: Density | None = None
+        self._index = job._index
         self.job = job
         self.seed = job.seed
         self.rows_used = self._record.rows_used
@@ -97,15 +99,17 @@ class Fit(Viewable):
             assign(request, "max_draws", 0 if draws is True else draws, "draws")
         if data is None:
             data_.refuse_file_options(chosen)
+            index = self._index
         else:
             as_table = self._record.spec.HasField("regression")
             sent = data_.send(self._connection, data, chosen, as_table=as_table, progress=None)
             request.data.CopyFrom(sent)
-        return predict(self._connection, request)
+            index = index_of(data)
+        return predict(self._connection, request, index)
 
     def loo(self) -> Loo:
         """Cross-validates a regression. `hmcd.compare` ranks several."""
-        return cross_validate(self._connection, self._record.name)
+        return cross_validate(self._connection, self._record.name, self._index)
 
     def trajectories(self) -> Table:
         """The leapfrog steps that `record_trajectories` kept, a row for each."""
@@ -126,7 +130,10 @@ class Fit(Viewable):
         posterior_predictive: bool = False,
         warmup: bool = False,
     ) -> Any:
-        """An InferenceData for ArviZ 0.x, a DataTree for 1.x. `az.loo` needs `log_likelihood`."""
+        """An InferenceData for ArviZ 0.x, a DataTree for 1.x. `az.loo` needs `log_likelihood`.
+
+        A fit with `prior_only` has the groups prior, sample_stats_prior and prior_predictive.
+        """
         return to_arviz(self, log_likelihood, posterior_predictive, warmup)
 
     def to_stan_csv(
@@ -179,7 +186,8 @@ class Fit(Viewable):
 
 
 def compare(*fits: Fit) -> Table:
-    """Ranks fits of the same responses on one server by cross-validation, the best first."""
+    """Ranks fits of the same observations on one server by cross-validation, the best first."""
     if not fits or not all(isinstance(fit, Fit) for fit in fits):
         raise InputError("compare() takes fits, as in compare(first, second)")
-    return comparison(fits[0]._connection, [fit._record for fit in fits])
+    indexes = {fit._record.name: fit._index for fit in fits}
+    return comparison(fits[0]._connection, [fit._record for fit in fits], indexes)

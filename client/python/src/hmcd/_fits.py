@@ -62,7 +62,11 @@ class Fits(Viewable):
     def summary(self) -> Table:
         """One table, with the columns of `hmc batch --output`. A fit that failed has one row."""
         columns = sorted({key for one in self._records for key in one.spec.regression.subset})
-        titles = {key: f"by.{key}" if key in _TEXTS + FIGURES else key for key in columns}
+        any_prior = any(map(records.is_prior, self._records))
+        types: dict[str, type] = dict.fromkeys(_TEXTS, object) | dict.fromkeys(FIGURES, float)
+        if any_prior:
+            types["prior_only"] = bool
+        titles = {key: f"by.{key}" if key in types else key for key in columns}
         rows: list[dict[str, Any]] = []
         for name, record, fit in zip(self.names, self._records, self._fits, strict=True):
             lead = {
@@ -72,14 +76,14 @@ class Fits(Viewable):
                 "state": records.state(record),
             }
             blank = {"name": "", **dict.fromkeys(FIGURES, np.nan)}
+            tail = {"prior_only": records.is_prior(record)} if any_prior else {}
             for row in [blank] if fit is None else fit.summary().rows():
                 parameter = row.pop("name")
-                rows.append({**lead, "parameter": parameter, **row, "reason": record.reason})
+                rows.append(
+                    {**lead, "parameter": parameter, **row, "reason": record.reason, **tail}
+                )
         return Table(
-            {
-                key: np.array([row[key] for row in rows], float if key in FIGURES else object)
-                for key in rows[0]
-            }
+            {key: np.array([row[key] for row in rows], types.get(key, object)) for key in rows[0]}
         )
 
     def _warnings(self) -> Iterator[FitWarning]:
@@ -99,7 +103,19 @@ class Fits(Viewable):
 
     def _view(self) -> View:
         whole = self.summary()
-        table = Table({column: whole[column] for column in _BRIEF})._view()
+        brief = {column: whole[column] for column in _BRIEF}
+        if any(map(records.is_prior, self._records)):
+            brief["fit"] = np.where(
+                whole["prior_only"], brief["fit"] + " (prior only)", brief["fit"]
+            )
+        # As in hmc's table, group effects don't crowd out the other parameters or fits.
+        effects = [
+            fit is not None and fit._layout.is_group_effect(name)
+            for fit in self._fits
+            for name in (fit._layout.names if fit else [""])
+        ]
+        order = np.argsort(effects, kind="stable")
+        table = Table({column: values[order] for column, values in brief.items()})._view()
         heading = f"{counted(len(self), 'fit')}, {self.batch}"
         more = [f"{counted(len(whole), 'row')} in all: summary() has them"] if table.below else []
         below = more + records.remarks((), self.warnings)

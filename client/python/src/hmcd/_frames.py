@@ -16,14 +16,14 @@ from hmcd._text import counted, quoted
 def named_values(data: Any) -> list[tuple[str, Any]]:
     """The columns of a frame or of a structured array, or the items of a dict."""
     items: Iterable[tuple[object, Any]]
-    if isinstance(data, Mapping) or _is_a(data, "pandas", "DataFrame"):
+    if isinstance(data, Mapping) or is_a(data, "pandas", "DataFrame"):
         items = data.items()
-    elif _is_a(data, "polars", "DataFrame"):
+    elif is_a(data, "polars", "DataFrame"):
         items = data.to_dict().items()
     elif isinstance(data, np.ndarray) and data.dtype.names:
         items = ((name, data[name]) for name in data.dtype.names)
     else:
-        hint = "; call its collect()" if _is_a(data, "polars", "LazyFrame") else ""
+        hint = "; call its collect()" if is_a(data, "polars", "LazyFrame") else ""
         raise InputError(
             "the data must be a pandas or Polars DataFrame, a dict, a path or an open file, "
             f"not {type(data).__name__}{hint}"
@@ -31,9 +31,7 @@ def named_values(data: Any) -> list[tuple[str, Any]]:
     return [(str(name), values) for name, values in items]
 
 
-def serialised_table(data: Any) -> list[bytes]:
-    """The pieces of a Table, a column in each. A single value stands for a constant column."""
-    items = named_values(data)
+def row_count(items: Sequence[tuple[str, Any]]) -> int:
     lengths = [(name, len(values)) for name, values in items if not _is_single(values)]
     first, rows = lengths[0] if lengths else ("", 1)
     for name, length in lengths:
@@ -42,15 +40,27 @@ def serialised_table(data: Any) -> list[bytes]:
                 f"column {quoted(name)} has {counted(length, 'value')}, "
                 f"but {quoted(first)} has {rows:,}"
             )
+    return rows
+
+
+def typed_column(values: Any, rows: int) -> Column:
+    """A single value stands for a constant column."""
+    return _column(np.repeat(values, rows) if _is_single(values) else values)
+
+
+def serialised_table(data: Any) -> list[bytes]:
+    """The pieces of a Table, a column in each."""
+    items = named_values(data)
+    rows = row_count(items)
     pieces = []
     for name, values in items:
-        column = _column(np.repeat(values, rows) if _is_single(values) else values)
+        column = typed_column(values, rows)
         column.name = name
         pieces.append(api.Table(columns=[column]).SerializeToString())
     return pieces
 
 
-def _is_a(value: object, library: str, *classes: str) -> bool:
+def is_a(value: object, library: str, *classes: str) -> bool:
     """Imports nothing: a value can only be of a library that is loaded."""
     module = sys.modules.get(library)
     return bool(module) and isinstance(value, tuple(getattr(module, name) for name in classes))
@@ -62,11 +72,11 @@ def _is_single(value: object) -> bool:
 
 
 def _column(values: Any) -> Column:
-    if _is_a(values, "pandas", "Series", "Index") or _is_a(
+    if is_a(values, "pandas", "Series", "Index") or is_a(
         values, "pandas.api.extensions", "ExtensionArray"
     ):
         return _pandas_column(values)
-    if _is_a(values, "polars", "Series"):
+    if is_a(values, "polars", "Series"):
         return _polars_column(values)
     if isinstance(values, Sequence):
         return columns.of_sequence(values)

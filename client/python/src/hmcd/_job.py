@@ -30,6 +30,7 @@ from hmcd._errors import (
 )
 from hmcd._fit import Fit
 from hmcd._hosting import host
+from hmcd._index import Index
 from hmcd._options import Patterns, assign, texts
 from hmcd._pages import open_dashboard, write_report
 from hmcd._progress import Bar
@@ -45,8 +46,9 @@ _POLL_SECONDS = 0.25
 class Job:
     """A run of chains. It belongs to the server, and goes on when this program ends."""
 
-    def __init__(self, connection: Connection, record: api.Job) -> None:
+    def __init__(self, connection: Connection, record: api.Job, index: Index = None) -> None:
         self._connection = connection
+        self._index = index  # Of the job's rows, if it was made here.
         self._record = record  # As it was last seen.
         self._path = record.name
         self.id = records.job_id(record.name)
@@ -164,6 +166,7 @@ class Job:
     def __repr__(self) -> str:
         record = self._record if self._record.state in records.ENDED else self._peek()
         what = printable(shortened(self.name or records.title(record), 60))
+        what += records.prior_mark(record)
         return f"<Job {self.id}: {what}; {shortened(str(status_of(record)), 160)}>"
 
     def _refresh(self) -> api.Job:
@@ -266,7 +269,14 @@ class Job:
 
 def _call_off(started: Future[Job]) -> str:
     """Cancels the job as soon as there is one, and says what became of it."""
-    cancelled = in_background(lambda: started.result().cancel())
+
+    def cancel() -> None:
+        job = started.result()
+        # An interrupt inside grpcio may have left the channel locked by the interrupted thread.
+        job._connection.hang_up()
+        job.cancel()
+
+    cancelled = in_background(cancel)
     try:
         if not started.done():
             logging.getLogger("hmcd").warning(

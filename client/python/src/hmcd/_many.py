@@ -12,6 +12,7 @@ from hmcd import _api as api
 from hmcd._connection import Connection
 from hmcd._data import Data, send
 from hmcd._errors import AccessError, Error, InputError, UnavailableError
+from hmcd._index import Index, RowFinder
 from hmcd._options import BatchOptions, FileOptions, given, texts
 from hmcd._progress import Bar
 from hmcd._request import job_without_data
@@ -77,10 +78,12 @@ class Submission:
     def __init__(self, connection: Connection, bar: Bar) -> None:
         self.id = f"batch-{uuid.uuid4().hex[:10]}"
         self.records: list[api.Job] = []
+        self.indexes: dict[str, Index] = {}  # By the jobs' names.
         self._connection = connection
         self._bar = bar
         # Each object is sent once. It is held, so that no other gets its id.
         self._sent: dict[object, tuple[object, api.Data]] = {}
+        self._rows: dict[int, RowFinder] = {}
 
     def add(self, planned: Planned, done: float, share: float) -> None:
         """The bar goes from `done` on by `share`."""
@@ -91,12 +94,15 @@ class Submission:
 
         def add_all() -> None:
             data = self._send(planned)
+            if id(planned.data) not in self._rows:
+                self._rows[id(planned.data)] = RowFinder(planned.data)
+            rows = self._rows[id(planned.data)]
             jobs = list(self._split(job, data, texts("by", planned.options.get("by"))))
             for i, one in enumerate(jobs):
                 self._bar.show(done + share * i / len(jobs), "submitting")
                 if one.spec.sampling.HasField("seed"):
                     one.spec.sampling.seed = (one.spec.sampling.seed + first + i) % 2**64
-                self._attempt(one, functools.partial(self._create, one, data))
+                self._attempt(one, functools.partial(self._create, one, data, rows))
 
         self._attempt(job, add_all)
 
@@ -142,9 +148,10 @@ class Submission:
             one.display_name = name.encode()[:_LONGEST_NAME].decode(errors="ignore")
             yield one
 
-    def _create(self, job: api.Job, data: api.Data) -> None:
+    def _create(self, job: api.Job, data: api.Data, rows: RowFinder) -> None:
         """Once a job has the data, their hash stands for them."""
         request = api.CreateJobRequest(job=job, request_id=uuid.uuid4().hex)
         request.job.spec.data.CopyFrom(data)
         self.records.append(self._connection.call("CreateJob", request, api.Job))
+        self.indexes[self.records[-1].name] = rows.index(self.records[-1])
         data.hash = self.records[-1].spec.data.hash

@@ -1,9 +1,10 @@
-"""What a regression's posterior says of rows."""
+"""What a regression's draws say of rows."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hmcd import _api as api
 from hmcd import _records as records
@@ -11,6 +12,7 @@ from hmcd._connection import Connection
 from hmcd._display import View
 from hmcd._draws import Floats
 from hmcd._errors import InputError
+from hmcd._index import Index
 from hmcd._table import Table, gather
 
 _FIGURES = ("mean", "mean_q5", "mean_q95", "pred_q5", "pred_q95")
@@ -22,12 +24,17 @@ class Prediction(Table):
 
     `mean`, `mean_q5` and `mean_q95` are about the expected response, and `pred_q5` and `pred_q95`
     about a new one. The rows that were fitted have their response too, as `observed`.
+    The columns are arrays in the data's order, and `to_pandas()` has the data's index.
     """
 
     def __init__(
-        self, columns: Mapping[str, Floats], arrays: Mapping[str, Floats], notes: Sequence[str]
+        self,
+        columns: Mapping[str, Floats],
+        arrays: Mapping[str, Floats],
+        notes: Sequence[str],
+        index: Index = None,
     ) -> None:
-        super().__init__(columns)
+        super().__init__(columns, index)
         self._arrays = dict(arrays)
         self.notes = records.notes(notes)
 
@@ -51,7 +58,7 @@ class Prediction(Table):
         return dataclasses.replace(view, below=[*view.below, *records.remarks(self.notes)])
 
 
-def predict(connection: Connection, request: api.PredictRequest) -> Prediction:
+def predict(connection: Connection, request: api.PredictRequest, index: Index) -> Prediction:
     fields = [*_FIGURES] if request.HasField("data") else [*_FIGURES, "observed"]
     pages = [gather((), fields, float)]
     # For each array that is wanted, the bytes of each row.
@@ -65,7 +72,14 @@ def predict(connection: Connection, request: api.PredictRequest) -> Prediction:
                 rows.append((rows.pop() if row.first_draw else b"") + getattr(row, name))
     records.log_notes(notes)
     columns = {field: np.concatenate([page[field] for page in pages]) for field in fields}
-    return Prediction(columns, {name: _stack(rows) for name, rows in arrays.items()}, notes)
+    if index is not None and len(index) != len(columns["mean"]):
+        index = None  # It is of an array in a model's JSON that is not about the rows.
+    return Prediction(columns, {name: _stack(rows) for name, rows in arrays.items()}, notes, index)
+
+
+def fitted_rows(prediction: Prediction) -> NDArray[np.intp]:
+    """The positions of those that were not dropped. A prior's may have no response."""
+    return np.flatnonzero(~(np.isnan(prediction["observed"]) & np.isnan(prediction["mean"])))
 
 
 def _stack(rows: list[bytes]) -> Floats:

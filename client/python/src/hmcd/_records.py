@@ -22,6 +22,22 @@ def is_hosted(record: api.Job) -> bool:
     return record.spec.HasField("hosted_model")
 
 
+def is_prior(record: api.Job) -> bool:
+    return record.spec.regression.prior_only
+
+
+def prior_mark(record: api.Job) -> str:
+    """What follows the job's label in a list."""
+    return " (prior only)" if is_prior(record) else ""
+
+
+def has_counts(record: api.Job) -> bool:
+    """Whether a regression's response is a count, or is 0 or 1."""
+    if record.spec.HasField("regression"):
+        return family(record) not in ("gaussian", "student")
+    return record.spec.registered_model in ("logistic", "poisson", "glmm_bin", "glmm_poisson")
+
+
 def family(record: api.Job) -> str:
     number = record.spec.regression.family or api.FAMILY_GAUSSIAN
     return str(api.Family.Name(number)).removeprefix("FAMILY_").lower()
@@ -45,7 +61,7 @@ def facts(record: api.Job) -> list[str]:
         said.append("hmclearn priors")
     if record.spec.regression.prior_set == api.PRIOR_SET_SCALED:
         said.append("scaled priors")
-    if record.spec.regression.prior_only:
+    if is_prior(record):
         said.append("prior only")
     said += map("=".join, sorted(record.spec.regression.subset.items()))
     if record.rows_used:

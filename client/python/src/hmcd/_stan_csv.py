@@ -31,6 +31,8 @@ def write_stan_csv(
         raise StateError("a chain has no draws after warm-up, which Stan's readers refuse")
     names = _stan_names(list(draws))
     comments = "".join(map(_name_comment, names, draws))
+    if records.is_prior(record):
+        comments = "# These draws are from the prior only\n" + comments
     warmup_count = warmup.array.shape[1] if warmup else 0
     path = Path(folder).expanduser()
     path.mkdir(parents=True, exist_ok=True)

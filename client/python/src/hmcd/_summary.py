@@ -1,4 +1,4 @@
-"""The server's summary of a posterior."""
+"""The server's summary of a job's draws."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -56,7 +56,7 @@ class Summary(Table):
         remarks = records.remarks(self.notes, self.warnings)
         if not self._has_draws:
             return View(self._heading, below=["Not every chain has a draw.", *remarks])
-        names: Sequence[str] = self._layout.names
+        names = sorted(self._layout.names, key=self._layout.is_group_effect)
         others = [name for name in names if not self._layout.is_group_effect(name)]
         left_out = []
         if others and len(names) - len(others) > _MOST_GROUP_EFFECTS_SHOWN:
@@ -99,6 +99,8 @@ def _heading(record: api.Job, message: api.Summary) -> list[str]:
     if sampler := {"hmc": "HMC", "metropolis": "Metropolis"}.get(sampling.WhichOneof("sampler")):
         rates = " ".join(fixed(chain.accept_rate, 3) for chain in message.chains)
         lines.append(f"{sampler}, acceptance by chain: {rates}")
+    if records.is_prior(record):
+        lines.append("These draws are from the prior, and take no account of the response.")
     return lines
 
 

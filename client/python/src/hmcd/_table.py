@@ -19,8 +19,12 @@ _MOST_COLUMNS_SHOWN = 10
 class Table(Viewable):
     """Named columns of equal length. `table["mean"]` is an array, and `dict(table)` has all."""
 
-    def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
+    #: For a result about the data's rows, their labels; None if they simply count from 0.
+    index: Any = None
+
+    def __init__(self, columns: Mapping[str, NDArray[Any]], index: Any = None) -> None:
         self._columns = dict(columns)
+        self.index = index
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         if column not in self._columns:
@@ -42,7 +46,7 @@ class Table(Viewable):
         return [dict(zip(self._columns, row, strict=True)) for row in values]
 
     def to_pandas(self) -> Any:
-        return require("pandas", "to_pandas()").DataFrame(self._columns)
+        return require("pandas", "to_pandas()").DataFrame(self._columns, self.index)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         with _csv.create(path) as file:
@@ -53,6 +57,9 @@ class Table(Viewable):
         shown = [self._columns[name][:_MOST_ROWS_SHOWN] for name in names]
         cut = len(self) > _MOST_ROWS_SHOWN or len(self._columns) > len(names)
         size = f"{counted(len(self), 'row')} and {counted(len(self._columns), 'column')} in all"
+        if self.index is not None:
+            labels = np.fromiter(self.index[:_MOST_ROWS_SHOWN], object)
+            names, shown = ["", *names], [labels, *shown]
         return View(
             rows=[names, *zip(*map(_cells, shown), strict=True)],
             below=[size] if cut else [],

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from hmcd._arviz import is_modern
 from hmcd._errors import InputError, StateError, require
 from hmcd._options import Patterns, choose
-from hmcd._plots import arviz0, arviz1, direct
+from hmcd._plots import arviz0, arviz1, counts, direct
 from hmcd._plots.choice import chosen
-from hmcd._plots.material import posterior, replicates
+from hmcd._plots.material import parameters, replicates
+from hmcd._plots.notebook import shown_once
+from hmcd._records import has_counts, is_prior
 
 if TYPE_CHECKING:
     from hmcd._fit import Fit
@@ -36,6 +38,13 @@ def plot(
     if reference is not None and kind != "histogram":
         raise InputError('`reference` is only for the kind "histogram"')
     require("matplotlib", "plot()")
+    figure = _draw(fit, kind, params, reference or {})
+    if is_prior(fit._record):
+        figure.suptitle("Prior only")
+    return shown_once(figure)
+
+
+def _draw(fit: "Fit", kind: Kind, params: Patterns | None, reference: Mapping[str, float]) -> Any:
     if kind == "trajectory":
         return direct.trajectory(fit, chosen(fit, kind, params, {}))
     if fit._summary.draws < 2:
@@ -49,6 +58,9 @@ def plot(
     if kind == "predictive":
         if params is not None:
             raise InputError('the kind "predictive" shows the response, and takes no `params`')
-        return painter.predictive(arviz, replicates(fit))
-    material = posterior(fit, chosen(fit, kind, params, reference or {}), reference or {})
+        check = replicates(fit)
+        if has_counts(fit._record):
+            return counts.predictive(check)
+        return painter.predictive(arviz, check)
+    material = parameters(fit, chosen(fit, kind, params, reference), reference)
     return direct.violin(material) if kind == "violin" else getattr(painter, kind)(arviz, material)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hmcd._plots.direct import mark_reference
-from hmcd._plots.material import Material
+from hmcd._plots.material import Material, Replicates
 
 _TEXT_SIZE = 10
 
@@ -77,9 +77,11 @@ def pairs(arviz: Any, material: Material) -> Any:
     return _figure(axes, "constrained" if len(material.draws) == 2 else "tight")
 
 
-def predictive(arviz: Any, material: Material) -> Any:
-    axes = arviz.plot_ppc(material.data, mean=False, figsize=(7, 4), textsize=_TEXT_SIZE)
-    return _figure(axes)
+def predictive(arviz: Any, check: Replicates) -> Any:
+    options = {"observed": check.observed.size > 0, "figsize": (7, 4), "textsize": _TEXT_SIZE}
+    figure = _figure(arviz.plot_ppc(check.for_arviz(), mean=False, **options))
+    figure.axes[0].get_legend().get_texts()[0].set_text(check.label)
+    return figure
 
 
 def _panels(material: Material) -> dict[str, Any]:

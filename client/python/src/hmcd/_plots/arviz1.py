@@ -1,10 +1,9 @@
 """The kinds of plot, by ArviZ 1.x."""
 
-import warnings
 from typing import Any
 
 from hmcd._plots.direct import mark_reference, ridges
-from hmcd._plots.material import Material
+from hmcd._plots.material import Material, Replicates
 
 
 def trace(arviz: Any, material: Material) -> Any:
@@ -59,28 +58,15 @@ def pairs(arviz: Any, material: Material) -> Any:
     return _figure(arviz.plot_pair(material.data, visuals=visuals, **_sized((side, side))))
 
 
-def predictive(arviz: Any, material: Material) -> Any:
-    (replicates,) = material.draws.values()
-    options = _sized((7, 4))
-    if replicates.dtype.kind == "f":
-        count = replicates.shape[1]
-        plots = arviz.plot_ppc_dist(material.data, kind="kde", num_samples=count, **options)
-        return _with_legend(plots, replicated="-", observed="-")
-    with warnings.catch_warnings():
-        # For a binary response it advises another plot, and mistakes its own table for chains.
-        warnings.filterwarnings("ignore", ".* look binary|Found chain dimension")
-        plots = arviz.plot_ppc_rootogram(material.data, **options)
-    figure = _with_legend(plots, replicated="d", observed=".")
-    figure.axes[0].xaxis.get_major_locator().set_params(integer=True)
-    figure.axes[0].set_xlim(figure.axes[0].dataLim.padded(0.5).intervalx)
-    return figure
-
-
-def _with_legend(plots: Any, replicated: str, observed: str) -> Any:
-    figure = _figure(plots)
+def predictive(arviz: Any, check: Replicates) -> Any:
+    options = {"num_samples": len(check.drawn), **_sized((7, 4))}
+    if not check.observed.size:
+        options["visuals"] = {"observed_dist": False}
+    figure = _figure(arviz.plot_ppc_dist(check.for_arviz(), kind="kde", **options))
     (panel,) = figure.axes
-    panel.plot([], [], replicated, color="C0", label="Posterior predictive")
-    panel.plot([], [], observed, color=panel.xaxis.label.get_color(), label="Observed")
+    panel.plot([], [], color="C0", label=check.label)
+    if check.observed.size:
+        panel.plot([], [], color=panel.xaxis.label.get_color(), label="Observed")
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 

@@ -28,7 +28,7 @@ def mark_reference(panels: Mapping[str, Any], reference: Mapping[str, float]) ->
 
 def violin(material: Material) -> Any:
     """One for each chain, which ArviZ doesn't draw."""
-    figure, axes = _subplots(*material.grid, size=material.grid_size)
+    figure, axes = subplots(*material.grid, size=material.grid_size)
     for panel, (name, draws) in zip(axes, material.draws.items(), strict=False):
         panel.violinplot(
             list(draws), range(len(draws)), showmedians=True, showextrema=False, widths=0.8
@@ -42,7 +42,7 @@ def violin(material: Material) -> Any:
 
 def ridges(material: Material, curves: Mapping[str, Floats]) -> Any:
     """Densities, each given as x and y, at one height and with their middle 90% shaded."""
-    figure, (panel,) = _subplots(1, 1, size=material.list_size(0.6))
+    figure, (panel,) = subplots(1, 1, size=material.list_size(0.6))
     for row, (name, (x, y)) in enumerate(curves.items()):
         low, high = np.quantile(material.draws[name], [0.05, 0.95])
         ridge = 0.9 * y / y.max() - row
@@ -68,7 +68,7 @@ def trajectory(fit: "Fit", names: Sequence[str]) -> Any:
     steps = fit.trajectories()
     if len(steps) == 0:
         raise StateError(f"job {fit.job.id} has not recorded a trajectory yet")
-    figure, (path, energy) = _subplots(1, 2, size=(10, 4.4))
+    figure, (path, energy) = subplots(1, 2, size=(10, 4.4))
     x = steps[f"parameter:{names[0]}"]
     if len(names) == 2:
         y, y_label = steps[f"parameter:{names[1]}"], names[1]
@@ -98,7 +98,7 @@ def trajectory(fit: "Fit", names: Sequence[str]) -> Any:
 def _diagnostic(summary: Summary, series: Mapping[str, Floats], label: str, bound: float) -> Any:
     """A dot for each parameter, or if they are many, a histogram."""
     named = len(summary) <= _MOST_NAMED
-    figure, (panel,) = _subplots(1, 1, size=(7, 0.28 * len(summary) + 1.4 if named else 4))
+    figure, (panel,) = subplots(1, 1, size=(7, 0.28 * len(summary) + 1.4 if named else 4))
     every = np.concatenate([*series.values(), [bound]])
     bins = np.histogram_bin_edges(every[np.isfinite(every)], 40)
     for (name, values), marker in zip(series.items(), "oD", strict=False):
@@ -119,7 +119,7 @@ def _diagnostic(summary: Summary, series: Mapping[str, Floats], label: str, boun
     return figure
 
 
-def _subplots(rows: int, columns: int, size: tuple[float, float]) -> tuple[Any, list[Any]]:
+def subplots(rows: int, columns: int, size: tuple[float, float]) -> tuple[Any, list[Any]]:
     pyplot = require("matplotlib.pyplot", "plot()")
     figure, axes = pyplot.subplots(rows, columns, figsize=size, squeeze=False, layout="constrained")
     for panel in axes.flat:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hmcd._arviz import SAMPLE_DIMENSIONS, Namer, as_response, bundle, dataset, sample_stats
+from hmcd._arviz import SAMPLE_DIMENSIONS, Namer, bundle, dataset, sample_stats
 from hmcd._draws import Floats
+from hmcd._prediction import fitted_rows
+from hmcd._records import is_prior
 from hmcd._text import printable, shortened
 
 if TYPE_CHECKING:
@@ -51,7 +53,8 @@ class Material:
         return 8, row_height * len(self.draws) + 1.2
 
 
-def posterior(fit: "Fit", names: Sequence[str], reference: Mapping[str, float]) -> Material:
+def parameters(fit: "Fit", names: Sequence[str], reference: Mapping[str, float]) -> Material:
+    """ArviZ plots the group "posterior", so a prior's draws go there too. No plot names it."""
     source = fit.read_draws(names)
     name_for = Namer()
     captions = {name: name_for(caption(name)) for name in names}
@@ -64,14 +67,30 @@ def posterior(fit: "Fit", names: Sequence[str], reference: Mapping[str, float]) 
     return Material(bundle(groups), draws, marks)
 
 
-def replicates(fit: "Fit") -> Material:
+@dataclass(frozen=True)
+class Replicates:
+    name: str  # Of the response.
+    label: str  # Says where the replicates are from.
+    observed: Floats  # Empty for a prior whose data have no response.
+    drawn: Floats  # Replicates × rows.
+
+    def for_arviz(self) -> Any:
+        groups = {
+            "observed_data": dataset({self.name: ("row", self.observed)}),
+            "posterior_predictive": dataset(
+                {self.name: ((*SAMPLE_DIMENSIONS, "row"), self.drawn[np.newaxis])}
+            ),
+        }
+        return bundle(groups)
+
+
+def replicates(fit: "Fit") -> Replicates:
     prediction = fit.predict(draws=_REPLICATES)
-    used = ~np.isnan(prediction["observed"])
-    name = Namer(["row"])(caption(fit._record.response or "y"))
-    observed = as_response(fit._record, prediction["observed"][used])
-    drawn = as_response(fit._record, prediction.response_draws[np.newaxis, :, used])
-    groups = {
-        "observed_data": dataset({name: ("row", observed)}),
-        "posterior_predictive": dataset({name: ((*SAMPLE_DIMENSIONS, "row"), drawn)}),
-    }
-    return Material(bundle(groups), {name: drawn})
+    rows = fitted_rows(prediction)
+    observed = prediction["observed"][rows]
+    return Replicates(
+        Namer(["row"])(caption(fit._record.response or "y")),
+        "Prior predictive" if is_prior(fit._record) else "Posterior predictive",
+        observed[~np.isnan(observed)],
+        prediction.response_draws[:, rows],
+    )
