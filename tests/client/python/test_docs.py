@@ -12,6 +12,18 @@ BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
+def test_the_readmes_figures_are_those_of_the_benchmarks():
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    measured = (ROOT / "docs/performance.md").read_text()
+    race = measured.partition("### Method")[0]
+    least = min(re.findall(r"([\d.]+)× \|", race), key=float)
+    assert f"{least} times at the least" in readme
+    mean = re.search(r"geometric mean of 7 is ([\d.]+)×", race)[1]
+    assert f"{mean} times the effective draws" in readme
+    small = sorted(map(int, re.findall(r"(?m)^\| \w+ \| (\d+) ms \| [\d.]+× \|$", measured)))
+    assert f"{small[0]} to {small[-1]} ms" in readme
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
