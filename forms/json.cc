@@ -64,7 +64,10 @@ Json Chain(const v1::ChainSummary& chain) {
           {"divergences", chain.divergences()},
           {"step_size", chain.step_size()},
           {"gradients", chain.gradients()},
-          {"ebfmi", chain.ebfmi()}};
+          {"ebfmi", chain.ebfmi()},
+          {"model_errors", chain.model_errors()},
+          {"warmup_model_errors", chain.warmup_model_errors()},
+          {"model_error_messages", Array(chain.model_error_messages())}};
 }
 
 Json ChainProgress(const v1::Progress::Chain& chain) {

@@ -34,7 +34,7 @@ class Density {
     Constrain(position, parameters);
   }
 
-  // Why the last position was rejected, if the model said.
+  // Why the last Evaluate or Draw failed, if the model said.
   virtual std::string LastFault() const { return ""; }
 
   // How many positions EvaluateBatch takes; 0 if it would save nothing.

@@ -15,7 +15,8 @@
 //   HMCD_EXPORT_MODEL(Mine)
 //
 // One thread at a time calls an object, and results must depend on the arguments alone. A
-// std::exception from the constructor refuses the job, and one from LogDensity rejects the point.
+// std::exception from the constructor refuses the job, and one from LogDensity rejects the point,
+// with a warning. A log density of −∞ rejects it as outside the support.
 
 #ifndef HMCD_MODEL_H_
 #define HMCD_MODEL_H_

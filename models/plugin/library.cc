@@ -96,10 +96,9 @@ absl::StatusOr<std::unique_ptr<Library>> Library::Open(const std::string& path,
 
 absl::Status Library::Outcome(bool ok, char* message) const {
   if (ok) return absl::OkStatus();
-  if (message == nullptr) return Invalid("it failed, and gave no reason");
-  absl::Status status = Invalid(absl::StripAsciiWhitespace(message));
-  Call(calls_, functions_->free_error_msg, message);
-  return status;
+  const std::string reason(absl::StripAsciiWhitespace(TextOf(message)));
+  if (message != nullptr) Call(calls_, functions_->free_error_msg, message);
+  return Invalid(reason.empty() ? "it failed, and gave no reason" : reason);
 }
 
 int Library::Dimension() const { return Call(calls_, functions_->param_unc_num, model_); }

@@ -34,26 +34,35 @@ class LibraryDensity final : public Density {
     return fault_.ok() ? log_density : NAN;
   }
 
-  // What can't be computed is NaN, as in Stan.
   void Constrain(std::span<const double> position, std::span<double> parameters) override {
-    for (const bool transformed : {true, false}) {
-      std::ranges::fill(parameters, NAN);
-      if (library_.Constrain(position, transformed, std::nullopt, parameters).ok()) return;
-    }
-    std::ranges::fill(parameters, NAN);
+    TryConstrain(position, parameters).IgnoreError();
   }
 
   void Draw(std::span<const double> position, Random random,
             std::span<double> parameters) override {
-    if (has_derived_ &&
-        library_.Constrain(position, true, static_cast<uint32_t>(random()), parameters).ok())
-      return;
-    Constrain(position, parameters);
+    fault_ = has_derived_
+                 ? library_.Constrain(position, true, static_cast<uint32_t>(random()), parameters)
+                 : TryConstrain(position, parameters);
+    if (has_derived_ && !fault_.ok()) Constrain(position, parameters);
   }
 
   std::string LastFault() const override { return std::string(fault_.message()); }
 
  private:
+  // What can't be computed is NaN, as in Stan. Returns the first error.
+  absl::Status TryConstrain(std::span<const double> position, std::span<double> parameters) const {
+    absl::Status first;
+    for (const bool transformed : {true, false}) {
+      std::ranges::fill(parameters, NAN);
+      const absl::Status status =
+          library_.Constrain(position, transformed, std::nullopt, parameters);
+      if (status.ok()) return first;
+      first.Update(status);
+    }
+    std::ranges::fill(parameters, NAN);
+    return first;
+  }
+
   const Library& library_;
   const bool has_derived_;
   absl::Status fault_;

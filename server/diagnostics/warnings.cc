@@ -135,14 +135,53 @@ std::optional<Warning> Stuck(const RunHealth& run) {
                                        FasterMixing(run.tuning))};
 }
 
-std::optional<Warning> Divergences(const RunHealth& run) {
-  const int64_t count = Sum(run, &ChainHealth::divergences);
+// As a sentence to append.
+std::string FirstErrors(const std::vector<std::string>& messages) {
+  if (messages.empty()) return "";
+  std::vector<std::string> quotes;
+  for (const std::string& message : messages) quotes.push_back(absl::StrCat("\"", message, "\""));
+  return absl::StrCat(messages.size() == 1 ? " The first error was " : " The first errors were ",
+                      Enumerated(std::move(quotes), messages.size()), ".");
+}
+
+// Those that no error of the model's explains.
+int64_t OtherDivergences(const RunHealth& run) {
+  return Sum(run, &ChainHealth::divergences) - Sum(run, &ChainHealth::model_errors);
+}
+
+// Whether the steps may be to blame for the model's errors, as a sentence to append.
+const char* RoleOfSteps(const RunHealth& run) {
+  if (IsMetropolis(run.tuning)) return "";
+  if (OtherDivergences(run) > 0) {
+    return " As other iterations diverged, steps that are too large may have led there.";
+  }
+  return " These iterations count as divergent, but smaller steps are unlikely to help.";
+}
+
+std::optional<Warning> ModelErrors(const RunHealth& run) {
+  const int64_t count = Sum(run, &ChainHealth::model_errors);
   if (count == 0) return std::nullopt;
   return Warning{
+      "model_errors",
+      absl::StrCat("The model failed in ", ShareOfIterations(run, count), " after warm-up.",
+                   FirstErrors(run.model_messages.density),
+                   " Such points are rejected, so the posterior is cut off wherever the model "
+                   "fails, and the estimates may be wrong.",
+                   RoleOfSteps(run),
+                   " Correct the model. If the points are meant to be impossible, bound or "
+                   "transform the parameter, or return a log density of -inf there.")};
+}
+
+std::optional<Warning> Divergences(const RunHealth& run) {
+  const int64_t count = OtherDivergences(run);
+  if (count <= 0) return std::nullopt;
+  const bool has_errors = Sum(run, &ChainHealth::model_errors) > 0;
+  return Warning{
       "divergences",
-      absl::StrCat(ShareOfIterations(run, count),
-                   " diverged: the steps are too large for part of the posterior, so the estimates "
-                   "may be biased. Try ",
+      absl::StrCat(ShareOfIterations(run, count), " diverged",
+                   has_errors ? ", besides those in which the model failed" : "",
+                   ": the steps are too large for part of the posterior, so the estimates may be "
+                   "biased. Try ",
                    SmallerSteps(run), ". If divergences remain, ", TighterPrior(run),
                    ", or another parameterisation, often removes them.")};
 }
@@ -196,7 +235,8 @@ std::optional<Warning> UndefinedDraws(const RunHealth& run) {
   if (names.empty()) return std::nullopt;
   return Warning{"undefined_draws",
                  absl::StrCat("Some draws of ", Listed(names, kMostNamed),
-                              " are not finite: the model overflowed, or failed to compute them.")};
+                              " are not finite: the model overflowed, or failed to compute them.",
+                              FirstErrors(run.model_messages.derived))};
 }
 
 std::optional<Warning> LowEbfmi(const RunHealth& run) {
@@ -241,8 +281,8 @@ std::optional<Warning> MaxDepth(const RunHealth& run) {
 
 std::vector<Warning> Warnings(const RunHealth& run) {
   std::vector<Warning> warnings;
-  for (const auto check : {Stuck, UndefinedDraws, Divergences, TooFewDraws, HighRhat, LowEss,
-                           LowEbfmi, LowAcceptance, MaxDepth}) {
+  for (const auto check : {Stuck, ModelErrors, UndefinedDraws, Divergences, TooFewDraws, HighRhat,
+                           LowEss, LowEbfmi, LowAcceptance, MaxDepth}) {
     if (std::optional<Warning> warning = check(run)) warnings.push_back(*std::move(warning));
   }
   return warnings;

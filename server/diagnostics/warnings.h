@@ -17,7 +17,14 @@ struct ChainHealth {
   int64_t divergences = 0;
   int64_t depth_saturations = 0;
   double accept_rate = 0;
-  double ebfmi = 0;  // NaN where the sampler has no energy.
+  double ebfmi = 0;          // NaN where the sampler has no energy.
+  int64_t model_errors = 0;  // With a trajectory, each is among the divergences.
+};
+
+// What an own model said when it failed after warm-up. They are few, short and printable.
+struct ModelMessages {
+  std::vector<std::string> density;
+  std::vector<std::string> derived;
 };
 
 // Decides what a warning advises.
@@ -39,6 +46,7 @@ struct RunHealth {
   std::span<const std::string> names;
   std::span<const ParameterSummary> parameters;
   bool takes_priors = true;  // By --prior.
+  ModelMessages model_messages = {};
 };
 
 // The reasons to doubt a run, the gravest first.

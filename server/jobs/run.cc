@@ -12,6 +12,7 @@
 #include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/jobs/model_errors.h"
 #include "server/jobs/target_ess.h"
 #include "server/workers/hosted_engine.h"
 #include "server/workers/slurm/engine.h"
@@ -38,6 +39,7 @@ store::SliceRecord RecordOf(const sampler::Chain& chain, sampler::Block block,
   summary.set_step_size(options.tune_step_size ? chain.tuning.step_size : options.stated_step_size);
   summary.set_gradients(tally.evaluations);
   summary.set_depth_saturations(tally.depth_saturations);
+  SetModelErrors(chain.errors, summary);
   return slice;
 }
 

@@ -264,6 +264,7 @@ absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,
   options.seed = sampling.seed();
   options.warmup = sampling.warmup();
   options.thin = sampling.thin();
+  options.counts_errors = blueprint.own;
   options.tune_step_size = !IsHandTuned(sampling);
   if (!options.tune_step_size) options.metric = MetricKind::kFixed;
   HMCD_RETURN_IF_ERROR(SetSampler(sampling, blueprint, options));

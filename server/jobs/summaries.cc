@@ -14,6 +14,7 @@
 #include "server/diagnostics/warnings.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/jobs/model_errors.h"
 #include "server/jobs/policy.h"
 #include "server/jobs/settings.h"
 #include "server/sampler/block.h"
@@ -134,13 +135,14 @@ void AddVerdict(const Job& job, Summary& summary) {
   std::vector<diagnostics::ChainHealth> chains;
   for (const v1::ChainSummary& chain : overview.chains()) {
     chains.push_back({chain.draws() * sampling.thin(), chain.divergences(),
-                      chain.depth_saturations(), chain.accept_rate(), chain.ebfmi()});
+                      chain.depth_saturations(), chain.accept_rate(), chain.ebfmi(),
+                      chain.model_errors()});
   }
-  AddWarnings(
-      diagnostics::Warnings({TuningOf(sampling), sampling.nuts().target_accept(),
-                             sampling.nuts().max_depth(), overview.draws(), chains, job.names(),
-                             summary.parameters, record.spec().has_regression()}),
-      *overview.mutable_warnings());
+  AddWarnings(diagnostics::Warnings(
+                  {TuningOf(sampling), sampling.nuts().target_accept(), sampling.nuts().max_depth(),
+                   overview.draws(), chains, job.names(), summary.parameters,
+                   record.spec().has_regression(), GatherErrorMessages(overview)}),
+              *overview.mutable_warnings());
 }
 
 }  // namespace
@@ -283,6 +285,7 @@ absl::Status Summaries::Refresh(const Job& job, const Snapshot& snapshot, int64_
   AddVerdict(job, *summary);
   if (snapshot.record->spec().regression().prior_only())
     RewordForPrior(*summary->overview.mutable_warnings());
+  TrimErrorMessages(summary->overview);
   latest_ = std::move(summary);
   const Clock::time_point end = Clock::now();
   const auto jobs =

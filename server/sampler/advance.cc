@@ -111,6 +111,7 @@ class Runner {
     const Transition transition = Move(stoppable_, point_, nullptr);
     if (slice_.control.stop.stop_requested()) return false;
     chain_.position = point_.position;
+    if (options_.counts_errors) chain_.errors.NoteMove(transition, *density_, warming_up);
     if (may_record) MaybeRecord(transition);
 
     if (warming_up) {
@@ -121,6 +122,7 @@ class Runner {
     ++chain_.iterations;
     if ((warming_up ? chain_.iterations : chain_.tally.iterations) % options_.thin == 0) {
       Keep(transition, step_size);
+      if (options_.counts_errors && !warming_up) chain_.errors.NoteDraw(*density_);
     }
     return true;
   }

@@ -9,11 +9,13 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "stored numbers are little-endian");
 
-constexpr uint32_t kFormat = 1;
+enum Format : uint32_t { kPlain = 1, kWithErrors = 2 };
 
-// The format of a checkpoint: these fields in this order, each vector after its length.
+Format FormatOf(const Chain& chain) { return chain.errors == ModelErrors{} ? kPlain : kWithErrors; }
+
+// The format of a checkpoint: these fields in this order, each list or text after its length.
 template <typename MaybeConstChain, typename Visitor>
-void ForEachField(MaybeConstChain& chain, Visitor&& visit) {
+void ForEachField(MaybeConstChain& chain, uint32_t format, Visitor&& visit) {
   const auto each = [&](auto&... fields) { (visit(fields), ...); };
   auto& tuning = chain.tuning;
   auto& averaging = tuning.averaging;
@@ -28,6 +30,9 @@ void ForEachField(MaybeConstChain& chain, Visitor&& visit) {
        window.gradients, window.last_position, window.jumps);
   each(tally.iterations, tally.divergences, tally.depth_saturations, tally.evaluations,
        tally.accept_sum, tally.recorded_divergences, tally.recorded_values);
+  auto& errors = chain.errors;
+  if (format == kWithErrors)
+    each(errors.count, errors.warmup_count, errors.messages, errors.draw_messages);
 }
 
 struct Writer {
@@ -38,6 +43,13 @@ struct Writer {
   void operator()(const Vector& vector) {
     (*this)(uint64_t{vector.size()});
     bytes.append(reinterpret_cast<const char*>(vector.data()), vector.size() * sizeof(double));
+  }
+  void operator()(const ErrorMessages& messages) {
+    (*this)(uint64_t{messages.list().size()});
+    for (const std::string& message : messages.list()) {
+      (*this)(uint64_t{message.size()});
+      bytes += message;
+    }
   }
 
   std::string bytes;
@@ -55,6 +67,19 @@ struct Reader {
     if (!whole || size == 0) return;
     vector.resize(size);
     Take(vector.data(), size * sizeof(double));
+  }
+  // Each message must be one that Add keeps as it is.
+  void operator()(ErrorMessages& messages) {
+    uint64_t count = 0, size = 0;
+    (*this)(count);
+    for (uint64_t i = 0; i < count && whole; ++i) {
+      (*this)(size);
+      const absl::string_view message = bytes.substr(0, size);
+      bytes.remove_prefix(message.size());
+      messages.Add(message);
+      whole = whole && message.size() == size && messages.list().size() == i + 1 &&
+              messages.list().back() == message;
+    }
   }
   void Take(void* target, size_t size) {
     whole = whole && size <= bytes.size();
@@ -91,7 +116,8 @@ bool CountsArePossible(const Chain& chain) {
       std::initializer_list<int64_t>{chain.iterations, chain.tuning.averaging.updates,
                                      chain.tuning.window.count, tally.iterations, tally.divergences,
                                      tally.depth_saturations, tally.evaluations,
-                                     tally.recorded_divergences, tally.recorded_values},
+                                     tally.recorded_divergences, tally.recorded_values,
+                                     chain.errors.count, chain.errors.warmup_count},
       [](int64_t count) { return count >= 0 && count < INT64_MAX / 2; });
 }
 
@@ -104,8 +130,9 @@ int64_t RowCount(const Chain& chain, const Options& options) {
 
 std::string Encode(const Chain& chain) {
   Writer writer;
-  writer(kFormat);
-  ForEachField(chain, writer);
+  const uint32_t format = FormatOf(chain);
+  writer(format);
+  ForEachField(chain, format, writer);
   return std::move(writer.bytes);
 }
 
@@ -114,8 +141,8 @@ absl::StatusOr<Chain> Decode(absl::string_view bytes) {
   uint32_t format = 0;
   reader(format);
   Chain chain;
-  ForEachField(chain, reader);
-  if (format != kFormat || !reader.whole || !reader.bytes.empty() || !SizesAgree(chain) ||
+  ForEachField(chain, format, reader);
+  if (format != FormatOf(chain) || !reader.whole || !reader.bytes.empty() || !SizesAgree(chain) ||
       !CountsArePossible(chain)) {
     return absl::DataLossError("a chain's checkpoint is damaged");
   }

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "server/sampler/model_errors.h"
 #include "server/sampler/options.h"
 #include "server/sampler/vectors.h"
 #include "server/sampler/warmup.h"
@@ -35,6 +36,7 @@ struct Chain {
   Vector position;         // Empty until the chain has started.
   Tuning tuning;
   Tally tally;
+  ModelErrors errors;
 };
 
 // A chain's kept iterations are its *rows*: first those of warm-up, then its draws. Each stage

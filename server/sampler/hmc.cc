@@ -16,6 +16,7 @@ Transition Hmc::Move(const Leapfrog& leapfrog, double step_size, int steps, Rand
     if (observer != nullptr) observer->See(transition.evaluations, phase_);
   }
 
+  transition.NoteEnd(phase_, transition.energy);
   const double energy = phase_.Energy();
   transition.divergent = energy - transition.energy > kDivergentEnergyError;
   transition.accept_probability = AcceptProbability(transition.energy - energy);

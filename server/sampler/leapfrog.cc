@@ -5,7 +5,7 @@
 namespace hmcd::sampler {
 
 void Point::Evaluate(Density& density) {
-  log_density = density.Evaluate(position, gradient);
+  log_density = raw_log_density = density.Evaluate(position, gradient);
   has_gradient = true;
   // Zero times anything that is not finite is NaN.
   const double probe = Sum(gradient.size(), [this](size_t i) { return 0 * gradient[i]; });
@@ -38,7 +38,10 @@ void Leapfrog::Step(double kick, double drift, Phase& phase) const {
     }
   }
 
+  const double last_log_density = phase.point.log_density;
   phase.point.Evaluate(density_);
+  if (phase.point.log_density == -INFINITY)
+    phase.last_energy = Dot(phase.momentum, phase.momentum) / 2 - last_log_density;
   SetForce(phase);
   AddScaled(kick, phase.force, phase.momentum);
 }

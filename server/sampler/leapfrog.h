@@ -21,7 +21,8 @@ struct Point {
   Vector position;
   Vector gradient;
   double log_density = 0;
-  bool has_gradient = true;  // Only a quarter turn of no steps leaves a point without.
+  double raw_log_density = 0;  // As the density gave it.
+  bool has_gradient = true;    // Only a quarter turn of no steps leaves a point without.
 };
 
 // A point in motion. Its momentum and force are in the metric's whitened space.
@@ -34,6 +35,8 @@ struct Phase {
   Point point;
   Vector momentum;
   Vector force;
+  // Where a step has found no density: the energy between that step's first kick and its drift.
+  double last_energy = 0;
 };
 
 // Hamiltonian dynamics on a density under a metric. It refers to its arguments, and copies nothing.

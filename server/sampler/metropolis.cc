@@ -19,6 +19,7 @@ Transition Metropolis::Move(Density& density, const Proposal& proposal, Random& 
   Transition transition{.accept_probability = AcceptProbability(proposed_.log_density -
                                                                 point.log_density + correction),
                         .evaluations = 1};
+  if (proposed_.log_density == -INFINITY) transition.undefined_point = &proposed_;
   if (random.Uniform() < transition.accept_probability) {
     std::swap(point, proposed_);
     transition.chosen_step = 1;

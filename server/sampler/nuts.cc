@@ -74,6 +74,7 @@ class Nuts::Doubling {
     trajectory_.accept_sum += AcceptProbability(log_ratio);
     if (-log_ratio > kDivergentEnergyError) {
       trajectory_.transition.divergent = true;
+      trajectory_.transition.NoteEnd(end, trajectory_.start_energy);
       return false;
     }
     const bool is_first = log_weight == -INFINITY;

@@ -51,6 +51,7 @@ struct Options {
 
   std::vector<size_t> kept;  // The parameters that go into blocks, by index.
   int recorded_trajectories = 0;
+  bool counts_errors = false;  // For a model that the user wrote. It changes no draw.
 };
 
 // For the samplers that follow gradients, with a diagonal metric.

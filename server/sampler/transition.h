@@ -12,6 +12,13 @@ inline constexpr double kDivergentEnergyError = 1000;
 
 // How one iteration went.
 struct Transition {
+  // Sets the last two fields from the end of a trajectory.
+  void NoteEnd(const Phase& end, double start_energy) {
+    if (end.point.log_density > -INFINITY) return;
+    undefined_point = &end.point;
+    last_error = end.last_energy - start_energy;
+  }
+
   double accept_probability = 0;  // For NUTS, the mean over the trajectory.
   double first_error = NAN;       // In the energy, on the first try at a quarter turn.
   double energy = NAN;            // At the point that was chosen.
@@ -20,6 +27,10 @@ struct Transition {
   int chosen_step = 0;  // 0 if the chain stayed.
   bool divergent = false;
   bool depth_saturated = false;
+  // The point with no density that ended the move, if any, until the sampler's next move. Quarter
+  // turns don't tell.
+  const Point* undefined_point = nullptr;
+  double last_error = 0;  // In the energy, on the way to that point.
 };
 
 // Watches a trajectory without being part of it.

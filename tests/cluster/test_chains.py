@@ -46,6 +46,15 @@ def test_a_fit_is_the_same_as_here(new_head, slurm, kind):
     assert bytes_of(there.extend(500).result()) == bytes_of(here.extend(500))
 
 
+def test_a_models_errors_are_the_same_as_here(new_head):
+    client = new_head().client
+    there, here = (
+        client.sample("moody", {"grumbles": 1}, seed=1, on=place) for place in ("slurm", "local")
+    )
+    assert there.summary().chains["model_errors"].min() > 0
+    assert there.summary().chains.rows() == here.summary().chains.rows()
+
+
 def test_hmc_stops_at_the_same_target(new_head, monkeypatch):
     monkeypatch.setenv("HMCD_STATE", str(new_head().state))
     draws = []

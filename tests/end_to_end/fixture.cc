@@ -39,6 +39,12 @@ Words EndlessCall(const Words& options) {
   return WarpbreaksCall(Words{"--draws", "2000000", "--thin", "200"} + options);
 }
 
+double SumOverChains(const Json& summary, const std::string& figure) {
+  double sum = 0;
+  for (const Json& chain : summary.at("chains")) sum += chain.at(figure).get<double>();
+  return sum;
+}
+
 Json Parameter(const Json& summary, const std::string& name) {
   for (const Json& parameter : summary.at("parameters")) {
     if (parameter.at("name") == name) return parameter;

@@ -28,6 +28,8 @@ Words GopherCall(const Words& options = {});
 // A job that yields a few draws in each slice, and would take far longer than any test.
 Words EndlessCall(const Words& options = {});
 
+double SumOverChains(const Json& summary, const std::string& figure);
+
 // The entry of a summary's "parameters" with the given name. If there is none, this ends the test.
 Json Parameter(const Json& summary, const std::string& name);
 

@@ -1,7 +1,6 @@
 // Models in shared libraries that behave.
 
 #include <cmath>
-#include <csignal>
 #include <set>
 
 #include "gmock/gmock.h"
@@ -164,16 +163,7 @@ TEST_F(LibraryTest, AWrongGradientIsNamed) {
 TEST_F(LibraryTest, AJobSurvivesKillsOfTheServerBitForBit) {
   const Words call = BoundedCall({"--chains", "3", "--warmup", "60000", "--thin", "200", "--draws",
                                   "600", "--record-trajectories=2"});
-  Process* server = &StartWithModels("threads = 1");
-  Detach(call);
-  for (const char* phase : {"warmup_iterations", "draws"}) {
-    AwaitProgress(phase);
-    server->Signal(SIGKILL);
-    server->Wait();
-    server = &StartWithModels("threads = 2");
-    ASSERT_THAT(server->Err(), HasSubstr("resumes")) << "the job was too short to interrupt";
-  }
-  Text({"wait", "last"});
+  ASSERT_NO_FATAL_FAILURE(RunThroughKills(call));
   const auto results = [&] { return Text(kAllDraws) + Text({"trajectories", "last"}); };
   const std::string resumed = results();
   Text(call);

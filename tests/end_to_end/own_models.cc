@@ -1,8 +1,10 @@
 #include "tests/end_to_end/own_models.h"
 
 #include <cmath>
+#include <csignal>
 
 #include "absl/strings/str_cat.h"
+#include "gmock/gmock.h"
 
 namespace hmcd::test {
 
@@ -54,6 +56,20 @@ Words LibraryLabTest::SampleCall(const std::string& model, const std::string& js
 
 Words LibraryLabTest::MoodyCall(const std::string& mood, const Words& options) {
   return SampleCall("moody", Json({{"mood", mood}}).dump(), options);
+}
+
+void LibraryLabTest::RunThroughKills(const Words& call) {
+  Process* server = &StartWithModels("threads = 1");
+  Detach(call);
+  for (const char* phase : {"warmup_iterations", "draws"}) {
+    AwaitProgress(phase);
+    server->Signal(SIGKILL);
+    server->Wait();
+    server = &StartWithModels("threads = 2");
+    ASSERT_THAT(server->Err(), testing::HasSubstr("resumes"))
+        << "the job was too short to interrupt";
+  }
+  Text({"wait", "last"});
 }
 
 }  // namespace hmcd::test

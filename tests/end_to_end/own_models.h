@@ -27,6 +27,10 @@ class LibraryLabTest : public LabTest {
   Words SampleCall(const std::string& model, const std::string& json, const Words& options = {});
   Words MoodyCall(const std::string& mood, const Words& options = {});
 
+  // Starts a server and the job, kills the server in warm-up and again after it, and awaits the
+  // job.
+  void RunThroughKills(const Words& call);
+
  private:
   int files_ = 0;
 };

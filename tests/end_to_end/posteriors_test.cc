@@ -24,12 +24,6 @@ Words CallOf(const Json& reference, const Words& options = {}) {
   return FitCall(DataPath(reference["data"]), reference["formula"], model + options);
 }
 
-double SumOverChains(const Json& summary, const std::string& figure) {
-  double sum = 0;
-  for (const Json& chain : summary["chains"]) sum += chain[figure].get<double>();
-  return sum;
-}
-
 struct Case {
   std::string name;
   std::string reference;

@@ -18,5 +18,6 @@ if(CMAKE_CXX_FLAGS MATCHES fuzzer)
   hmcd_fuzzer(prior Prior ${PROJECT_SOURCE_DIR}/models/regression/prior.cc)
   hmcd_fuzzer(block Block)
   target_link_libraries(block_fuzzer PRIVATE hmcd_store PkgConfig::xxhash)
-  hmcd_fuzzer(checkpoint Checkpoint ${PROJECT_SOURCE_DIR}/server/sampler/chain.cc)
+  hmcd_fuzzer(checkpoint Checkpoint ${PROJECT_SOURCE_DIR}/server/sampler/chain.cc
+              ${PROJECT_SOURCE_DIR}/server/sampler/model_errors.cc)
 endif()

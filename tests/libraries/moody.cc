@@ -55,8 +55,12 @@ const char* bs_param_names(const Model* model, bool /*transformed*/, bool /*gene
   return model->Is("forgets") ? "a" : model->Is("repeats") ? "a,a" : "a,b.1";
 }
 
-int bs_param_constrain(const void* /*model*/, bool /*transformed*/, bool /*generated*/,
-                       const double* position, double* values, void* /*rng*/, char** /*message*/) {
+int bs_param_constrain(const Model* model, bool transformed, bool /*generated*/,
+                       const double* position, double* values, void* /*rng*/, char** message) {
+  if (model->Is("fumbles") && position[0] > 1) {
+    *message = strdup(transformed ? "no transform" : "no value");
+    return -1;
+  }
   values[0] = position[0];
   values[1] = std::exp(position[1]);
   return 0;
@@ -72,7 +76,16 @@ int bs_log_density_gradient(Model* model, bool /*propto*/, bool /*jacobian*/, co
     *message = strdup("a is out of range");
     return -1;
   }
-  *log_density = -(x[0] * x[0] + x[1] * x[1]) / 2;
+  if (model->Is("grumbles") && (x[0] > 1 || x[1] < -2)) {
+    const std::string text = x[0] > 1 ? "a is " + std::to_string(x[0]) : "b\n\x1b[2J\xff";
+    *message = strdup(text.c_str());
+    return -1;
+  }
+  if ((model->Is("sulks") && x[0] > 1) || (model->Is("is shy") && std::abs(x[0]) > 7)) {
+    *message = strdup(model->Is("sulks") ? " " : "a is far out");
+    return -1;
+  }
+  *log_density = model->Is("blanks") && x[0] > 1 ? NAN : -(x[0] * x[0] + x[1] * x[1]) / 2;
   gradient[0] = -x[0];
   gradient[1] = model->Is("errs") ? -x[1] / 2 : -x[1];
   return 0;

@@ -170,7 +170,8 @@ TEST(JsonTest, SummaryHasNullsAndAnExactSeed) {
             R"("mean":-0.2061,"sd":0.0516,"mcse_mean":0.0,"ess_bulk":987.0,"ess_tail":null,)"
             R"("rhat":1.012,"q2.5":-0.3072,"q5":0.0,"q25":0.0,"q50":0.0,"q75":0.0,"q95":0.0,)"
             R"("q97.5":-0.0001,"mode":null,"mode_se":null}],"chains":[{"draws":1000,)"
-            R"("accept_rate":0.9,"divergences":0,"step_size":null,"gradients":7000,"ebfmi":null}],)"
+            R"("accept_rate":0.9,"divergences":0,"step_size":null,"gradients":7000,"ebfmi":null,)"
+            R"("model_errors":0,"warmup_model_errors":0,"model_error_messages":[]}],)"
             R"("warnings":[{"code":"low_ess","message":"few"}],"notes":["a note"],)"
             R"("parameter_count":0,"max_rhat":0.0,"min_ess_bulk":0.0,"min_ess_tail":0.0})"
             "\n");

@@ -57,6 +57,22 @@ TEST_F(WarningsTest, AdviceOnDivergencesFitsTheTuning) {
   EXPECT_THAT(Message("divergences"), HasSubstr("a smaller --step-size"));
 }
 
+TEST_F(WarningsTest, DivergencesThatAreModelErrorsAreNotBlamedOnTheSteps) {
+  chains_[0].divergences = chains_[0].model_errors = 40;
+  run_.model_messages.density = {"one", "two"};
+  EXPECT_THAT(Message("model_errors"),
+              AllOf(HasSubstr("40 of 4,000 iterations (1%)"), HasSubstr(R"("one" and "two")"),
+                    HasSubstr("smaller steps are unlikely to help")));
+  chains_[1].divergences = 4;
+  ASSERT_THAT(Codes(), ElementsAre("model_errors", "divergences"));
+  EXPECT_THAT(Warnings(run_)[0].message, HasSubstr("steps that are too large may have led there"));
+  EXPECT_THAT(Warnings(run_)[1].message, HasSubstr("4 of 4,000 iterations (0.1%) diverged, besi"));
+
+  chains_[0].divergences = chains_[1].divergences = 0;
+  run_.tuning = Tuning::kTunedMetropolis;
+  EXPECT_THAT(Message("model_errors"), Not(HasSubstr("diverg")));
+}
+
 TEST_F(WarningsTest, HighRhatNamesTheWorstFew) {
   for (size_t i = 0; i < parameters_.size(); ++i) parameters_[i].rhat = 1.1 + 0.1 * i;
   EXPECT_THAT(Message("high_rhat"),

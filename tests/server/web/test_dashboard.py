@@ -155,6 +155,18 @@ def test_warnings_come_first_and_divergences_are_marked(lab, visit):
     expect(page.locator(".legend li").last).to_have_text(f"{count} divergences")
 
 
+def test_a_models_errors_are_counted_and_explained(lab, visit):
+    with pytest.warns(UserWarning, match="The model failed"):
+        fit = lab.connect("owner").sample(
+            lambda x: -x[0] if x[0] > 0 else math.nan, init=1, seed=1, warmup=100, draws=100
+        )
+    chains = lab.json("GET", f"/v1/jobs/{fit.job.id}/summary")["chains"]
+    errors = sum(chain["model_errors"] for chain in chains)
+    page = visit(fit.job.id)
+    expect(page.locator(".callout").first).to_contain_text("Model errors. The model failed")
+    expect(page.locator(".tiles")).to_contain_text(f"Model errors{errors}")
+
+
 def test_the_buttons_extend_share_download_and_delete(lab, visit, errors):
     job = lab.fit(draws=100)
     lab.token_of("reader")

@@ -35,7 +35,7 @@ def _cells(values: NDArray[Any]) -> Iterable[str]:
         return map(str, values.astype(np.int64).tolist())
     if values.dtype.kind == "f":
         return (_NOT_FINITE.get(x) or x.removesuffix(".0") for x in map(repr, values.tolist()))
-    return map(_text_cell, values.tolist())
+    return (_text_cell(str(value)) for value in values.tolist())
 
 
 def _text_cell(text: str) -> str:

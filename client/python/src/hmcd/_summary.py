@@ -30,10 +30,13 @@ class Summary(Table):
             gather(message.parameters, ["name"], object)
             | {name.replace("p5", ".5"): column for name, column in figures.items()}
         )
+        errors = (tuple(chain.model_error_messages) for chain in message.chains)
         #: A row for each chain.
         self.chains = Table(
             gather(message.chains, ["draws", "divergences", "gradients", "depth_saturations"], int)
             | gather(message.chains, ["accept_rate", "step_size", "ebfmi"], float)
+            | gather(message.chains, ["model_errors", "warmup_model_errors"], int)
+            | {"model_error_messages": np.fromiter(errors, object)}
         )
         self.warnings = fit_warnings(message.warnings)
         self.notes = records.notes(record.notes)

@@ -56,7 +56,7 @@ export interface Summary {
   state: State;
   parameters: Parameter[];
   parameter_count: number;
-  chains: { draws: number; accept_rate: Figure; ebfmi: Figure }[];
+  chains: { draws: number; accept_rate: Figure; ebfmi: Figure; model_errors: number }[];
   warnings: Warning[];
   notes: string[];
   max_rhat: Figure;

@@ -83,6 +83,7 @@ export function figureTiles(job: Job, summary: Summary | null, isLive: boolean):
   const isPlain = sampler === "hmc" || sampler === "mh";
   const rates = finite(summary?.chains.map((chain) => chain.accept_rate) ?? []);
   const total = drawCounts(job).reduce((sum, draws) => sum + draws, 0);
+  const errors = summary?.chains.reduce((sum, chain) => sum + chain.model_errors, 0) ?? 0;
   const sizes = [summary?.min_ess_bulk, summary?.min_ess_tail].filter(
     (size) => typeof size === "number",
   );
@@ -101,5 +102,6 @@ export function figureTiles(job: Job, summary: Summary | null, isLive: boolean):
     tile("Lowest ESS", sizes.length > 0 ? count(Math.min(...sizes)) : "-"),
     isPlain && tile("Accepted", rates.length > 0 ? percent(mean(rates)) : "-"),
     sampler !== "mh" && tile("Divergences", count(divergences(job))),
+    errors > 0 && tile("Model errors", count(errors)),
   ];
 }
