@@ -1,7 +1,6 @@
 #include "server/jobs/observations.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 #include <set>
@@ -24,7 +23,6 @@ constexpr size_t kMaxColumns = 50;  // That are read to tell whether two tables 
 constexpr size_t kMaxRowsNamed = 3;
 constexpr double kRounding = 1e-12;  // Two programs may read one decimal a few bits apart.
 constexpr char kDifferentRows[] = "the fits used different rows: ";
-constexpr char kDifferentResponses[] = "the fits have different responses, ";
 
 std::string JobOf(const Observations& one) { return "job " + IdOf(*one.job); }
 
@@ -73,11 +71,6 @@ absl::Status CheckRowsOfOneTable(const Observations& a, const Observations& b) {
   return Refusal(a, b, kDifferentRows, absl::StrJoin(lone, "; "), AdviceOnRows(a, b));
 }
 
-absl::Status RefuseResponses(const Observations& a, const Observations& b) {
-  return Refusal(a, b, kDifferentResponses, Quoted(a.response_name), " and ",
-                 Quoted(b.response_name), ". Fit both to the same response, on the same scale");
-}
-
 absl::Status CheckResponses(const Observations& a, const Observations& b) {
   if (a.places.rows != b.places.rows) {
     const auto size = [](const Observations& one) {
@@ -91,7 +84,10 @@ absl::Status CheckResponses(const Observations& a, const Observations& b) {
         a.trials[i] == b.trials[i]) {
       continue;
     }
-    if (a.response_name != b.response_name) return RefuseResponses(a, b);
+    if (a.response_name != b.response_name) {
+      return Refusal(a, b, "the fits have different responses, ", Quoted(a.response_name), " and ",
+                     Quoted(b.response_name), ". Fit both to the same response, on the same scale");
+    }
     const auto value = [i](const Observations& one) {
       return absl::StrCat(Shortest(one.response[i]),
                           one.trials[i] == 1 ? "" : " of " + Shortest(one.trials[i]), " for ",
@@ -137,14 +133,6 @@ class TablePair {
   // Whether they agree in all rows, as after a column is added.
   bool AreOneTable() const {
     return !shared_.empty() && Digests(&Twins::first) == Digests(&Twins::second);
-  }
-
-  // Whether one of them has both these columns, with the same type.
-  bool HasBoth(const std::string& first, const std::string& second) const {
-    return std::ranges::any_of(std::array{&a_, &b_}, [&](const Table* table) {
-      const Column *one = Find(*table, first), *other = Find(*table, second);
-      return one != nullptr && other != nullptr && one->type == other->type;
-    });
   }
 
   // A row that one job used, and that the other job had but left out, settles that they differ.
@@ -249,17 +237,15 @@ bool HaveSameData(const v1::Job& a, const v1::Job& b) {
 absl::StatusOr<std::vector<Warning>> CheckComparable(store::Store& store, const Observations& a,
                                                      const Observations& b) {
   const bool same_data = HaveSameData(*a.job, *b.job);
-  const bool same_name = a.response_name == b.response_name;
   const bool of_tables = a.job->spec().has_regression() && b.job->spec().has_regression();
   if (same_data) HMCD_RETURN_IF_ERROR(CheckRowsOfOneTable(a, b));
-  if (!of_tables || (same_data && same_name)) {
+  if (!of_tables || same_data) {
     HMCD_RETURN_IF_ERROR(CheckResponses(a, b));
     return std::vector<Warning>();
   }
   HMCD_ASSIGN_OR_RETURN(const TablePair tables, TablePair::Read(store, a, b));
   if (tables.AreOneTable()) HMCD_RETURN_IF_ERROR(CheckRowsOfOneTable(a, b));
   HMCD_RETURN_IF_ERROR(CheckResponses(a, b));
-  if (!same_name && tables.HasBoth(a.response_name, b.response_name)) return RefuseResponses(a, b);
   HMCD_RETURN_IF_ERROR(tables.CheckLeftOut(a, b));
   return tables.Doubts(a, b);
 }

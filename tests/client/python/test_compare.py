@@ -73,10 +73,8 @@ def test_jobs_that_agree_with_the_first_but_not_with_each_other(frame):
 def test_other_responses(frame):
     frame = frame.assign(alive=frame["ok"], dead=1 - frame["ok"])
     first = fit("ok ~ 1", frame)
-    for name in ("alive", "dead"):
-        assert f'different responses, "ok" and "{name}"' in refusal(
-            first, fit(f"{name} ~ 1", frame)
-        )
+    assert 'different responses, "ok" and "dead"' in refusal(first, fit("dead ~ 1", frame))
+    assert len(hmcd.compare(first, fit("alive ~ 1", frame))) == 2
     assert '"ok" is 0 for job A at data row 1 (from 0), but 1 for job B' in refusal(
         first, fit("ok ~ 1", frame.sort_values("ok", ascending=False))
     )
