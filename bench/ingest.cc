@@ -1,6 +1,6 @@
 // How much one real server takes in from 200 workers. They are threads of this process, each with a
 // connection of its own, that answer an order with a block of made-up draws. Scripts stand in for
-// Slurm, and only pass the summons on.
+// Slurm, and only pass the config on.
 
 #include <fcntl.h>
 #include <grpcpp/create_channel.h>
@@ -53,17 +53,17 @@ std::string RandomBytes(size_t values) {
   return AsBytes(numbers);
 }
 
-void Simulate(const worker::Summons& summons, int task, const Case& load,
+void Simulate(const worker::WorkerConfig& config, int task, const Case& load,
               const std::string& values) {
   grpc::ChannelArguments arguments = rpc::WorkerChannelArguments();
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   worker::Hello hello;
   hello.set_task(task);
   hello.set_instance("simulated");
-  hello.set_vector_target(summons.vector_target());
+  hello.set_vector_target(config.vector_target());
   rpc::WorkCall call(
-      grpc::CreateCustomChannel(summons.address(), grpc::InsecureChannelCredentials(), arguments),
-      summons.credential(), hello);
+      grpc::CreateCustomChannel(config.address(), grpc::InsecureChannelCredentials(), arguments),
+      config.credential(), hello);
   call.Receive();
   for (worker::Order order; call.Receive(order);) {
     worker::Report report;
@@ -120,13 +120,13 @@ void StandInForSlurm(const fs::path& folder) {
           kWorkers));
 }
 
-worker::Summons AwaitSummons(const fs::path& script) {
+worker::WorkerConfig AwaitConfig(const fs::path& script) {
   test::WaitUntil("the server calls sbatch", [&] { return exists(script); });
   const std::vector<std::string> lines = absl::StrSplit(test::ReadFile(script), '\n');
   std::string bytes;
-  worker::Summons summons;
-  if (absl::Base64Unescape(lines.at(2), &bytes) && summons.ParseFromString(bytes)) return summons;
-  throw std::runtime_error("the batch script has no summons");
+  worker::WorkerConfig config;
+  if (absl::Base64Unescape(lines.at(2), &bytes) && config.ParseFromString(bytes)) return config;
+  throw std::runtime_error("the batch script has no config");
 }
 
 struct Reading {
@@ -187,7 +187,7 @@ void Measure(const fs::path& program, const Case& load) {
 
   // One wide job gets all workers in one array. It is left with none.
   const v1::Job wide = Ok(client.CreateJob(JobOf(load, kWorkers)));
-  const worker::Summons summons = AwaitSummons(state.path() / "script");
+  const worker::WorkerConfig config = AwaitConfig(state.path() / "script");
   test::WaitUntil("the array is known",
                   [&] { return Ok(client.GetServer()).slurm().pending_workers() == kWorkers; });
   for (int i = 0; i < kWorkers / kChains; ++i) Ok(client.CreateJob(JobOf(load, kChains)));
@@ -198,8 +198,7 @@ void Measure(const fs::path& program, const Case& load) {
   Ok(client.DeleteJob(wide.name()));
   workers.reserve(kWorkers);
   for (int task = 0; task < kWorkers; ++task)
-    workers.emplace_back(
-        [summons, task, &load, &values] { Simulate(summons, task, load, values); });
+    workers.emplace_back([config, task, &load, &values] { Simulate(config, task, load, values); });
   test::WaitUntil("all have called",
                   [&] { return Ok(client.GetServer()).slurm().running_workers() == kWorkers; });
 

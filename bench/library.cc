@@ -38,11 +38,11 @@ double Median(std::vector<double> values) {
 // Returns the number of gradients after warm-up.
 int64_t SampleHere(const fs::path& library, const std::string& data, const v1::Sampling& sampling) {
   plugin::CallCount calls = 0;
-  const Blueprint blueprint =
-      Ok(plugin::MakeBlueprint(Ok(plugin::Library::Open(library, data, 1, calls))));
-  const sampler::Options options = Ok(jobs::MakeOptions(sampling, blueprint));
+  const CheckedModel checked =
+      Ok(plugin::CheckModel(Ok(plugin::Library::Open(library, data, 1, calls))));
+  const sampler::Options options = Ok(jobs::MakeOptions(sampling, checked));
   sampler::Chain chain;
-  Ok(Advance(*Ok(blueprint.build({})).model, options,
+  Ok(Advance(*Ok(checked.build({})).model, options,
              {sampler::WarmupRows(options) + sampling.draws(), nullptr}, chain));
   return chain.tally.evaluations;
 }

@@ -65,7 +65,7 @@ regression::Regression Simulate(const Shape& shape) {
 
 std::shared_ptr<const Model> Build(const Shape& shape) {
   const auto choice = regression::CoordinateChoice::kStandardized;
-  return MakeBlueprint(Simulate(shape), choice).value().build({}).value().model;
+  return CheckModel(Simulate(shape), choice).value().build({}).value().model;
 }
 
 double Seconds(const std::function<void()>& work) {
@@ -168,10 +168,10 @@ void CompareCores(const char* name, const Model& model, sampler::Algorithm algor
   options.warmup = iterations / 2;
   jobs::Scheduler scheduler(2);
   const auto lane = scheduler.NewLane("");
-  const auto time = [&](Crew* crew) {
+  const auto time = [&](Executor* executor) {
     sampler::Chain chain;
     return Seconds([&] {
-      Advance(model, options, {iterations, nullptr, {{}, crew}}, chain).value();
+      Advance(model, options, {iterations, nullptr, {{}, executor}}, chain).value();
     });
   };
   std::vector<double> alone, helped;

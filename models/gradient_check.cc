@@ -106,9 +106,9 @@ bool IsSinglePrecision(double value) {
 }
 
 std::vector<CoordinateCheck> CheckGradient(Density& density, std::span<const double> position,
-                                           size_t most_coordinates, const Control& control) {
+                                           size_t max_coordinates, const Control& control) {
   Checker checker(density, position);
-  const size_t count = std::min(position.size(), most_coordinates);
+  const size_t count = std::min(position.size(), max_coordinates);
   std::vector<CoordinateCheck> checks;
   for (size_t k = 0; k < count && !control.ShouldStop(); ++k)
     checks.push_back(checker.Check(k * (position.size() - 1) / std::max<size_t>(count - 1, 1)));

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "base/crew.h"
+#include "base/executor.h"
 #include "base/remarks.h"
 #include "models/model.h"
 
@@ -27,7 +27,7 @@ struct CoordinateCheck {
 // at most so many coordinates, evenly spaced. A right one usually takes two evaluations. If it is
 // asked to stop, it returns those that it has done.
 std::vector<CoordinateCheck> CheckGradient(Density& density, std::span<const double> position,
-                                           size_t most_coordinates, const Control& control = {});
+                                           size_t max_coordinates, const Control& control = {});
 
 // One warning if any coordinate is wrong, else none.
 std::vector<Warning> WarnOfGradient(std::span<const CoordinateCheck> checks,

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "base/crew.h"
+#include "base/executor.h"
 #include "base/remarks.h"
 #include "models/random.h"
 
@@ -17,8 +17,8 @@
 // *Parameters* are what users see, on their natural scale.
 namespace hmcd {
 
-// A model's density with one chain's scratch space. Its calls allocate nothing, unless a crew does,
-// and their results depend on their arguments alone.
+// A model's density with one chain's scratch space. Its calls allocate nothing, unless an executor
+// does, and their results depend on their arguments alone.
 class Density {
  public:
   virtual ~Density() = default;
@@ -45,7 +45,7 @@ class Density {
                              std::span<double> /*log_densities*/) {}
 
   // Offers help with later calls, which changes none of their results.
-  virtual void Enlist(Crew* /*crew*/) {}
+  virtual void SetExecutor(Executor* /*executor*/) {}
 };
 
 // The peak of the Laplace approximation, by parameter.
@@ -105,7 +105,7 @@ struct BuiltModel {
 };
 
 // A model whose input has been checked, before the work that may take long.
-struct Blueprint {
+struct CheckedModel {
   std::vector<ParameterDescription> parameters;
   // A coordinate that has a parameter's name is that parameter.
   std::vector<std::string> coordinates;

@@ -29,9 +29,9 @@ absl::Status CheckInstalled(const char* command) {
 }
 
 absl::Status Check(const slurm::Options& options) {
-  if (const int64_t cores = options.cores * options.max_workers; cores > slurm::kMostCores) {
+  if (const int64_t cores = options.cores * options.max_workers; cores > slurm::kMaxCores) {
     return Invalid("[slurm] has ", cores, " cores in all its max-workers, and the limit is ",
-                   slurm::kMostCores);
+                   slurm::kMaxCores);
   }
   const std::string& address = options.address;
   const size_t colon = address.rfind(':');
@@ -89,15 +89,15 @@ absl::StatusOr<ClusterSetup> ClusterSetup::Make(const ServeOptions& options, con
   chosen.program = chosen.program.empty() ? fs::read_symlink("/proc/self/exe", ignored)
                                           : fs::absolute(chosen.program, ignored);
 
-  worker::Summons& summons = setup.summons;
-  summons.set_address(chosen.address);
+  worker::WorkerConfig& config = setup.config;
+  config.set_address(chosen.address);
   HMCD_ASSIGN_OR_RETURN(const std::string certificates, CertificatesToTrust(chosen, ports));
-  summons.set_certificates(OnlyCertificates(certificates));
-  summons.set_vector_target(kernels::VectorTarget());
-  for (const fs::path& folder : places.folders) summons.add_model_folders(folder);
-  summons.set_library_timeout_seconds(options.policy.library_timeout.count());
+  config.set_certificates(OnlyCertificates(certificates));
+  config.set_vector_target(kernels::VectorTarget());
+  for (const fs::path& folder : places.folders) config.add_model_folders(folder);
+  config.set_library_timeout_seconds(options.policy.library_timeout.count());
   if (const auto bytes = options.policy.library_memory_bytes)
-    summons.set_library_memory_bytes(*bytes);
+    config.set_library_memory_bytes(*bytes);
   const bool everywhere = ports.grpc->host == "0.0.0.0" || ports.grpc->host == "[::]";
   setup.host = everywhere ? HostName() : ports.grpc->host;
 
@@ -109,8 +109,8 @@ absl::StatusOr<ClusterSetup> ClusterSetup::Make(const ServeOptions& options, con
 
 void ClusterSetup::Start(int port) {
   if (cluster == nullptr) return;
-  if (summons.address().empty()) summons.set_address(absl::StrCat(host, ":", port));
-  cluster->Start(summons);
+  if (config.address().empty()) config.set_address(absl::StrCat(host, ":", port));
+  cluster->Start(config);
 }
 
 }  // namespace hmcd

@@ -22,8 +22,8 @@ struct ClusterSetup {
   void Start(int port);
 
   std::unique_ptr<slurm::Cluster> cluster;
-  worker::Summons summons;
-  std::string host;  // To call, unless the summons has an address.
+  worker::WorkerConfig config;
+  std::string host;  // To call, unless the config has an address.
 };
 
 }  // namespace hmcd

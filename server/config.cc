@@ -135,8 +135,8 @@ absl::Status ReadSlurm(const Node& node, slurm::Options& options) {
                     {"account", Text(options.account)},
                     {"time", Exactly(options.time, "text in quotes, such as \"4:00:00\"")},
                     {"memory", memory},
-                    {"cores", UpTo(options.cores, slurm::kMostCores, Count)},
-                    {"max-workers", UpTo(options.max_workers, slurm::kMostCores, Count)},
+                    {"cores", UpTo(options.cores, slurm::kMaxCores, Count)},
+                    {"max-workers", UpTo(options.max_workers, slurm::kMaxCores, Count)},
                     {"sbatch-args", Texts(options.sbatch_arguments)},
                     {"address", Text(options.address)},
                     {"ca-file", Text(options.ca_file)},
@@ -214,7 +214,7 @@ Keys KeysOf(ServeOptions& options) {
   };
   return {
       {"state", Text(options.state)},
-      {"threads", UpTo(options.threads, kMostThreads, Count)},
+      {"threads", UpTo(options.threads, kMaxThreads, Count)},
       {"models", Text(options.models)},
       {"listen", Text(options.listen)},
       {"http", Text(options.http)},

@@ -6,7 +6,7 @@
 #include <stop_token>
 
 #include "base/state_directory.h"
-#include "server/jobs/chores.h"
+#include "server/jobs/periodic_task.h"
 #include "server/store/store.h"
 
 namespace hmcd {
@@ -31,7 +31,7 @@ class DamageWatch {
   bool due_;
   Clock::time_point not_before_;
   std::stop_source stop_;
-  jobs::Chores chores_;
+  jobs::PeriodicTask chores_;
 };
 
 }  // namespace hmcd

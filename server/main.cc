@@ -39,7 +39,7 @@ void DeclareOptions(CLI::App& app, Invocation& call) {
   add("--state", "DIR", options.state,
       "Where jobs are kept [$HMCD_STATE, else $XDG_STATE_HOME/hmcd]");
   add("--threads", "N", options.threads, "How many chains run at once [one for each core]")
-      ->check(CLI::Range(1, kMostThreads).description(""));
+      ->check(CLI::Range(1, kMaxThreads).description(""));
   add("--models", "DIR", options.models,
       "Models as shared libraries, which may be added at any time [STATE/models]");
   add("--listen", "HOST:PORT", options.listen, "Also serve gRPC on a TCP port; 0 picks one");

@@ -10,7 +10,7 @@
 
 namespace hmcd {
 
-inline constexpr int kMostThreads = 4096;
+inline constexpr int kMaxThreads = 4096;
 
 // What the command line and the configuration file say. docs/server.md has their meanings.
 struct ServeOptions {

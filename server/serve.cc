@@ -34,7 +34,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr auto kLongestFarewell = std::chrono::seconds(1);
+constexpr auto kShutdownGrace = std::chrono::seconds(1);
 
 int UsableCores() {
   cpu_set_t cores;
@@ -91,7 +91,7 @@ const char* WaitForStop(const sigset_t& signals, const ServeOptions& options,
 // Leaving without that loses nothing once the checkpoints are stored.
 void ExitSoon() {
   std::thread([] {
-    std::this_thread::sleep_for(kLongestFarewell);
+    std::this_thread::sleep_for(kShutdownGrace);
     std::_Exit(EXIT_SUCCESS);
   }).detach();
 }

@@ -21,8 +21,8 @@ namespace {
 using client::Fit;
 
 constexpr int kWidestLabel = 40;
-constexpr size_t kMostNamed = 3;
-constexpr size_t kMostOfAKind = 5;
+constexpr size_t kMaxNamed = 3;
+constexpr size_t kMaxOfAKind = 5;
 
 std::string Label(const v1::Job& job) {
   const std::string& name = job.display_name();
@@ -31,7 +31,7 @@ std::string Label(const v1::Job& job) {
 }
 
 // Messages of one kind, each with the fits that have it.
-class Chorus {
+class MessageGroups {
  public:
   void Add(const v1::Job& job, const std::string& message) {
     if (!labels_.contains(message)) order_.push_back(message);
@@ -41,15 +41,15 @@ class Chorus {
   // `kind` names them, for those that are left out.
   std::vector<std::string> Lines(size_t fits, const std::string& kind) const {
     std::vector<std::string> lines;
-    for (size_t i = 0; i < std::min(order_.size(), kMostOfAKind); ++i) {
+    for (size_t i = 0; i < std::min(order_.size(), kMaxOfAKind); ++i) {
       const std::vector<std::string>& labels = labels_.at(order_[i]);
       lines.push_back(
-          absl::StrCat(labels.size() == fits && fits > 1 ? "all fits" : Listed(labels, kMostNamed),
+          absl::StrCat(labels.size() == fits && fits > 1 ? "all fits" : Listed(labels, kMaxNamed),
                        ": ", order_[i]));
     }
-    if (order_.size() > kMostOfAKind)
+    if (order_.size() > kMaxOfAKind)
       lines.push_back(
-          absl::StrCat(order_.size() - kMostOfAKind, " more ", kind, "; --json has all"));
+          absl::StrCat(order_.size() - kMaxOfAKind, " more ", kind, "; --json has all"));
     return lines;
   }
 
@@ -106,8 +106,8 @@ std::string BatchTable(const std::string& batch, const std::vector<Fit>& fits, b
 }  // namespace
 
 void ShowBatchRemarks(Console& console, const std::vector<Fit>& fits) {
-  Chorus notes, failures;
-  std::map<std::string, Chorus> warnings;
+  MessageGroups notes, failures;
+  std::map<std::string, MessageGroups> warnings;
   for (const auto& [job, summary] : fits) {
     for (const std::string& note : job.notes()) notes.Add(job, note);
     for (const v1::Warning& warning :

@@ -9,9 +9,9 @@
 namespace hmcd::cli {
 namespace {
 
-constexpr int kMostDigits = 15;
-constexpr int kMostPlainDecimals = 6;
-constexpr int kMostPlainExponent = 6;
+constexpr int kMaxDigits = 15;
+constexpr int kMaxPlainDecimals = 6;
+constexpr int kMaxPlainExponent = 6;
 
 int Exponent(double positive) { return static_cast<int>(std::floor(std::log10(positive))); }
 
@@ -31,9 +31,9 @@ Notation::Notation(double centre, double spread) {
   if (!std::isnormal(spread) || spread < size * 1e-15) spread = size / 10;
   if (spread == 0) return;
   const int first = Exponent(std::max(size, spread));
-  const int last = std::max(Exponent(spread / 30), first - kMostDigits + 1);
-  const bool tiny = last < -kMostPlainDecimals && first < -3;
-  const bool huge = last > 0 && first > kMostPlainExponent;
+  const int last = std::max(Exponent(spread / 30), first - kMaxDigits + 1);
+  const bool tiny = last < -kMaxPlainDecimals && first < -3;
+  const bool huge = last > 0 && first > kMaxPlainExponent;
   if (tiny || huge) exponent_ = first;
   decimals_ = std::max(exponent_ - last, 0);
 }

@@ -17,7 +17,7 @@
 namespace hmcd::cli {
 namespace {
 
-constexpr int kMostGroupEffects = 20;
+constexpr int kMaxGroupEffects = 20;
 constexpr double kHeavyTails = 5;  // Interquartile ranges to the sd.
 constexpr int kWidestFormula = 300;
 
@@ -116,7 +116,7 @@ std::string SummaryTable(const client::Fit& fit, bool fold) {
   if (fit.summary.draws() == 0)
     return Heading(fit) + "\nNot every chain has a draw to summarise.\n";
   const int64_t effects = std::ranges::count_if(parameters, IsGroupEffect);
-  fold = fold && effects > kMostGroupEffects && effects < parameters.size();
+  fold = fold && effects > kMaxGroupEffects && effects < parameters.size();
   Table table(SummaryColumns(std::ranges::any_of(parameters, HasMode)));
   for (const v1::ParameterSummary* parameter : GroupEffectsLast(fit.summary)) {
     if (!fold || !IsGroupEffect(*parameter)) table.AddRow(SummaryRow(*parameter));

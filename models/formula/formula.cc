@@ -31,7 +31,7 @@ struct Formula::Parsed {
 
 struct Recipe::Steps {
   std::shared_ptr<const Syntax> syntax;
-  size_t most_columns = 0;
+  size_t max_columns = 0;
   ModelTerms terms;  // Points into `syntax`.
   Frozen frozen;     // Points into both.
 };
@@ -173,7 +173,7 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   const ColumnIndex columns(table);
   auto steps = std::make_shared<Recipe::Steps>();
   steps->syntax = {parsed_, &syntax};
-  steps->most_columns = limits.design_columns;
+  steps->max_columns = limits.design_columns;
   HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, &columns, limits.design_columns));
   const Node& response = *steps->terms.response;
   const bool has_response = options.needs_response || !IsLacking(response, columns);
@@ -203,13 +203,13 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   return DesignAndRecipe{std::move(design), Recipe(std::move(steps))};
 }
 
-absl::StatusOr<Design> Recipe::Apply(const table::Table& table, size_t most_cells) const {
+absl::StatusOr<Design> Recipe::Apply(const table::Table& table, size_t max_cells) const {
   const ColumnIndex columns(table);
   const ModelTerms& terms = steps_->terms;
   const Node* trials = TrialsOf(*terms.response);
   const auto is_found = [&](const Node* name) { return columns.Find(*name).ok(); };
   if (trials != nullptr && !std::ranges::all_of(NamesIn(*trials), is_found)) trials = nullptr;
-  const Limits limits{.design_columns = steps_->most_columns, .design_cells = most_cells};
+  const Limits limits{.design_columns = steps_->max_columns, .design_cells = max_cells};
   HMCD_ASSIGN_OR_RETURN(Frame frame,
                         Frame::Open(columns, NamesUsed(trials, terms), limits, steps_->frozen));
   Design design;

@@ -39,7 +39,7 @@ class Recipe {
   // left out. Groups that the fit didn't see are appended to their grouping's `levels`; a new level
   // of any other factor is an error. A `cbind` model gets its trials, if the table gives them.
   absl::StatusOr<Design> Apply(const table::Table& table,
-                               size_t most_cells = Limits().design_cells) const;
+                               size_t max_cells = Limits().design_cells) const;
 
  private:
   std::shared_ptr<const Steps> steps_;

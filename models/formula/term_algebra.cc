@@ -13,7 +13,7 @@ namespace {
 // expansion takes: all the interactions of as many variables as the limit on terms admits.
 constexpr size_t kWorkPerTerm = 2'000;
 constexpr size_t kLeastWork = 1'000'000;
-constexpr size_t kMostWork = size_t{1} << 40;
+constexpr size_t kMaxWork = size_t{1} << 40;
 constexpr size_t kWorkPerLookup = 8;
 
 VariableSet Union(const VariableSet& a, const VariableSet& b) {
@@ -39,7 +39,7 @@ double FewestTermsOfPower(const TermSet& base, int exponent) {
 
 TermAlgebra::TermAlgebra(size_t max_terms)
     : max_terms_(max_terms),
-      work_left_(kLeastWork + std::min(max_terms, kMostWork / kWorkPerTerm) * kWorkPerTerm) {}
+      work_left_(kLeastWork + std::min(max_terms, kMaxWork / kWorkPerTerm) * kWorkPerTerm) {}
 
 void TermAlgebra::Charge(const VariableSet& term) {
   work_left_ -= std::min(work_left_, kWorkPerLookup + term.size());

@@ -37,7 +37,7 @@ struct Accumulator {
   }
   HWY_INLINE double Sum() const { return Total(hn::Load(kTag, lanes)); }
 
-  alignas(64) double lanes[kMostLanes] = {};
+  alignas(64) double lanes[kMaxLanes] = {};
 };
 
 template <typename D>

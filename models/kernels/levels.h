@@ -7,7 +7,7 @@
 // a level in each lane. The symbols are those of effect_map.h.
 namespace hmcd::kernels {
 
-inline constexpr size_t kMostLevelEffects = 2;
+inline constexpr size_t kMaxLevelEffects = 2;
 
 // Each array holds one level's vector, or column-major matrix, after another's.
 struct Levels {

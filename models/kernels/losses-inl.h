@@ -20,10 +20,10 @@ struct alignas(64) Tally {
   // So many factors of up to 2 can't overflow a product.
   static constexpr size_t kRowsPerProduct = 512;
 
-  double terms[kMostLanes] = {};
-  double extra[kMostLanes] = {};
-  double slopes[kMostLanes] = {};
-  double product[kMostLanes] = {};  // Less 1. Its logarithm is still to be taken from `terms`.
+  double terms[kMaxLanes] = {};
+  double extra[kMaxLanes] = {};
+  double slopes[kMaxLanes] = {};
+  double product[kMaxLanes] = {};  // Less 1. Its logarithm is still to be taken from `terms`.
 };
 
 // Some padded rows. Each function below adds their terms to `tally`, and replaces each η by the

@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace hmcd::kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, kMostLanes>;
+using Tag = hn::CappedTag<double, kMaxLanes>;
 using Vec = hn::Vec<Tag>;
 constexpr Tag kTag;
 

@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace hmcd::kernels::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t kMostBlockRows = 256;
+constexpr size_t kMaxBlockRows = 256;
 constexpr size_t kBlockBytes = 16 << 10;    // Two blocks of X fit the first cache.
 constexpr size_t kCachedBytes = 512 << 10;  // A larger X is fetched ahead.
 // A still larger one may come from memory. It is fetched from further ahead, and into the second
@@ -29,7 +29,7 @@ constexpr size_t kFarBlocks = 4;
 // independent, which keeps the processor's pipelines full.
 size_t BlockRows(const PanelMatrix& x) {
   const size_t row_bytes = std::max<size_t>(x.columns(), 1) * sizeof(double);
-  return std::clamp(std::bit_floor(kBlockBytes / row_bytes), kPanelRows, kMostBlockRows);
+  return std::clamp(std::bit_floor(kBlockBytes / row_bytes), kPanelRows, kMaxBlockRows);
 }
 
 // Adds a block's terms at one point, and leaves their slopes in `eta`.
@@ -48,9 +48,9 @@ void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double 
   const size_t bytes = rows.size() * columns * sizeof(double);
   const size_t block_values = block_rows * columns;
   double* partial_sums = segment.partial_sums.data();
-  for (size_t j = 0; j < columns; ++j) hn::Store(All(0), kTag, partial_sums + j * kMostLanes);
+  for (size_t j = 0; j < columns; ++j) hn::Store(All(0), kTag, partial_sums + j * kMaxLanes);
   std::ranges::fill(gradient.subspan(columns), 0.0);
-  alignas(64) double eta[kMostBlockRows];
+  alignas(64) double eta[kMaxBlockRows];
   Tally tally;
   Sums sums;
   for (size_t first = segment.begin; first < segment.end; first += block_rows) {
@@ -70,7 +70,7 @@ void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double 
     Scatter(rows, first, count, eta, gradient.data());
   }
   for (size_t j = 0; j < columns; ++j) {
-    gradient[j] = Total(hn::Load(kTag, partial_sums + j * kMostLanes));
+    gradient[j] = Total(hn::Load(kTag, partial_sums + j * kMaxLanes));
   }
   segment.sums[0] = sums;
 }
@@ -79,8 +79,8 @@ void RunSegmentBatch(const Rows& rows, Loss loss, std::span<const double> coeffi
                      const double* parameters, Pass::Segment& segment) {
   const size_t size = coefficients.size() / kBatchSize;
   const size_t block_rows = BlockRows(rows.x);
-  alignas(64) double etas[4 * kMostBlockRows];
-  Tally tallies[kBatchSize];
+  alignas(64) double etas[4 * kMaxBlockRows];
+  Tally counters[kBatchSize];
   std::ranges::fill(segment.sums, Sums{});
   for (size_t first = segment.begin; first < segment.end; first += block_rows) {
     const size_t count = std::min(block_rows, segment.end - first);
@@ -94,16 +94,16 @@ void RunSegmentBatch(const Rows& rows, Loss loss, std::span<const double> coeffi
       MultiplyFour(rows.x, first, padded, four, size, etas, padded, ahead, end);
       for (size_t k = 0; k < 4; ++k) {
         AddBlock(rows, loss, first, count, segment.end, parameters[point + k], etas + k * padded,
-                 tallies[point + k], segment.sums[point + k]);
+                 counters[point + k], segment.sums[point + k]);
       }
     }
   }
 }
 
 void RunLinearPredictor(const Rows& rows, const double* coefficients, double* result) {
-  alignas(64) double eta[kMostBlockRows];
-  for (size_t first = 0; first < rows.size(); first += kMostBlockRows) {
-    const size_t count = std::min(kMostBlockRows, rows.size() - first);
+  alignas(64) double eta[kMaxBlockRows];
+  for (size_t first = 0; first < rows.size(); first += kMaxBlockRows) {
+    const size_t count = std::min(kMaxBlockRows, rows.size() - first);
     Gather(rows, first, count, coefficients, 0, eta);
     Multiply(rows.x, first, PaddedRows(count), coefficients, eta);
     std::copy_n(eta, count, result + first);
@@ -123,7 +123,7 @@ namespace {
 // Work is counted in values of X. A segment's takes several times as long as waking a thread.
 constexpr size_t kSegmentWork = 300'000;
 constexpr size_t kBatchWork = 100'000;
-constexpr size_t kMostSegments = 64;
+constexpr size_t kMaxSegments = 64;
 constexpr size_t kSegmentAlignment = 512;
 
 size_t Work(const Rows& rows) {
@@ -140,19 +140,19 @@ HWY_EXPORT(CompiledTarget);
 Pass::Pass(const Rows& rows, Loss loss, size_t coefficients) : rows_(rows), loss_(loss) {
   // Each segment has a gradient of its own, which must cost little beside its rows.
   const size_t most = Work(rows) / std::max(kSegmentWork, 64 * coefficients);
-  const size_t count = std::bit_floor(std::clamp<size_t>(most, 1, kMostSegments));
+  const size_t count = std::bit_floor(std::clamp<size_t>(most, 1, kMaxSegments));
   const size_t length = (rows.size() / count / kSegmentAlignment + 1) * kSegmentAlignment;
   for (size_t begin = 0; begin == 0 || begin < rows.size(); begin += length) {
     segments_.push_back({begin,
                          std::min(begin + length, rows.size()),
-                         AlignedVector(rows.x.columns() * kMostLanes),
+                         AlignedVector(rows.x.columns() * kMaxLanes),
                          std::vector<double>(begin == 0 ? 0 : coefficients),
                          {}});
   }
 }
 
 Sums Pass::Run(std::span<const double> coefficients, double parameter, std::span<double> gradient) {
-  Share(crew_, segments_.size(), [&](size_t s) {
+  Share(executor_, segments_.size(), [&](size_t s) {
     Segment& segment = segments_[s];
     HWY_DYNAMIC_DISPATCH(RunSegment)
     (rows_, loss_, coefficients.data(), parameter, segment, s == 0 ? gradient : segment.gradient);
@@ -167,7 +167,7 @@ Sums Pass::Run(std::span<const double> coefficients, double parameter, std::span
 
 void Pass::RunBatch(std::span<const double> coefficients, std::span<const double> parameters,
                     std::span<Sums> sums) {
-  Share(crew_, segments_.size(), [&](size_t s) {
+  Share(executor_, segments_.size(), [&](size_t s) {
     HWY_DYNAMIC_DISPATCH(RunSegmentBatch)
     (rows_, loss_, coefficients, parameters.data(), segments_[s]);
   });

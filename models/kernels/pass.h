@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "base/crew.h"
+#include "base/executor.h"
 #include "models/kernels/rows.h"
 
 namespace hmcd::kernels {
@@ -40,14 +40,14 @@ struct Sums {
 inline constexpr size_t kBatchSize = 16;
 
 // Passes over one set of rows, with the widest vectors that the machine has. Many rows are cut into
-// segments, which a crew may share. The order of summation depends only on the data and the vector
-// target. Not thread-safe.
+// segments, which an executor may share. The order of summation depends only on the data and the
+// vector target. Not thread-safe.
 class Pass {
  public:
   // `rows` must outlive this object. `coefficients` counts all that the rows reach.
   Pass(const Rows& rows, Loss loss, size_t coefficients);
 
-  void Enlist(Crew* crew) { crew_ = crew; }
+  void SetExecutor(Executor* executor) { executor_ = executor; }
 
   // Sums the terms, and sets `gradient` to their gradient in `coefficients`. Where a term
   // overflows, the sum is not finite.
@@ -75,7 +75,7 @@ class Pass {
  private:
   const Rows& rows_;
   Loss loss_;
-  Crew* crew_ = nullptr;
+  Executor* executor_ = nullptr;
   std::vector<Segment> segments_;
 };
 

@@ -24,7 +24,7 @@ HWY_INLINE Reach ReachOf(const int32_t* index) {
   const hn::Rebind<int32_t, Tag> tag;
   const auto apart = hn::Sub(hn::LoadU(tag, index), hn::Set(tag, index[0]));
   if (hn::AllTrue(tag, hn::Eq(apart, hn::Zero(tag)))) return Reach::kSame;
-  alignas(32) static constexpr int32_t kCounting[kMostLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
+  alignas(32) static constexpr int32_t kCounting[kMaxLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
   return hn::AllTrue(tag, hn::Eq(apart, hn::Load(tag, kCounting))) ? Reach::kConsecutive
                                                                    : Reach::kScattered;
 }
@@ -154,11 +154,11 @@ HWY_INLINE void MultiplyFour(const PanelMatrix& x, size_t first, size_t padded, 
     Vec a1 = hn::Load(kTag, place(1, 0)), b1 = hn::Load(kTag, place(1, lanes));
     Vec a2 = hn::Load(kTag, place(2, 0)), b2 = hn::Load(kTag, place(2, lanes));
     Vec a3 = hn::Load(kTag, place(3, 0)), b3 = hn::Load(kTag, place(3, lanes));
-    const bool fetch = ahead + columns * kMostLanes <= end;
+    const bool fetch = ahead + columns * kMaxLanes <= end;
     const double* line = fetch ? ahead : cells;
-    if (fetch) ahead += columns * kMostLanes;
+    if (fetch) ahead += columns * kMaxLanes;
     for (size_t j = 0; j < columns; ++j, cells += kPanelRows) {
-      hwy::Prefetch(line + j * kMostLanes);
+      hwy::Prefetch(line + j * kMaxLanes);
       const Vec a = hn::Load(kTag, cells);
       const Vec b = hn::Load(kTag, cells + lanes);
       const auto add = [&](size_t k, Vec& a_sum, Vec& b_sum) HWY_ATTR {
@@ -198,12 +198,12 @@ HWY_INLINE void MultiplyTransposed(const PanelMatrix& x, size_t first, size_t pa
         for (size_t line = 0; line < 4 * lanes; line += 8)
           __builtin_prefetch(cells + ahead + line, /*rw=*/0, kFetch);
       }
-      Vec sum = hn::Load(kTag, partial_sums + j * kMostLanes);
+      Vec sum = hn::Load(kTag, partial_sums + j * kMaxLanes);
       sum = hn::MulAdd(hn::Load(kTag, cells), a, sum);
       sum = hn::MulAdd(hn::Load(kTag, cells + lanes), b, sum);
       sum = hn::MulAdd(hn::Load(kTag, cells + 2 * lanes), c, sum);
       sum = hn::MulAdd(hn::Load(kTag, cells + 3 * lanes), d, sum);
-      hn::Store(sum, kTag, partial_sums + j * kMostLanes);
+      hn::Store(sum, kTag, partial_sums + j * kMaxLanes);
     }
   }
 }

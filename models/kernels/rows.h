@@ -11,7 +11,7 @@ namespace hmcd::kernels {
 
 // A multiple of four vectors on every target.
 inline constexpr size_t kPanelRows = 32;
-inline constexpr size_t kMostLanes = 8;
+inline constexpr size_t kMaxLanes = 8;
 
 template <typename T>
 struct CacheAligned {

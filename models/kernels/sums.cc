@@ -68,7 +68,7 @@ void RunGram(const PanelMatrix& x, const double* weights, double* gram) {
 }
 
 Growth RunGrowth(const AlignedVector& weights, double a) {
-  alignas(64) static constexpr double kCounting[kMostLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
+  alignas(64) static constexpr double kCounting[kMaxLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
   const Vec inverse = All(1 / a);
   Vec k = hn::Load(kTag, kCounting);
   Vec values = All(0);

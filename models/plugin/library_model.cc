@@ -175,7 +175,7 @@ std::string WithBrackets(absl::string_view name) {
   return result;
 }
 
-absl::StatusOr<Blueprint> MakeBlueprint(std::shared_ptr<const Library> library) {
+absl::StatusOr<CheckedModel> CheckModel(std::shared_ptr<const Library> library) {
   HMCD_ASSIGN_OR_RETURN(
       const std::vector<std::string> names,
       SplitNames(library->Names(Extent::kAll), library->Count(Extent::kAll), "bs_param_names"));
@@ -186,17 +186,17 @@ absl::StatusOr<Blueprint> MakeBlueprint(std::shared_ptr<const Library> library) 
   HMCD_ASSIGN_OR_RETURN(const std::vector<std::string> coordinates, CoordinatesOf(*library, free));
   std::vector<Twin> twins = FindTwins(*library, coordinates, free);
 
-  Blueprint blueprint;
-  blueprint.own = true;
+  CheckedModel checked;
+  checked.own = true;
   for (size_t i = 0; i < names.size(); ++i)
-    blueprint.parameters.push_back({names[i], -INFINITY, INFINITY, /*derived=*/i >= free.size()});
+    checked.parameters.push_back({names[i], -INFINITY, INFINITY, /*derived=*/i >= free.size()});
   for (const std::string& name : coordinates)
-    blueprint.coordinates.push_back(absl::StrCat("unconstrained(", name, ")"));
+    checked.coordinates.push_back(absl::StrCat("unconstrained(", name, ")"));
   for (const Twin& twin : twins)
-    blueprint.coordinates[twin.coordinate] = coordinates[twin.coordinate];
+    checked.coordinates[twin.coordinate] = coordinates[twin.coordinate];
   const auto model = std::make_shared<const LibraryModel>(std::move(library), std::move(twins));
-  blueprint.build = [model](const Control&) { return BuiltModel{model, {}, {}}; };
-  return blueprint;
+  checked.build = [model](const Control&) { return BuiltModel{model, {}, {}}; };
+  return checked;
 }
 
 }  // namespace hmcd::plugin

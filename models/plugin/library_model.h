@@ -12,7 +12,7 @@
 namespace hmcd::plugin {
 
 // The library's model. Unlike others, it is for one thread at a time.
-absl::StatusOr<Blueprint> MakeBlueprint(std::shared_ptr<const Library> library);
+absl::StatusOr<CheckedModel> CheckModel(std::shared_ptr<const Library> library);
 
 // BridgeStan's "b.2.3" as Stan prints it: "b[2,3]".
 std::string WithBrackets(absl::string_view name);

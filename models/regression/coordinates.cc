@@ -59,7 +59,7 @@ class Coordinates::Posterior final : public Density {
     for (size_t i = 0; i < kernels::kBatchSize; ++i) log_densities[i] += rests[i];
   }
 
-  void Enlist(Crew* crew) override { likelihood_.pass().Enlist(crew); }
+  void SetExecutor(Executor* executor) override { likelihood_.pass().SetExecutor(executor); }
 
   void Constrain(std::span<const double> position, std::span<double> parameters) override {
     if (!std::ranges::equal(position, position_)) Forward(position);

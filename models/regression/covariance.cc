@@ -15,7 +15,7 @@ using Eigen::MatrixXd;
 template <typename Root>
 void Describe(const GroupLayout& group, const Root& given, const TriangularMap& centring,
               void (TriangularMap::*map)(std::span<double>) const, std::span<double> parameters) {
-  Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor, kMostEffects, kMostEffects>
+  Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor, kMaxEffects, kMaxEffects>
       root = given;
   for (Index j = 0; j < root.cols(); ++j) (centring.*map)({&root(0, j), group.effects});
   auto next = parameters.begin();

@@ -16,14 +16,14 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// A direction counts as loose if the coefficients absorb more than this share of its precision.
-constexpr double kLooseShare = 0.1;
+// A direction counts as absorbed if the coefficients absorb more than this share of its precision.
+constexpr double kAbsorbedShare = 0.1;
 
 // One level's vectors and matrices, on the stack.
 struct Level {
-  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMostEffects, 1>;
-  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor,
-                               kMostEffects, kMostEffects>;
+  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, kMaxEffects, 1>;
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor, kMaxEffects,
+                               kMaxEffects>;
 
   // The part of `all` that belongs to the level whose first effect is at `first`.
   Eigen::Map<const Vector> Part(const double* all) const { return {all + first, size}; }
@@ -55,12 +55,12 @@ EffectMap::EffectMap(const Layout& layout, Conditional conditional, const Matrix
     level.Part(scores_.data()) =
         (level.Block(data_.level_blocks) + precision).lazyProduct(level.Part(mode.data() + first_));
   }
-  FindLooseSpaces(precision);
+  FindAbsorbedSpaces(precision);
 }
 
 // With the coefficients integrated out, the precision of S⁻¹·u at the mode is I − C·C′, where
-// C = S′·coupling′. The loose directions are S times the left singular vectors of C.
-void EffectMap::FindLooseSpaces(const MatrixXd& precision) {
+// C = S′·coupling′. The absorbed directions are S times the left singular vectors of C.
+void EffectMap::FindAbsorbedSpaces(const MatrixXd& precision) {
   const MatrixXd& coupling = data_.coupling;
   Tape tape(*this);
   Centre({precision, 1}, tape);
@@ -72,13 +72,13 @@ void EffectMap::FindLooseSpaces(const MatrixXd& precision) {
         covariance.lazyProduct(coupling.middleCols(first, effects_).transpose());
   }
   const Spectrum spectrum = Decompose(coupling * response);
-  const Index tight = (spectrum.values.array() < kLooseShare).count();
-  for (Index end = spectrum.values.size(); end > tight; end -= LooseSpace::kMostDirections) {
-    const Index first = std::max(end - LooseSpace::kMostDirections, tight);
+  const Index tight = (spectrum.values.array() < kAbsorbedShare).count();
+  for (Index end = spectrum.values.size(); end > tight; end -= AbsorbedSpace::kMaxDirections) {
+    const Index first = std::max(end - AbsorbedSpace::kMaxDirections, tight);
     const VectorXd absorbed = spectrum.values.segment(first, end - first);
     const MatrixXd weights = spectrum.vectors.middleCols(first, end - first) *
                              absorbed.cwiseSqrt().cwiseInverse().asDiagonal();
-    loose_.emplace_back(response * weights, absorbed, data_.level_blocks, scores_);
+    absorbed_spaces_.emplace_back(response * weights, absorbed, data_.level_blocks, scores_);
   }
 }
 
@@ -87,7 +87,7 @@ EffectMap::Tape::Tape(const EffectMap& map)
       absorbed(map.data_.coupling.rows()),
       roots(map.effects_, map.scores_.size()),
       shifts(map.scores_.size()),
-      loose(map.loose_.begin(), map.loose_.end()),
+      spaces(map.absorbed_spaces_.begin(), map.absorbed_spaces_.end()),
       squares(MatrixXd::Zero(map.effects_, map.effects_)),
       gradient{squares} {}
 
@@ -115,8 +115,8 @@ double EffectMap::Forward(const Setting& setting, std::span<const double> positi
   for (Index first = 0; first < scores_.size(); first += effects_) {
     for (Index e = 0; e < effects_; ++e) jacobian.Multiply(tape.roots(e, first + e));
   }
-  for (size_t i = 0; i < loose_.size(); ++i)
-    jacobian.Multiply(loose_[i].Stretch(setting, AsVector(u), tape.loose[i]));
+  for (size_t i = 0; i < absorbed_spaces_.size(); ++i)
+    jacobian.Multiply(absorbed_spaces_[i].Stretch(setting, AsVector(u), tape.spaces[i]));
   SumOuterProducts(u.data(), u.data(), effects_, scores_.size(), tape.squares.data());
   return jacobian.value() - setting.precision.cwiseProduct(tape.squares).sum() / 2;
 }
@@ -136,7 +136,7 @@ void EffectMap::ForwardLevels(const Setting& setting, const double* z, double* u
                               Tape& tape) const {
   const double weight = setting.data_weight;
   const MatrixXd& prior = setting.precision;
-  if (std::cmp_less_equal(effects_, kernels::kMostLevelEffects))
+  if (std::cmp_less_equal(effects_, kernels::kMaxLevelEffects))
     return kernels::ForwardLevels(ForKernels(weight, z, tape), prior.data(), u);
   for (Level level{0, effects_}; level.first < scores_.size(); level.first += effects_) {
     const auto root = InverseRoot<Matrix>(weight * level.Block(data_.level_blocks) + prior);
@@ -156,8 +156,8 @@ const SettingGradient& EffectMap::Backward(const Setting& setting, std::span<con
   AddToEachLevel(-1, setting.precision, u.data(), scores_.size(), u_gradient.data());
   tape.gradient.precision = -tape.squares / 2;
   tape.gradient.data_weight = 0;
-  for (size_t i = loose_.size(); i-- > 0;)
-    loose_[i].PullBack(setting, tape.loose[i], AsVector(u_gradient), tape.gradient);
+  for (size_t i = absorbed_spaces_.size(); i-- > 0;)
+    absorbed_spaces_[i].PullBack(setting, tape.spaces[i], AsVector(u_gradient), tape.gradient);
   BackwardLevels(setting.data_weight, &position[first_], u_gradient.data(), &gradient[first_],
                  tape);
 
@@ -175,7 +175,7 @@ void EffectMap::BackwardLevels(double data_weight, const double* z, const double
                                double* z_gradient, Tape& tape) const {
   MatrixXd& prior_gradient = tape.gradient.precision;
   double& weight_gradient = tape.gradient.data_weight;
-  if (std::cmp_less_equal(effects_, kernels::kMostLevelEffects)) {
+  if (std::cmp_less_equal(effects_, kernels::kMaxLevelEffects)) {
     weight_gradient += kernels::BackwardLevels(ForKernels(data_weight, z, tape), u_gradient,
                                                z_gradient, prior_gradient.data());
     return;
@@ -210,7 +210,8 @@ void EffectMap::Invert(const Setting& setting, std::span<const double> latent,
                        std::span<double> position) const {
   const auto z = position.subspan(first_, scores_.size());
   AsVector(z) = AsVector(latent.subspan(first_, z.size()));
-  for (size_t i = loose_.size(); i-- > 0;) loose_[i].Shrink(setting, AsVector(z));
+  for (size_t i = absorbed_spaces_.size(); i-- > 0;)
+    absorbed_spaces_[i].Shrink(setting, AsVector(z));
   Tape tape(*this);
   SetScores(latent, tape);
   AsVector(z) -= Centre(setting, tape);

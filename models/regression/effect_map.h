@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "models/kernels/levels.h"
+#include "models/regression/absorbed_space.h"
 #include "models/regression/layout.h"
-#include "models/regression/loose_space.h"
 #include "models/regression/nesting.h"
 #include "models/regression/setting.h"
 
@@ -22,7 +22,7 @@ namespace hmcd::regression {
 //   uⱼ = Sⱼ·(Sⱼ′·ω·gⱼ + zⱼ).
 //
 // So a level with no data is non-centred, one with much data is centred, and each lies between as
-// far as its data warrant. The effects are then stretched along their loose spaces.
+// far as its data warrant. The effects are then stretched along their absorbed spaces.
 //
 // The effects of a grouping that this one is nested in shift its scores.
 //
@@ -46,7 +46,7 @@ class EffectMap {
     Eigen::VectorXd absorbed;  // By the coefficients, of a parent's move.
     Eigen::MatrixXd roots;     // The Sⱼ, side by side.
     Eigen::VectorXd shifts;    // The Sⱼ′·ω·gⱼ.
-    std::vector<LooseSpace::Tape> loose;
+    std::vector<AbsorbedSpace::Tape> spaces;
     Eigen::MatrixXd squares;  // Σⱼ uⱼ·uⱼ′.
     SettingGradient gradient;
   };
@@ -68,7 +68,7 @@ class EffectMap {
               std::span<double> position) const;
 
  private:
-  void FindLooseSpaces(const Eigen::MatrixXd& precision);
+  void FindAbsorbedSpaces(const Eigen::MatrixXd& precision);
   void SetScores(std::span<const double> latent, Tape& tape) const;
   kernels::Levels ForKernels(double data_weight, const double* z, Tape& tape) const;
   void ForwardLevels(const Setting& setting, const double* z, double* u, Tape& tape) const;
@@ -81,7 +81,7 @@ class EffectMap {
   Eigen::Index effects_;
   Conditional data_;
   Eigen::VectorXd scores_;  // With the parents at their mode.
-  std::vector<LooseSpace> loose_;
+  std::vector<AbsorbedSpace> absorbed_spaces_;
 };
 
 }  // namespace hmcd::regression

@@ -18,9 +18,9 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 using Factors = Eigen::SimplicialLDLT<SparseMatrix, Eigen::Upper>;
 
 // The most effects that may be crossed with the largest set, if all are factored together.
-constexpr size_t kMostCrossedEffects = 300;
+constexpr size_t kMaxCrossedEffects = 300;
 constexpr double kSolved = 1e-10;  // The squared error, as a share of the squared solution.
-constexpr int kMostIterations = 500;
+constexpr int kMaxIterations = 500;
 
 // The recursion of Takahashi, Fagan & Chen (1973) finds the inverse wherever the factor L has an
 // entry, from the last column back, at about the cost of factoring.
@@ -132,7 +132,7 @@ Factorization::Factorization(const Layout& layout, const SparseMatrix& upper) : 
   };
   const size_t effects = layout.latents - layout.coefficients;
   const std::vector<Nest> nests = FindNests(layout, upper);
-  if (nests.empty() || effects - nests[0].effects <= kMostCrossedEffects) {
+  if (nests.empty() || effects - nests[0].effects <= kMaxCrossedEffects) {
     add(Latents(0, layout.latents), 1);
     return;
   }
@@ -173,7 +173,7 @@ VectorXd Factorization::Solve(const VectorXd& vector) const {
   VectorXd residual = vector;
   double error = residual.dot(direction);
   const double goal = kSolved * error;
-  for (int i = 0; i < kMostIterations && error > goal; ++i) {
+  for (int i = 0; i < kMaxIterations && error > goal; ++i) {
     const VectorXd image = upper_.selfadjointView<Eigen::Upper>() * direction;
     const double length = error / direction.dot(image);
     solution += length * direction;

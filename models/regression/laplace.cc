@@ -20,37 +20,37 @@ using Eigen::VectorXd;
 constexpr double kRivalDepth = 6.9;
 constexpr double kRivalDistance = 3;
 
-struct Summit {
+struct LocalMode {
   VectorXd latent;
   Peak peak;
   double height = -INFINITY;
 };
 
-Summit Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hyper_start,
-              const Control& control) {
-  Summit summit{start, {}};
+LocalMode Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hyper_start,
+                 const Control& control) {
+  LocalMode local_mode{start, {}};
   const auto marginal = [&](const VectorXd& hyper) -> double {
     if (control.ShouldStop()) return -INFINITY;
-    VectorXd latent = summit.latent;
+    VectorXd latent = local_mode.latent;
     const double value = latent_mode.Find(hyper, latent);
-    if (value > summit.height) {
-      summit.height = value;
-      summit.latent = latent;
+    if (value > local_mode.height) {
+      local_mode.height = value;
+      local_mode.latent = latent;
     }
     return value;
   };
-  summit.peak = Maximize(marginal, hyper_start);
-  return summit;
+  local_mode.peak = Maximize(marginal, hyper_start);
+  return local_mode;
 }
 
-void AddRobustSummits(const Problem& problem, LatentMode& latent_mode, const Control& control,
-                      std::vector<Summit>& summits) {
+void AddRobustModes(const Problem& problem, LatentMode& latent_mode, const Control& control,
+                    std::vector<LocalMode>& local_modes) {
   VectorXd latent = GuessLatent(problem);
   VectorXd hyper = GuessHyper(problem);
   for (const RobustFit& fit : RobustStarts(problem.rows, latent_mode.PriorCurvature(latent))) {
     latent.head(fit.coefficients.size()) = fit.coefficients;
     hyper.head(2) << std::log(fit.scale), 0;
-    summits.push_back(Ascend(latent_mode, latent, hyper, control));
+    local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
   }
 }
 
@@ -150,11 +150,12 @@ VectorXd GuessHyper(const Problem& problem) {
 
 absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control) {
   LatentMode latent_mode(problem);
-  std::vector<Summit> summits = {
+  std::vector<LocalMode> local_modes = {
       Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
-  if (problem.family == Family::kStudent) AddRobustSummits(problem, latent_mode, control, summits);
+  if (problem.family == Family::kStudent)
+    AddRobustModes(problem, latent_mode, control, local_modes);
   if (control.ShouldStop()) return absl::CancelledError("stopped while finding the mode");
-  const Summit& best = *std::ranges::max_element(summits, {}, &Summit::height);
+  const LocalMode& best = *std::ranges::max_element(local_modes, {}, &LocalMode::height);
 
   Laplace laplace;
   laplace.latent = best.latent;
@@ -170,7 +171,7 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
   laplace.prior_curvature = latent_mode.PriorCurvature(laplace.latent);
   laplace.effect_block = latent_mode.precision().EffectBlock();
   Summarize(problem, latent_mode, laplace);
-  laplace.has_rival = std::ranges::any_of(summits, [&](const Summit& other) {
+  laplace.has_rival = std::ranges::any_of(local_modes, [&](const LocalMode& other) {
     const Index p = laplace.prior_curvature.rows();
     const VectorXd apart = (other.latent - laplace.latent).head(p);
     return other.height > best.height - kRivalDepth &&

@@ -15,8 +15,8 @@ using Eigen::VectorXd;
 
 // The Newton decrement is the squared distance to the mode, in posterior sds.
 constexpr double kConverged = 1e-10;
-constexpr int kMostSteps = 200;
-constexpr int kMostHalvings = 60;
+constexpr int kMaxSteps = 200;
+constexpr int kMaxHalvings = 60;
 
 }  // namespace
 
@@ -39,7 +39,7 @@ double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
       });
   Trial current = Evaluate(latent);
   if (!std::isfinite(current.value)) return -INFINITY;
-  for (int steps = 0; steps < kMostSteps; ++steps) {
+  for (int steps = 0; steps < kMaxSteps; ++steps) {
     if ((steps == 0 || !constant_precision) && !Factor(current.latent)) return -INFINITY;
     const VectorXd step = precision_.factors().Solve(current.gradient);
     const double decrement = step.dot(current.gradient);
@@ -58,7 +58,7 @@ double LatentMode::LogLikelihood(const VectorXd& hyper, VectorXd latent) {
 
 bool LatentMode::Climb(const VectorXd& step, double decrement, Trial& current) {
   double fraction = 1;
-  for (int halvings = 0; halvings < kMostHalvings; ++halvings, fraction /= 2) {
+  for (int halvings = 0; halvings < kMaxHalvings; ++halvings, fraction /= 2) {
     Trial trial = Evaluate(current.latent + fraction * step);
     if (!std::isfinite(trial.value)) continue;
     // Near the mode a gain is lost in the value's rounding, but the slope still shows it.

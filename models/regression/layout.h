@@ -19,7 +19,7 @@
 namespace hmcd::regression {
 
 // The most effects that may vary by one grouping factor.
-inline constexpr int kMostEffects = 64;
+inline constexpr int kMaxEffects = 64;
 
 struct GroupLayout {
   // Two effects, column < row, of the run of correlated effects that starts at `run_begin`.

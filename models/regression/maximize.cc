@@ -19,8 +19,8 @@ constexpr double kLongestStep = 1.5;
 // A step whose squared length is under this many posterior sds is the last. It leaves an error of
 // about that size.
 constexpr double kLastStep = 2e-3;
-constexpr int kMostSteps = 60;
-constexpr int kMostHalvings = 12;
+constexpr int kMaxSteps = 60;
+constexpr int kMaxHalvings = 12;
 
 struct Quadratic {
   VectorXd gradient;
@@ -53,7 +53,7 @@ Peak Maximize(const Function& function, VectorXd start) {
   Peak peak{std::move(start), MatrixXd::Identity(size, size)};
   if (size == 0) return peak;
   double value = function(peak.point);
-  for (int steps = 0; steps < kMostSteps; ++steps) {
+  for (int steps = 0; steps < kMaxSteps; ++steps) {
     const Quadratic quadratic = Expand(function, peak.point, value);
     if (!quadratic.curvature.allFinite()) break;
     const Spectrum spectrum = Decompose(quadratic.curvature);
@@ -69,7 +69,7 @@ Peak Maximize(const Function& function, VectorXd start) {
       break;
     }
     double next = function(peak.point + step);
-    for (int halvings = 0; halvings < kMostHalvings && !(next > value); ++halvings) {
+    for (int halvings = 0; halvings < kMaxHalvings && !(next > value); ++halvings) {
       step /= 2;
       next = function(peak.point + step);
     }

@@ -42,9 +42,9 @@ absl::Status CheckShape(const Regression& regression, const Layout& layout) {
   if (layout.dimension() == 0)
     return Invalid("the model has no parameters; give it a term or an intercept");
   for (const formula::Grouping& grouping : design.groupings) {
-    if (grouping.effects.size() > kMostEffects) {
+    if (grouping.effects.size() > kMaxEffects) {
       return Invalid(grouping.effects.size(), " effects vary by ", Quoted(grouping.name),
-                     ", and the limit is ", kMostEffects, "; for a factor f, try (1 | g:f)");
+                     ", and the limit is ", kMaxEffects, "; for a factor f, try (1 | g:f)");
     }
   }
   if (HasSigma(regression.spec.family) && !regression.spec.prior_only &&
@@ -68,7 +68,7 @@ void AddOnce(const std::string& text, std::vector<std::string>& texts) {
 }
 
 absl::Status CheckSeparation(const Regression& regression, const Choices& choices,
-                             Blueprint& blueprint) {
+                             CheckedModel& checked) {
   constexpr size_t kCellsNamed = 3;
   if (regression.spec.prior_only) return absl::OkStatus();
   std::vector<std::string> names, cells;
@@ -77,11 +77,11 @@ absl::Status CheckSeparation(const Regression& regression, const Choices& choice
   };
   for (const auto& [columns, cell] : FindSeparations(regression.design, regression.spec.family)) {
     if (std::ranges::all_of(columns, is_flat) && (!regression.design.has_intercept || is_flat(0))) {
-      return Invalid(Quoted(blueprint.parameters[columns.back()].name),
+      return Invalid(Quoted(checked.parameters[columns.back()].name),
                      " separates the response, so with a flat prior the posterior is improper; "
                      "give it a proper prior");
     }
-    for (const size_t j : columns) AddOnce(blueprint.parameters[j].name, names);
+    for (const size_t j : columns) AddOnce(checked.parameters[j].name, names);
     AddOnce(cell, cells);
   }
   if (names.empty()) return absl::OkStatus();
@@ -95,8 +95,8 @@ absl::Status CheckSeparation(const Regression& regression, const Choices& choice
     if (cells.size() > kCellsNamed)
       absl::StrAppend(&why, ", and in ", Counted(cells.size() - kCellsNamed, "more cell"));
   }
-  blueprint.geometry.walled = true;
-  blueprint.remarks.warnings.push_back(
+  checked.geometry.walled = true;
+  checked.remarks.warnings.push_back(
       {"separation",
        absl::StrCat("The data bound ", Listed(names, 5), " on one side only, as ", why,
                     ". The prior decides the other side, so choose it with --prior.")});
@@ -124,59 +124,58 @@ int64_t EstimateMemory(const Problem& problem) {
   const Layout& layout = problem.layout;
   const size_t effects = problem.rows.indexed.size();
   size_t values = problem.rows.size() * (layout.coefficients + 3 + effects * (effects + 4) / 2);
-  if (layout.coefficients <= kMostLaplaceCoefficients)
+  if (layout.coefficients <= kMaxLaplaceCoefficients)
     values += 8 * layout.coefficients * layout.latents;
   return static_cast<int64_t>(values * sizeof(double));
 }
 
 }  // namespace
 
-absl::StatusOr<Blueprint> MakeBlueprint(Regression regression, CoordinateChoice choice) {
+absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice choice) {
   auto& [design, spec] = regression;
   Layout layout(design, spec.family);
   HMCD_RETURN_IF_ERROR(CheckShape(regression, layout));
   HMCD_RETURN_IF_ERROR(CheckTies(regression));
-  Blueprint blueprint;
-  blueprint.remarks = design.remarks;
-  blueprint.parameters = DescribeParameters(design, spec.family, layout, blueprint.remarks);
-  blueprint.coordinates = CoordinateNames(blueprint.parameters, spec.family, layout);
-  blueprint.rows_used = static_cast<int64_t>(design.rows());
+  CheckedModel checked;
+  checked.remarks = design.remarks;
+  checked.parameters = DescribeParameters(design, spec.family, layout, checked.remarks);
+  checked.coordinates = CoordinateNames(checked.parameters, spec.family, layout);
+  checked.rows_used = static_cast<int64_t>(design.rows());
   const bool plain =
-      choice == CoordinateChoice::kPlain || layout.coefficients > kMostLaplaceCoefficients;
-  blueprint.geometry = {.standardized = !plain, .hierarchical = !layout.groups.empty()};
+      choice == CoordinateChoice::kPlain || layout.coefficients > kMaxLaplaceCoefficients;
+  checked.geometry = {.standardized = !plain, .hierarchical = !layout.groups.empty()};
 
   HMCD_ASSIGN_OR_RETURN(Choices choices, ResolveChoices(spec.priors, design, layout,
-                                                        blueprint.parameters, blueprint.remarks));
-  HMCD_RETURN_IF_ERROR(CheckSeparation(regression, choices, blueprint));
-  blueprint.remarks.Add({{}, FindUnidentifiedSds(regression)});
+                                                        checked.parameters, checked.remarks));
+  HMCD_RETURN_IF_ERROR(CheckSeparation(regression, choices, checked));
+  checked.remarks.Add({{}, FindUnidentifiedSds(regression)});
   for (size_t j = choices.intercept_at_means; j < layout.coefficients; ++j) {
     if (choices.coefficients[j] && choices.coefficients[j]->IsPositive())
-      blueprint.parameters[j].lower = 0;
+      checked.parameters[j].lower = 0;
   }
 
   Centring centring(design);
   if (spec.IsCentred()) {
-    centring.CentreColumns(choices, design, blueprint.remarks);
-    centring.CentreEffects(choices, layout, design, blueprint.remarks);
+    centring.CentreColumns(choices, design, checked.remarks);
+    centring.CentreEffects(choices, layout, design, checked.remarks);
   }
   auto problem = std::make_shared<const Problem>(design, spec, std::move(layout),
                                                  std::move(centring), std::move(choices));
-  blueprint.priors =
-      problem->priors.Describe(blueprint.parameters, design, problem->layout, problem->centring);
-  if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(blueprint.priors));
+  checked.priors =
+      problem->priors.Describe(checked.parameters, design, problem->layout, problem->centring);
+  if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
   if (problem->fitted_exactly) {
     return Invalid("the response ", Quoted(design.response_name),
                    " is fitted exactly, so sigma cannot "
                    "be estimated; is it among the predictors, or computed from them?");
   }
-  blueprint.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
-  blueprint.memory_bytes = EstimateMemory(*problem);
-  blueprint.build = [centred = std::make_shared<const Regression>(std::move(regression)), problem,
-                     priors = blueprint.priors,
-                     geometry = blueprint.geometry](const Control& control) {
+  checked.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
+  checked.memory_bytes = EstimateMemory(*problem);
+  checked.build = [centred = std::make_shared<const Regression>(std::move(regression)), problem,
+                   priors = checked.priors, geometry = checked.geometry](const Control& control) {
     return BuildModel(*centred, problem, priors, geometry, control);
   };
-  return blueprint;
+  return checked;
 }
 
 }  // namespace hmcd::regression

@@ -19,7 +19,7 @@ enum class CoordinateChoice {
 };
 
 // Checks the regression and describes it.
-absl::StatusOr<Blueprint> MakeBlueprint(Regression regression, CoordinateChoice choice);
+absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice choice);
 
 }  // namespace hmcd::regression
 

@@ -135,7 +135,7 @@ absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
                                       const std::vector<PriorDescription>& priors,
                                       const Geometry& geometry, const Control& control) {
   BuiltModel built;
-  if (problem->layout.coefficients > kMostLaplaceCoefficients) {
+  if (problem->layout.coefficients > kMaxLaplaceCoefficients) {
     built.model = std::make_shared<RegressionModel>(problem, std::nullopt, true);
     return built;
   }

@@ -13,7 +13,7 @@ namespace hmcd::regression {
 
 // Past this many coefficients, the dense algebra of a Laplace approximation costs more than it
 // saves.
-inline constexpr size_t kMostLaplaceCoefficients = 1500;
+inline constexpr size_t kMaxLaplaceCoefficients = 1500;
 
 // Finds the mode, and makes the model around it: in standardized coordinates if the geometry says
 // so, else in the paper's. `problem` was made of `regression`, and `priors` describe its priors.

@@ -13,7 +13,7 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-constexpr Index kMostRows = 2000;  // Of more, an even sample is enough to start from.
+constexpr Index kMaxRows = 2000;  // Of more, an even sample is enough to start from.
 constexpr int kConcentrations = 5;
 constexpr double kSdPerMedianDeviation = 1.4826;
 
@@ -50,7 +50,7 @@ std::optional<RobustFit> Concentrate(const MatrixXd& x, const VectorXd& y,
 
 std::vector<RobustFit> RobustStarts(const kernels::Rows& rows, const MatrixXd& prior_curvature) {
   const auto p = static_cast<Index>(rows.x.columns());
-  const Index count = std::min(static_cast<Index>(rows.size()), kMostRows);
+  const Index count = std::min(static_cast<Index>(rows.size()), kMaxRows);
   if (p == 0 || count <= 2 * p) return {};
   MatrixXd x(count, p);
   VectorXd y(count);

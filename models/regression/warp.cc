@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kDepth = 18;         // How far the log density is followed down from its peak.
 constexpr double kChangePerStep = 3;  // Of the log density.
-constexpr int kMostSteps = 40;
+constexpr int kMaxSteps = 40;
 constexpr int kPartsPerStep = 8;
 
 struct Sample {
@@ -25,7 +25,7 @@ std::vector<Sample> Walk(const std::function<ValueAndSlope(double)>& log_density
   std::vector<Sample> samples;
   double peak = last.log_density;
   double step = 1;
-  for (int steps = 0; steps < kMostSteps; ++steps) {
+  for (int steps = 0; steps < kMaxSteps; ++steps) {
     const double x = last.x + direction * step;
     const auto [value, slope] = log_density(x);
     if (!(std::abs(value - last.log_density) + std::abs(slope) * step < 6 * kChangePerStep)) {

@@ -18,7 +18,7 @@
 namespace hmcd::table {
 namespace {
 
-constexpr size_t kMostLevelsOfSmallFactor = 10;
+constexpr size_t kMaxLevelsOfSmallFactor = 10;
 
 struct Level {
   int64_t cells = 0;
@@ -58,7 +58,7 @@ bool MostlyNumeric(const std::vector<Level>& levels) {
 
 // The label that keeps a mostly numeric column from being a small factor such as 0, 1, 2+.
 std::optional<size_t> FindCulprit(const Column& column, const std::vector<Level>& levels) {
-  const bool few = levels.size() <= kMostLevelsOfSmallFactor;
+  const bool few = levels.size() <= kMaxLevelsOfSmallFactor;
   const bool has_numbers = std::ranges::any_of(levels, &Level::is_number);
   const bool has_repeats = std::ranges::any_of(levels, [](const Level& l) { return l.cells > 1; });
   for (size_t i = 0; i < levels.size(); ++i) {
@@ -125,7 +125,7 @@ void VetCategory(const Table& table, Column& column) {
     column.not_a_category = NotANumber(table, column, *culprit, levels[*culprit]);
     VetDates(table, column);
   } else if (std::ranges::all_of(levels, &Level::is_number)) {  // Only a typed table has such text.
-    if (levels.size() > kMostLevelsOfSmallFactor)
+    if (levels.size() > kMaxLevelsOfSmallFactor)
       column.not_a_category =
           Invalid(Cite(table, column, 0), " is text, like all the column's numbers; convert them",
                   FactorHint(column));

@@ -68,23 +68,23 @@ std::string ForeignWords(absl::string_view bytes) {
 }
 
 // Counts of the bytes that aren't ASCII.
-struct Census {
+struct ByteCounts {
   size_t bytes = 0;
   size_t adjacent = 0;  // Those that follow another.
   size_t in_utf8 = 0;   // Those that form valid UTF-8.
   std::bitset<256> seen;
 };
 
-Census TakeCensus(absl::string_view words) {
-  Census census;
+ByteCounts TakeCensus(absl::string_view words) {
+  ByteCounts byte_counts;
   for (size_t i = 0; i < words.size(); ++i) {
     if (IsAscii(words[i])) continue;
-    ++census.bytes;
-    census.adjacent += i > 0 && !IsAscii(words[i - 1]);
-    census.in_utf8 += SequenceLength(words.substr(i));
-    census.seen.set(static_cast<unsigned char>(words[i]));
+    ++byte_counts.bytes;
+    byte_counts.adjacent += i > 0 && !IsAscii(words[i - 1]);
+    byte_counts.in_utf8 += SequenceLength(words.substr(i));
+    byte_counts.seen.set(static_cast<unsigned char>(words[i]));
   }
-  return census;
+  return byte_counts;
 }
 
 std::string AskUchardet(absl::string_view words) {
@@ -99,12 +99,12 @@ std::string AskUchardet(absl::string_view words) {
 // fails: any code page would spell one level in two ways.
 std::string GuessEncoding(absl::string_view bytes) {
   const std::string words = ForeignWords(bytes);
-  const Census census = TakeCensus(words);
-  if (3 * census.in_utf8 >= 2 * census.bytes) return kUtf8;
+  const ByteCounts byte_counts = TakeCensus(words);
+  if (3 * byte_counts.in_utf8 >= 2 * byte_counts.bytes) return kUtf8;
   // A few scattered accents tell uchardet too little to overrule the commonest code page.
-  const bool scattered = 3 * census.adjacent < census.bytes;
-  if (scattered && census.in_utf8 > 0) return kUtf8;
-  if (census.seen.count() < (scattered ? 10 : 4)) return kWestern;
+  const bool scattered = 3 * byte_counts.adjacent < byte_counts.bytes;
+  if (scattered && byte_counts.in_utf8 > 0) return kUtf8;
+  if (byte_counts.seen.count() < (scattered ? 10 : 4)) return kWestern;
   const std::string name = AskUchardet(words);
   const bool western = name.empty() || name == "ISO-8859-1" || name == "ISO-8859-15";
   return western ? kWestern : name;

@@ -124,9 +124,9 @@ absl::StatusOr<Layout> ReadHeader(const Outline& outline, const ReadOptions& opt
 
 // Else no delimiter would fit, and the line would pass for the name of one column.
 bool IsTooWide(absl::string_view line) {
-  return line.size() >= kMostColumns && std::ranges::any_of(kDelimiters, [line](char delimiter) {
+  return line.size() >= kMaxColumns && std::ranges::any_of(kDelimiters, [line](char delimiter) {
            return delimiter != kBlanks &&
-                  std::cmp_greater_equal(std::ranges::count(line, delimiter), kMostColumns);
+                  std::cmp_greater_equal(std::ranges::count(line, delimiter), kMaxColumns);
          });
 }
 
@@ -149,7 +149,7 @@ absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& opt
   }
   while (start.line <= options.skip.value_or(0) && !start.text.empty()) start = start.NextLine();
 
-  if (IsTooWide(start.FirstLine())) return BrokenRecord(options.source, start.line, kMostColumns);
+  if (IsTooWide(start.FirstLine())) return BrokenRecord(options.source, start.line, kMaxColumns);
 
   const std::optional<Outline> outline = options.skip ? BestOutline(start, delimiter, Titles::kNone)
                                                       : OutlineBelowComments(start, delimiter);
@@ -173,9 +173,9 @@ absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& opt
 
 absl::Status BrokenRecord(absl::string_view source, uint32_t line, size_t cell,
                           absl::string_view name) {
-  if (cell == kMostColumns) {
+  if (cell == kMaxColumns) {
     return Invalid(source, " line ", line, " has more than the limit of ",
-                   Counted(kMostColumns, "column"), "; write each row on a line of its own");
+                   Counted(kMaxColumns, "column"), "; write each row on a line of its own");
   }
   return Invalid(source, " line ", line, ", column ",
                  name.empty() ? absl::StrCat(cell + 1) : Quoted(name),

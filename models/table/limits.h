@@ -11,8 +11,8 @@
 // The refusals of data that are too large.
 namespace hmcd::table {
 
-inline constexpr size_t kMostRows = 2'000'000'000;
-inline constexpr size_t kMostColumns = 1'000'000;
+inline constexpr size_t kMaxRows = 2'000'000'000;
+inline constexpr size_t kMaxColumns = 1'000'000;
 
 inline absl::Status TooManyBytes(absl::string_view source, uint64_t most) {
   return Invalid(source, " holds more than the server's limit of ", Bytes(most),

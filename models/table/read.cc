@@ -110,11 +110,11 @@ void MarkDuplicateNames(uint32_t header_line, Table& table) {
 }
 
 // Between stretches of the text, lets go of what has been passed, and holds the cells to the limit.
-class Warden {
+class MemoryGuard {
  public:
   // `copied` is the size of any copy of the text.
-  Warden(const Layout& layout, std::span<const Slot> slots, const ReadOptions& options,
-         size_t copied)
+  MemoryGuard(const Layout& layout, std::span<const Slot> slots, const ReadOptions& options,
+              size_t copied)
       : unreported_(layout.body.text), slots_(slots), options_(options), copied_(copied) {}
 
   bool IsDue(const Rows& rows) const {
@@ -125,8 +125,8 @@ class Warden {
     if (options_.on_passed)
       options_.on_passed(unreported_.substr(0, unreported_.size() - rows.rest().size()));
     unreported_ = rows.rest();
-    if (count > kMostRows)
-      return Invalid(options_.source, " has more than the limit of ", Counted(kMostRows, "row"));
+    if (count > kMaxRows)
+      return Invalid(options_.source, " has more than the limit of ", Counted(kMaxRows, "row"));
     size_t bytes = copied_ + count * sizeof(uint32_t);
     for (const Slot& slot : slots_) bytes += slot.collector.bytes();
     if (bytes <= options_.max_memory) return absl::OkStatus();
@@ -143,10 +143,11 @@ class Warden {
 };
 
 absl::Status Collect(const Layout& layout, const Footer& footer, std::span<Slot> slots,
-                     Warden warden, Table& table) {
+                     MemoryGuard memory_guard, Table& table) {
   Rows rows(layout, table.source);
   while (rows.Next()) {
-    if (warden.IsDue(rows)) HMCD_RETURN_IF_ERROR(warden.Check(rows, table.lines.size()));
+    if (memory_guard.IsDue(rows))
+      HMCD_RETURN_IF_ERROR(memory_guard.Check(rows, table.lines.size()));
     table.lines.push_back(rows.line());
     const std::span<const absl::string_view> cells = rows.cells();
     for (Slot& slot : slots) slot.collector.Add(cells[slot.cell]);
@@ -164,8 +165,8 @@ absl::Status Collect(const Layout& layout, const Footer& footer, std::span<Slot>
 }
 
 // The second and last pass, for the columns that turned out to need their spelling.
-absl::Status CollectAgainAsText(const Layout& layout, std::span<Slot> slots, Warden warden,
-                                const Table& table) {
+absl::Status CollectAgainAsText(const Layout& layout, std::span<Slot> slots,
+                                MemoryGuard memory_guard, const Table& table) {
   std::vector<Slot*> again;
   for (Slot& slot : slots) {
     if (!slot.collector.needs_restart()) continue;
@@ -174,7 +175,7 @@ absl::Status CollectAgainAsText(const Layout& layout, std::span<Slot> slots, War
   }
   if (again.empty()) return absl::OkStatus();
   for (Rows rows(layout, table.source); rows.Next();) {
-    if (warden.IsDue(rows)) HMCD_RETURN_IF_ERROR(warden.Check(rows, table.rows));
+    if (memory_guard.IsDue(rows)) HMCD_RETURN_IF_ERROR(memory_guard.Check(rows, table.rows));
     for (Slot* slot : again) slot->collector.Add(rows.cells()[slot->cell]);
   }
   return absl::OkStatus();
@@ -236,9 +237,9 @@ absl::StatusOr<Table> Read(absl::string_view bytes, const ReadOptions& options) 
   table.lines.reserve(expected_rows);
   std::vector<Slot> slots = AddColumns(layout, decimal, expected_rows, options, table);
   MarkDuplicateNames(layout.header_line, table);
-  const Warden warden(layout, slots, options, storage.size());
-  HMCD_RETURN_IF_ERROR(Collect(layout, footer, slots, warden, table));
-  HMCD_RETURN_IF_ERROR(CollectAgainAsText(layout, slots, warden, table));
+  const MemoryGuard memory_guard(layout, slots, options, storage.size());
+  HMCD_RETURN_IF_ERROR(Collect(layout, footer, slots, memory_guard, table));
+  HMCD_RETURN_IF_ERROR(CollectAgainAsText(layout, slots, memory_guard, table));
   if (options.on_passed) options.on_passed(bytes);
   FinishColumns(slots, options, table);
   WarnOfUnlabelledSum(table);

@@ -11,7 +11,7 @@
 namespace hmcd::table {
 namespace {
 
-constexpr int64_t kMostTotals = 6;
+constexpr int64_t kMaxTotals = 6;
 
 bool AllEmpty(std::span<const absl::string_view> cells) {
   return std::ranges::all_of(cells, &absl::string_view::empty);
@@ -159,7 +159,7 @@ Remarks Rows::remarks() const {
              source_, " line ", headers_.first_line,
              ": the row repeats the header, but is read as data; if it is a header, remove it")});
   }
-  if (totals_are_last_ && totals_.count > 0 && totals_.count <= kMostTotals)
+  if (totals_are_last_ && totals_.count > 0 && totals_.count <= kMaxTotals)
     remarks.warnings.push_back(TotalWarning(source_, totals_.first_line));
   return remarks;
 }

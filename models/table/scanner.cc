@@ -155,7 +155,7 @@ bool Scanner::Next() {
   unused_ = rewritten_.begin();
   do {
     at_ = SkipPadding(at_);
-    const bool has_room = cells_.size() < kMostColumns;
+    const bool has_room = cells_.size() < kMaxColumns;
     if (has_room && (at_ == end_ || *at_ != '"')) {
       ReadBareCell();
     } else if (!has_room || (!ReadQuotedCell('"') && !ReadQuotedCell('\\'))) {

@@ -38,7 +38,7 @@ class Scanner {
   bool done() const { return at_ == end_; }
   Position position() const { return {{at_, static_cast<size_t>(end_ - at_)}, line_}; }
 
-  // Reads a record. If a cell's quotes don't match, or it comes after kMostColumns others, returns
+  // Reads a record. If a cell's quotes don't match, or it comes after kMaxColumns others, returns
   // false and moves on to the next line; cells() then holds those before it.
   bool Next();
 

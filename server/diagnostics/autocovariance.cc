@@ -12,7 +12,7 @@ namespace {
 
 // The number of lags whose direct sums cost about as much as the FFT. Changing over there never
 // costs more than twice the better choice.
-size_t MostDirectLags(size_t length) { return 32 * std::bit_width(length); }
+size_t MaxDirectLags(size_t length) { return 32 * std::bit_width(length); }
 
 }  // namespace
 
@@ -23,7 +23,7 @@ void Autocovariance::Reset(std::span<const double> centered, size_t length) {
 }
 
 void Autocovariance::Extend() {
-  if (sums_.size() < MostDirectLags(length_)) {
+  if (sums_.size() < MaxDirectLags(length_)) {
     SumNextLags();
   } else {
     TransformAllLags();

@@ -17,8 +17,8 @@ namespace {
 constexpr int64_t kFewestDraws = 12;
 constexpr double kLeastEbfmi = 0.3;
 // Reaching the greatest depth now and then costs little, and biases nothing.
-constexpr double kMostSaturatedShare = 0.01;
-constexpr size_t kMostNamed = 3;
+constexpr double kMaxSaturatedShare = 0.01;
+constexpr size_t kMaxNamed = 3;
 
 bool IsMetropolis(Tuning tuning) {
   return tuning == Tuning::kTunedMetropolis || tuning == Tuning::kHandTunedMetropolis;
@@ -34,7 +34,7 @@ std::string Enumerated(std::vector<std::string> items, size_t total) {
 // `"a" (1.31) and "b" (1.12)`.
 std::string Named(const RunHealth& run, std::span<const Offender> offenders, int decimals) {
   std::vector<std::string> items;
-  for (const Offender& offender : offenders.first(std::min(offenders.size(), kMostNamed))) {
+  for (const Offender& offender : offenders.first(std::min(offenders.size(), kMaxNamed))) {
     items.push_back(absl::StrFormat("%s (%.*f)", Quoted(run.names[offender.parameter]), decimals,
                                     offender.value));
   }
@@ -52,7 +52,7 @@ std::optional<std::string> ChainsWhere(const RunHealth& run, Predicate ailing) {
   if (count == 0) return std::nullopt;
   if (count == 1) return "chain " + numbers.front();
   if (count == run.chains.size()) return "every chain";
-  numbers.resize(std::min(count, kMostNamed));
+  numbers.resize(std::min(count, kMaxNamed));
   return "chains " + Enumerated(std::move(numbers), count);
 }
 
@@ -129,7 +129,7 @@ std::optional<Warning> Stuck(const RunHealth& run) {
       !std::ranges::all_of(run.parameters, still)) {
     return std::nullopt;
   }
-  return Warning{"stuck", absl::StrCat("No chain ever changed ", Listed(run.names, kMostNamed),
+  return Warning{"stuck", absl::StrCat("No chain ever changed ", Listed(run.names, kMaxNamed),
                                        ". Unless that is meant, the steps are too small to have "
                                        "any effect: check the scale of the parameters.",
                                        FasterMixing(run.tuning))};
@@ -234,7 +234,7 @@ std::optional<Warning> UndefinedDraws(const RunHealth& run) {
   }
   if (names.empty()) return std::nullopt;
   return Warning{"undefined_draws",
-                 absl::StrCat("Some draws of ", Listed(names, kMostNamed),
+                 absl::StrCat("Some draws of ", Listed(names, kMaxNamed),
                               " are not finite: the model overflowed, or failed to compute them.",
                               FirstErrors(run.model_messages.derived))};
 }
@@ -268,7 +268,7 @@ std::optional<Warning> LowAcceptance(const RunHealth& run) {
 
 std::optional<Warning> MaxDepth(const RunHealth& run) {
   const int64_t count = Sum(run, &ChainHealth::depth_saturations);
-  if (count <= kMostSaturatedShare * Sum(run, &ChainHealth::iterations)) return std::nullopt;
+  if (count <= kMaxSaturatedShare * Sum(run, &ChainHealth::iterations)) return std::nullopt;
   return Warning{
       "max_depth",
       absl::StrCat(ShareOfIterations(run, count), " stopped at the greatest tree depth, ",

@@ -25,19 +25,19 @@ constexpr size_t kHeadRoom = 4 << 10;
 
 }  // namespace
 
-Connection::Connection(Harbour& harbour, std::unique_ptr<Transport> transport)
-    : harbour_(harbour),
-      place_(harbour.connections.insert(harbour.connections.end(), this)),
+Connection::Connection(ListenerState& listener, std::unique_ptr<Transport> transport)
+    : listener_(listener),
+      place_(listener.connections.insert(listener.connections.end(), this)),
       transport_(std::move(transport)),
-      timer_(harbour.io) {}
+      timer_(listener.io) {}
 
 Connection::~Connection() {
   SetInCall(false);
-  harbour_.connections.erase(place_);
+  listener_.connections.erase(place_);
 }
 
 void Connection::AwaitRequest() {
-  harbour_.connections.splice(harbour_.connections.end(), harbour_.connections, place_);
+  listener_.connections.splice(listener_.connections.end(), listener_.connections, place_);
   parser_.emplace();
   request_ = {};
   After(kHeadPatience, &Connection::Close);
@@ -52,13 +52,13 @@ void Connection::ReadHead() {
   if (!parser_->has_head()) return Read(&Connection::ReadHead);
   SetInCall(true);
   request_ = parser_->Head();
-  const auto waker = [&io = harbour_.io, weak = weak_from_this()] {
+  const auto waker = [&io = listener_.io, weak = weak_from_this()] {
     asio::post(io, [weak] {
       if (const auto self = weak.lock()) self->Wake();
     });
   };
   const auto handle = [this, waker] {
-    Reply reply = harbour_.handler(request_, waker);
+    Reply reply = listener_.handler(request_, waker);
     if (auto* intake = std::get_if<Intake>(&reply)) {
       intake_ = std::move(*intake);
     } else {
@@ -206,9 +206,9 @@ void Connection::Offload(std::function<void()> work, Step next) {
   timer_.cancel();
   const std::string credential =
       request_.Header(request_.headers.contains("authorization") ? "authorization" : "cookie");
-  (response_.may_wait ? harbour_.for_events : harbour_.dispatcher)
+  (response_.may_wait ? listener_.for_events : listener_.dispatcher)
       .Post(credential, [self = shared_from_this(), work = std::move(work), next,
-                         pending = asio::make_work_guard(harbour_.io)]() mutable {
+                         pending = asio::make_work_guard(listener_.io)]() mutable {
         work();
         asio::post(pending.get_executor(), [back = std::move(self), next] {
           if (!back->closed_) (*back.*next)();
@@ -225,7 +225,8 @@ void Connection::After(seconds time, Step next) {
 }
 
 void Connection::SetInCall(bool in_call) {
-  if (std::exchange(in_call_, in_call) != in_call) harbour_.dispatcher.CountCalls(in_call ? 1 : -1);
+  if (std::exchange(in_call_, in_call) != in_call)
+    listener_.dispatcher.CountCalls(in_call ? 1 : -1);
 }
 
 }  // namespace hmcd::http

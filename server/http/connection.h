@@ -19,7 +19,7 @@ namespace hmcd::http {
 class Connection;
 
 // What a listener's connections share.
-struct Harbour {
+struct ListenerState {
   const Handler handler;
   jobs::Dispatcher& dispatcher;
   jobs::Dispatcher& for_events;  // So that no request queues behind news for many watchers.
@@ -31,7 +31,7 @@ struct Harbour {
 // block to the dispatcher's. It lives for as long as one of its operations is pending.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  Connection(Harbour& harbour, std::unique_ptr<Transport> transport);
+  Connection(ListenerState& listener, std::unique_ptr<Transport> transport);
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
   ~Connection();
@@ -66,7 +66,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void After(std::chrono::seconds time, Step next);
   void SetInCall(bool in_call);
 
-  Harbour& harbour_;
+  ListenerState& listener_;
   const std::list<Connection*>::iterator place_;
   const std::unique_ptr<Transport> transport_;
   boost::asio::steady_timer timer_;

@@ -50,8 +50,8 @@ forms::DrawSink DrawsJson(TextSink& output, int64_t thin, bool only_divergent) {
 // Gathers the steps of one trajectory at a time.
 class TrajectoryWriter {
  public:
-  TrajectoryWriter(jobs::Strings patterns, int64_t most_per_chain)
-      : patterns_(std::move(patterns)), most_per_chain_(most_per_chain) {}
+  TrajectoryWriter(jobs::Strings patterns, int64_t max_per_chain)
+      : patterns_(std::move(patterns)), max_per_chain_(max_per_chain) {}
 
   absl::Status Add(const v1::ReadTrajectoriesResponse& response) {
     if (!response.parameters().empty()) {
@@ -66,7 +66,7 @@ class TrajectoryWriter {
       if (new_chain) count_ = 0;
       steps_.push_back(step);
     }
-    if (bytes_ <= kMostBytes) return absl::OkStatus();
+    if (bytes_ <= kMaxBytes) return absl::OkStatus();
     return Invalid(
         "the trajectories are over the limit of 64 MiB; choose fewer by params or limit");
   }
@@ -78,11 +78,11 @@ class TrajectoryWriter {
   }
 
  private:
-  static constexpr size_t kMostBytes = 64 << 20;
+  static constexpr size_t kMaxBytes = 64 << 20;
 
   void Flush() {
     const std::vector<v1::LeapfrogStep> steps = std::exchange(steps_, {});
-    if (steps.empty() || ++count_ > most_per_chain_) return;
+    if (steps.empty() || ++count_ > max_per_chain_) return;
     std::vector<double> numbers, energies, values;
     std::string chosen = "null", divergent = "null";
     for (const v1::LeapfrogStep& step : steps) {
@@ -104,7 +104,7 @@ class TrajectoryWriter {
   }
 
   const jobs::Strings patterns_;
-  const int64_t most_per_chain_;
+  const int64_t max_per_chain_;
   std::vector<size_t> selected_;
   std::vector<std::string> names_;
   std::vector<v1::LeapfrogStep> steps_;

@@ -19,8 +19,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Sender = Origins::Sender;
 
-constexpr size_t kMostJsonBytes = 4 << 20;
-constexpr int64_t kMostStreamsPerUser = 512;  // A quarter of the connections.
+constexpr size_t kMaxJsonBytes = 4 << 20;
+constexpr int64_t kMaxStreamsPerUser = 512;  // A quarter of the connections.
 constexpr char kPolicy[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -71,7 +71,7 @@ Response TooLarge() {
 Intake JsonIntake(const Route& route, Call call) {
   return [&route, call = std::move(call), body = std::string()](
              absl::string_view bytes, bool last) mutable -> std::optional<Response> {
-    if (body.size() + bytes.size() > kMostJsonBytes) return TooLarge();
+    if (body.size() + bytes.size() > kMaxJsonBytes) return TooLarge();
     body.append(bytes.data(), bytes.size());
     if (!last) return std::nullopt;
     absl::StatusOr<forms::Arguments> arguments = ReadJsonBody(body, route.body);
@@ -171,10 +171,10 @@ absl::StatusOr<Reply> Gateway::Admit(const Request& request, jobs::Waker waker,
 
 Answer Gateway::Ration(Answer answer, const std::string& user) const {
   if (!answer.ok() || !answer->may_wait) return answer;
-  const auto share = std::make_shared<jobs::Tallies::Share>(streams_, user);
-  if (share->Add(1) > kMostStreamsPerUser) {
-    return absl::ResourceExhaustedError(absl::StrCat(user, " has ", kMostStreamsPerUser,
-                                                     " event streams open, which is the limit"));
+  const auto share = std::make_shared<jobs::UserCounters::Share>(streams_, user);
+  if (share->Add(1) > kMaxStreamsPerUser) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat(user, " has ", kMaxStreamsPerUser, " event streams open, which is the limit"));
   }
   const auto both =
       std::make_shared<std::pair<decltype(share), decltype(answer->stream)>>(share, answer->stream);

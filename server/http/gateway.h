@@ -31,7 +31,7 @@ class Gateway {
   Answer Ration(Answer answer, const std::string& user) const;
 
   jobs::Service& service_;
-  mutable jobs::Tallies streams_;
+  mutable jobs::UserCounters streams_;
   const Origins origins_;
   const SignIn sign_in_;
 };

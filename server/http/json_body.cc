@@ -16,7 +16,7 @@ using Json = nlohmann::json;
 using Texts = std::vector<std::string>;
 
 // Writing JSON out again takes a frame of the stack for each level.
-constexpr int kMostDepth = 64;
+constexpr int kMaxDepth = 64;
 
 absl::StatusOr<Json> Parse(absl::string_view body) {
   if (body.empty()) return Json::object();
@@ -25,7 +25,7 @@ absl::StatusOr<Json> Parse(absl::string_view body) {
     Json json = Json::parse(body);
     std::vector<const Json*> level = {&json};
     for (int depth = 0; !level.empty(); ++depth) {
-      if (depth > kMostDepth) return Invalid("the body is nested over ", kMostDepth, " deep");
+      if (depth > kMaxDepth) return Invalid("the body is nested over ", kMaxDepth, " deep");
       for (const Json* parent : std::exchange(level, {})) {
         for (const Json& child : *parent) {
           if (child.is_structured()) level.push_back(&child);

@@ -16,20 +16,20 @@ using asio::ip::tcp;
 using boost::system::error_code;
 
 constexpr auto kPauseAfterFault = std::chrono::milliseconds(100);
-constexpr size_t kMostConnections = 2048;
+constexpr size_t kMaxConnections = 2048;
 
 }  // namespace
 
 struct Listener::Parts {
-  explicit Parts(Handler handler) : harbour{std::move(handler), dispatcher, for_events} {}
+  explicit Parts(Handler handler) : listener{std::move(handler), dispatcher, for_events} {}
 
   // Throws if it can't.
   void Open(const Options& options) {
     make_transport = Transports(options.tls_certificates, options.tls_key);
     const std::string host(absl::StripSuffix(absl::StripPrefix(options.host, "["), "]"));
-    const auto found =
-        tcp::resolver(harbour.io).resolve(host, absl::StrCat(options.port), tcp::resolver::passive);
-    acceptor = tcp::acceptor(harbour.io, *found.begin());
+    const auto found = tcp::resolver(listener.io)
+                           .resolve(host, absl::StrCat(options.port), tcp::resolver::passive);
+    acceptor = tcp::acceptor(listener.io, *found.begin());
     port = acceptor.local_endpoint().port();
   }
 
@@ -48,9 +48,9 @@ struct Listener::Parts {
 
   // Those who connect and say nothing can't keep others out.
   bool MakeRoom() {
-    if (harbour.connections.size() < kMostConnections) return true;
-    const auto idle = std::ranges::find_if(harbour.connections, &Connection::is_idle);
-    if (idle == harbour.connections.end()) return false;
+    if (listener.connections.size() < kMaxConnections) return true;
+    const auto idle = std::ranges::find_if(listener.connections, &Connection::is_idle);
+    if (idle == listener.connections.end()) return false;
     (*idle)->Close();
     return true;
   }
@@ -58,15 +58,15 @@ struct Listener::Parts {
   void Serve(Socket socket) {
     error_code ignored;
     socket.set_option(tcp::no_delay(true), ignored);
-    std::make_shared<Connection>(harbour, make_transport(std::move(socket)))->AwaitRequest();
+    std::make_shared<Connection>(listener, make_transport(std::move(socket)))->AwaitRequest();
   }
 
   jobs::Dispatcher dispatcher;
   jobs::Dispatcher for_events;
   TransportMaker make_transport;
-  Harbour harbour;
-  tcp::acceptor acceptor{harbour.io};
-  asio::steady_timer pause{harbour.io};
+  ListenerState listener;
+  tcp::acceptor acceptor{listener.io};
+  asio::steady_timer pause{listener.io};
   int port = 0;
   bool stopping = false;
   std::thread thread;
@@ -81,7 +81,7 @@ absl::StatusOr<std::unique_ptr<Listener>> Listener::Start(const Options& options
                                                       options.port, ": ", error.code().message()));
   }
   parts->Accept();
-  parts->thread = std::thread([&io = parts->harbour.io] { io.run(); });
+  parts->thread = std::thread([&io = parts->listener.io] { io.run(); });
   return std::unique_ptr<Listener>(new Listener(std::move(parts)));
 }
 
@@ -90,11 +90,11 @@ Listener::Listener(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 // Each connection ends as if its client had left.
 Listener::~Listener() {
   Parts& parts = *parts_;
-  asio::post(parts.harbour.io, [&parts] {
+  asio::post(parts.listener.io, [&parts] {
     parts.stopping = true;
     parts.acceptor.close();
     parts.pause.cancel();
-    for (Connection* connection : parts.harbour.connections) connection->Close();
+    for (Connection* connection : parts.listener.connections) connection->Close();
   });
   parts.thread.join();
   parts.dispatcher.Drain();

@@ -21,7 +21,7 @@
 namespace hmcd::http {
 namespace {
 
-constexpr size_t kMostPlotted = 60;
+constexpr size_t kMaxPlotted = 60;
 constexpr int64_t kDrawsPlotted = 4000;  // Of all chains together.
 constexpr int64_t kDivergencesPlotted = 500;
 constexpr int64_t kTrajectoriesPlotted = 20;
@@ -31,7 +31,7 @@ std::set<std::string> Plotted(const v1::Summary& summary) {
   std::vector<const v1::ParameterSummary*> rest;
   std::set<std::string> names;
   for (const v1::ParameterSummary& parameter : summary.parameters()) {
-    if (names.size() < kMostPlotted * 2 / 3) {
+    if (names.size() < kMaxPlotted * 2 / 3) {
       names.insert(parameter.name());
     } else {
       rest.push_back(&parameter);
@@ -43,8 +43,8 @@ std::set<std::string> Plotted(const v1::Summary& summary) {
                              [&](const auto* p) { return -std::fmax(badness(*p), -INFINITY); });
     for (size_t i = 0; i < rest.size() && names.size() < room; ++i) names.insert(rest[i]->name());
   };
-  take_worst(kMostPlotted * 5 / 6, [](const auto& p) { return p.rhat(); });
-  take_worst(kMostPlotted, [](const auto& p) { return -std::fmin(p.ess_bulk(), p.ess_tail()); });
+  take_worst(kMaxPlotted * 5 / 6, [](const auto& p) { return p.rhat(); });
+  take_worst(kMaxPlotted, [](const auto& p) { return -std::fmin(p.ess_bulk(), p.ess_tail()); });
   return names;
 }
 

@@ -16,8 +16,8 @@
 namespace hmcd::http {
 namespace {
 
-constexpr int64_t kMostReplicates = 1000;
-constexpr int64_t kMostReplicatedValues = 2'000'000;
+constexpr int64_t kMaxReplicates = 1000;
+constexpr int64_t kMaxReplicatedValues = 2'000'000;
 
 }  // namespace
 
@@ -74,8 +74,8 @@ Answer ReadReplicates(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", 30, 1));
   HMCD_ASSIGN_OR_RETURN(int64_t rows, call.Count("rows", 2000, 1));
   rows = std::min(rows, job.rows_used());
-  if (draws > kMostReplicates || draws * rows > kMostReplicatedValues) {
-    return Invalid("there may be ", kMostReplicates, " draws, and ", kMostReplicatedValues,
+  if (draws > kMaxReplicates || draws * rows > kMaxReplicatedValues) {
+    return Invalid("there may be ", kMaxReplicates, " draws, and ", kMaxReplicatedValues,
                    " values in all; predictions.csv has no limit");
   }
   v1::PredictRequest request;

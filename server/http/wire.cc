@@ -15,7 +15,7 @@ namespace {
 namespace beast = boost::beast;
 using beast::error_code;
 
-constexpr size_t kMostHeadBytes = 64 << 10;
+constexpr size_t kMaxHeadBytes = 64 << 10;
 
 // Like Beast's string_body, which would reserve all that the sender claims to have.
 struct GrowingBody {
@@ -45,7 +45,7 @@ struct RequestParser::Parts {
 };
 
 RequestParser::RequestParser() : parts_(std::make_unique<Parts>()) {
-  parts_->parser.header_limit(kMostHeadBytes);
+  parts_->parser.header_limit(kMaxHeadBytes);
   parts_->parser.body_limit(UINT64_MAX);  // Each route has its own.
 }
 
@@ -58,7 +58,7 @@ std::optional<Response> RequestParser::Read(std::string& input,
   while (!error && used < input.size() && !(this->*enough)())
     used += parts_->parser.put(boost::asio::buffer(input) + used, error);
   input.erase(0, used);
-  if (!error || (error == beast::http::error::need_more && input.size() <= kMostHeadBytes))
+  if (!error || (error == beast::http::error::need_more && input.size() <= kMaxHeadBytes))
     return std::nullopt;
   if (error == beast::http::error::need_more || error == beast::http::error::header_limit)
     return Refusal(Invalid("the request's headers are over the limit of 64 KiB"), 431);

@@ -22,7 +22,7 @@ constexpr double kHighK = 0.7;
 constexpr size_t kHighRowsListed = 20;
 constexpr size_t kHighRowsNamed = 5;
 constexpr size_t kDrawsPerStep = 2 << 20;
-constexpr size_t kMostRowsPerStep = 10'000;
+constexpr size_t kMaxRowsPerStep = 10'000;
 
 struct Scored {
   std::vector<double> Figures(double PointwiseLoo::*figure) const {
@@ -107,7 +107,7 @@ class LooStream final : public Stream<v1::LooResponse> {
 
     Scored& scored = scored_.back();
     const size_t first = scored.points.size();
-    const size_t step = std::min(kDrawsPerStep / posterior_->draw_count() + 1, kMostRowsPerStep);
+    const size_t step = std::min(kDrawsPerStep / posterior_->draw_count() + 1, kMaxRowsPerStep);
     scored.points.resize(std::min(first + step, scored.table_rows.size()));
     HMCD_RETURN_IF_ERROR(Score(first, scored));
     if (scored.points.size() == scored.table_rows.size()) posterior_.reset();
@@ -153,7 +153,7 @@ class LooStream final : public Stream<v1::LooResponse> {
 
   absl::Status Score(size_t first, Scored& scored) const {
     const size_t count = scored.points.size() - first;
-    const size_t parts = std::min(count, lane_->scheduler().seats());
+    const size_t parts = std::min(count, lane_->scheduler().slots());
     const size_t chains = posterior_->snapshot().chains->size();
     return lane_->ForEach(parts, [&](size_t part) {
       regression::Predictor predictor = posterior_->NewPredictor();

@@ -18,7 +18,7 @@ void Dispatcher::CountCalls(int change) {
 void Dispatcher::Post(const std::string& credential, std::function<void()> task) {
   const std::lock_guard lock(mutex_);
   Backlog& backlog = backlogs_[credential];
-  if (backlog.running == kMostThreadsPerCaller) return backlog.waiting.push_back(std::move(task));
+  if (backlog.running == kMaxThreadsPerCaller) return backlog.waiting.push_back(std::move(task));
   ++backlog.running;
   Run(credential, std::move(task));
 }

@@ -30,8 +30,8 @@ class Dispatcher {
  private:
   // News of a job wakes all its watchers at once, each for a moment: a few threads serve them.
   static constexpr size_t kUsualThreads = 4;
-  static constexpr size_t kMostThreads = 64;
-  static constexpr size_t kMostThreadsPerCaller = 16;
+  static constexpr size_t kMaxThreads = 64;
+  static constexpr size_t kMaxThreadsPerCaller = 16;
 
   struct Backlog {
     size_t running = 0;
@@ -44,7 +44,7 @@ class Dispatcher {
   std::map<std::string, Backlog> backlogs_;
   int count_ = 0;
   Clock::time_point last_change_ = Clock::now();
-  ThreadPool threads_{kUsualThreads, kMostThreads};
+  ThreadPool threads_{kUsualThreads, kMaxThreads};
 };
 
 }  // namespace hmcd::jobs

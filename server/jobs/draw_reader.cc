@@ -19,10 +19,10 @@ absl::StatusOr<DrawReader> DrawReader::Open(store::Store& store, std::shared_ptr
                                             const std::vector<size_t>& selected,
                                             const v1::DrawOptions& options,
                                             const std::string& cursor, Order order) {
-  if (options.thin() < 0 || options.thin() > kMostIterations) {
-    return Invalid("thin is ", options.thin(), "; it must be between 1 and ", kMostIterations);
+  if (options.thin() < 0 || options.thin() > kMaxIterations) {
+    return Invalid("thin is ", options.thin(), "; it must be between 1 and ", kMaxIterations);
   }
-  if (options.first_draw() < 0 || options.first_draw() > kMostIterations)
+  if (options.first_draw() < 0 || options.first_draw() > kMaxIterations)
     return Invalid("first_draw is ", options.first_draw(), "; it must be a draw's number");
   const Snapshot snapshot = job->snapshot();
   DrawReader reader(store, std::move(job), order);

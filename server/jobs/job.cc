@@ -15,7 +15,7 @@ namespace {
 using google::protobuf::util::TimeUtil;
 
 constexpr auto kPausePerTenWatchers = std::chrono::milliseconds(20);
-constexpr double kMostSecondsLeft = 1e11;  // A Duration holds little more.
+constexpr double kMaxSecondsLeft = 1e11;  // A Duration holds little more.
 
 int64_t BytesOfRows(const v1::Job& job, int64_t rows) {
   const auto row_bytes = (sampler::kStatisticCount + job.parameter_count()) * sizeof(double);
@@ -75,7 +75,7 @@ v1::Progress Snapshot::Progress() const {
                                   : expected_draws.value_or(sampling().draws()));
   if (seconds_left && record->state() == v1::Job::RUNNING) {
     *progress.mutable_remaining() = TimeUtil::MillisecondsToDuration(
-        static_cast<int64_t>(1000 * std::min(*seconds_left, kMostSecondsLeft)));
+        static_cast<int64_t>(1000 * std::min(*seconds_left, kMaxSecondsLeft)));
   }
   return progress;
 }

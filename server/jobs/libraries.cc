@@ -79,7 +79,7 @@ absl::StatusOr<fs::path> Libraries::Find(const std::string& name) const {
                        : Suggestion(name, names)));
 }
 
-absl::StatusOr<std::shared_ptr<workers::LibraryTeam>> Libraries::NewTeam(const v1::Job& job,
+absl::StatusOr<std::shared_ptr<workers::LibraryPool>> Libraries::NewPool(const v1::Job& job,
                                                                          uint64_t seed,
                                                                          const Content& data) {
   const std::string& name = job.spec().registered_model();
@@ -93,15 +93,15 @@ absl::StatusOr<std::shared_ptr<workers::LibraryTeam>> Libraries::NewTeam(const v
   const int64_t memory_bytes =
       std::min(policy_.library_memory_bytes.value_or(policy_.memory_bytes / 2),
                policy_.QuotaOf(job.owner()).memory_bytes.value_or(INT64_MAX));
-  return std::make_shared<workers::LibraryTeam>(
-      switchboard_, workers::LibraryTeam::Options{name, places_.state, std::move(load),
-                                                  data.bytes().empty() ? Content("{}") : data,
-                                                  policy_.library_timeout, memory_bytes});
+  return std::make_shared<workers::LibraryPool>(
+      listener_, workers::LibraryPool::Options{name, places_.state, std::move(load),
+                                               data.bytes().empty() ? Content("{}") : data,
+                                               policy_.library_timeout, memory_bytes});
 }
 
-absl::StatusOr<Blueprint> Libraries::Load(workers::LibraryTeam& team, const std::string& owner,
-                                          const Control& control) {
-  if (control.crew != nullptr) return team.Load(control);
+absl::StatusOr<CheckedModel> Libraries::Load(workers::LibraryPool& pool, const std::string& owner,
+                                             const Control& control) {
+  if (control.executor != nullptr) return pool.Load(control);
   std::unique_lock lock(mutex_);
   size_t& loading = loading_[owner];
   if (!loaded_.wait(lock, control.stop, [&] { return loading < threads_; }))
@@ -113,7 +113,7 @@ absl::StatusOr<Blueprint> Libraries::Load(workers::LibraryTeam& team, const std:
     --loading;
     loaded_.notify_all();
   };
-  return team.Load(control);
+  return pool.Load(control);
 }
 
 absl::Status Libraries::CheckAvailable(const v1::Job& job) const {

@@ -13,8 +13,8 @@
 #include "base/content.h"
 #include "hmcd/v1/job.pb.h"
 #include "server/jobs/policy.h"
-#include "server/workers/library_team.h"
-#include "server/workers/switchboard.h"
+#include "server/workers/library_listener.h"
+#include "server/workers/library_pool.h"
 
 namespace hmcd::jobs {
 
@@ -31,7 +31,7 @@ class Libraries {
   Libraries(Places places, const Policy& policy, size_t threads)
       : places_(std::move(places)), policy_(policy), threads_(threads) {}
 
-  workers::Switchboard& switchboard() { return switchboard_; }
+  workers::LibraryListener& listener() { return listener_; }
   // How many workers a job of so many chains may have at work.
   int64_t WorkersFor(int64_t chains) const {
     return std::min<int64_t>(chains, static_cast<int64_t>(threads_));
@@ -39,19 +39,19 @@ class Libraries {
 
   // Each running job keeps processes, even between its turns. So a user has only enough of them to
   // fill the threads twice.
-  int64_t MostJobsPerUser() const {
+  int64_t MaxJobsPerUser() const {
     return std::max<int64_t>(8, 2 * static_cast<int64_t>(threads_));
   }
 
   std::vector<v1::Model> List() const;
 
   // For the job's model, with its library's hash if it has one. `data` must be a JSON object.
-  absl::StatusOr<std::shared_ptr<workers::LibraryTeam>> NewTeam(const v1::Job& job, uint64_t seed,
+  absl::StatusOr<std::shared_ptr<workers::LibraryPool>> NewPool(const v1::Job& job, uint64_t seed,
                                                                 const Content& data);
-  // Loading that has no seat, as for a request, takes turns: a user has as many at once as the
+  // Loading that has no slot, as for a request, takes turns: a user has as many at once as the
   // server has threads.
-  absl::StatusOr<Blueprint> Load(workers::LibraryTeam& team, const std::string& owner,
-                                 const Control& control);
+  absl::StatusOr<CheckedModel> Load(workers::LibraryPool& pool, const std::string& owner,
+                                    const Control& control);
   // Whether the job's library, if it has one, is still there.
   absl::Status CheckAvailable(const v1::Job& job) const;
 
@@ -62,7 +62,7 @@ class Libraries {
   const Places places_;
   const Policy& policy_;
   const size_t threads_;
-  workers::Switchboard switchboard_;
+  workers::LibraryListener listener_;
   std::mutex mutex_;
   std::condition_variable_any loaded_;
   std::map<std::string, size_t> loading_;  // By user. Guarded by mutex_.

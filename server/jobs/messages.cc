@@ -38,7 +38,7 @@ std::string Clipped(absl::string_view text) {
 void AddNotes(const std::vector<std::string>& notes, Strings& target) {
   for (const std::string& note : notes) {
     std::string text = Clipped(note);
-    if (std::cmp_less(target.size(), kMostRemarks) &&
+    if (std::cmp_less(target.size(), kMaxRemarks) &&
         std::count(target.begin(), target.end(), text) == 0) {
       target.Add(std::move(text));
     }
@@ -49,7 +49,7 @@ void AddWarnings(const std::vector<Warning>& warnings, Warnings& target) {
   for (const Warning& warning : warnings) {
     std::string text = Clipped(warning.message);
     const auto same = [&text](const v1::Warning& other) { return other.message() == text; };
-    if (std::cmp_less(target.size(), kMostRemarks) &&
+    if (std::cmp_less(target.size(), kMaxRemarks) &&
         std::none_of(target.begin(), target.end(), same)) {
       v1::Warning& added = *target.Add();
       added.set_code(warning.code);

@@ -26,7 +26,7 @@ absl::StatusOr<std::vector<size_t>> Select(std::span<const std::string> names,
 // `text` as valid UTF-8, cut at a character's end if it is longer than kLongestRemark.
 std::string Clipped(absl::string_view text);
 
-// These skip what is there already, and stop at kMostRemarks.
+// These skip what is there already, and stop at kMaxRemarks.
 void AddNotes(const std::vector<std::string>& notes, Strings& target);
 void AddWarnings(const std::vector<Warning>& warnings, Warnings& target);
 

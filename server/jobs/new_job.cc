@@ -44,21 +44,21 @@ void FillFromPlan(const Plan& plan, v1::Job& record) {
   if (plan.library) record.set_library_hash(plan.library->library_hash());
   record.set_response(plan.response);
   record.mutable_groupings()->Assign(plan.groupings.begin(), plan.groupings.end());
-  record.set_rows_used(plan.blueprint.rows_used);
-  record.set_rows_dropped(plan.blueprint.rows_dropped);
+  record.set_rows_used(plan.checked.rows_used);
+  record.set_rows_dropped(plan.checked.rows_dropped);
   record.set_parameter_count(std::ssize(plan.options.kept));
   record.set_memory_bytes(IsOnSlurm(record) ? BlockBytes(plan) : MemoryBytes(plan));
   record.set_storage_bytes(PlannedBytes(record));
-  AddNotes(plan.blueprint.remarks.notes, *record.mutable_notes());
-  AddWarnings(plan.blueprint.remarks.warnings, *record.mutable_warnings());
+  AddNotes(plan.checked.remarks.notes, *record.mutable_notes());
+  AddWarnings(plan.checked.remarks.warnings, *record.mutable_warnings());
 }
 
 absl::StatusOr<store::Parameters> ParametersOf(const Plan& plan) {
   store::Parameters parameters;
   for (const size_t i : plan.options.kept)
-    parameters.names.push_back(plan.blueprint.parameters[i].name);
+    parameters.names.push_back(plan.checked.parameters[i].name);
   if (plan.options.recorded_trajectories == 0) return parameters;
-  parameters.coordinates = plan.blueprint.coordinates;
+  parameters.coordinates = plan.checked.coordinates;
   size_t bytes = 0;
   for (const std::string& name : parameters.coordinates) bytes += name.size();
   HMCD_RETURN_IF_ERROR(

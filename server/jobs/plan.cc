@@ -29,16 +29,16 @@ double StoredValues(const Plan& plan) {
 }
 
 // Those of an own model are also the first that anyone vets.
-absl::Status CheckNames(const Blueprint& blueprint) {
-  if (blueprint.parameters.empty()) return Invalid("the model has no parameters");
+absl::Status CheckNames(const CheckedModel& checked) {
+  if (checked.parameters.empty()) return Invalid("the model has no parameters");
   std::unordered_set<std::string_view> taken = {"", ".chain", ".iteration", ".draw"};
   taken.insert(sampler::kStatisticNames.begin(), sampler::kStatisticNames.end());
-  for (const ParameterDescription& parameter : blueprint.parameters) {
+  for (const ParameterDescription& parameter : checked.parameters) {
     if (parameter.name.size() > kLongestParameterName) {
       return Invalid("the name of the parameter ", Quoted(parameter.name), " is over the limit of ",
                      kLongestParameterName, " bytes");
     }
-    if (blueprint.own && !taken.insert(parameter.name).second)
+    if (checked.own && !taken.insert(parameter.name).second)
       return Invalid("a parameter has the name ", Quoted(parameter.name), ", which is taken");
   }
   return absl::OkStatus();
@@ -56,8 +56,8 @@ absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const 
     added.set_name(grouping.name);
     for (const formula::DesignColumn& effect : grouping.effects) added.add_effects(effect.name);
   }
-  HMCD_ASSIGN_OR_RETURN(plan.blueprint, MakeBlueprint(std::move(fit.regression), choice));
-  plan.blueprint.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.blueprint.rows_used;
+  HMCD_ASSIGN_OR_RETURN(plan.checked, CheckModel(std::move(fit.regression), choice));
+  plan.checked.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.checked.rows_used;
   return absl::OkStatus();
 }
 
@@ -66,7 +66,7 @@ absl::Status PlanModel(const v1::Job& job, const Content& data, Sources& sources
   const v1::JobSpec& spec = job.spec();
   if (spec.has_hosted_model()) {
     if (!data.bytes().empty()) return Invalid("a hosted model takes no data");
-    plan.blueprint = workers::MakeBlueprint(spec.hosted_model());
+    plan.checked = workers::CheckModel(spec.hosted_model());
     return absl::OkStatus();
   }
   if (!spec.has_registered_model()) return PlanRegression(spec, data, limits, sources.tables, plan);
@@ -75,9 +75,9 @@ absl::Status PlanModel(const v1::Job& job, const Content& data, Sources& sources
   if (IsBuiltIn(spec.registered_model()) && !job.has_library_hash())
     return PlanRegression(spec, data, limits, sources.tables, plan);
   Libraries& libraries = sources.libraries;
-  HMCD_ASSIGN_OR_RETURN(plan.library, libraries.NewTeam(job, plan.sampling.seed(), data));
-  HMCD_ASSIGN_OR_RETURN(plan.blueprint, libraries.Load(*plan.library, job.owner(), control));
-  plan.blueprint.memory_bytes *= libraries.WorkersFor(plan.sampling.chains());
+  HMCD_ASSIGN_OR_RETURN(plan.library, libraries.NewPool(job, plan.sampling.seed(), data));
+  HMCD_ASSIGN_OR_RETURN(plan.checked, libraries.Load(*plan.library, job.owner(), control));
+  plan.checked.memory_bytes *= libraries.WorkersFor(plan.sampling.chains());
   return absl::OkStatus();
 }
 
@@ -89,9 +89,9 @@ absl::StatusOr<Plan> MakePlan(const v1::Job& job, const Content& data, Sources& 
   HMCD_RETURN_IF_ERROR(CheckRanges(plan.sampling, limits.chains));
   FillCounts(plan.sampling);
   HMCD_RETURN_IF_ERROR(PlanModel(job, data, sources, limits, control, plan));
-  HMCD_RETURN_IF_ERROR(CheckNames(plan.blueprint));
-  FillSampler(plan.blueprint, plan.sampling);
-  HMCD_ASSIGN_OR_RETURN(plan.options, MakeOptions(plan.sampling, plan.blueprint));
+  HMCD_RETURN_IF_ERROR(CheckNames(plan.checked));
+  FillSampler(plan.checked, plan.sampling);
+  HMCD_ASSIGN_OR_RETURN(plan.options, MakeOptions(plan.sampling, plan.checked));
   return plan;
 }
 
@@ -103,22 +103,22 @@ std::unique_ptr<workers::Engine> EngineFor(const Plan& plan) {
 // The model, and each chain's buffers, window and block of draws.
 int64_t MemoryBytes(const Plan& plan) {
   const int64_t vectors =
-      30 + 3 * plan.options.max_depth + 4 * sampler::MostPoints(plan.options.metric);
-  const double buffers = plan.sampling.chains() *
-                         static_cast<double>(vectors * std::ssize(plan.blueprint.coordinates));
-  return plan.blueprint.memory_bytes + BytesOf(buffers) + BlockBytes(plan);
+      30 + 3 * plan.options.max_depth + 4 * sampler::MaxPoints(plan.options.metric);
+  const double buffers =
+      plan.sampling.chains() * static_cast<double>(vectors * std::ssize(plan.checked.coordinates));
+  return plan.checked.memory_bytes + BytesOf(buffers) + BlockBytes(plan);
 }
 
 int64_t BlockBytes(const Plan& plan) {
-  return BytesOf(std::min<double>(StoredValues(plan), plan.sampling.chains() * kMostBlockValues));
+  return BytesOf(std::min<double>(StoredValues(plan), plan.sampling.chains() * kMaxBlockValues));
 }
 
 v1::Plan Describe(const Plan& plan) {
   v1::Plan described;
-  described.set_dimension(std::ssize(plan.blueprint.coordinates));
-  AddNames(plan.blueprint.coordinates, *described.mutable_coordinates());
+  described.set_dimension(std::ssize(plan.checked.coordinates));
+  AddNames(plan.checked.coordinates, *described.mutable_coordinates());
   size_t bytes = 0;
-  for (const PriorDescription& prior : plan.blueprint.priors) {
+  for (const PriorDescription& prior : plan.checked.priors) {
     v1::Plan::PriorInUse& added = *described.add_priors();
     added.set_parameter(prior.parameter);
     added.set_distribution(prior.distribution);

@@ -21,9 +21,9 @@ namespace hmcd::jobs {
 // A spec that has been checked against its data: all that is needed to run it.
 struct Plan {
   v1::Sampling sampling;  // With its defaults.
-  Blueprint blueprint;
+  CheckedModel checked;
   sampler::Options options;
-  std::shared_ptr<workers::LibraryTeam> library = nullptr;  // If the model is in one.
+  std::shared_ptr<workers::LibraryPool> library = nullptr;  // If the model is in one.
   // Of a regression, as in v1::Job.
   std::string response = {};
   std::vector<v1::Grouping> groupings = {};

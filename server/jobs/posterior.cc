@@ -42,7 +42,7 @@ absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
 
 absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, const Job& job,
                                                            const v1::Data* new_data,
-                                                           int64_t most_draws,
+                                                           int64_t max_draws,
                                                            const InputLimits& limits) {
   const Snapshot snapshot = job.snapshot();
   if (snapshot.record->has_library_hash() || snapshot.record->spec().has_hosted_model()) {
@@ -66,11 +66,11 @@ absl::StatusOr<std::unique_ptr<Posterior>> Posterior::Load(store::Store& store, 
                           posterior->fit_.read_new_rows(posterior->fit_, *new_data, bytes, limits));
     HMCD_RETURN_IF_ERROR(CheckNewGroups(posterior->regression(), posterior->rows()));
   }
-  HMCD_RETURN_IF_ERROR(posterior->LoadDraws(store, job, most_draws));
+  HMCD_RETURN_IF_ERROR(posterior->LoadDraws(store, job, max_draws));
   return posterior;
 }
 
-absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t most_draws) {
+absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t max_draws) {
   const auto& [design, spec] = fit_.regression;
   Remarks unused;
   const std::vector<ParameterDescription> parameters =
@@ -80,7 +80,7 @@ absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t m
 
   const int64_t per_chain = snapshot_.ShortestDraws();
   const size_t stored = per_chain * snapshot_.chains->size();
-  draw_count_ = most_draws > 0 ? std::min<size_t>(most_draws, stored) : stored;
+  draw_count_ = max_draws > 0 ? std::min<size_t>(max_draws, stored) : stored;
   HMCD_RETURN_IF_ERROR(CheckWorkspace(
       static_cast<double>((columns.size() + kScratchColumns) * draw_count_ + stored) *
           sizeof(double),

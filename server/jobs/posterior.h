@@ -18,11 +18,11 @@ namespace hmcd::jobs {
 // A job's regression and its draws so far, ready to be taken through some rows.
 class Posterior {
  public:
-  // For `new_data`, or if that is null, for the rows that were fitted. With `most_draws` above 0,
+  // For `new_data`, or if that is null, for the rows that were fitted. With `max_draws` above 0,
   // it uses at most so many, evenly spaced. `limits` are for the new data.
   static absl::StatusOr<std::unique_ptr<Posterior>> Load(store::Store& store, const Job& job,
                                                          const v1::Data* new_data,
-                                                         int64_t most_draws,
+                                                         int64_t max_draws,
                                                          const InputLimits& limits = {});
 
   const Snapshot& snapshot() const { return snapshot_; }
@@ -39,7 +39,7 @@ class Posterior {
 
  private:
   Posterior(Snapshot snapshot, Fit fit) : snapshot_(std::move(snapshot)), fit_(std::move(fit)) {}
-  absl::Status LoadDraws(store::Store& store, const Job& job, int64_t most_draws);
+  absl::Status LoadDraws(store::Store& store, const Job& job, int64_t max_draws);
 
   Snapshot snapshot_;
   Fit fit_;

@@ -20,14 +20,14 @@ void Fill(int64_t used, std::optional<int64_t> limit, v1::Usage::Meter& meter) {
 
 absl::StatusOr<v1::Usage> Quotas::UsageOf(const store::User& user) const {
   const Quota& quota = policy_.QuotaOf(user.name);
-  const Roster::Census census = roster_.Count(user.name);
+  const ActiveJobs::Counts counts = active_jobs_.Count(user.name);
   HMCD_ASSIGN_OR_RETURN(const int64_t stored, store_.BytesOwnedBy(user.name));
   v1::Usage usage;
   usage.set_user(user.name);
   usage.set_administrator(user.administrator);
-  Fill(census.jobs(), quota.queued_jobs, *usage.mutable_queued_jobs());
+  Fill(counts.jobs(), quota.queued_jobs, *usage.mutable_queued_jobs());
   Fill(stored, quota.storage_bytes, *usage.mutable_storage_bytes());
-  Fill(census.memory_bytes, quota.memory_bytes, *usage.mutable_memory_bytes());
+  Fill(counts.memory_bytes, quota.memory_bytes, *usage.mutable_memory_bytes());
   return usage;
 }
 
@@ -58,14 +58,14 @@ absl::Status Quotas::CheckDisk(const v1::Job& job) const {
 absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
   HMCD_RETURN_IF_ERROR(CheckMemory(job));
   const Quota& quota = policy_.QuotaOf(job.owner());
-  if (quota.queued_jobs && roster_.Count(job.owner()).jobs() >= *quota.queued_jobs) {
+  if (quota.queued_jobs && active_jobs_.Count(job.owner()).jobs() >= *quota.queued_jobs) {
     return Refusal(job.owner(), "'s quota for queued jobs is ", *quota.queued_jobs,
                    ", and so many have not ended; wait for one, or use `hmc cancel`");
   }
   return absl::OkStatus();
 }
 
-absl::Status Quotas::Transit::Add(int64_t bytes) {
+absl::Status Quotas::PendingUpload::Add(int64_t bytes) {
   const std::optional<int64_t> limit = policy_.QuotaOf(share_.user()).storage_bytes;
   if (share_.Add(bytes) <= limit.value_or(INT64_MAX)) return absl::OkStatus();
   return Refusal("the data being sent are larger than ", share_.user(), "'s quota for storage, ",

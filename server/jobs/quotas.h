@@ -6,9 +6,9 @@
 
 #include "absl/status/statusor.h"
 #include "hmcd/v1/service.pb.h"
+#include "server/jobs/active_jobs.h"
 #include "server/jobs/policy.h"
-#include "server/jobs/roster.h"
-#include "server/jobs/tallies.h"
+#include "server/jobs/user_counters.h"
 #include "server/store/store.h"
 
 namespace hmcd::jobs {
@@ -17,21 +17,21 @@ namespace hmcd::jobs {
 // as the configuration does. Thread-safe, but a check reserves nothing.
 class Quotas {
  public:
-  Quotas(const Policy& policy, store::Store& store, const Roster& roster)
-      : policy_(policy), store_(store), roster_(roster) {}
+  Quotas(const Policy& policy, store::Store& store, const ActiveJobs& active_jobs)
+      : policy_(policy), store_(store), active_jobs_(active_jobs) {}
 
   // Counts an upload in progress. A user's together may be as large as the quota for storage,
   // however much of that is taken: they may turn out to be data that the user owns already.
-  class Transit {
+  class PendingUpload {
    public:
-    Transit(Quotas& quotas, const std::string& user)
-        : policy_(quotas.policy_), share_(quotas.bytes_in_transit_, user) {}
+    PendingUpload(Quotas& quotas, const std::string& user)
+        : policy_(quotas.policy_), share_(quotas.pending_bytes_, user) {}
 
     absl::Status Add(int64_t bytes);
 
    private:
     const Policy& policy_;
-    Tallies::Share share_;
+    UserCounters::Share share_;
   };
 
   absl::StatusOr<v1::Usage> UsageOf(const store::User& user) const;
@@ -48,8 +48,8 @@ class Quotas {
  private:
   const Policy& policy_;
   store::Store& store_;
-  const Roster& roster_;
-  Tallies bytes_in_transit_;
+  const ActiveJobs& active_jobs_;
+  UserCounters pending_bytes_;
 };
 
 }  // namespace hmcd::jobs

@@ -45,11 +45,11 @@ store::SliceRecord RecordOf(const sampler::Chain& chain, sampler::Block block,
 
 // The model knows nothing of the sampler's truncation, which may cut its mode away.
 bool ModeHolds(const Mode& mode, const Plan& plan) {
-  const auto& parameters = plan.blueprint.parameters;
+  const auto& parameters = plan.checked.parameters;
   return !mode.values.empty() &&
          std::ranges::none_of(plan.options.positive, [&](size_t coordinate) {
            const auto parameter = std::ranges::find(
-               parameters, plan.blueprint.coordinates[coordinate], &ParameterDescription::name);
+               parameters, plan.checked.coordinates[coordinate], &ParameterDescription::name);
            return mode.values[parameter - parameters.begin()] < 0;
          });
 }
@@ -134,9 +134,9 @@ absl::Status Run::Prepare() {
   engine_ = NewEngine(record);
   HMCD_ASSIGN_OR_RETURN(
       const auto prepared,
-      engine_->Prepare(plan_->blueprint, /*fresh=*/snapshot.Iterations() == 0, control));
+      engine_->Prepare(plan_->checked, /*fresh=*/snapshot.Iterations() == 0, control));
   NoteModel(prepared);
-  plan_->blueprint = {};
+  plan_->checked = {};
   const std::lock_guard lock(mutex_);
   pace_.Restart(Clock::now(), latest_.Iterations());
   PostChains();
@@ -147,7 +147,7 @@ absl::Status Run::Prepare() {
 std::unique_ptr<workers::Engine> Run::NewEngine(const v1::Job& record) {
   if (on_slurm_) {
     // They hold the data, and a process. A worker makes its own.
-    plan_->blueprint.build = nullptr;
+    plan_->checked.build = nullptr;
     plan_->library = nullptr;
     return slurm::NewEngine(*environment_.cluster, environment_.store, record, plan_->options,
                             {[this](const std::string& reason) { NoteWait(reason); },
@@ -170,7 +170,7 @@ void Run::PostChains() {
 }
 
 absl::Status Run::RestoreChains() {
-  const auto name_of = [this](size_t i) { return plan_->blueprint.parameters[i].name; };
+  const auto name_of = [this](size_t i) { return plan_->checked.parameters[i].name; };
   if (!std::ranges::equal(plan_->options.kept, job_->names(), {}, name_of)) {
     return absl::FailedPreconditionError(
         "this version of hmcd gives the model other parameters; fit it again");
@@ -209,7 +209,7 @@ void Run::NoteWarning(const Warning& warning) {
   latest_.record = std::move(record);
 }
 
-absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
+absl::Status Run::AdvanceChain(size_t index, int64_t max_rows) {
   const sampler::Options& options = plan_->options;
   int64_t end_row = sampler::WarmupRows(options);
   {
@@ -231,12 +231,13 @@ absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
 
   sampler::Chain& chain = chains_[index];
   const auto columns = static_cast<int64_t>(sampler::kStatisticCount + options.kept.size());
-  const workers::Stint stint{
+  const workers::SliceLimits slice_limits{
       std::min(end_row,
-               RowCount(chain, options) + std::min(most_rows, kMostBlockValues / columns + 1)),
+               RowCount(chain, options) + std::min(max_rows, kMaxBlockValues / columns + 1)),
       environment_.slice};
-  HMCD_ASSIGN_OR_RETURN(sampler::Block block,
-                        engine_->Advance(stint, {stop_.get_token(), job_->lane.get()}, chain));
+  HMCD_ASSIGN_OR_RETURN(
+      sampler::Block block,
+      engine_->Advance(slice_limits, {stop_.get_token(), job_->lane.get()}, chain));
   environment_.metrics.CountGradients(block.evaluations);
   // Once a chain's last slice is noted, a test may hand the chain to another task.
   const bool goes_on = RowCount(chain, options) < end_row;
@@ -244,7 +245,7 @@ absl::Status Run::AdvanceChain(size_t index, int64_t most_rows) {
   // Room for a block is cleared on the slice's time, so the next gets only what it may need.
   const int64_t next_rows = 4 * block.rows + 64;
   NoteSlice(RecordOf(chain, std::move(block), options));
-  // No seat holds these chains back, so nothing else keeps them from outrunning the disk.
+  // No slot holds these chains back, so nothing else keeps them from outrunning the disk.
   if (on_slurm_ && goes_on) Save();
   if (goes_on) Post([this, index, next_rows] { return AdvanceChain(index, next_rows); });
   return absl::OkStatus();

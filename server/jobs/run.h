@@ -70,7 +70,7 @@ class Run : public std::enable_shared_from_this<Run> {
   absl::Status RestoreChains();
   std::unique_ptr<workers::Engine> NewEngine(const v1::Job& record);
   void NoteModel(const workers::Engine::Prepared& prepared);
-  absl::Status AdvanceChain(size_t index, int64_t most_rows = kMostBlockValues);
+  absl::Status AdvanceChain(size_t index, int64_t max_rows = kMaxBlockValues);
   void NoteSlice(store::SliceRecord slice);
   absl::Status TestTarget();
 

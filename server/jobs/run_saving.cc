@@ -87,7 +87,7 @@ void Run::Announce(Snapshot stored) {
 void Run::SummarizeAhead(const Snapshot& snapshot) {
   const size_t values = snapshot.chains->size() * snapshot.Rows(0) *
                         (sampler::kStatisticCount + job_->names().size());
-  if (values > store::BlockCache::kMostValues) return;
+  if (values > store::BlockCache::kMaxValues) return;
   job_->lane->Post([job = job_, snapshot] {
     Guarded([&] {
       return job->summaries.Exact(*job, snapshot, snapshot.ShortestDraws()).status();

@@ -13,11 +13,11 @@ constexpr double kFadeSeconds = 2;  // In which usage falls to 1/e.
 constexpr double kSliceSeconds = 0.1;
 constexpr auto kLookInterval = std::chrono::milliseconds(1);
 // Each holds a thread, and the memory of its slice.
-constexpr size_t kSleepersPerSeat = 8;
+constexpr size_t kSleepersPerSlot = 8;
 
 }  // namespace
 
-thread_local Scheduler::Seat* Scheduler::own_seat_ = nullptr;
+thread_local Scheduler::Slot* Scheduler::own_slot_ = nullptr;
 
 void Scheduler::Usage::Add(double now, double seconds) {
   const double slices = std::exp((rested_at - now) / kFadeSeconds) + seconds / kSliceSeconds;
@@ -35,12 +35,12 @@ double Scheduler::Seconds(Clock::time_point time) const {
 
 Scheduler::Load Scheduler::load() const {
   const std::lock_guard lock(mutex_);
-  return {seats_ - free_seats_, waiting_tasks_, active_lanes_};
+  return {slots_ - free_slots_, waiting_tasks_, active_lanes_};
 }
 
-size_t Scheduler::FreeSeats() const {
+size_t Scheduler::FreeSlots() const {
   const std::lock_guard lock(mutex_);
-  return free_seats_;
+  return free_slots_;
 }
 
 // It starts as if it had just had a slice. So new jobs go in the order they came, and a stream of
@@ -55,7 +55,7 @@ void Scheduler::Post(Task task) {
   if (draining_) return;
   if (task.lane->tasks_++ == 0) ++active_lanes_;
   Enqueue(std::move(task));
-  FillSeats();
+  FillSlots();
 }
 
 void Scheduler::Enqueue(Task task) {
@@ -74,27 +74,27 @@ Lane* Scheduler::Neediest() {
   }
   if (best == nullptr) return nullptr;
   // Among many lanes a sleeper's turn may be far off, and sleepers would pile up to their limit.
-  const bool crowded = sleepers_ > kSleepersPerSeat * seats_ / 2;
+  const bool crowded = sleepers_ > kSleepersPerSlot * slots_ / 2;
   const auto claim = [crowded](const std::shared_ptr<Lane>& lane) {
     return std::pair(!crowded || lane->queue_.front().sleeper == nullptr, lane->usage_.rested_at);
   };
   return std::ranges::min_element(best->waiting, {}, claim)->get();
 }
 
-void Scheduler::FillSeats() {
-  for (; free_seats_ > 0 && waiting_tasks_ > 0; --free_seats_, --waiting_tasks_) {
+void Scheduler::FillSlots() {
+  for (; free_slots_ > 0 && waiting_tasks_ > 0; --free_slots_, --waiting_tasks_) {
     Lane& lane = *Neediest();
     Task task = std::move(lane.queue_.front());
     lane.queue_.pop_front();
     if (lane.queue_.empty()) std::erase(lane.user_.waiting, task.lane);
     if (task.sleeper != nullptr) {
-      task.sleeper->seated = true;
+      task.sleeper->has_slot = true;
       task.sleeper->woken.notify_one();
       continue;
     }
-    seated_.push_back(std::move(task));
+    ready_.push_back(std::move(task));
     changed_.notify_one();
-    if (seated_.size() <= idle_threads_) continue;
+    if (ready_.size() <= idle_threads_) continue;
     Guarded([this] {
       threads_.emplace_back([this] { Work(); });
       ++idle_threads_;
@@ -103,24 +103,24 @@ void Scheduler::FillSeats() {
   }
 }
 
-void Scheduler::Charge(Seat& seat, Clock::time_point now) {
-  const double seconds = Seconds(now) - Seconds(std::exchange(seat.charged_at, now));
-  seat.lane->usage_.Add(Seconds(now), seconds);
-  seat.lane->user_.usage.Add(Seconds(now), seconds);
+void Scheduler::Charge(Slot& slot, Clock::time_point now) {
+  const double seconds = Seconds(now) - Seconds(std::exchange(slot.charged_at, now));
+  slot.lane->usage_.Add(Seconds(now), seconds);
+  slot.lane->user_.usage.Add(Seconds(now), seconds);
 }
 
 void Scheduler::GiveWay(absl::FunctionRef<void()> on_pause) {
-  if (active_lanes_.load(std::memory_order_relaxed) < 2 || own_seat_ == nullptr) return;
-  Seat& seat = *own_seat_;
+  if (active_lanes_.load(std::memory_order_relaxed) < 2 || own_slot_ == nullptr) return;
+  Slot& slot = *own_slot_;
   const Clock::time_point now = Clock::now();
-  if (now - seat.charged_at < kLookInterval) return;
+  if (now - slot.charged_at < kLookInterval) return;
   std::unique_lock lock(mutex_);
-  Charge(seat, now);
+  Charge(slot, now);
   const Lane* rival = Neediest();
   if (rival == nullptr) return;
-  const Lane& own = *seat.lane;
+  const Lane& own = *slot.lane;
   // One user's jobs leave half of the sleepers for other users' sake.
-  const size_t most = kSleepersPerSeat * seats_;
+  const size_t most = kSleepersPerSlot * slots_;
   const bool yields =
       &rival->user_ == &own.user_
           ? sleepers_ < most / 2 && own.usage_.YieldsTo(rival->usage_, Seconds(now))
@@ -128,35 +128,35 @@ void Scheduler::GiveWay(absl::FunctionRef<void()> on_pause) {
   if (!yields) return;
   on_pause();
   Sleeper sleeper;
-  Enqueue({seat.lane, nullptr, &sleeper});
+  Enqueue({slot.lane, nullptr, &sleeper});
   ++sleepers_;
-  ++free_seats_;
-  FillSeats();
-  sleeper.woken.wait(lock, [&sleeper] { return sleeper.seated; });
+  ++free_slots_;
+  FillSlots();
+  sleeper.woken.wait(lock, [&sleeper] { return sleeper.has_slot; });
   --sleepers_;
-  seat.charged_at = Clock::now();
+  slot.charged_at = Clock::now();
 }
 
 void Scheduler::Work() {
   std::unique_lock lock(mutex_);
   while (true) {
-    changed_.wait(lock, [this] { return !seated_.empty() || (draining_ && active_lanes_ == 0); });
-    if (seated_.empty()) return;
-    Task task = std::move(seated_.front());
-    seated_.pop_front();
+    changed_.wait(lock, [this] { return !ready_.empty() || (draining_ && active_lanes_ == 0); });
+    if (ready_.empty()) return;
+    Task task = std::move(ready_.front());
+    ready_.pop_front();
     --idle_threads_;
     lock.unlock();
-    Seat seat{std::move(task.lane), Clock::now()};
-    own_seat_ = &seat;
+    Slot slot{std::move(task.lane), Clock::now()};
+    own_slot_ = &slot;
     task.work();
     task.work = nullptr;  // What it holds is freed outside the lock.
-    own_seat_ = nullptr;
+    own_slot_ = nullptr;
     lock.lock();
-    Charge(seat, Clock::now());
-    if (--seat.lane->tasks_ == 0) --active_lanes_;
+    Charge(slot, Clock::now());
+    if (--slot.lane->tasks_ == 0) --active_lanes_;
     ++idle_threads_;
-    ++free_seats_;
-    FillSeats();
+    ++free_slots_;
+    FillSlots();
     if (draining_) changed_.notify_all();
   }
 }
@@ -181,7 +181,7 @@ void Lane::Hurry() {
 }
 
 void Lane::Share(size_t count, absl::FunctionRef<void(size_t)> work) {
-  const size_t helpers = std::min(scheduler_.FreeSeats(), scheduler_.seats() - 1);
+  const size_t helpers = std::min(scheduler_.FreeSlots(), scheduler_.slots() - 1);
   Spread(count, helpers, /*give_way=*/false, [work](size_t item) {
     work(item);
     return absl::OkStatus();
@@ -189,7 +189,7 @@ void Lane::Share(size_t count, absl::FunctionRef<void(size_t)> work) {
 }
 
 absl::Status Lane::ForEach(size_t count, const std::function<absl::Status(size_t)>& work) {
-  return Spread(count, scheduler_.seats() - 1, /*give_way=*/true, work);
+  return Spread(count, scheduler_.slots() - 1, /*give_way=*/true, work);
 }
 
 absl::Status Lane::Spread(size_t count, size_t helpers, bool give_way,
@@ -205,7 +205,7 @@ absl::Status Lane::Spread(size_t count, size_t helpers, bool give_way,
   const auto shared = std::make_shared<Shared>();
   const auto help = [this, shared, count, give_way, &work] {
     while (true) {
-      // Never with an item in hand: the caller may be waiting for that in a seat.
+      // Never with an item in hand: the caller may be waiting for that in a slot.
       if (give_way) GiveWay();
       std::unique_lock lock(shared->mutex);
       if (shared->next == count || !shared->status.ok()) return;

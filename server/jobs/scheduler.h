@@ -15,30 +15,30 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "base/crew.h"
+#include "base/executor.h"
 
 namespace hmcd::jobs {
 
-// Shares a number of seats among users, and each user's share among that user's jobs. A task runs
-// only while it has a seat. A free one goes to the user who has had the least time lately, and
+// Shares a number of slots among users, and each user's share among that user's jobs. A task runs
+// only while it has a slot. A free one goes to the user who has had the least time lately, and
 // among that user's jobs to the one that has.
 //
-// A task that calls GiveWay lends its seat to one whose claim is far better, and its thread sleeps
+// A task that calls GiveWay lends its slot to one whose claim is far better, and its thread sleeps
 // meanwhile. So a newcomer starts within a millisecond, however long the others' tasks are.
 // Thread-safe.
 class Scheduler {
  public:
   class Lane;
   struct Load {
-    size_t busy_seats;
+    size_t busy_slots;
     size_t waiting_tasks;
     size_t active_lanes;
   };
 
-  explicit Scheduler(size_t seats) : seats_(seats), free_seats_(seats) {}
+  explicit Scheduler(size_t slots) : slots_(slots), free_slots_(slots) {}
   ~Scheduler() { Drain(); }
 
-  size_t seats() const { return seats_; }
+  size_t slots() const { return slots_; }
   Load load() const;
 
   // It may outlive the scheduler, but not be used after it.
@@ -62,44 +62,44 @@ class Scheduler {
     Usage usage;
     std::vector<std::shared_ptr<Lane>> waiting;  // The lanes whose queues aren't empty.
   };
-  // A thread that has lent its seat.
+  // A thread that has lent its slot.
   struct Sleeper {
     std::condition_variable woken;
-    bool seated = false;
+    bool has_slot = false;
   };
   struct Task {
     std::shared_ptr<Lane> lane;
     std::function<void()> work;
     Sleeper* sleeper = nullptr;  // In place of work.
   };
-  struct Seat {
+  struct Slot {
     std::shared_ptr<Lane> lane;
     Clock::time_point charged_at;
   };
 
   void Post(Task task);
   void GiveWay(absl::FunctionRef<void()> on_pause);
-  size_t FreeSeats() const;
+  size_t FreeSlots() const;
   void Work();
   double Seconds(Clock::time_point time) const;
 
   // These need the lock.
   void Enqueue(Task task);
   Lane* Neediest();
-  void FillSeats();
-  void Charge(Seat& seat, Clock::time_point now);
+  void FillSlots();
+  void Charge(Slot& slot, Clock::time_point now);
 
-  static thread_local Seat* own_seat_;
+  static thread_local Slot* own_slot_;
 
-  const size_t seats_;
+  const size_t slots_;
   const Clock::time_point start_ = Clock::now();
   std::atomic<size_t> active_lanes_ = 0;  // Changed under the lock.
   mutable std::mutex mutex_;              // Guards the rest, and the lanes.
   std::map<std::string, User> users_;
-  size_t free_seats_;
+  size_t free_slots_;
   size_t waiting_tasks_ = 0;
   size_t sleepers_ = 0;
-  std::deque<Task> seated_;  // They need only a thread.
+  std::deque<Task> ready_;  // They need only a thread.
   std::condition_variable changed_;
   std::vector<std::thread> threads_;
   size_t idle_threads_ = 0;
@@ -107,7 +107,7 @@ class Scheduler {
 };
 
 // The tasks of one job. They start in the order they come.
-class Scheduler::Lane final : public Crew, public std::enable_shared_from_this<Lane> {
+class Scheduler::Lane final : public Executor, public std::enable_shared_from_this<Lane> {
  public:
   Lane(Scheduler& scheduler, User& user, Usage usage)
       : scheduler_(scheduler), user_(user), usage_(usage) {}
@@ -119,15 +119,15 @@ class Scheduler::Lane final : public Crew, public std::enable_shared_from_this<L
   // Puts it before its user's other lanes, for a moment.
   void Hurry();
 
-  // Runs work(0), …, work(count − 1) on the calling thread, helped by seats that fall to this lane,
+  // Runs work(0), …, work(count − 1) on the calling thread, helped by slots that fall to this lane,
   // and returns the first error. It gives way between items.
   absl::Status ForEach(size_t count, const std::function<absl::Status(size_t)>& work);
 
-  // Only seats that are free now help. `work` must not throw.
+  // Only slots that are free now help. `work` must not throw.
   void Share(size_t count, absl::FunctionRef<void(size_t)> work) override;
 
-  // Does nothing on a thread that has no seat.
-  using Crew::GiveWay;
+  // Does nothing on a thread that has no slot.
+  using Executor::GiveWay;
   void GiveWay(absl::FunctionRef<void()> on_pause) override { scheduler_.GiveWay(on_pause); }
 
  private:

@@ -26,13 +26,13 @@ Service::Service(store::Store& store, Options options)
       sources_{{options_.places, options_.policy, options_.threads}},
       scheduler_(options_.threads),
       catalog_(store, scheduler_),
-      roster_({store, metrics_, sources_, options_.cluster, waiting_threads_, options_.slice,
-               [this] { tending_.Hurry(); }},
-              options_.policy),
-      quotas_(options_.policy, store, roster_),
+      active_jobs_({store, metrics_, sources_, options_.cluster, waiting_threads_, options_.slice,
+                    [this] { tending_.Hurry(); }},
+                   options_.policy),
+      quotas_(options_.policy, store, active_jobs_),
       tending_([this] {
         Guarded([this] {
-          roster_.Tend();
+          active_jobs_.Tend();
           sources_.tables.Tidy(kTableKept);
           return absl::OkStatus();
         }).IgnoreError();
@@ -40,21 +40,21 @@ Service::Service(store::Store& store, Options options)
       cleaning_([this] { CleanUp(); }) {}
 
 void Service::SuspendJobs() {
-  roster_.SuspendAll();
+  active_jobs_.SuspendAll();
   stop_checks_.request_stop();
   waiting_threads_.Drain();
   scheduler_.Drain();
 }
 
-std::vector<workers::Door*> Service::Doors() {
-  std::vector<workers::Door*> doors = {&sources_.libraries.switchboard()};
-  if (options_.cluster != nullptr) doors.push_back(&options_.cluster->fleet());
-  return doors;
+std::vector<workers::WorkerListener*> Service::WorkerListeners() {
+  std::vector<workers::WorkerListener*> listeners = {&sources_.libraries.listener()};
+  if (options_.cluster != nullptr) listeners.push_back(&options_.cluster->registry());
+  return listeners;
 }
 
 bool Service::HasRunningJobs() const {
-  const Roster::Census census = roster_.Count();
-  return census.jobs() > census.unhosted;
+  const ActiveJobs::Counts counts = active_jobs_.Count();
+  return counts.jobs() > counts.unhosted;
 }
 
 absl::Status Service::ResumeJobs() {
@@ -68,7 +68,7 @@ absl::Status Service::ResumeJobs() {
       spdlog::error("job {} cannot resume: {}", IdOf(*snapshot.record), snapshot.record->reason());
     } else {
       spdlog::info("job {} resumes", IdOf(*snapshot.record));
-      roster_.Add(*job);
+      active_jobs_.Add(*job);
     }
   }
   return absl::OkStatus();
@@ -85,20 +85,20 @@ void Service::CleanUp() {
 }
 
 std::string Service::MetricsText() {
-  const Roster::Census census = roster_.Count();
+  const ActiveJobs::Counts counts = active_jobs_.Count();
   const Scheduler::Load load = scheduler_.load();
   v1::Server::Slurm slurm;
-  if (options_.cluster != nullptr) slurm = options_.cluster->fleet().Describe();
-  return metrics_.Text({.queued_jobs = census.queued,
-                        .running_jobs = census.running,
-                        .paused_jobs = census.paused,
-                        .workers = scheduler_.seats(),
-                        .busy_workers = load.busy_seats,
+  if (options_.cluster != nullptr) slurm = options_.cluster->registry().Describe();
+  return metrics_.Text({.queued_jobs = counts.queued,
+                        .running_jobs = counts.running,
+                        .paused_jobs = counts.paused,
+                        .workers = scheduler_.slots(),
+                        .busy_workers = load.busy_slots,
                         .waiting_tasks = load.waiting_tasks,
                         .running_slurm_workers = slurm.running_workers(),
                         .pending_slurm_workers = slurm.pending_workers(),
                         .watchers = catalog_.audience(),
-                        .memory_bytes = census.memory_bytes,
+                        .memory_bytes = counts.memory_bytes,
                         .storage_bytes = store_.BytesOnDisk(),
                         .free_bytes = store_.Space().free});
 }
@@ -108,15 +108,16 @@ v1::Server Service::GetServer() const {
   server.set_version(std::string(Version()));
   server.set_vector_target(kernels::VectorTarget());
   server.set_threads(static_cast<int32_t>(options_.threads));
-  const Roster::Census census = roster_.Count();
-  const Scheduler::Load seats = scheduler_.load();
+  const ActiveJobs::Counts counts = active_jobs_.Count();
+  const Scheduler::Load slots = scheduler_.load();
   v1::Server::Load& load = *server.mutable_load();
-  load.set_busy_threads(static_cast<int32_t>(seats.busy_seats));
-  load.set_waiting_chains(static_cast<int64_t>(seats.waiting_tasks));
-  load.set_queued_jobs(census.queued);
-  load.set_running_jobs(census.running);
-  load.set_paused_jobs(census.paused);
-  if (options_.cluster != nullptr) *server.mutable_slurm() = options_.cluster->fleet().Describe();
+  load.set_busy_threads(static_cast<int32_t>(slots.busy_slots));
+  load.set_waiting_chains(static_cast<int64_t>(slots.waiting_tasks));
+  load.set_queued_jobs(counts.queued);
+  load.set_running_jobs(counts.running);
+  load.set_paused_jobs(counts.paused);
+  if (options_.cluster != nullptr)
+    *server.mutable_slurm() = options_.cluster->registry().Describe();
   return server;
 }
 

@@ -12,20 +12,20 @@
 #include "absl/strings/string_view.h"
 #include "hmcd/v1/service.pb.h"
 #include "server/jobs/access.h"
+#include "server/jobs/active_jobs.h"
 #include "server/jobs/catalog.h"
-#include "server/jobs/chores.h"
 #include "server/jobs/libraries.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/metrics.h"
 #include "server/jobs/new_job.h"
+#include "server/jobs/periodic_task.h"
 #include "server/jobs/policy.h"
 #include "server/jobs/quotas.h"
-#include "server/jobs/roster.h"
 #include "server/jobs/scheduler.h"
 #include "server/jobs/sessions.h"
 #include "server/jobs/stream.h"
-#include "server/jobs/tallies.h"
 #include "server/jobs/thread_pool.h"
+#include "server/jobs/user_counters.h"
 #include "server/store/store.h"
 #include "server/workers/host.h"
 
@@ -64,7 +64,7 @@ class Service {
   Sessions& sessions() { return sessions_; }
   Metrics& metrics() { return metrics_; }
   // By which workers come in.
-  std::vector<workers::Door*> Doors();
+  std::vector<workers::WorkerListener*> WorkerListeners();
   std::string MetricsText();
   v1::Server GetServer() const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(const Caller& caller,
@@ -89,7 +89,7 @@ class Service {
   // Taking in data and jobs.
   struct Upload {
     Caller caller;
-    Quotas::Transit transit;
+    Quotas::PendingUpload pending;
     std::unique_ptr<store::Upload> file;
   };
   absl::StatusOr<std::unique_ptr<Upload>> BeginUpload(const Caller& caller);
@@ -107,9 +107,9 @@ class Service {
   absl::StatusOr<v1::GradientCheck> CheckGradient(const Caller& caller,
                                                   const v1::CheckGradientRequest& request);
   // `first` is the call's first message. The caller must run the result once the call has ended.
-  using Farewell = std::function<void()>;
-  absl::StatusOr<Farewell> HostModel(const Caller& caller, const v1::HostModelRequest& first,
-                                     const std::shared_ptr<workers::HostPipe>& pipe);
+  using OnCallEnd = std::function<void()>;
+  absl::StatusOr<OnCallEnd> HostModel(const Caller& caller, const v1::HostModelRequest& first,
+                                      const std::shared_ptr<workers::HostPipe>& pipe);
 
   // Changing and deleting jobs.
   absl::StatusOr<v1::Job> CancelJob(const Caller& caller, const v1::CancelJobRequest& request);
@@ -144,8 +144,8 @@ class Service {
   absl::StatusOr<std::shared_ptr<workers::Host>> NewHost(const Caller& caller,
                                                          const v1::JobSpec& spec,
                                                          std::shared_ptr<workers::HostPipe> pipe);
-  absl::StatusOr<Farewell> HostCheck(const Caller& caller, const v1::CheckGradientRequest& request,
-                                     const std::shared_ptr<workers::HostPipe>& pipe);
+  absl::StatusOr<OnCallEnd> HostCheck(const Caller& caller, const v1::CheckGradientRequest& request,
+                                      const std::shared_ptr<workers::HostPipe>& pipe);
   absl::Status Unhost(const JobPointer& job, workers::Host& host);
 
   store::Store& store_;
@@ -154,12 +154,12 @@ class Service {
   Sessions sessions_{store_};
   Metrics metrics_;
   Sources sources_;
-  Tallies hosted_chains_;  // By user.
+  UserCounters hosted_chains_;  // By user.
   std::stop_source stop_checks_;
-  ThreadPool waiting_threads_{kMostWaitingThreads, kMostWaitingThreads};
+  ThreadPool waiting_threads_{kMaxWaitingThreads, kMaxWaitingThreads};
   Scheduler scheduler_;
   Catalog catalog_;
-  Roster roster_;
+  ActiveJobs active_jobs_;
   Quotas quotas_;
   // Held from a check of quotas to the write that it allows. That also keeps the serial of a job
   // that fails to be stored from being used while its run lasts.
@@ -168,8 +168,8 @@ class Service {
   absl::Time next_expiry_ = absl::InfinitePast();
   absl::Status last_cleanup_;
   // Apart, as freeing much space takes long.
-  Chores tending_;
-  Chores cleaning_;
+  PeriodicTask tending_;
+  PeriodicTask cleaning_;
 };
 
 }  // namespace hmcd::jobs

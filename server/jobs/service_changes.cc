@@ -21,9 +21,9 @@ namespace {
 absl::StatusOr<std::shared_ptr<v1::Job>> Extended(const Snapshot& job, int64_t more_draws) {
   if (!job.record->spec().has_data()) return absl::DataLossError(job.record->reason());
   const int64_t draws = (job.ended() ? job.LongestDraws() : job.sampling().draws()) + more_draws;
-  if (draws > kMostIterations) {
+  if (draws > kMaxIterations) {
     return Invalid("--draws would bring each chain to ", draws, " draws, and the limit is ",
-                   kMostIterations);
+                   kMaxIterations);
   }
   std::shared_ptr<v1::Job> record = job.InState(v1::Job::QUEUED);
   v1::Sampling& sampling = *record->mutable_spec()->mutable_sampling();
@@ -50,7 +50,7 @@ absl::StatusOr<std::vector<std::string>> ChangedReaders(store::Store& store, con
     HMCD_ASSIGN_OR_RETURN(const bool known, store.HasToken(user));
     if (!known) return Invalid("job ", IdOf(*job.record), " is not shared with ", Quoted(user));
   }
-  if (readers.size() > kMostReaders) return Invalid("a job may have ", kMostReaders, " readers");
+  if (readers.size() > kMaxReaders) return Invalid("a job may have ", kMaxReaders, " readers");
   return std::vector<std::string>(readers.begin(), readers.end());
 }
 
@@ -70,13 +70,13 @@ absl::StatusOr<v1::Job> Service::Change(
 absl::Status Service::Interrupt(const JobPointer& job,
                                 const std::function<absl::Status()>& change) {
   const bool was_running = !job->snapshot().ended();
-  roster_.Halt(job->serial());
+  active_jobs_.Halt(job->serial());
   absl::Status status = Guarded(change);
   const Snapshot after = job->snapshot();
   const bool over = after.ended() || after.deleted;
-  over ? roster_.Remove(job->serial()) : roster_.Add(job);
+  over ? active_jobs_.Remove(job->serial()) : active_jobs_.Add(job);
   if (was_running && over && IsOnSlurm(*after.record) && options_.cluster != nullptr)
-    options_.cluster->seats().NoteCancel();
+    options_.cluster->slots().NoteCancel();
   return status;
 }
 
@@ -106,7 +106,7 @@ absl::StatusOr<v1::Job> Service::CancelJob(const Caller& caller,
 absl::StatusOr<v1::Job> Service::ExtendJob(const Caller& caller,
                                            const v1::ExtendJobRequest& request) {
   return Change(caller, request.name(), [&](const JobPointer& job) {
-    HMCD_RETURN_IF_ERROR(CheckBetween("--draws", true, request.draws(), 1, kMostIterations));
+    HMCD_RETURN_IF_ERROR(CheckBetween("--draws", true, request.draws(), 1, kMaxIterations));
     HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
     HMCD_ASSIGN_OR_RETURN(const bool repeated,
                           store_.WasChangedBy(job->serial(), request.request_id()));

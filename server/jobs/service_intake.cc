@@ -19,7 +19,7 @@ namespace {
 
 // An estimate is no reason to refuse.
 void NoteWorkerMemory(const slurm::Options& cluster, NewJob& job) {
-  const int64_t needed = job.plan.blueprint.memory_bytes + job.data_bytes;
+  const int64_t needed = job.plan.checked.memory_bytes + job.data_bytes;
   if (needed <= cluster.memory_bytes.value_or(INT64_MAX)) return;
   AddNotes({absl::StrCat("the model needs about ", Bytes(needed), ", and a worker gets ",
                          Bytes(cluster.memory_bytes.value_or(0)), " from Slurm, which may end it")},
@@ -41,7 +41,7 @@ absl::Status Service::CheckUploadSize(int64_t bytes) const {
 absl::Status Service::AddToUpload(Upload& upload, absl::string_view bytes) {
   HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
   HMCD_RETURN_IF_ERROR(CheckUploadSize(upload.file->size() + std::ssize(bytes)));
-  HMCD_RETURN_IF_ERROR(upload.transit.Add(std::ssize(bytes)));
+  HMCD_RETURN_IF_ERROR(upload.pending.Add(std::ssize(bytes)));
   return upload.file->Append(bytes);
 }
 
@@ -138,7 +138,7 @@ absl::StatusOr<v1::Job> Service::Admit(const v1::CreateJobRequest& request, NewJ
   const auto launch = [&](store::Serial serial) {
     record.serial = serial;
     launched = true;
-    roster_.AddNew(catalog_.Adopt(record, job.parameters), std::move(job.plan));
+    active_jobs_.AddNew(catalog_.Adopt(record, job.parameters), std::move(job.plan));
   };
   const v1::Data& data = request.job().spec().data();
   const std::lock_guard lock(admission_mutex_);
@@ -147,12 +147,12 @@ absl::StatusOr<v1::Job> Service::Admit(const v1::CreateJobRequest& request, NewJ
                                    data.has_hash() ? nullptr : &data.content(), launch};
   const absl::Status status = Guarded([&] { return store_.AddJob(added).status(); });
   if (!status.ok() && launched) {
-    roster_.Halt(record.serial);
-    roster_.Remove(record.serial);
+    active_jobs_.Halt(record.serial);
+    active_jobs_.Remove(record.serial);
     catalog_.Forget(record.serial);
   }
   HMCD_RETURN_IF_ERROR(status);
-  roster_.Confirm(record.serial);
+  active_jobs_.Confirm(record.serial);
   spdlog::info("job {} of {} is queued: {} parameters, {} rows", IdOf(job.record),
                job.record.owner(), job.record.parameter_count(), job.record.rows_used());
   return SnapshotOf(std::move(record)).WithProgress();

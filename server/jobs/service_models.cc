@@ -43,7 +43,7 @@ absl::StatusOr<v1::GradientCheck> Service::CheckGradient(const Caller& caller,
   const std::stop_callback on_leaving(caller.left, relay),
       on_shutdown(stop_checks_.get_token(), relay);
   auto check = std::make_shared<std::packaged_task<absl::StatusOr<v1::GradientCheck>()>>([&] {
-    return EngineFor(plan)->Check(plan.blueprint, {stop.get_token(), lane.get()});
+    return EngineFor(plan)->Check(plan.checked, {stop.get_token(), lane.get()});
   });
   auto result = check->get_future();
   lane->Post([check = std::move(check)] { (*check)(); });
@@ -53,19 +53,19 @@ absl::StatusOr<v1::GradientCheck> Service::CheckGradient(const Caller& caller,
 absl::StatusOr<std::shared_ptr<Host>> Service::NewHost(const Caller& caller,
                                                        const v1::JobSpec& spec,
                                                        std::shared_ptr<HostPipe> pipe) {
-  const auto share = std::make_shared<Tallies::Share>(hosted_chains_, caller.user.name);
-  if (share->Add(std::max(spec.sampling().chains(), 1)) > kMostHostedChains) {
+  const auto share = std::make_shared<UserCounters::Share>(hosted_chains_, caller.user.name);
+  if (share->Add(std::max(spec.sampling().chains(), 1)) > kMaxHostedChains) {
     return absl::ResourceExhaustedError(absl::StrCat(caller.user.name, " may host functions for ",
-                                                     kMostHostedChains, " chains at a time"));
+                                                     kMaxHostedChains, " chains at a time"));
   }
   const auto token = std::make_shared<TokenWatch>(store_, caller);
   return std::make_shared<Host>(std::move(pipe), spec.hosted_model().density_only(),
                                 [share, token] { return token->Check(); });
 }
 
-absl::StatusOr<Service::Farewell> Service::HostCheck(const Caller& caller,
-                                                     const v1::CheckGradientRequest& request,
-                                                     const std::shared_ptr<HostPipe>& pipe) {
+absl::StatusOr<Service::OnCallEnd> Service::HostCheck(const Caller& caller,
+                                                      const v1::CheckGradientRequest& request,
+                                                      const std::shared_ptr<HostPipe>& pipe) {
   if (!request.spec().has_hosted_model()) return Invalid("HostModel checks only a hosted_model");
   HMCD_ASSIGN_OR_RETURN(Plan plan, PlanCheck(caller, request));
   HMCD_ASSIGN_OR_RETURN(const auto host, NewHost(caller, request.spec(), pipe));
@@ -74,7 +74,7 @@ absl::StatusOr<Service::Farewell> Service::HostCheck(const Caller& caller,
       v1::HostModelResponse response;
       HMCD_ASSIGN_OR_RETURN(
           *response.mutable_check(),
-          NewHostedEngine(host, plan.options)->Check(plan.blueprint, {stop_checks_.get_token()}));
+          NewHostedEngine(host, plan.options)->Check(plan.checked, {stop_checks_.get_token()}));
       pipe->Send(std::move(response));
       return absl::OkStatus();
     }));
@@ -82,13 +82,13 @@ absl::StatusOr<Service::Farewell> Service::HostCheck(const Caller& caller,
   return [] {};
 }
 
-absl::StatusOr<Service::Farewell> Service::HostModel(const Caller& caller,
-                                                     const v1::HostModelRequest& first,
-                                                     const std::shared_ptr<HostPipe>& pipe) {
+absl::StatusOr<Service::OnCallEnd> Service::HostModel(const Caller& caller,
+                                                      const v1::HostModelRequest& first,
+                                                      const std::shared_ptr<HostPipe>& pipe) {
   if (first.has_check()) return HostCheck(caller, first.check(), pipe);
   if (!first.has_name())
     return Invalid("the first message of HostModel must have a name or a check");
-  Farewell farewell;
+  OnCallEnd on_call_end;
   const auto attach = [&](const JobPointer& job) -> absl::Status {
     const std::shared_ptr<const v1::Job> record = job->snapshot().record;
     if (!record->spec().has_hosted_model()) {
@@ -96,23 +96,23 @@ absl::StatusOr<Service::Farewell> Service::HostModel(const Caller& caller,
           "job ", IdOf(*record), " has its model on the server, and takes no function"));
     }
     HMCD_ASSIGN_OR_RETURN(const auto host, NewHost(caller, record->spec(), pipe));
-    farewell = [this, job, host] { Guarded([&] { return Unhost(job, *host); }).IgnoreError(); };
+    on_call_end = [this, job, host] { Guarded([&] { return Unhost(job, *host); }).IgnoreError(); };
     return Interrupt(job, [&] {
-      roster_.SetHost(job->serial(), host);
+      active_jobs_.SetHost(job->serial(), host);
       return absl::OkStatus();
     });
   };
   HMCD_RETURN_IF_ERROR(Change(caller, first.name(), attach).status());
-  return farewell;
+  return on_call_end;
 }
 
 absl::Status Service::Unhost(const JobPointer& job, Host& host) {
   const std::lock_guard lock(job->change_mutex);
-  if (!roster_.HasHost(job->serial(), host)) return absl::OkStatus();
+  if (!active_jobs_.HasHost(job->serial(), host)) return absl::OkStatus();
   return Interrupt(job, [&] {
     // A client that fails may leave before the run has heard why.
     const absl::Status fault = host.FinalFault();
-    roster_.SetHost(job->serial(), nullptr);
+    active_jobs_.SetHost(job->serial(), nullptr);
     spdlog::info("job {} has lost its client", IdOf(*job->snapshot().record));
     return absl::IsCancelled(fault) ? absl::OkStatus() : End(job, v1::Job::FAILED, fault.message());
   });

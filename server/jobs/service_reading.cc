@@ -117,8 +117,8 @@ StreamOr<v1::PredictResponse> Service::Predict(const Caller& caller,
 }
 
 StreamOr<v1::LooResponse> Service::Loo(const Caller& caller, const v1::LooRequest& request) {
-  if (request.names().empty() || request.names_size() > kMostComparedJobs) {
-    return Invalid("loo takes between 1 and ", kMostComparedJobs, " jobs, not ",
+  if (request.names().empty() || request.names_size() > kMaxComparedJobs) {
+    return Invalid("loo takes between 1 and ", kMaxComparedJobs, " jobs, not ",
                    request.names_size());
   }
   std::vector<std::shared_ptr<const Job>> jobs;

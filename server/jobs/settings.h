@@ -20,15 +20,15 @@ absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, i
                           int64_t high);
 
 // The checks that need no model, to be made before any data are read.
-absl::Status CheckRanges(const v1::Sampling& sampling, int64_t most_chains);
+absl::Status CheckRanges(const v1::Sampling& sampling, int64_t max_chains);
 
 // These set what the user left open: first what needs no model, a random seed included.
 void FillCounts(v1::Sampling& sampling);
-void FillSampler(const Blueprint& blueprint, v1::Sampling& sampling);
+void FillSampler(const CheckedModel& checked, v1::Sampling& sampling);
 
 // `sampling` has its defaults, and is within its ranges.
 absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,
-                                             const Blueprint& blueprint);
+                                             const CheckedModel& checked);
 
 }  // namespace hmcd::jobs
 

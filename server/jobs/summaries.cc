@@ -49,7 +49,7 @@ absl::Status AddParameters(store::Store& store, Lane& lane, const Job& job, Summ
   const size_t count = job.names().size();
   HMCD_RETURN_IF_ERROR(CheckWorkspace(static_cast<double>(length) * kBytesPerDraw, "summarise"));
   const size_t batch =
-      std::min((count - 1) / lane.scheduler().seats(), kBatchValues / (length + 1)) + 1;
+      std::min((count - 1) / lane.scheduler().slots(), kBatchValues / (length + 1)) + 1;
   summary.parameters.resize(count);
   const size_t items = (count - 1) / batch + 1;
   const auto summarize = [&](size_t item) {

@@ -21,16 +21,16 @@ namespace {
 using table::ColumnType;
 using Description = v1::DataDescription;
 
-constexpr size_t kMostDescribedColumns = 500;
+constexpr size_t kMaxDescribedColumns = 500;
 constexpr size_t kCellsShown = 5;
 constexpr size_t kLabelsShown = 8;
-constexpr size_t kMostSubsets = 10'000;
-constexpr size_t kMostSubsetColumns = 16;
+constexpr size_t kMaxSubsets = 10'000;
+constexpr size_t kMaxSubsetColumns = 16;
 
 // Has `options` read these columns too, as categories.
 absl::Status AddKeys(const std::vector<std::string>& columns, table::ReadOptions& options) {
-  if (columns.empty() || columns.size() > kMostSubsetColumns)
-    return Invalid("a subset is by 1 to ", kMostSubsetColumns, " columns, not ", columns.size());
+  if (columns.empty() || columns.size() > kMaxSubsetColumns)
+    return Invalid("a subset is by 1 to ", kMaxSubsetColumns, " columns, not ", columns.size());
   formula::NameSet keys;
   for (const std::string& column : columns) keys.Add(column);
   for (auto* test : {&options.wanted, &options.holds_codes}) {
@@ -149,7 +149,7 @@ absl::StatusOr<v1::ListSubsetsResponse> ListSubsets(const v1::ListSubsetsRequest
   HMCD_RETURN_IF_ERROR(AddKeys(columns, options));
   HMCD_ASSIGN_OR_RETURN(table::Table table, ReadTable(request.data(), content, limits, options));
   HMCD_ASSIGN_OR_RETURN(const auto subsets,
-                        formula::Subsets::Of(std::move(table), columns, kMostSubsets));
+                        formula::Subsets::Of(std::move(table), columns, kMaxSubsets));
   v1::ListSubsetsResponse response;
   for (const std::string& column : subsets.Columns()) response.add_columns(column);
   size_t left_out = subsets.table_rows();
@@ -170,7 +170,7 @@ absl::StatusOr<Description> DescribeTable(const v1::Data& data, const Content& c
   std::set<std::string> names;
   table::ReadOptions options;
   options.wanted = [&names](absl::string_view name) {
-    if (names.size() < kMostDescribedColumns) names.emplace(name);
+    if (names.size() < kMaxDescribedColumns) names.emplace(name);
     return names.contains(std::string(name));
   };
   HMCD_ASSIGN_OR_RETURN(const table::Table table, ReadTable(data, content, limits, options));
@@ -178,7 +178,7 @@ absl::StatusOr<Description> DescribeTable(const v1::Data& data, const Content& c
   description.set_rows(static_cast<int64_t>(table.rows));
   description.set_column_count(std::ssize(table.columns));
   AddRemarks(table.remarks, *description.mutable_remarks());
-  const size_t count = std::min(table.columns.size(), kMostDescribedColumns);
+  const size_t count = std::min(table.columns.size(), kMaxDescribedColumns);
   for (size_t i = 0, bytes = 0; i < count && bytes < kMessageBytes; ++i)
     bytes += (*description.add_columns() = Describe(table.columns[i])).ByteSizeLong();
   return description;

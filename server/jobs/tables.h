@@ -7,8 +7,8 @@
 #include "hmcd/v1/spec.pb.h"
 #include "models/formula/subsets.h"
 #include "models/table/read.h"
+#include "server/jobs/cache.h"
 #include "server/jobs/input_limits.h"
-#include "server/jobs/shelf.h"
 
 // A request's data as a table. `content` has the bytes that `data` stands for.
 namespace hmcd::jobs {
@@ -18,9 +18,9 @@ absl::StatusOr<table::Table> ReadTable(const v1::Data& data, const Content& cont
                                        const InputLimits& limits, table::ReadOptions options);
 
 // Whole tables, so that the fits of one's subsets read it once.
-class WholeTables : public Shelf<const formula::Subsets> {
+class WholeTables : public Cache<const formula::Subsets> {
  public:
-  WholeTables() : Shelf(/*most_values=*/1, /*most_bytes=*/INT64_MAX) {}
+  WholeTables() : Cache(/*max_values=*/1, /*max_bytes=*/INT64_MAX) {}
 };
 
 // Those rows of the spec's table that its regression is for. `wholes` may be null.

@@ -23,7 +23,7 @@ void ThreadPool::Grow() {
     threads_.emplace_back([this] { Work(); });
   } else if (has_reserve_) {
     backlog_.notify_one();
-  } else if (threads_.size() < most_threads_) {
+  } else if (threads_.size() < max_threads_) {
     threads_.emplace_back([this] {
       AwaitStall();
       Work();

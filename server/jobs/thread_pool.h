@@ -15,8 +15,8 @@ class ThreadPool {
  public:
   // Goes beyond `usual_threads` only when long tasks hold up the queue, and not for a burst of
   // short ones.
-  ThreadPool(size_t usual_threads, size_t most_threads)
-      : usual_threads_(usual_threads), most_threads_(most_threads) {}
+  ThreadPool(size_t usual_threads, size_t max_threads)
+      : usual_threads_(usual_threads), max_threads_(max_threads) {}
   ~ThreadPool() { Drain(); }
 
   void Post(std::function<void()> task);
@@ -30,7 +30,7 @@ class ThreadPool {
   void Work();
 
   const size_t usual_threads_;
-  const size_t most_threads_;
+  const size_t max_threads_;
   std::mutex mutex_;  // Guards the rest.
   std::condition_variable posted_;
   std::condition_variable backlog_;  // Wakes the reserve.

@@ -15,7 +15,7 @@
 #include "base/files.h"
 #include "base/state_directory.h"
 #include "base/status.h"
-#include "server/jobs/order_taker.h"
+#include "server/jobs/library_runner.h"
 #include "server/rpc/work_call.h"
 
 namespace hmcd::rpc {
@@ -68,7 +68,7 @@ class Shift {
  private:
   std::optional<WorkCall> call_;
   std::atomic<bool> busy_ = false;
-  jobs::OrderTaker taker_;
+  jobs::LibraryRunner taker_;
 };
 
 }  // namespace

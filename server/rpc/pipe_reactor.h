@@ -49,7 +49,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
     if (unread_.empty()) return absl::CancelledError();
     In message = std::move(unread_.front());
     unread_.pop_front();
-    if (unread_.size() + 1 == kMostUnread) Read();
+    if (unread_.size() + 1 == kMaxUnread) Read();
     return message;
   }
 
@@ -88,7 +88,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   }
 
  private:
-  static constexpr size_t kMostUnread = 4;
+  static constexpr size_t kMaxUnread = 4;
 
   // These two need the lock.
   void Read() {
@@ -107,7 +107,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
     }
     unread_.push_back(std::move(incoming_));
     changed_.notify_all();
-    if (unread_.size() < kMostUnread) Read();
+    if (unread_.size() < kMaxUnread) Read();
   }
 
   void OnWriteDone(bool ok) final {
@@ -125,7 +125,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   // Unless reading has stalled, a read is under way or still to come, and will fail.
   void OnCancel() final {
     std::unique_lock lock(mutex_);
-    const bool stalled = unread_.size() == kMostUnread;
+    const bool stalled = unread_.size() == kMaxUnread;
     lock.unlock();
     if (stalled) End(absl::CancelledError());
   }

@@ -81,7 +81,7 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
   }
 
  private:
-  static constexpr size_t kMostReady = 16;
+  static constexpr size_t kMaxReady = 16;
 
   void End(const absl::Status& status) { this->Finish(call_.Conclude(status)); }
 
@@ -112,7 +112,7 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
   // Until the stream gives none, or enough are ready. Returns its last step.
   jobs::Step MakeMessages() {
-    for (size_t bytes = 0; bytes < jobs::kMessageBytes && ready_.size() < kMostReady;) {
+    for (size_t bytes = 0; bytes < jobs::kMessageBytes && ready_.size() < kMaxReady;) {
       Response response;
       jobs::Step step = jobs::Step::kEnd;
       const absl::Status status = jobs::Guarded([&] {

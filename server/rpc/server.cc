@@ -63,7 +63,7 @@ struct Server::Parts {
   Parts(jobs::Service& served, const Options& options)
       : calls(served, options.needs_token),
         sampler(NewSamplerService(served, calls, options)),
-        workers(NewWorkerService(served.Doors(), &calls)) {}
+        workers(NewWorkerService(served.WorkerListeners(), &calls)) {}
 
   Calls calls;
   const std::unique_ptr<grpc::Service> sampler;

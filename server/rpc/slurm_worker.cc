@@ -22,7 +22,7 @@
 #include "base/status.h"
 #include "base/utf8.h"
 #include "models/kernels/pass.h"
-#include "server/jobs/node.h"
+#include "server/jobs/slurm_runner.h"
 #include "server/rpc/work_call.h"
 #include "server/rpc/worker_service.h"
 #include "server/workers/slurm/commands.h"
@@ -33,7 +33,7 @@ namespace {
 namespace fs = std::filesystem;
 using slurm::Clock;
 using slurm::Seconds;
-using worker::Summons;
+using worker::WorkerConfig;
 
 constexpr timespec kTick = {.tv_sec = 0, .tv_nsec = 100'000'000};
 constexpr std::chrono::milliseconds kPauseAfterRefusal(200);
@@ -42,25 +42,25 @@ constexpr int kKeepaliveMilliseconds = 30'000;
 constexpr const char* kSystemCertificates[] = {"/etc/ssl/certs/ca-certificates.crt",
                                                "/etc/pki/tls/certs/ca-bundle.crt"};
 
-absl::StatusOr<Summons> ReadSummons() {
+absl::StatusOr<WorkerConfig> ReadConfig() {
   const absl::StatusOr<std::string> text = isatty(STDIN_FILENO) != 0 ? "" : ReadFile("-");
   std::string bytes;
-  Summons summons;
-  if (text.ok() && absl::Base64Unescape(*text, &bytes) && summons.ParseFromString(bytes) &&
-      summons.cores() > 0)
-    return summons;
+  WorkerConfig config;
+  if (text.ok() && absl::Base64Unescape(*text, &bytes) && config.ParseFromString(bytes) &&
+      config.cores() > 0)
+    return config;
   return Invalid("only the server starts a worker");
 }
 
-std::shared_ptr<grpc::Channel> Dial(const Summons& summons) {
+std::shared_ptr<grpc::Channel> Dial(const WorkerConfig& config) {
   grpc::ChannelArguments arguments = WorkerChannelArguments();
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   grpc::SslCredentialsOptions tls;
-  tls.pem_root_certs = summons.certificates() + "\n";
+  tls.pem_root_certs = config.certificates() + "\n";
   for (const char* path : kSystemCertificates) tls.pem_root_certs += ReadFile(path).value_or("");
-  return grpc::CreateCustomChannel("dns:///" + summons.address(),
-                                   summons.certificates().empty()
+  return grpc::CreateCustomChannel("dns:///" + config.address(),
+                                   config.certificates().empty()
                                        ? grpc::InsecureChannelCredentials()
                                        : grpc::SslCredentials(tls),
                                    arguments);
@@ -69,13 +69,13 @@ std::shared_ptr<grpc::Channel> Dial(const Summons& summons) {
 // The worker's calls, one for each core.
 class Shifts {
  public:
-  Shifts(const Summons& summons, int64_t task, jobs::Node& node)
-      : summons_(summons), channel_(Dial(summons)), node_(node) {
+  Shifts(const WorkerConfig& config, int64_t task, jobs::SlurmRunner& runner)
+      : config_(config), channel_(Dial(config)), runner_(runner) {
     hello_.set_task(task);
     hello_.set_instance(NewSecret());
     hello_.set_node(ValidUtf8(Environment("SLURMD_NODENAME")));
     hello_.set_vector_target(kernels::VectorTarget());
-    for (int i = 0; i < summons.cores(); ++i) std::thread([this] { KeepCalling(); }).detach();
+    for (int i = 0; i < config.cores(); ++i) std::thread([this] { KeepCalling(); }).detach();
   }
 
   bool connected() const { return open_calls_ > 0; }
@@ -89,7 +89,7 @@ class Shifts {
  private:
   void KeepCalling() {
     while (true) {
-      WorkCall call(channel_, summons_.credential(), hello_);
+      WorkCall call(channel_, config_.credential(), hello_);
       const bool welcome = call.Receive().has_value();
       if (welcome) {
         ++open_calls_;
@@ -108,7 +108,7 @@ class Shifts {
 
   // A pulse that can't be sent says that the order is called off.
   void Work(WorkCall& call) {
-    jobs::Node::Desk desk{[&call]() -> absl::StatusOr<std::string> {
+    jobs::SlurmRunner::CallState call_state{[&call]() -> absl::StatusOr<std::string> {
       worker::Report request;
       request.set_wants_data(true);
       call.Send(request);
@@ -117,18 +117,18 @@ class Shifts {
     }};
     for (worker::Order order; call.Receive(order);) {
       std::stop_source stop;
-      auto report =
-          std::async(std::launch::async, [&] { return node_.Take(order, desk, stop.get_token()); });
-      while (report.wait_for(Seconds(summons_.pulse_seconds())) != std::future_status::ready) {
+      auto report = std::async(std::launch::async,
+                               [&] { return runner_.Take(order, call_state, stop.get_token()); });
+      while (report.wait_for(Seconds(config_.pulse_seconds())) != std::future_status::ready) {
         if (!call.Pulse()) stop.request_stop();
       }
       if (stop.stop_requested() || !call.Send(report.get())) return;
     }
   }
 
-  const Summons& summons_;
+  const WorkerConfig& config_;
   const std::shared_ptr<grpc::Channel> channel_;
-  jobs::Node& node_;
+  jobs::SlurmRunner& runner_;
   worker::Hello hello_;
   std::atomic<int> open_calls_ = 0;
   mutable std::mutex mutex_;
@@ -136,14 +136,14 @@ class Shifts {
 };
 
 // Returns when it is time to leave.
-absl::Status Attend(const Shifts& shifts, const Summons& summons, const sigset_t& signals) {
+absl::Status Attend(const Shifts& shifts, const WorkerConfig& config, const sigset_t& signals) {
   for (Clock::time_point heard_at = Clock::now(); sigtimedwait(&signals, nullptr, &kTick) < 0;) {
     if (const std::optional<absl::Status> dismissal = shifts.dismissal()) return *dismissal;
     if (shifts.connected()) heard_at = Clock::now();
-    if (Clock::now() - heard_at < Seconds(summons.patience_seconds())) continue;
-    slurm::CancelPending(summons.job_name()).IgnoreError();  // They would only wait as long again.
-    return absl::UnavailableError(absl::StrCat("the server at ", summons.address(),
-                                               " has not answered for ", summons.patience_seconds(),
+    if (Clock::now() - heard_at < Seconds(config.patience_seconds())) continue;
+    slurm::CancelPending(config.job_name()).IgnoreError();  // They would only wait as long again.
+    return absl::UnavailableError(absl::StrCat("the server at ", config.address(),
+                                               " has not answered for ", config.patience_seconds(),
                                                " s"));
   }
   return absl::OkStatus();
@@ -152,29 +152,29 @@ absl::Status Attend(const Shifts& shifts, const Summons& summons, const sigset_t
 }  // namespace
 
 absl::Status RunSlurmWorker() {
-  HMCD_ASSIGN_OR_RETURN(const Summons summons, ReadSummons());
+  HMCD_ASSIGN_OR_RETURN(const WorkerConfig config, ReadConfig());
 
   int64_t task = 0;
   if (!absl::SimpleAtoi(Environment("SLURM_ARRAY_TASK_ID"), &task))
     return Invalid("this worker is for a task of a job array");
   const sigset_t signals = BlockStopSignals();
-  kernels::PreferVectorTarget(summons.vector_target());
+  kernels::PreferVectorTarget(config.vector_target());
 
   std::error_code error;
   const fs::path temporary = fs::temp_directory_path(error);
   std::string folder = (error ? "/tmp" : temporary) / "hmcd-worker-XXXXXX";
   if (mkdtemp(folder.data()) == nullptr) return absl::ErrnoToStatus(errno, "cannot make " + folder);
   HMCD_ASSIGN_OR_RETURN(const auto directory, StateDirectory::Open(folder));
-  jobs::Node node(summons, directory->path());
-  const std::unique_ptr<grpc::Service> service = NewWorkerService({&node.door()}, nullptr);
+  jobs::SlurmRunner runner(config, directory->path());
+  const std::unique_ptr<grpc::Service> service = NewWorkerService({&runner.listener()}, nullptr);
   grpc::ServerBuilder builder;
   builder.AddListeningPort("unix:" + directory->socket_path(), grpc::InsecureServerCredentials());
   const std::unique_ptr<grpc::Server> server =
       builder.RegisterService(service.get()).BuildAndStart();
   if (server == nullptr) return absl::UnavailableError("cannot make a socket in " + folder);
 
-  const Shifts shifts(summons, task, node);
-  const absl::Status status = Attend(shifts, summons, signals);
+  const Shifts shifts(config, task, runner);
+  const absl::Status status = Attend(shifts, config, signals);
   fs::remove_all(folder, error);
   // Nothing that is under way is worth waiting for. The libraries' workers end with this process.
   if (!status.ok()) std::fprintf(stderr, "hmcd: %s\n", std::string(status.message()).c_str());

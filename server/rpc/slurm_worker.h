@@ -5,7 +5,7 @@
 
 namespace hmcd::rpc {
 
-// `hmcd worker --slurm`: a task of a job array. It reads its summons from standard input, and does
+// `hmcd worker --slurm`: a task of a job array. It reads its config from standard input, and does
 // as the server says until it is dismissed, or the server stays away.
 absl::Status RunSlurmWorker();
 

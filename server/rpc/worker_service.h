@@ -7,12 +7,14 @@
 #include <vector>
 
 #include "server/rpc/calls.h"
-#include "server/workers/door.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::rpc {
 
-// Takes the calls of workers. The doors must outlive it, and so must `calls`, which may be null.
-std::unique_ptr<grpc::Service> NewWorkerService(std::vector<workers::Door*> doors, Calls* calls);
+// Takes the calls of workers. The listeners must outlive it, and so must `calls`, which may be
+// null.
+std::unique_ptr<grpc::Service> NewWorkerService(std::vector<workers::WorkerListener*> listeners,
+                                                Calls* calls);
 
 }  // namespace hmcd::rpc
 

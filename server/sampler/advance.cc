@@ -36,7 +36,7 @@ class Stoppable final : public Density {
   size_t batch_size() const override { return density_.batch_size(); }
   void EvaluateBatch(std::span<const double> positions, std::span<double> log_densities) override {
     evaluations_ += std::ssize(log_densities);
-    if (control_.crew != nullptr) control_.crew->GiveWay();
+    if (control_.executor != nullptr) control_.executor->GiveWay();
     density_.EvaluateBatch(positions, log_densities);
   }
 
@@ -64,7 +64,7 @@ class Runner {
         nuts_(model.dimension(), options.algorithm == Algorithm::kNuts ? options.max_depth : 0),
         hmc_(model.dimension()),
         metropolis_(model.dimension()) {
-    density_->Enlist(slice.control.crew);
+    density_->SetExecutor(slice.control.executor);
   }
 
   absl::StatusOr<Block> Run() {
@@ -161,7 +161,7 @@ class Runner {
       ++tally.recorded_divergences;
     }
     Recorder recorder(options_, *density_, parameters_.size(),
-                      kMostRecordedValues - tally.recorded_values);
+                      kMaxRecordedValues - tally.recorded_values);
     Move(*density_, origin_, &recorder);
     Trajectory trajectory = recorder.Finish(tally.iterations, transition);
     tally.recorded_values += std::ssize(trajectory.points);

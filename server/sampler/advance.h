@@ -17,8 +17,8 @@ struct Slice {
   int64_t end_row;  // Memory is set aside for all rows up to this one.
   // Asked after each iteration. May be empty.
   std::function<bool()> should_yield;
-  // A stop ends the slice even within an iteration, which is then as if it had not begun. The crew
-  // helps with the density.
+  // A stop ends the slice even within an iteration, which is then as if it had not begun. The
+  // executor helps with the density.
   Control control = {};
   // It doesn't yield before so many, as taking a chain up again costs one.
   int64_t least_evaluations = 0;

@@ -13,7 +13,7 @@ constexpr double kTolerance = 0.7;
 // The way back has a chance of e⁻⁵⁰, which no generator could tell from none.
 constexpr double kEscape = 50;
 constexpr int kTries = 7;
-constexpr double kMostFirstSteps = 256;
+constexpr double kMaxFirstSteps = 256;
 
 double Landing(const Orbit& orbit, size_t i, double momentum) {
   return orbit.centre[i] + orbit.metric.scales[i] * momentum;
@@ -22,13 +22,13 @@ double Landing(const Orbit& orbit, size_t i, double momentum) {
 }  // namespace
 
 // The tries of one iteration.
-class QuarterTurn::Flight {
+class QuarterTurn::Attempts {
  public:
-  Flight(Density& density, const Orbit& orbit, double angle)
+  Attempts(Density& density, const Orbit& orbit, double angle)
       : density_(density), leapfrog_(density, orbit.metric), orbit_(orbit), angle_(angle) {
     // One step can't turn much further than a quarter.
     const double fewest = std::ceil(angle / kShortTurn);
-    const double steps = std::clamp(std::round(angle / orbit.step_size), fewest, kMostFirstSteps);
+    const double steps = std::clamp(std::round(angle / orbit.step_size), fewest, kMaxFirstSteps);
     first_steps_ = orbit.IsStepless() ? 0 : static_cast<int>(steps);
   }
 
@@ -45,7 +45,7 @@ class QuarterTurn::Flight {
   }
 
   // Returns the energy at the end.
-  double Fly(int attempt, Phase& from, Phase& to, Observer* observer = nullptr) {
+  double Integrate(int attempt, Phase& from, Phase& to, Observer* observer = nullptr) {
     const int steps = Steps(attempt);
     if (steps == 0) {
       Rotate(from, to);
@@ -84,26 +84,27 @@ Transition QuarterTurn::Move(Density& density, const Orbit& orbit, int64_t itera
                              Observer* observer) {
   Random random(seed_, chain_, Purpose::kSampling, iteration);
   Leapfrog(density, orbit.metric).Launch(point, random, start_);
-  Flight flight(density, orbit,
-                random.Uniform(kRightAngle, orbit.IsStepless() ? kShortTurn : orbit.longest_turn));
+  Attempts attempts(
+      density, orbit,
+      random.Uniform(kRightAngle, orbit.IsStepless() ? kShortTurn : orbit.longest_turn));
   Transition transition{.energy = start_.Energy()};
 
   double energy = 0;
   if (orbit.IsStepless() && density.batch_size() > 0) {
-    flight.Rotate(start_, end_);
+    attempts.Rotate(start_, end_);
     end_.point.log_density = LookAhead(density, orbit, iteration, end_.point.position);
     end_.point.has_gradient = false;
-    ++flight.evaluations;
+    ++attempts.evaluations;
     energy = end_.Energy();
   } else {
-    energy = flight.Fly(0, start_, end_);
+    energy = attempts.Integrate(0, start_, end_);
   }
   transition.first_error = energy - transition.energy;
   const auto is_close = [](double a, double b) { return std::abs(a - b) <= kTolerance; };
   int attempt = 0;
   const bool escapes = transition.first_error < -kEscape;
   while (!escapes && !is_close(energy, transition.energy) && attempt + 1 < kTries)
-    energy = flight.Fly(++attempt, start_, end_);
+    energy = attempts.Integrate(++attempt, start_, end_);
   transition.depth = attempt;
   transition.divergent = energy - transition.energy > kDivergentEnergyError;
   transition.accept_probability = AcceptProbability(transition.energy - energy);
@@ -111,20 +112,21 @@ Transition QuarterTurn::Move(Density& density, const Orbit& orbit, int64_t itera
   if (attempt > 0) {
     for (double& momentum : end_.momentum) momentum = -momentum;
     for (int back = 0; back < attempt && transition.accept_probability > 0; ++back) {
-      if (is_close(flight.Fly(back, end_, probe_), energy)) transition.accept_probability = 0;
+      if (is_close(attempts.Integrate(back, end_, probe_), energy))
+        transition.accept_probability = 0;
     }
   }
-  transition.evaluations = flight.evaluations;
+  transition.evaluations = attempts.evaluations;
   if (observer != nullptr) {
     observer->See(0, start_);
-    flight.Fly(attempt, start_, probe_, observer);
+    attempts.Integrate(attempt, start_, probe_, observer);
   }
 
   const bool accepted = random.Uniform() < transition.accept_probability;
   std::swap(point, accepted ? end_.point : start_.point);
   if (accepted) {
     transition.energy = energy;
-    transition.chosen_step = std::max(flight.Steps(attempt), 1);
+    transition.chosen_step = std::max(attempts.Steps(attempt), 1);
   }
   return transition;
 }

@@ -48,7 +48,7 @@ class QuarterTurn {
                   Observer* observer = nullptr);
 
  private:
-  class Flight;
+  class Attempts;
 
   // The log density where a turn of no steps ends in this iteration. Those ends don't depend on
   // the chain's state, so the density takes many of them at once.

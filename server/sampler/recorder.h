@@ -12,7 +12,7 @@
 namespace hmcd::sampler {
 
 // A chain records no more than this: 64 MiB.
-inline constexpr int64_t kMostRecordedValues = 8 << 20;
+inline constexpr int64_t kMaxRecordedValues = 8 << 20;
 
 // Keeps the points of one trajectory.
 class Recorder final : public Observer {

@@ -13,7 +13,7 @@ constexpr double kForgetting = 0.75;
 
 // Keeps a chain that accepts everything, or nothing, within the range of doubles.
 constexpr double kLargestLogStep = 230;
-constexpr int kMostHalvings = 100;
+constexpr int kMaxHalvings = 100;
 
 }  // namespace
 
@@ -45,11 +45,11 @@ double SearchStepSize(const Leapfrog& leapfrog, const Point& point, double step_
   };
   int tries = 0;
   if (acceptable(step_size)) {
-    while (++tries < kMostHalvings && acceptable(2 * step_size)) step_size *= 2;
+    while (++tries < kMaxHalvings && acceptable(2 * step_size)) step_size *= 2;
   } else {
     do {
       step_size /= 2;
-    } while (++tries < kMostHalvings && !acceptable(step_size));
+    } while (++tries < kMaxHalvings && !acceptable(step_size));
   }
   return step_size;
 }

@@ -94,7 +94,7 @@ void AddDirections(const Window& window, MetricKind kind, Metric& metric) {
 
 }  // namespace
 
-int64_t MostPoints(MetricKind kind) {
+int64_t MaxPoints(MetricKind kind) {
   return kind == MetricKind::kDense ? 1000 : kind == MetricKind::kLowRank ? 200 : 0;
 }
 
@@ -111,7 +111,7 @@ void Moments::Add(std::span<const double> values, int64_t count) {
 
 void Window::Add(std::span<const double> position, std::span<const double> gradient,
                  MetricKind kind, int64_t length) {
-  if (const int64_t most = MostPoints(kind); most > 0 && count % ((length - 1) / most + 1) == 0) {
+  if (const int64_t most = MaxPoints(kind); most > 0 && count % ((length - 1) / most + 1) == 0) {
     positions.insert(positions.end(), position.begin(), position.end());
     gradients.insert(gradients.end(), gradient.begin(), gradient.end());
   }

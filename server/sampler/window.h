@@ -51,7 +51,7 @@ struct Window {
 };
 
 // The most points that a window keeps.
-int64_t MostPoints(MetricKind kind);
+int64_t MaxPoints(MetricKind kind);
 
 }  // namespace hmcd::sampler
 

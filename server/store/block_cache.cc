@@ -8,7 +8,7 @@
 namespace hmcd::store {
 namespace {
 
-constexpr size_t kMostEntries = 256;
+constexpr size_t kMaxEntries = 256;
 
 // A slice that ended early still holds all the room that it had set aside.
 size_t Weight(const SliceRecord& slice) {
@@ -22,7 +22,7 @@ void BlockCache::Add(Serial serial, std::shared_ptr<const SliceRecord> slice) {
   const std::lock_guard lock(mutex_);
   values_ += Weight(*slice);
   entries_.push_back({serial, std::move(slice)});
-  for (; values_ > kMostValues || entries_.size() > kMostEntries; entries_.pop_front())
+  for (; values_ > kMaxValues || entries_.size() > kMaxEntries; entries_.pop_front())
     values_ -= Weight(*entries_.front().slice);
 }
 

@@ -13,7 +13,7 @@ namespace hmcd::store {
 // The newest blocks of all jobs, which are what watchers and summaries mostly ask for. Thread-safe.
 class BlockCache {
  public:
-  static constexpr size_t kMostValues = 2 << 20;
+  static constexpr size_t kMaxValues = 2 << 20;
 
   void Add(Serial serial, std::shared_ptr<const SliceRecord> slice);
   void Forget(Serial serial);

@@ -12,7 +12,7 @@
 namespace hmcd::store {
 namespace {
 
-constexpr size_t kMostIdleReaders = 8;
+constexpr size_t kMaxIdleReaders = 8;
 constexpr int64_t kPageBytes = 8192;
 // The servers that wrote it were open to the bug that Checkpointer guards against.
 constexpr int64_t kUnguardedFormat = 1;
@@ -58,7 +58,7 @@ absl::Status Store::Read(const Work& work) {
   }
   absl::Status status = Noted(work(*reader));
   const std::lock_guard lock(readers_mutex_);
-  if (idle_readers_.size() < kMostIdleReaders) idle_readers_.push_back(std::move(reader));
+  if (idle_readers_.size() < kMaxIdleReaders) idle_readers_.push_back(std::move(reader));
   return status;
 }
 

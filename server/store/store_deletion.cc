@@ -9,7 +9,7 @@ namespace {
 
 // What one transaction removes. It holds up other writes, and needs about as much room in the log.
 constexpr int64_t kBatchBytes = 2 << 20;
-constexpr int64_t kMostPinnedPages = 2048;
+constexpr int64_t kMaxPinnedPages = 2048;
 
 }  // namespace
 
@@ -118,7 +118,7 @@ absl::Status Store::PurgeData() {
 
 // While a backup reads, the log can only grow.
 absl::Status Store::EmptyLog() {
-  if (checkpointer_.Flush(Checkpointer::kReuseLog) <= kMostPinnedPages) return absl::OkStatus();
+  if (checkpointer_.Flush(Checkpointer::kReuseLog) <= kMaxPinnedPages) return absl::OkStatus();
   return absl::UnavailableError("a backup or a check is reading the store");
 }
 

@@ -16,7 +16,7 @@
 namespace hmcd::workers {
 
 // A chain's turn.
-struct Stint {
+struct SliceLimits {
   int64_t end_row;
   std::chrono::microseconds length;
 };
@@ -34,16 +34,16 @@ class Engine {
   virtual ~Engine() = default;
 
   // Comes first. An own model whose chains are `fresh` has its gradient checked.
-  virtual absl::StatusOr<Prepared> Prepare(const Blueprint& blueprint, bool fresh,
+  virtual absl::StatusOr<Prepared> Prepare(const CheckedModel& checked, bool fresh,
                                            const Control& control) = 0;
   // May be called for several chains at once. After an error, the chain is of no more use.
-  virtual absl::StatusOr<sampler::Block> Advance(const Stint& stint, const Control& control,
-                                                 sampler::Chain& chain) = 0;
+  virtual absl::StatusOr<sampler::Block> Advance(const SliceLimits& slice_limits,
+                                                 const Control& control, sampler::Chain& chain) = 0;
   // Says that a chain's next Advance is not to come soon.
   virtual void Rest(const sampler::Chain& /*chain*/) {}
 
   // In place of those two: checks the gradient at the first chain's start.
-  virtual absl::StatusOr<v1::GradientCheck> Check(const Blueprint& blueprint,
+  virtual absl::StatusOr<v1::GradientCheck> Check(const CheckedModel& checked,
                                                   const Control& control) = 0;
 };
 

@@ -10,14 +10,14 @@
 namespace hmcd::workers {
 namespace {
 
-constexpr size_t kMostUnsentFrames = 8;
+constexpr size_t kMaxUnsentFrames = 8;
 constexpr std::chrono::milliseconds kShortWait(5);
 
 }  // namespace
 
 absl::Status Exchange::Send(absl::string_view message) const {
   do {
-    while (pipe.backlog() >= kMostUnsentFrames) {
+    while (pipe.backlog() >= kMaxUnsentFrames) {
       std::this_thread::sleep_for(kShortWait);
       HMCD_RETURN_IF_ERROR(supervise(News::kNone));
     }

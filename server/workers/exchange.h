@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "server/workers/door.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::workers {
 

@@ -9,7 +9,7 @@
 namespace hmcd::workers {
 namespace {
 
-constexpr size_t kMostQuestionBytes = 1 << 20;
+constexpr size_t kMaxQuestionBytes = 1 << 20;
 
 absl::Status ErrorOf(const v1::HostModelRequest& reply) {
   return absl::UnknownError(reply.error().empty() ? "its function failed" : reply.error());
@@ -53,7 +53,7 @@ double Host::Asker::Evaluate(std::span<const double> position, std::span<double>
 }
 
 void Host::Lead(std::unique_lock<std::mutex>& lock, const std::stop_token& stop) {
-  const size_t room = std::max<size_t>(kMostQuestionBytes / waiting_[0]->position.size_bytes(), 1);
+  const size_t room = std::max<size_t>(kMaxQuestionBytes / waiting_[0]->position.size_bytes(), 1);
   const auto end = waiting_.begin() + static_cast<ptrdiff_t>(std::min(waiting_.size(), room));
   const std::vector<Question*> questions(waiting_.begin(), end);
   waiting_.erase(waiting_.begin(), end);

@@ -67,10 +67,10 @@ class HostedEngine final : public Engine {
   HostedEngine(std::shared_ptr<Host> host, sampler::Options options, std::optional<double> probe)
       : host_(std::move(host)), local_(NewLocalEngine(std::move(options))), probe_(probe) {}
 
-  absl::StatusOr<Prepared> Prepare(const Blueprint& blueprint, bool fresh,
+  absl::StatusOr<Prepared> Prepare(const CheckedModel& checked, bool fresh,
                                    const Control& control) override {
     absl::StatusOr<Prepared> prepared = Ask(control, [&](const Control& own) {
-      return local_->Prepare(WithModel(blueprint), fresh, own);
+      return local_->Prepare(WithModel(checked), fresh, own);
     });
     if (!probe_ || absl::IsCancelled(prepared.status())) return prepared;
     const double found = prepared.ok() ? prepared->probe_log_density.value_or(NAN) : NAN;
@@ -81,23 +81,23 @@ class HostedEngine final : public Engine {
     return absl::CancelledError();
   }
 
-  absl::StatusOr<sampler::Block> Advance(const Stint& stint, const Control& control,
+  absl::StatusOr<sampler::Block> Advance(const SliceLimits& slice_limits, const Control& control,
                                          sampler::Chain& chain) override {
-    return Ask(control, [&](const Control& own) { return local_->Advance(stint, own, chain); });
+    return Ask(control,
+               [&](const Control& own) { return local_->Advance(slice_limits, own, chain); });
   }
 
-  absl::StatusOr<v1::GradientCheck> Check(const Blueprint& blueprint,
+  absl::StatusOr<v1::GradientCheck> Check(const CheckedModel& checked,
                                           const Control& control) override {
-    return Ask(control,
-               [&](const Control& own) { return local_->Check(WithModel(blueprint), own); });
+    return Ask(control, [&](const Control& own) { return local_->Check(WithModel(checked), own); });
   }
 
  private:
-  Blueprint WithModel(Blueprint blueprint) const {
+  CheckedModel WithModel(CheckedModel checked) const {
     const auto model =
-        std::make_shared<const HostedModel>(*host_, blueprint.coordinates.size(), stop_);
-    blueprint.build = [model](const Control&) { return BuiltModel{model, {}, {}}; };
-    return blueprint;
+        std::make_shared<const HostedModel>(*host_, checked.coordinates.size(), stop_);
+    checked.build = [model](const Control&) { return BuiltModel{model, {}, {}}; };
+    return checked;
   }
 
   // Work that was cut short has taken unanswered questions for rejections, so none of it counts.
@@ -118,14 +118,14 @@ class HostedEngine final : public Engine {
 
 }  // namespace
 
-Blueprint MakeBlueprint(const v1::HostedModel& model) {
-  Blueprint blueprint;
-  blueprint.own = true;
-  blueprint.has_gradient = !model.density_only();
-  blueprint.coordinates.assign(model.parameters().begin(), model.parameters().end());
+CheckedModel CheckModel(const v1::HostedModel& model) {
+  CheckedModel checked;
+  checked.own = true;
+  checked.has_gradient = !model.density_only();
+  checked.coordinates.assign(model.parameters().begin(), model.parameters().end());
   for (const std::string& name : model.parameters())
-    blueprint.parameters.push_back({name, -INFINITY, INFINITY});
-  return blueprint;
+    checked.parameters.push_back({name, -INFINITY, INFINITY});
+  return checked;
 }
 
 std::unique_ptr<Engine> NewHostedEngine(std::shared_ptr<Host> host, sampler::Options options,

@@ -10,7 +10,7 @@
 
 namespace hmcd::workers {
 
-Blueprint MakeBlueprint(const v1::HostedModel& model);
+CheckedModel CheckModel(const v1::HostedModel& model);
 
 // Its calls spend their time waiting. A host whose density doesn't have `probe_log_density` is
 // dismissed.

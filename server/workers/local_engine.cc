@@ -12,13 +12,13 @@ namespace {
 
 constexpr size_t kCheckedAtStart = 100;
 constexpr size_t kCheckedOnRequest = 10'000;
-constexpr size_t kMostListedBytes = 1 << 20;
+constexpr size_t kMaxListedBytes = 1 << 20;
 // An own model's density may be so slow that a slice is one iteration of one evaluation.
 constexpr int64_t kLeastOwnEvaluations = 10;
 
-v1::GradientCheck Describe(std::vector<CoordinateCheck> checks, const Blueprint& blueprint) {
+v1::GradientCheck Describe(std::vector<CoordinateCheck> checks, const CheckedModel& checked) {
   v1::GradientCheck described;
-  described.set_dimension(std::ssize(blueprint.coordinates));
+  described.set_dimension(std::ssize(checked.coordinates));
   described.set_checked_count(std::ranges::count_if(checks, [](const CoordinateCheck& check) {
     return check.wrong || !std::isnan(check.difference);
   }));
@@ -28,14 +28,14 @@ v1::GradientCheck Describe(std::vector<CoordinateCheck> checks, const Blueprint&
   for (const CoordinateCheck& check : checks) {
     v1::GradientCheck::Coordinate& added = *described.add_coordinates();
     added.set_index(static_cast<int64_t>(check.index));
-    added.set_name(blueprint.coordinates[check.index]);
+    added.set_name(checked.coordinates[check.index]);
     added.set_position(check.position);
     added.set_gradient(check.gradient);
     added.set_finite_difference(check.difference);
     added.set_tolerance(check.tolerance);
     added.set_wrong(check.wrong);
     bytes += added.ByteSizeLong();
-    if (bytes > kMostListedBytes) break;
+    if (bytes > kMaxListedBytes) break;
   }
   return described;
 }
@@ -63,43 +63,43 @@ class LocalEngine final : public Engine {
  public:
   explicit LocalEngine(sampler::Options options) : options_(std::move(options)) {}
 
-  absl::StatusOr<Prepared> Prepare(const Blueprint& blueprint, bool fresh,
+  absl::StatusOr<Prepared> Prepare(const CheckedModel& checked, bool fresh,
                                    const Control& control) override {
-    HMCD_ASSIGN_OR_RETURN(BuiltModel built, blueprint.build(control));
+    HMCD_ASSIGN_OR_RETURN(BuiltModel built, checked.build(control));
     model_ = std::move(built.model);
     Prepared prepared{std::move(built.mode), std::move(built.remarks)};
-    if (!blueprint.own) return prepared;
+    if (!checked.own) return prepared;
     least_evaluations_ = kLeastOwnEvaluations;
     const std::unique_ptr<Density> density = model_->NewDensity();
     const absl::StatusOr<sampler::Point> probe = FindProbe(*model_, *density, options_);
     if (!probe.ok()) return Invalid("the chains cannot start: ", probe.status().message());
     prepared.probe_log_density = probe->log_density;
     if (fresh && options_.algorithm != sampler::Algorithm::kMetropolis) {
-      prepared.remarks.warnings =
-          WarnOfGradient(CheckGradient(*density, probe->position, kCheckedAtStart, control),
-                         blueprint.coordinates);
+      prepared.remarks.warnings = WarnOfGradient(
+          CheckGradient(*density, probe->position, kCheckedAtStart, control), checked.coordinates);
     }
     return prepared;
   }
 
-  absl::StatusOr<sampler::Block> Advance(const Stint& stint, const Control& control,
+  absl::StatusOr<sampler::Block> Advance(const SliceLimits& slice_limits, const Control& control,
                                          sampler::Chain& chain) override {
     using Clock = std::chrono::steady_clock;
-    const Clock::time_point deadline = Clock::now() + stint.length;
-    const sampler::Slice slice{stint.end_row, [deadline] { return Clock::now() >= deadline; },
-                               control, least_evaluations_};
+    const Clock::time_point deadline = Clock::now() + slice_limits.length;
+    const sampler::Slice slice{slice_limits.end_row,
+                               [deadline] { return Clock::now() >= deadline; }, control,
+                               least_evaluations_};
     return sampler::Advance(*model_, options_, slice, chain);
   }
 
-  absl::StatusOr<v1::GradientCheck> Check(const Blueprint& blueprint,
+  absl::StatusOr<v1::GradientCheck> Check(const CheckedModel& checked,
                                           const Control& control) override {
-    HMCD_ASSIGN_OR_RETURN(const BuiltModel built, blueprint.build(control));
+    HMCD_ASSIGN_OR_RETURN(const BuiltModel built, checked.build(control));
     const std::unique_ptr<Density> density = built.model->NewDensity();
     WithoutGradient lenient(*density);
     HMCD_ASSIGN_OR_RETURN(const sampler::Point start,
                           FindStart(*built.model, lenient, options_, 0));
     v1::GradientCheck check =
-        Describe(CheckGradient(*density, start.position, kCheckedOnRequest, control), blueprint);
+        Describe(CheckGradient(*density, start.position, kCheckedOnRequest, control), checked);
     if (control.stop.stop_requested()) return absl::CancelledError();
     check.set_log_density(start.log_density);
     return check;

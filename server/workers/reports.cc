@@ -21,26 +21,25 @@ absl::Status StatusOf(const Report& report) {
   return {static_cast<absl::StatusCode>(report.error().code()), report.error().message()};
 }
 
-Report::Description Describe(const Blueprint& blueprint) {
+Report::Description Describe(const CheckedModel& checked) {
   Report::Description description;
-  for (const ParameterDescription& parameter : blueprint.parameters) {
+  for (const ParameterDescription& parameter : checked.parameters) {
     description.add_parameters(parameter.name);
     if (!parameter.derived) description.set_free_count(description.parameters_size());
   }
-  description.mutable_coordinates()->Assign(blueprint.coordinates.begin(),
-                                            blueprint.coordinates.end());
+  description.mutable_coordinates()->Assign(checked.coordinates.begin(), checked.coordinates.end());
   return description;
 }
 
-Blueprint BlueprintOf(const Report::Description& description) {
-  Blueprint blueprint;
-  blueprint.own = true;
+CheckedModel CheckedModelOf(const Report::Description& description) {
+  CheckedModel checked;
+  checked.own = true;
   for (const std::string& name : description.parameters()) {
-    const bool derived = std::ssize(blueprint.parameters) >= description.free_count();
-    blueprint.parameters.push_back({name, -INFINITY, INFINITY, derived});
+    const bool derived = std::ssize(checked.parameters) >= description.free_count();
+    checked.parameters.push_back({name, -INFINITY, INFINITY, derived});
   }
-  blueprint.coordinates.assign(description.coordinates().begin(), description.coordinates().end());
-  return blueprint;
+  checked.coordinates.assign(description.coordinates().begin(), description.coordinates().end());
+  return checked;
 }
 
 Report::Prepared Describe(const Engine::Prepared& prepared) {
@@ -64,19 +63,19 @@ Engine::Prepared PreparedOf(const Report::Prepared& prepared) {
   return result;
 }
 
-worker::Order::Advance OrderOf(const Stint& stint, const sampler::Chain& chain) {
+worker::Order::Advance OrderOf(const SliceLimits& slice_limits, const sampler::Chain& chain) {
   worker::Order::Advance order;
   order.set_chain(Encode(chain));
-  order.set_end_row(stint.end_row);
-  order.set_microseconds(stint.length.count());
+  order.set_end_row(slice_limits.end_row);
+  order.set_microseconds(slice_limits.length.count());
   return order;
 }
 
 absl::StatusOr<Report::Advanced> Carry(const worker::Order::Advance& order, Engine& engine,
                                        const Control& control) {
   HMCD_ASSIGN_OR_RETURN(sampler::Chain chain, sampler::Decode(order.chain()));
-  const Stint stint{order.end_row(), std::chrono::microseconds(order.microseconds())};
-  HMCD_ASSIGN_OR_RETURN(const sampler::Block block, engine.Advance(stint, control, chain));
+  const SliceLimits slice_limits{order.end_row(), std::chrono::microseconds(order.microseconds())};
+  HMCD_ASSIGN_OR_RETURN(const sampler::Block block, engine.Advance(slice_limits, control, chain));
   Report::Advanced advanced;
   advanced.set_chain(Encode(chain));
   advanced.set_first_row(block.first_row);

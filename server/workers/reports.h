@@ -17,13 +17,13 @@ worker::Report ErrorReport(const absl::Status& status);
 // OK unless the report is an error.
 absl::Status StatusOf(const worker::Report& report);
 
-worker::Report::Description Describe(const Blueprint& blueprint);
-Blueprint BlueprintOf(const worker::Report::Description& description);
+worker::Report::Description Describe(const CheckedModel& checked);
+CheckedModel CheckedModelOf(const worker::Report::Description& description);
 
 worker::Report::Prepared Describe(const Engine::Prepared& prepared);
 Engine::Prepared PreparedOf(const worker::Report::Prepared& prepared);
 
-worker::Order::Advance OrderOf(const Stint& stint, const sampler::Chain& chain);
+worker::Order::Advance OrderOf(const SliceLimits& slice_limits, const sampler::Chain& chain);
 // The worker's side of that order.
 absl::StatusOr<worker::Report::Advanced> Carry(const worker::Order::Advance& order, Engine& engine,
                                                const Control& control);

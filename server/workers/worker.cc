@@ -20,9 +20,10 @@ constexpr std::chrono::duration<double> kLongestStart = std::chrono::minutes(1);
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(Switchboard& board, const std::string& state,
-                                                      Allowance& allowance) {
-  std::unique_ptr<Worker> worker(new Worker(board, allowance));
+absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(LibraryListener& listener,
+                                                      const std::string& state,
+                                                      WorkerLimits& limits) {
+  std::unique_ptr<Worker> worker(new Worker(listener, limits));
   HMCD_ASSIGN_OR_RETURN(worker->child_, Child::Start({"hmcd", "worker", "--state", state},
                                                      worker->line_.credential()));
   return worker;
@@ -53,20 +54,19 @@ absl::Status Worker::Supervise(const Control& control) {
   if (const std::optional<std::string> ending = child_->Ending()) return Failure(*ending);
 
   const int64_t before = std::exchange(memory_bytes_, child_->MemoryBytes());
-  if ((allowance_.memory_in_use += memory_bytes_ - before) > allowance_.memory_bytes) {
-    return Failure(absl::StrCat("took more memory than the limit of ",
-                                Bytes(allowance_.memory_bytes),
+  if ((limits_.memory_in_use += memory_bytes_ - before) > limits_.memory_bytes) {
+    return Failure(absl::StrCat("took more memory than the limit of ", Bytes(limits_.memory_bytes),
                                 " (the server's library-memory, or your quota)"));
   }
   if (pipe_ == nullptr && silence_ > kLongestStart) return Failure("got no worker in time");
-  if (pipe_ != nullptr && silence_ > allowance_.silence) {
-    return Failure(absl::StrCat("hangs: one call took over ", allowance_.silence.count(),
+  if (pipe_ != nullptr && silence_ > limits_.silence) {
+    return Failure(absl::StrCat("hangs: one call took over ", limits_.silence.count(),
                                 " s (the server's library-timeout)"));
   }
 
-  if (control.crew == nullptr) return absl::OkStatus();
+  if (control.executor == nullptr) return absl::OkStatus();
   bool paused = false;
-  control.crew->GiveWay([&] {
+  control.executor->GiveWay([&] {
     child_->Pause();
     paused = true;
   });

@@ -10,15 +10,15 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "base/crew.h"
+#include "base/executor.h"
 #include "hmcd/worker/worker.pb.h"
 #include "server/workers/child.h"
-#include "server/workers/switchboard.h"
+#include "server/workers/library_listener.h"
 
 namespace hmcd::workers {
 
 // What the workers of one job may take.
-struct Allowance {
+struct WorkerLimits {
   const std::chrono::duration<double> silence;  // The longest that a call into the model may last.
   const int64_t memory_bytes;                   // For all of them together.
   std::atomic<int64_t> memory_in_use = 0;
@@ -27,13 +27,14 @@ struct Allowance {
 // An `hmcd worker` child, and the server's end of its call. For one thread at a time.
 class Worker {
  public:
-  // `state` is the server's state directory. The board and the allowance must outlive the worker.
-  static absl::StatusOr<std::unique_ptr<Worker>> Start(Switchboard& board, const std::string& state,
-                                                       Allowance& allowance);
-  ~Worker() { allowance_.memory_in_use -= memory_bytes_; }
+  // `state` is the server's state directory. The listener and the limits must outlive the worker.
+  static absl::StatusOr<std::unique_ptr<Worker>> Start(LibraryListener& listener,
+                                                       const std::string& state,
+                                                       WorkerLimits& limits);
+  ~Worker() { limits_.memory_in_use -= memory_bytes_; }
 
-  // Sends an order, with the data that follow a Load, and waits for its report. While the crew has
-  // this thread give way, the worker is paused.
+  // Sends an order, with the data that follow a Load, and waits for its report. While the executor
+  // has this thread give way, the worker is paused.
   //
   // kAborted if it crashes, hangs or takes too much memory, with a message that lacks a subject:
   // "was killed (Aborted)". After that, or kCancelled, it is of no more use.
@@ -45,13 +46,13 @@ class Worker {
  private:
   using Clock = std::chrono::steady_clock;
 
-  Worker(Switchboard& board, Allowance& allowance) : line_(board), allowance_(allowance) {}
+  Worker(LibraryListener& listener, WorkerLimits& limits) : line_(listener), limits_(limits) {}
 
   absl::Status Supervise(const Control& control);
   absl::Status Failure(absl::string_view what);
 
-  Switchboard::Line line_;
-  Allowance& allowance_;
+  LibraryListener::Line line_;
+  WorkerLimits& limits_;
   std::unique_ptr<Child> child_;
   std::shared_ptr<WorkerPipe> pipe_;
   int64_t memory_bytes_ = 0;

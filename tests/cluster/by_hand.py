@@ -30,8 +30,8 @@ def load_messages():
 MESSAGES = load_messages()
 
 
-def summons_in(script):
-    return MESSAGES["Summons"].FromString(base64.b64decode(script.splitlines()[2]))
+def config_in(script):
+    return MESSAGES["WorkerConfig"].FromString(base64.b64decode(script.splitlines()[2]))
 
 
 class Worker:

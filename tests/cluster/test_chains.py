@@ -4,7 +4,7 @@ import os
 import signal
 
 import pytest
-from by_hand import summons_in
+from by_hand import config_in
 
 import hmcd
 from support import BREAKS, EIGHT_SCHOOLS, SLEEP, SLEEPSTUDY, WARPBREAKS, hmc, joined, run, wait_for
@@ -162,5 +162,5 @@ def test_large_data_and_blocks_go_over_tls(new_head, slurm, tmp_path):
     options = {"seed": 1, "chains": 1, "draws": 500}
     there = head.client.fit("y ~ (1 | g)", data, on="slurm", **options)
     assert bytes_of(there) == bytes_of(head.client.fit("y ~ (1 | g)", data, **options))
-    trusted = summons_in(slurm.script(*slurm.queue())).certificates
+    trusted = config_in(slurm.script(*slurm.queue())).certificates
     assert trusted == certificate.read_bytes()

@@ -72,9 +72,9 @@ def test_a_pending_job_shows_slurms_reason(new_head, slurm, monkeypatch):
     task = min(slurm.queue())
     asked = run(slurm.real["squeue"], "--noheader", "--jobs", task, "--format=%P|%a|%l|%m|%c|%k")
     assert asked.strip() == "closed|stats|1:30:00|1.50G|2|two words"
-    summons = slurm.script(task).splitlines()[2]
-    assert re.fullmatch(r"[\w+/=]+", summons)
-    script = f"#!/bin/sh\nexec '{HMCD.resolve()}' worker --slurm <<'END.'\n{summons}\nEND."
+    config = slurm.script(task).splitlines()[2]
+    assert re.fullmatch(r"[\w+/=]+", config)
+    script = f"#!/bin/sh\nexec '{HMCD.resolve()}' worker --slurm <<'END.'\n{config}\nEND."
     assert slurm.script(task).strip() == script
     assert "$(" not in slurm.commands.read_text()
     job.delete()

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from by_hand import Worker, summons_in
+from by_hand import Worker, config_in
 
 import hmcd
 from support import BREAKS, HMCD, WARPBREAKS, wait_for
@@ -20,13 +20,13 @@ class Held:
         self.job = head.client.submit(BREAKS, WARPBREAKS, on="slurm", chains=1, seed=1)
         wait_for(lambda: head.client.status().slurm.pending_workers)
         self.task = min(slurm.queue())
-        self.summons = summons_in(slurm.script(self.task))
+        self.config = config_in(slurm.script(self.task))
 
     def call(self, credential=None, **hello):
         server = self.head.client.status()
         hello = {"version": server.version, "vector_target": server.vector_target} | hello
         self.workers.append(
-            Worker(self.summons.address, credential or self.summons.credential, **hello)
+            Worker(self.config.address, credential or self.config.credential, **hello)
         )
         return self.workers[-1]
 
@@ -35,7 +35,7 @@ class Held:
         command = [HMCD, "worker", "--slurm"]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | array)
         with process.stdin:
-            process.stdin.write(base64.b64encode(self.summons.SerializeToString()))
+            process.stdin.write(base64.b64encode(self.config.SerializeToString()))
         return process
 
 
@@ -54,7 +54,7 @@ def hold(new_head, slurm):
 
 def test_a_credential_admits_one_process_for_each_task_and_nothing_else(hold, slurm):
     held = hold()
-    credential = held.summons.credential
+    credential = held.config.credential
     assert credential not in slurm.commands.read_text()
     assert credential.encode() not in b"".join(
         map(Path.read_bytes, held.head.state.glob("hmcd.db*"))
@@ -94,7 +94,7 @@ def test_a_lease_expires_and_the_chain_is_handed_on(hold):
     assert held.call().ending()[0] == "UNAUTHENTICATED"
 
     queue = held.slurm.await_queue(lambda queue: queue and held.task not in queue)
-    held.summons = summons_in(held.slurm.script(*queue))
+    held.config = config_in(held.slurm.script(*queue))
     wait_for(lambda: held.head.client.status().slurm.pending_workers)
     assert held.call().first_advance().chain == checkpoint
     assert held.job.status().draws == (0,)
@@ -121,9 +121,9 @@ def test_a_chain_is_retried_only_so_often(hold):
 
 def test_a_worker_uses_the_vector_target_that_it_is_told_and_a_job_flags_another(hold):
     held = hold()
-    if not held.summons.vector_target.startswith("AVX"):
+    if not held.config.vector_target.startswith("AVX"):
         pytest.skip("this machine has no second vector target")
-    held.summons.vector_target = "SSE4"
+    held.config.vector_target = "SSE4"
     process = held.start_real_worker()
     (warning,) = held.job.result().warnings
     assert (warning.code, "ran it with SSE4" in str(warning)) == ("resumed_elsewhere", True)

@@ -128,7 +128,7 @@ TEST_F(HostedTest, AnErrorFailsTheJobAndAnotherFunctionIsRefused) {
   EXPECT_EQ(JobNamed(id)["state"], "succeeded");
 }
 
-TEST_F(HostedTest, ASilentHostHoldsNoSeatAndGivesWayToAnother) {
+TEST_F(HostedTest, ASilentHostHoldsNoSlotAndGivesWayToAnother) {
   StartLab("threads = 1");
   As("ann");
   const std::string id = Create(NormalsJob(10));

@@ -111,7 +111,7 @@ TEST_F(IsolationTest, AHangingLibraryGivesWayAndEndsWithItsJobOrItsServer) {
   WaitUntil("its worker has gone", [&] { return Workers().empty(); });
 
   for (int i = 0; i < 2; ++i) Detach(MoodyCall("hangs"));
-  WaitUntil("one waits for the other's seat", [&] { return absl::StrContains(Workers(), 'T'); });
+  WaitUntil("one waits for the other's slot", [&] { return absl::StrContains(Workers(), 'T'); });
   server.Signal(SIGKILL);
   WaitUntil("the workers have gone", [&] { return Workers().empty(); });
 }

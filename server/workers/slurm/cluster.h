@@ -10,8 +10,8 @@
 #include "hmcd/worker/worker.pb.h"
 #include "server/store/store.h"
 #include "server/workers/slurm/commands.h"
-#include "server/workers/slurm/fleet.h"
-#include "server/workers/slurm/seats.h"
+#include "server/workers/slurm/slot_pool.h"
+#include "server/workers/slurm/worker_registry.h"
 
 namespace hmcd::slurm {
 
@@ -24,15 +24,15 @@ class Cluster {
 
   // Takes over the workers of the store's last server, if that asked Slurm for the same.
   absl::Status Inherit();
-  // Once workers can call. `summons` lacks what the options give.
-  void Start(worker::Summons summons);
+  // Once workers can call. `config` lacks what the options give.
+  void Start(worker::WorkerConfig config);
   // Leaves the running workers for the next server, and takes the others out of Slurm's queue.
   void Stop();
 
   const Options& options() const { return options_; }
-  Seats& seats() { return seats_; }
-  Fleet& fleet() { return fleet_; }
-  const Fleet& fleet() const { return fleet_; }
+  SlotPool& slots() { return slots_; }
+  WorkerRegistry& registry() { return registry_; }
+  const WorkerRegistry& registry() const { return registry_; }
 
  private:
   // sbatch may take minutes.
@@ -45,25 +45,25 @@ class Cluster {
   void Tend(const std::stop_token& stop);
   void Poll(const std::stop_token& stop);
   void PollSoon();
-  void Shed(const Seats::Demand& demand, int64_t tasks);
-  void DoChores(const std::stop_token& stop);
-  void Recruit(const Seats::Demand& demand, const Fleet::Census& census);
+  void Shed(const SlotPool::Demand& demand, int64_t tasks);
+  void DoCleanup(const std::stop_token& stop);
+  void StartWorker(const SlotPool::Demand& demand, const WorkerRegistry::Counts& counts);
   void Submit(int64_t count);
   void FinishSubmission();
   void NoteOutcome(const absl::Status& status);
   int64_t WorkersFor(int64_t chains) const;
   Seconds ShortestRest() const;
-  std::string ReasonToWait(const Fleet::Census& census) const;
+  std::string ReasonToWait(const WorkerRegistry::Counts& counts) const;
 
   Options options_;
   store::Store& store_;
   const Queue queue_;
   const std::string settings_hash_;
-  Seats seats_;
-  Fleet fleet_{options_, seats_};
+  SlotPool slots_;
+  WorkerRegistry registry_{options_, slots_};
 
   // The thread's own.
-  worker::Summons summons_;
+  worker::WorkerConfig config_;
   bool settled_ = false;  // Slurm's queue is known to hold nothing that the books don't.
   Clock::time_point polled_at_;
   Seconds poll_rest_{0};

@@ -23,8 +23,8 @@ using worker::Report;
 using workers::Exchange;
 
 // Each costs the server a commit.
-constexpr std::chrono::seconds kStint(1);
-// A chain's first order at a seat may have built the model there, and its turn must repay that.
+constexpr std::chrono::seconds kSliceLength(1);
+// A chain's first order at a slot may have built the model there, and its turn must repay that.
 constexpr Seconds kShortestTurn(2);
 constexpr int kTurnInSetUps = 20;
 constexpr std::chrono::milliseconds kTick(250);
@@ -38,7 +38,7 @@ constexpr std::chrono::seconds kPauseAfterLoss(1);
 
 // Where a chain is.
 struct Place {
-  std::unique_ptr<Seats::Lease> lease;
+  std::unique_ptr<SlotPool::Lease> lease;
   Clock::time_point since;
   std::optional<Seconds> turn;  // Known after the first report.
   bool had_turn = false;
@@ -47,17 +47,17 @@ struct Place {
 class ClusterEngine final : public workers::Engine {
  public:
   ClusterEngine(Cluster& cluster, store::Store& store, v1::Job job, sampler::Options options,
-                Tidings tidings)
+                JobCallbacks callbacks)
       : cluster_(cluster),
         store_(store),
         job_(std::move(job)),
         options_(std::move(options)),
-        tidings_(std::move(tidings)),
-        party_(cluster.seats(), job_.owner()) {}
+        callbacks_(std::move(callbacks)),
+        job_chains_(cluster.slots(), job_.owner()) {}
 
-  absl::StatusOr<Prepared> Prepare(const Blueprint& blueprint, bool fresh,
+  absl::StatusOr<Prepared> Prepare(const CheckedModel& checked, bool fresh,
                                    const Control& control) override {
-    party_.Want(chains());
+    job_chains_.Want(chains());
     Order order;
     order.mutable_prepare()->set_fresh(fresh);
     Prepared prepared;
@@ -65,21 +65,21 @@ class ClusterEngine final : public workers::Engine {
       prepared = workers::PreparedOf(report.prepared());
       const size_t count = prepared.mode.values.size();
       return report.has_prepared() && count == prepared.mode.standard_errors.size() &&
-             (count == 0 || count == blueprint.parameters.size());
+             (count == 0 || count == checked.parameters.size());
     };
     HMCD_RETURN_IF_ERROR(Do(order, spare_, control.stop, take));
     return prepared;
   }
 
-  absl::StatusOr<sampler::Block> Advance(const workers::Stint& stint, const Control& control,
-                                         sampler::Chain& chain) override {
+  absl::StatusOr<sampler::Block> Advance(const workers::SliceLimits& slice_limits,
+                                         const Control& control, sampler::Chain& chain) override {
     Order order;
-    *order.mutable_advance() = workers::OrderOf({stint.end_row, kStint}, chain);
+    *order.mutable_advance() = workers::OrderOf({slice_limits.end_row, kSliceLength}, chain);
     sampler::Block block;
     const auto take = [&](const Report& report) {
       absl::StatusOr<sampler::Chain> next = sampler::Decode(report.advanced().chain());
       block = workers::BlockOf(report.advanced());
-      if (!next.ok() || !Follows(chain, block, *next, stint.end_row)) return false;
+      if (!next.ok() || !Follows(chain, block, *next, slice_limits.end_row)) return false;
       chain = *std::move(next);
       return true;
     };
@@ -92,10 +92,10 @@ class ClusterEngine final : public workers::Engine {
     auto place = places_.extract(chain.index);
     if (!place.empty()) Leave(place.mapped());
     resting_.insert(chain.index);
-    party_.Want(chains() - std::ssize(resting_));
+    job_chains_.Want(chains() - std::ssize(resting_));
   }
 
-  absl::StatusOr<v1::GradientCheck> Check(const Blueprint& /*blueprint*/,
+  absl::StatusOr<v1::GradientCheck> Check(const CheckedModel& /*checked*/,
                                           const Control& /*control*/) override {
     return absl::InternalError("a gradient is checked on the server");
   }
@@ -103,12 +103,12 @@ class ClusterEngine final : public workers::Engine {
  private:
   int64_t chains() const { return job_.spec().sampling().chains(); }
 
-  // The first chain gets the seat that has built the model.
+  // The first chain gets the slot that has built the model.
   Place& PlaceOf(const sampler::Chain& chain) {
     const std::lock_guard lock(mutex_);
     const auto [place, is_new] = places_.try_emplace(chain.index);
     if (is_new) place->second = std::exchange(spare_, {});
-    if (resting_.erase(chain.index) > 0) party_.Want(chains() - std::ssize(resting_));
+    if (resting_.erase(chain.index) > 0) job_chains_.Want(chains() - std::ssize(resting_));
     return place->second;
   }
 
@@ -128,33 +128,33 @@ class ClusterEngine final : public workers::Engine {
     const Options& limits = cluster_.options();
     for (int64_t losses = 0, unanswered = 0;;) {
       HMCD_RETURN_IF_ERROR(Occupy(place, stop));
-      const Seat seat = place.lease->seat();
+      const Slot slot = place.lease->slot();
       absl::StatusOr<Report> report = Ask(order, place, stop);
       if (report.ok() && report->has_error()) {
         return absl::UnknownError(
-            absl::StrCat("on the node ", seat.hello.node(), ": ", report->error().message()));
+            absl::StrCat("on the node ", slot.hello.node(), ": ", report->error().message()));
       }
       if (report.ok() && take(*report)) return absl::OkStatus();
       if (report.ok()) report = absl::AbortedError("sent a report that doesn't fit its order");
       const std::string fault(report.status().message());
       const bool ignored = absl::IsDeadlineExceeded(report.status());
       const bool lost = ignored || absl::IsAborted(report.status());
-      const bool hung_up = seat.pipe->ended();
+      const bool hung_up = slot.pipe->ended();
       if (ignored) {
-        cluster_.seats().Doubt(seat.task);
+        cluster_.slots().Doubt(slot.task);
       } else if (lost && !hung_up) {
-        cluster_.fleet().Expel(seat.task, fault);
+        cluster_.registry().Expel(slot.task, fault);
       }
       // A report that may yet come has nowhere to go.
-      seat.pipe->End(absl::AbortedError("the order is called off"));
+      slot.pipe->End(absl::AbortedError("the order is called off"));
       Leave(place);
       if (!lost) return report.status();
       if (ignored && ++unanswered <= limits.max_workers) continue;
       if (++losses > limits.retries) {
         return absl::AbortedError(
             absl::StrCat("a chain lost ", Counted(losses, "worker"),
-                         " in a row, with no progress. The last, Slurm's job ", seat.task.Text(),
-                         " on ", seat.hello.node(), ", ", fault,
+                         " in a row, with no progress. The last, Slurm's job ", slot.task.Text(),
+                         " on ", slot.hello.node(), ", ", fault,
                          hung_up ? "; it may have run out of time or memory" : ""));
       }
       SleepFor(kPauseAfterLoss, stop);
@@ -169,16 +169,16 @@ class ClusterEngine final : public workers::Engine {
     }
     if (stop.stop_requested()) return absl::CancelledError();
     if (place.lease) return absl::OkStatus();
-    HMCD_ASSIGN_OR_RETURN(
-        place.lease,
-        party_.Await(place.had_turn, stop, [this](const std::string& reason) { Tell(reason); }));
+    HMCD_ASSIGN_OR_RETURN(place.lease,
+                          job_chains_.Await(place.had_turn, stop,
+                                            [this](const std::string& reason) { Tell(reason); }));
     place.since = Clock::now();
     place.turn.reset();
-    ++seated_;
+    ++leased_;
     Tell("");
-    const worker::Hello& hello = place.lease->seat().hello;
+    const worker::Hello& hello = place.lease->slot().hello;
     if (hello.vector_target() != job_.vector_target() && !warned_.exchange(true)) {
-      tidings_.on_warning(
+      callbacks_.on_warning(
           {"resumed_elsewhere",
            absl::StrCat("The job is for ", job_.vector_target(), ", and the node ", hello.node(),
                         " ran it with ", hello.vector_target(),
@@ -188,13 +188,13 @@ class ClusterEngine final : public workers::Engine {
   }
 
   void Leave(Place& place) {
-    if (std::exchange(place.lease, nullptr)) --seated_;
+    if (std::exchange(place.lease, nullptr)) --leased_;
   }
 
   void Tell(const std::string& reason) {
     const std::lock_guard lock(telling_);
-    if (reason.empty() == (seated_ > 0) && std::exchange(told_, reason) != reason)
-      tidings_.on_wait(reason);
+    if (reason.empty() == (leased_ > 0) && std::exchange(told_, reason) != reason)
+      callbacks_.on_wait(reason);
   }
 
   // kAborted if the worker is lost, and kDeadlineExceeded if it never took up the job. Their
@@ -219,19 +219,20 @@ class ClusterEngine final : public workers::Engine {
                  ? absl::OkStatus()
                  : absl::AbortedError(absl::StrCat("was silent for ", lease.count(), " s"));
     };
-    const Exchange exchange{*place.lease->seat().pipe, stop, kTick, supervise};
+    const Exchange exchange{*place.lease->slot().pipe, stop, kTick, supervise};
     if (!place.turn) *order.mutable_job() = job_;
     HMCD_RETURN_IF_ERROR(exchange.Send(order.SerializeAsString()));
     awaits_first_word = order.has_job();
     HMCD_ASSIGN_OR_RETURN(Report report, exchange.Receive());
     if (report.wants_data()) {
       HMCD_ASSIGN_OR_RETURN(const Content data, store_.ReadData(job_.spec().data().hash()));
-      spdlog::info("Slurm's worker {} fetches the data of {}", place.lease->seat().task.Text(),
+      spdlog::info("Slurm's worker {} fetches the data of {}", place.lease->slot().task.Text(),
                    job_.name());
       HMCD_RETURN_IF_ERROR(exchange.Send(data.bytes()));
       HMCD_ASSIGN_OR_RETURN(report, exchange.Receive());
     }
-    const Seconds set_up = Clock::now() - place.since - (order.has_advance() ? kStint : Seconds(0));
+    const Seconds set_up =
+        Clock::now() - place.since - (order.has_advance() ? kSliceLength : Seconds(0));
     if (!place.turn) place.turn = std::max(kShortestTurn, kTurnInSetUps * set_up);
     return report;
   }
@@ -240,13 +241,13 @@ class ClusterEngine final : public workers::Engine {
   store::Store& store_;
   const v1::Job job_;
   const sampler::Options options_;
-  const Tidings tidings_;
-  Seats::Party party_;
+  const JobCallbacks callbacks_;
+  SlotPool::JobChains job_chains_;
   std::mutex mutex_;  // Guards the next three. A place belongs to the call that advances its chain.
   Place spare_;
   std::map<uint32_t, Place> places_;
   std::set<uint32_t> resting_;
-  std::atomic<int64_t> seated_ = 0;
+  std::atomic<int64_t> leased_ = 0;
   std::atomic<bool> warned_ = false;
   std::mutex telling_;
   std::optional<std::string> told_;  // Guarded by telling_.
@@ -255,9 +256,9 @@ class ClusterEngine final : public workers::Engine {
 }  // namespace
 
 std::unique_ptr<workers::Engine> NewEngine(Cluster& cluster, store::Store& store, v1::Job job,
-                                           sampler::Options options, Tidings tidings) {
+                                           sampler::Options options, JobCallbacks callbacks) {
   return std::make_unique<ClusterEngine>(cluster, store, std::move(job), std::move(options),
-                                         std::move(tidings));
+                                         std::move(callbacks));
 }
 
 }  // namespace hmcd::slurm

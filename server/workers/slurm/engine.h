@@ -13,7 +13,7 @@
 namespace hmcd::slurm {
 
 // What a job hears of its workers, from within its engine's calls.
-struct Tidings {
+struct JobCallbacks {
   // Why none of its chains has a worker; or empty, once one has.
   std::function<void(const std::string&)> on_wait;
   std::function<void(const Warning&)> on_warning;
@@ -22,7 +22,7 @@ struct Tidings {
 // Its calls spend their time waiting. They outlast the loss of a worker, up to the cluster's
 // `retries` in a row. It checks no gradient on request.
 std::unique_ptr<workers::Engine> NewEngine(Cluster& cluster, store::Store& store, v1::Job job,
-                                           sampler::Options options, Tidings tidings);
+                                           sampler::Options options, JobCallbacks callbacks);
 
 }  // namespace hmcd::slurm
 

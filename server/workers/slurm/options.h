@@ -12,7 +12,7 @@ namespace hmcd::slurm {
 using Clock = std::chrono::steady_clock;
 using Seconds = std::chrono::duration<double>;
 
-inline constexpr int64_t kMostCores = 4096;  // Of all workers together. Each has a thread here.
+inline constexpr int64_t kMaxCores = 4096;  // Of all workers together. Each has a thread here.
 
 // The configuration's table [slurm]; docs/cluster.md has their meanings.
 struct Options {

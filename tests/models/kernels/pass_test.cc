@@ -142,7 +142,7 @@ void ExpectAgreement(Loss loss, const Problem& problem, double parameter) {
 }
 
 // Takes the items last to first.
-class BackwardCrew final : public Crew {
+class BackwardExecutor final : public Executor {
  public:
   void Share(size_t count, absl::FunctionRef<void(size_t)> work) override {
     items += count;
@@ -169,17 +169,17 @@ TEST_P(EveryTarget, AgreesWithThePlainFormulas) {
   }
 }
 
-TEST_P(EveryTarget, SegmentsAgreeAndACrewChangesNoBit) {
+TEST_P(EveryTarget, SegmentsAgreeAndAnExecutorChangesNoBit) {
   const Problem problem = MakeProblem(Loss::kNegativeBinomial, 40'001, 12, true, 5);
   ExpectAgreement(Loss::kNegativeBinomial, problem, 2.5);
   Pass pass(problem.rows, Loss::kNegativeBinomial, problem.coefficients.size());
   std::vector<double> alone(problem.coefficients.size()), helped(alone.size());
   const double terms = pass.Run(problem.coefficients, 2.5, alone).terms;
-  BackwardCrew crew;
-  pass.Enlist(&crew);
+  BackwardExecutor executor;
+  pass.SetExecutor(&executor);
   EXPECT_EQ(pass.Run(problem.coefficients, 2.5, helped).terms, terms);
   EXPECT_EQ(helped, alone);
-  EXPECT_GT(crew.items, 2);
+  EXPECT_GT(executor.items, 2);
 }
 
 TEST_P(EveryTarget, ABatchGivesTheBitsOfItsPoints) {

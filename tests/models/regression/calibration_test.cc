@@ -115,7 +115,7 @@ TEST_P(Calibration, RanksAreUniform) {
     for (size_t i = 0; i < truth.size(); ++i) {
       const auto rank =
           std::ranges::count_if(draws.parameters[i], [&](double draw) { return draw < truth[i]; });
-      ++histograms[built.blueprint.parameters[i].name][rank * kBins / (kDraws + 1)];
+      ++histograms[built.checked.parameters[i].name][rank * kBins / (kDraws + 1)];
     }
   }
 

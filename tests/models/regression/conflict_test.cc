@@ -19,7 +19,7 @@ using testing::Not;
 std::string Said(const std::string& code, const Regression& regression) {
   const Built built(regression);
   std::string said;
-  for (const Remarks* remarks : {&built.blueprint.remarks, &built.result.remarks}) {
+  for (const Remarks* remarks : {&built.checked.remarks, &built.result.remarks}) {
     for (const Warning& warning : remarks->warnings)
       said += warning.code == code ? warning.message : "";
   }
@@ -161,7 +161,7 @@ TEST(Separation, NamesACellWhoseOutcomesAreAllAlike) {
   }
   EXPECT_EQ(said(table(-1, -1), "y ~ a * b", Family::kBinomial), "");
   EXPECT_THAT(
-      test::Refusal(MakeBlueprint(
+      test::Refusal(CheckModel(
           Read(table(0, 0), "y ~ a * b",
                SpecOf(Family::kBinomial,
                       {{"b", "flat"}, {"a", "flat"}, {"a:b", "flat"}, {"Intercept", "flat"}})),

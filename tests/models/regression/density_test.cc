@@ -152,7 +152,7 @@ TEST_P(EveryModel, GradientMatchesFiniteDifferences) {
       const double slope = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * kStep);
       // Rounding leaves some tens of ulps of the value in each difference.
       const double tolerance = 1e-6 * (1 + std::abs(slope)) + 1e-14 * std::abs(value) / kStep;
-      ASSERT_NEAR(gradient[i], slope, tolerance) << built.blueprint.coordinates[i];
+      ASSERT_NEAR(gradient[i], slope, tolerance) << built.checked.coordinates[i];
     }
   });
 }
@@ -170,7 +170,7 @@ TEST_P(EveryModel, UnconstrainUndoesConstrain) {
 
 TEST_P(EveryModel, LikelihoodIsTheSumOverRows) {
   ForEach([this](const Regression& regression, const Built& built) {
-    if (built.blueprint.geometry.standardized || regression.spec.prior_only ||
+    if (built.checked.geometry.standardized || regression.spec.prior_only ||
         !regression.spec.priors.empty())
       return;
     ExpectLikelihoodByRows(regression, built);

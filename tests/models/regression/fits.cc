@@ -56,23 +56,22 @@ std::string Simulated(Family family, int rows, Random& random) {
 }
 
 Built::Built(const Regression& regression, CoordinateChoice choice)
-    : blueprint(Ok(MakeBlueprint(regression, choice))), result(Ok(blueprint.build({}))) {}
+    : checked(Ok(CheckModel(regression, choice))), result(Ok(checked.build({}))) {}
 
 size_t Built::Index(const std::string& parameter) const {
-  const auto found =
-      std::ranges::find(blueprint.parameters, parameter, &ParameterDescription::name);
-  if (found == blueprint.parameters.end()) throw std::runtime_error("no parameter " + parameter);
-  return found - blueprint.parameters.begin();
+  const auto found = std::ranges::find(checked.parameters, parameter, &ParameterDescription::name);
+  if (found == checked.parameters.end()) throw std::runtime_error("no parameter " + parameter);
+  return found - checked.parameters.begin();
 }
 
 sampler::Options Built::Options(uint64_t seed) const {
   sampler::Options options;
   options.seed = seed;
-  if (blueprint.geometry.standardized) options.algorithm = sampler::Algorithm::kQuarterTurn;
-  options.long_turns = blueprint.geometry.heavy_tailed;
-  options.warmup = sampler::DefaultWarmup(blueprint.geometry, options.algorithm);
-  options.target_accept = sampler::DefaultTargetAccept(blueprint.geometry);
-  options.kept.resize(blueprint.parameters.size());
+  if (checked.geometry.standardized) options.algorithm = sampler::Algorithm::kQuarterTurn;
+  options.long_turns = checked.geometry.heavy_tailed;
+  options.warmup = sampler::DefaultWarmup(checked.geometry, options.algorithm);
+  options.target_accept = sampler::DefaultTargetAccept(checked.geometry);
+  options.kept.resize(checked.parameters.size());
   std::iota(options.kept.begin(), options.kept.end(), 0);
   return options;
 }

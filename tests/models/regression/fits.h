@@ -35,7 +35,7 @@ struct Built {
   // The default sampler's.
   sampler::Options Options(uint64_t seed = 1) const;
 
-  Blueprint blueprint;
+  CheckedModel checked;
   BuiltModel result;
 };
 

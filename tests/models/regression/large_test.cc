@@ -48,7 +48,7 @@ TEST(Large, CrossedGroupingsThatAreFactoredApartStillFindThePosterior) {
   const Mode& mode = built.result.mode;
   for (size_t i = 0; i < mode.values.size(); ++i) {
     const diagnostics::ParameterSummary summary = draws.Summary(i);
-    SCOPED_TRACE(built.blueprint.parameters[i].name);
+    SCOPED_TRACE(built.checked.parameters[i].name);
     EXPECT_GT(summary.ess_tail, 1000);
     EXPECT_NEAR(mode.values[i], summary.mean, 0.5 * summary.sd);
     EXPECT_NEAR(mode.standard_errors[i] / summary.sd, 1, 0.15);

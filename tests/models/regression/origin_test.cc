@@ -74,7 +74,7 @@ struct Fitted {
     const Built built(regression);
     const Draws draws(built, built.Options(seed), kChains, kDraws);
     gradients = draws.gradients;
-    for (const Remarks* remarks : {&built.blueprint.remarks, &built.result.remarks}) {
+    for (const Remarks* remarks : {&built.checked.remarks, &built.result.remarks}) {
       for (const Warning& warning : remarks->warnings) warnings.push_back(warning.code);
     }
     Predictor predictor(regression, regression.design,
@@ -219,8 +219,8 @@ TEST(Origin, DigitsThatAreLostAreNamed) {
   Random random(1, 0, Purpose::kStart);
   const std::string csv = Simulated(Family::kGaussian, 100, random);
   const auto warnings = [&csv](double shift) {
-    return Ok(MakeBlueprint(Shifted(csv, "y ~ X + I(X^2) + I(X^3)", {}, shift, 0),
-                            CoordinateChoice::kStandardized))
+    return Ok(CheckModel(Shifted(csv, "y ~ X + I(X^2) + I(X^3)", {}, shift, 0),
+                         CoordinateChoice::kStandardized))
         .remarks.warnings;
   };
   EXPECT_THAT(warnings(2000), IsEmpty());

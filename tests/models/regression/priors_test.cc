@@ -18,7 +18,7 @@ using testing::HasSubstr;
 std::map<std::string, std::string> PriorsOf(const Regression& regression) {
   std::map<std::string, std::string> priors;
   for (const PriorDescription& prior :
-       Ok(MakeBlueprint(regression, CoordinateChoice::kStandardized)).priors) {
+       Ok(CheckModel(regression, CoordinateChoice::kStandardized)).priors) {
     priors[prior.parameter] = prior.distribution + (prior.remark.empty() ? "" : " " + prior.remark);
   }
   return priors;
@@ -65,7 +65,7 @@ TEST(Priors, ABadChoiceIsNamed) {
     Regression regression = Read("sleepstudy.csv", "Reaction ~ Days + (Days | Subject)",
                                  SpecOf(Family::kGaussian, std::move(choices)));
     regression.spec.prior_only = prior_only;
-    return Refusal(MakeBlueprint(regression, CoordinateChoice::kStandardized));
+    return Refusal(CheckModel(regression, CoordinateChoice::kStandardized));
   };
   EXPECT_THAT(refusal({{"Weeks", "flat"}}),
               AllOf(HasSubstr("Weeks"), HasSubstr("\"Days\""), HasSubstr("\"sigma\"")));

@@ -29,8 +29,8 @@ Draws ExpectHealthy(const Built& built) {
   for (size_t i = 0; i < draws.parameters.size(); ++i) {
     const diagnostics::ParameterSummary summary = draws.Summary(i);
     EXPECT_GT(std::min(summary.ess_bulk, summary.ess_tail), 400)
-        << built.blueprint.parameters[i].name;
-    EXPECT_LT(summary.rhat, 1.01) << built.blueprint.parameters[i].name;
+        << built.checked.parameters[i].name;
+    EXPECT_LT(summary.rhat, 1.01) << built.checked.parameters[i].name;
   }
   EXPECT_LT(draws.divergences, 8);
   return draws;
@@ -86,18 +86,18 @@ TEST(Regression, NestedGroupsDoNotTradeOff) {
 TEST(Regression, SeparationHasAFinitePosteriorAndAWarning) {
   const Built built(Read(Gaussian(40), "I(z > 0) ~ z + x", SpecOf(Family::kBinomial)));
   EXPECT_GT(ExpectHealthy(built).Summary(1).quantiles[0], 0);
-  ASSERT_EQ(built.blueprint.remarks.warnings.size(), 1);
-  EXPECT_THAT(built.blueprint.remarks.warnings[0].message, HasSubstr("bound \"z\" on one side"));
+  ASSERT_EQ(built.checked.remarks.warnings.size(), 1);
+  EXPECT_THAT(built.checked.remarks.warnings[0].message, HasSubstr("bound \"z\" on one side"));
 
   const std::string counts = "y,f\n2,a\n0,a\n0,b\n0,b\n1,c\n4,c\n";
   for (const char* formula : {"y ~ f", "y ~ 0 + f"}) {
     EXPECT_THAT(Built(Read(counts, formula, SpecOf(Family::kPoisson)))
-                    .blueprint.remarks.warnings.at(0)
+                    .checked.remarks.warnings.at(0)
                     .message,
                 HasSubstr("bound \"fb\" on"));
   }
   const Regression flat = Read(counts, "y ~ 0 + f", SpecOf(Family::kPoisson, {{"b", "flat"}}));
-  EXPECT_THAT(Refusal(MakeBlueprint(flat, CoordinateChoice::kStandardized)), HasSubstr("improper"));
+  EXPECT_THAT(Refusal(CheckModel(flat, CoordinateChoice::kStandardized)), HasSubstr("improper"));
 }
 
 TEST(Regression, StudentIsNotTakenInByOutliersWithLeverage) {
@@ -138,13 +138,13 @@ TEST(Regression, CollinearColumnsStayAndAreNamed) {
               HasSubstr(R"~(: "x", "z" and "I(x - 2 * z)".)~"));
   ExpectHealthy(built);
   const Regression flat = Read(Gaussian(40), formula, SpecOf(Family::kGaussian, {{"b", "flat"}}));
-  EXPECT_THAT(Refusal(test::Ok(MakeBlueprint(flat, CoordinateChoice::kStandardized)).build({})),
+  EXPECT_THAT(Refusal(test::Ok(CheckModel(flat, CoordinateChoice::kStandardized)).build({})),
               HasSubstr("improper"));
 }
 
 TEST(Regression, AResponseWithNothingToExplainIsRefused) {
   const auto refusal = [](const std::string& formula) {
-    return Refusal(MakeBlueprint(Read(Gaussian(40), formula), CoordinateChoice::kStandardized));
+    return Refusal(CheckModel(Read(Gaussian(40), formula), CoordinateChoice::kStandardized));
   };
   EXPECT_THAT(refusal("I(0 * y + 3) ~ x"), HasSubstr("constant"));
   EXPECT_THAT(refusal("I(2 * x + 1) ~ x + z"), HasSubstr("fitted exactly"));
@@ -155,10 +155,10 @@ TEST(Regression, AResponseWithNothingToExplainIsRefused) {
 TEST(Regression, ATakenNameGetsAPrefixAndThenANumber) {
   const Built built(Read("y,sigma,b_sigma\n1,2,1\n3,1,5\n2,7,2\n5,3,3\n", "y ~ sigma + b_sigma"));
   std::vector<std::string> names;
-  for (const ParameterDescription& parameter : built.blueprint.parameters)
+  for (const ParameterDescription& parameter : built.checked.parameters)
     names.push_back(parameter.name);
   EXPECT_THAT(names, ElementsAre("(Intercept)", "b_sigma2", "b_sigma", "sigma"));
-  EXPECT_THAT(built.blueprint.remarks.notes, ElementsAre(HasSubstr("b_sigma2")));
+  EXPECT_THAT(built.checked.remarks.notes, ElementsAre(HasSubstr("b_sigma2")));
 }
 
 TEST(Regression, PlainCoordinatesAreThePapers) {
@@ -179,10 +179,10 @@ TEST(Regression, PlainCoordinatesAreThePapers) {
 
 TEST(Regression, AModelTooWideForTheLaplaceApproximationStillRuns) {
   std::string csv = "y,f\n";
-  for (size_t i = 0; i < kMostLaplaceCoefficients + 10; ++i)
+  for (size_t i = 0; i < kMaxLaplaceCoefficients + 10; ++i)
     absl::StrAppendFormat(&csv, "%d,f%d\n", i % 7, i);
   const Built built(Read(csv, "y ~ f", SpecOf(Family::kPoisson)));
-  EXPECT_FALSE(built.blueprint.geometry.standardized);
+  EXPECT_FALSE(built.checked.geometry.standardized);
   sampler::Options options = built.Options();
   options.warmup = 5;
   options.max_depth = 3;

@@ -53,7 +53,7 @@ void ExpectTheSameDensity(const Built& before, const Built& after, Units units, 
     const double log_density = first.NewDensity()->Evaluate(position, gradient);
     first.NewDensity()->Constrain(position, parameters);
     for (size_t i = 0; i < parameters.size(); ++i)
-      parameters[i] *= units.Of(before.blueprint.parameters[i].name);
+      parameters[i] *= units.Of(before.checked.parameters[i].name);
     Ok(second.Unconstrain(parameters, position));
     differences.push_back(second.NewDensity()->Evaluate(position, gradient) - log_density);
     EXPECT_NEAR(differences.back(), differences[0], 1e-8 * (1 + std::abs(log_density)));
@@ -63,9 +63,9 @@ void ExpectTheSameDensity(const Built& before, const Built& after, Units units, 
 // The sampler's own coordinates come from the mode, and so should its speed.
 void ExpectTheSameMode(const Built& before, const Built& after, Units units) {
   const Mode &first = before.result.mode, &second = after.result.mode;
-  ASSERT_EQ(first.values.size(), before.blueprint.parameters.size());
+  ASSERT_EQ(first.values.size(), before.checked.parameters.size());
   for (size_t i = 0; i < first.values.size(); ++i) {
-    const std::string& name = before.blueprint.parameters[i].name;
+    const std::string& name = before.checked.parameters[i].name;
     if (std::isnan(first.values[i]) || std::isnan(first.standard_errors[i])) continue;
     EXPECT_NEAR(second.values[i] / units.Of(name), first.values[i], 0.05 * first.standard_errors[i])
         << name;

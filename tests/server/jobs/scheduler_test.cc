@@ -17,7 +17,7 @@ void Spin(std::chrono::milliseconds time) {
   while (std::chrono::steady_clock::now() < end) continue;
 }
 
-// Returns once a task of `lane` has had a seat for that long.
+// Returns once a task of `lane` has had a slot for that long.
 void Use(Lane& lane, std::chrono::milliseconds time) {
   const auto done = std::make_shared<std::latch>(1);
   lane.Post([time, done] {
@@ -46,7 +46,7 @@ TEST(SchedulerTest, ServesTheUserAndThenTheJobThatHasHadLeast) {
 }
 
 // The long tasks end only after the newcomers have run, and never more than two are at work.
-TEST(SchedulerTest, LongTasksLendTheirSeatsAndGetThemBack) {
+TEST(SchedulerTest, LongTasksLendTheirSlotsAndGetThemBack) {
   std::atomic<int> newcomers = 0, at_work = 0, too_many = 0, ended = 0;
   const auto step = [&] {
     too_many += ++at_work > 2;
@@ -75,7 +75,7 @@ TEST(SchedulerTest, LongTasksLendTheirSeatsAndGetThemBack) {
   EXPECT_EQ(too_many, 0);
 }
 
-// What is compared is the time that each had a seat, so it holds on a slow machine too.
+// What is compared is the time that each had a slot, so it holds on a slow machine too.
 TEST(SchedulerTest, GivesAUserWithManyJobsNoMoreThanOneWithOne) {
   using Clock = std::chrono::steady_clock;
   Scheduler scheduler(1);
@@ -100,7 +100,7 @@ TEST(SchedulerTest, GivesAUserWithManyJobsNoMoreThanOneWithOne) {
   EXPECT_LT(had[1], 3 * had[0]);
 }
 
-TEST(SchedulerTest, ForEachNeedsNoFreeSeat) {
+TEST(SchedulerTest, ForEachNeedsNoFreeSlot) {
   std::latch done(1);
   Scheduler scheduler(2);
   const auto lane = scheduler.NewLane("user");
@@ -115,7 +115,7 @@ TEST(SchedulerTest, ForEachNeedsNoFreeSeat) {
   EXPECT_THAT(visits, testing::Each(1));
 }
 
-TEST(SchedulerTest, ShareEnlistsAFreeSeat) {
+TEST(SchedulerTest, ShareEnlistsAFreeSlot) {
   std::latch both(2);
   Scheduler scheduler(2);
   std::vector<std::thread::id> threads(2);

@@ -12,7 +12,7 @@ TEST(ThreadPoolTest, GrowsWhenTasksHoldUpTheQueue) {
   constexpr int kTasks = 6;
   std::latch all_running(kTasks);
   std::atomic<int> finished = 0;
-  ThreadPool pool(/*usual_threads=*/1, /*most_threads=*/kTasks);
+  ThreadPool pool(/*usual_threads=*/1, /*max_threads=*/kTasks);
   for (int i = 0; i < kTasks; ++i) {
     pool.Post([&] {
       all_running.arrive_and_wait();

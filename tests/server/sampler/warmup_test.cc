@@ -54,7 +54,7 @@ TEST(Warmup, DenseAndLowRankMetricsUndoCorrelation) {
 }
 
 TEST(Warmup, ALowRankMetricFindsOneDirectionAmongMoreThanItHasPoints) {
-  const size_t dimension = 2 * MostPoints(MetricKind::kLowRank) + 50;
+  const size_t dimension = 2 * MaxPoints(MetricKind::kLowRank) + 50;
   const Sample sample = Tuned(Normal(Vector(dimension, 1), 0.99), MetricKind::kLowRank);
   const Sample uncorrelated = Tuned(Normal(Vector(dimension, 1)), MetricKind::kDiagonal);
   EXPECT_GT(EssPerGradient(sample), EssPerGradient(uncorrelated) / 10);

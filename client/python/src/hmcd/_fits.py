@@ -17,7 +17,7 @@ from hmcd._text import counted, listed, quoted
 from hmcd._wording import for_python
 
 _BRIEF = ("fit", "parameter", "mean", "sd", "q2.5", "q97.5", "ess_bulk", "ess_tail", "rhat")
-_MOST_OF_A_KIND = 5
+_MAX_OF_A_KIND = 5
 _TEXTS = ("fit", "job", "state", "parameter", "reason")
 
 
@@ -96,9 +96,9 @@ class Fits(Viewable):
             for warning in fit.warnings if fit else ():
                 by_code[warning.code][str(warning)].append(name)
         for code, messages in by_code.items():
-            for message, names in list(messages.items())[:_MOST_OF_A_KIND]:
+            for message, names in list(messages.items())[:_MAX_OF_A_KIND]:
                 yield FitWarning(f"{listed(names)}: {message}", code)
-            if (more := len(messages) - _MOST_OF_A_KIND) > 0:
+            if (more := len(messages) - _MAX_OF_A_KIND) > 0:
                 yield FitWarning(f"{more:,} more of the kind {code}", code)
 
     def _view(self) -> View:

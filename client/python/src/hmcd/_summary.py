@@ -16,8 +16,8 @@ from hmcd._text import counted, duration, fixed, notation, quoted, suggestion
 
 _FIGURES = "mean sd mcse_mean ess_bulk ess_tail rhat q2p5 q5 q25 q50 q75 q95 q97p5 mode mode_se"
 FIGURES = tuple(_FIGURES.replace("p5", ".5").split())
-_MOST_GROUP_EFFECTS_SHOWN = 20
-_MOST_ROWS_SHOWN = 200
+_MAX_GROUP_EFFECTS_SHOWN = 20
+_MAX_ROWS_SHOWN = 200
 _HEAVY_TAILS = 5  # Interquartile ranges to the sd.
 
 
@@ -62,13 +62,13 @@ class Summary(Table):
         names = sorted(self._layout.names, key=self._layout.is_group_effect)
         others = [name for name in names if not self._layout.is_group_effect(name)]
         left_out = []
-        if others and len(names) - len(others) > _MOST_GROUP_EFFECTS_SHOWN:
+        if others and len(names) - len(others) > _MAX_GROUP_EFFECTS_SHOWN:
             effects = counted(len(names) - len(others), "group effect")
             names, left_out = others, [f'and {effects}: summary("r_*")']
-        if len(names) > _MOST_ROWS_SHOWN:
-            left_out.insert(0, f"and {len(names) - _MOST_ROWS_SHOWN:,} more: to_pandas() has all")
+        if len(names) > _MAX_ROWS_SHOWN:
+            left_out.insert(0, f"and {len(names) - _MAX_ROWS_SHOWN:,} more: to_pandas() has all")
         header = ["", "mean", "sd", "2.5%", "97.5%", "bulk ESS", "tail ESS", "R-hat", "mode", "se"]
-        rows = [header] + [[name, *_cells(self.row(name))] for name in names[:_MOST_ROWS_SHOWN]]
+        rows = [header] + [[name, *_cells(self.row(name))] for name in names[:_MAX_ROWS_SHOWN]]
         if np.isnan(self["mode"]).all():
             rows = [row[:-2] for row in rows]
         return View(self._heading, rows, left_out + remarks)

@@ -12,8 +12,8 @@ from hmcd._display import View, Viewable
 from hmcd._errors import require
 from hmcd._text import counted, quoted, suggestion
 
-_MOST_ROWS_SHOWN = 20
-_MOST_COLUMNS_SHOWN = 10
+_MAX_ROWS_SHOWN = 20
+_MAX_COLUMNS_SHOWN = 10
 
 
 class Table(Viewable):
@@ -53,12 +53,12 @@ class Table(Viewable):
             _csv.write(file, self._columns, list(self._columns.values()))
 
     def _view(self) -> View:
-        names = list(self._columns)[:_MOST_COLUMNS_SHOWN]
-        shown = [self._columns[name][:_MOST_ROWS_SHOWN] for name in names]
-        cut = len(self) > _MOST_ROWS_SHOWN or len(self._columns) > len(names)
+        names = list(self._columns)[:_MAX_COLUMNS_SHOWN]
+        shown = [self._columns[name][:_MAX_ROWS_SHOWN] for name in names]
+        cut = len(self) > _MAX_ROWS_SHOWN or len(self._columns) > len(names)
         size = f"{counted(len(self), 'row')} and {counted(len(self._columns), 'column')} in all"
         if self.index is not None:
-            labels = np.fromiter(self.index[:_MOST_ROWS_SHOWN], object)
+            labels = np.fromiter(self.index[:_MAX_ROWS_SHOWN], object)
             names, shown = ["", *names], [labels, *shown]
         return View(
             rows=[names, *zip(*map(_cells, shown), strict=True)],

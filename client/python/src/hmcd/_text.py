@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 # Control characters, and those that break lines or turn the direction of writing.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 
 
 def printable(text: str) -> str:
@@ -41,8 +41,8 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Iterable[str]) -> str:
     every = list(names)
-    text = ", ".join(map(quoted, every[:_MOST_LISTED]))
-    rest = len(every) - _MOST_LISTED
+    text = ", ".join(map(quoted, every[:_MAX_LISTED]))
+    rest = len(every) - _MAX_LISTED
     return f"{text} and {rest:,} more" if rest > 0 else text
 
 

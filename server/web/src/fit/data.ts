@@ -9,7 +9,7 @@ import { Spell } from "../timing";
 import { columnsView } from "./columns";
 import { EXAMPLES, type Example } from "./examples";
 
-const MOST_BYTES = 2 ** 31;
+const MAX_BYTES = 2 ** 31;
 
 interface Listener {
   onChange(): void;
@@ -122,7 +122,7 @@ export class DataStep {
     for (const input of Object.values(this.format)) input.value = "";
     this.allRows.checked = false;
     this.work(async (life) => {
-      if (file.size > MOST_BYTES) throw new Error(`The file is over ${bytes(MOST_BYTES)}.`);
+      if (file.size > MAX_BYTES) throw new Error(`The file is over ${bytes(MAX_BYTES)}.`);
       const show = (share: number): void => {
         const words = `Sending ${file.name}: ${percent(share)} of ${bytes(file.size)}`;
         this.status.replaceChildren(h("p.muted", words), progressBar(share, "Upload"));

@@ -6,7 +6,7 @@ import { Feed } from "./feed";
 import type { Follower, Source, SummaryQuery } from "./source";
 
 const USUAL_ORDER = "group_effects_last";
-const MOST_DIVERGENT = 1000;
+const MAX_DIVERGENT = 1000;
 const TRAJECTORIES_PER_CHAIN = 50;
 
 export class LiveSource implements Source {
@@ -48,7 +48,7 @@ export class LiveSource implements Source {
 
   divergent(job: Job, params: string[]): Promise<Draws> {
     if (divergences(job) === 0) return Promise.resolve(new Draws(job.chains.length));
-    const thin = thinning(divergences(job), MOST_DIVERGENT);
+    const thin = thinning(divergences(job), MAX_DIVERGENT);
     return this.draws(job, { params, divergent: true, thin });
   }
 

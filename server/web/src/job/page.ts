@@ -14,7 +14,7 @@ import type { Source } from "./source";
 import { SummaryTable } from "./table";
 
 const FIRST_PLOTTED = 4;
-const MOST_PLOTTED = 12;
+const MAX_PLOTTED = 12;
 const NAMES_CONSIDERED = 50;
 const FIGURES_MS = 700;
 
@@ -103,7 +103,7 @@ class JobPage {
   private toggle(name: string): void {
     const others = this.names.filter((other) => other !== name);
     const names = others.length < this.names.length ? others : [...others, name];
-    this.choose(names.length > 0 ? names.slice(-MOST_PLOTTED) : this.names);
+    this.choose(names.length > 0 ? names.slice(-MAX_PLOTTED) : this.names);
     lastChoice = { model: this.job.model, names: this.names };
   }
 

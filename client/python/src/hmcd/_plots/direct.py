@@ -13,9 +13,9 @@ from hmcd._summary import Summary
 if TYPE_CHECKING:
     from hmcd._fit import Fit
 
-_MOST_NAMED = 30
-_MOST_TRAJECTORIES = 5
-_MOST_BACKGROUND_DRAWS = 4000
+_MAX_NAMED = 30
+_MAX_TRAJECTORIES = 5
+_MAX_BACKGROUND_DRAWS = 4000
 _GOOD_RHAT = 1.01
 _GOOD_ESS_PER_CHAIN = 100
 
@@ -72,12 +72,12 @@ def trajectory(fit: "Fit", names: Sequence[str]) -> Any:
     x = steps[f"parameter:{names[0]}"]
     if len(names) == 2:
         y, y_label = steps[f"parameter:{names[1]}"], names[1]
-        draws = fit.read_draws(names, thin=fit._summary.draws * 4 // _MOST_BACKGROUND_DRAWS + 1)
+        draws = fit.read_draws(names, thin=fit._summary.draws * 4 // _MAX_BACKGROUND_DRAWS + 1)
         path.scatter(draws[names[0]], draws[names[1]], s=4, color="0.8", linewidths=0)
     else:
         y, y_label = steps["log_density"], "log density"
     in_chain = steps["chain"] == steps["chain"][0]
-    for i, iteration in enumerate(np.unique(steps["iteration"][in_chain])[:_MOST_TRAJECTORIES]):
+    for i, iteration in enumerate(np.unique(steps["iteration"][in_chain])[:_MAX_TRAJECTORIES]):
         at = np.flatnonzero(in_chain & (steps["iteration"] == iteration))
         at = at[np.argsort(steps["step"][at])]
         start, chosen = at[steps["step"][at] == 0], at[steps["chosen"][at]]
@@ -97,7 +97,7 @@ def trajectory(fit: "Fit", names: Sequence[str]) -> Any:
 
 def _diagnostic(summary: Summary, series: Mapping[str, Floats], label: str, bound: float) -> Any:
     """A dot for each parameter, or if they are many, a histogram."""
-    named = len(summary) <= _MOST_NAMED
+    named = len(summary) <= _MAX_NAMED
     figure, (panel,) = subplots(1, 1, size=(7, 0.28 * len(summary) + 1.4 if named else 4))
     every = np.concatenate([*series.values(), [bound]])
     bins = np.histogram_bin_edges(every[np.isfinite(every)], 40)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from hmcd._fit import Fit
 
 _REPLICATES = 50
-_MOST_LAGS = 30
+_MAX_LAGS = 30
 _LONGEST_CAPTION = 40
 
 
@@ -46,7 +46,7 @@ class Material:
 
     @property
     def lags(self) -> int:
-        return min(_MOST_LAGS, len(next(iter(self.draws.values()))[0]))
+        return min(_MAX_LAGS, len(next(iter(self.draws.values()))[0]))
 
     def list_size(self, row_height: float) -> tuple[float, float]:
         """For one panel, with a row for each parameter."""

@@ -5,7 +5,7 @@ import { extent } from "../../plots/shapes";
 import { divergences } from "../../state";
 import { key, legend, still, type Tab } from "./panel";
 
-const MOST_NAMES = 5;
+const MAX_NAMES = 5;
 
 export const pairs: Tab = {
   key: "pairs",
@@ -13,7 +13,7 @@ export const pairs: Tab = {
   hint: "Divergences that gather in one place show where the distribution is too narrow for the steps.",
   pauseMs: 1500,
   build({ source, names: all, signal }) {
-    const names = all.slice(0, MOST_NAMES);
+    const names = all.slice(0, MAX_NAMES);
     if (names.length < 2) return still(emptyState("Tick two parameters or more in the summary"));
     const plots = names.flatMap((x, i) =>
       names.slice(i + 1).map((y) => {

@@ -1,4 +1,4 @@
-#include "models/regression/loose_space.h"
+#include "models/regression/absorbed_space.h"
 
 #include <utility>
 
@@ -29,8 +29,8 @@ void AddScaled(double factor, const double* source, Index size, double* target) 
 
 }  // namespace
 
-LooseSpace::LooseSpace(MatrixXd directions, const VectorXd& absorbed, const MatrixXd& blocks,
-                       const VectorXd& scores)
+AbsorbedSpace::AbsorbedSpace(MatrixXd directions, const VectorXd& absorbed, const MatrixXd& blocks,
+                             const VectorXd& scores)
     : effects_(blocks.rows()),
       directions_(std::move(directions)),
       data_directions_(directions_.rows(), directions_.cols()),
@@ -49,7 +49,7 @@ LooseSpace::LooseSpace(MatrixXd directions, const VectorXd& absorbed, const Matr
   }
 }
 
-LooseSpace::Tape::Tape(const LooseSpace& space)
+AbsorbedSpace::Tape::Tape(const AbsorbedSpace& space)
     : sums(space.moments_.rows() * space.data_.rows()),
       held_root(space.data_),
       free_root(space.data_),
@@ -57,7 +57,7 @@ LooseSpace::Tape::Tape(const LooseSpace& space)
       whitened(space.scores_) {}
 
 template <typename Work>
-void LooseSpace::WithSizes(const Work& work) const {
+void AbsorbedSpace::WithSizes(const Work& work) const {
   const Index count = data_.rows();
   if (effects_ == 1 && count == 1) return work.template operator()<1, 1>();
   if (effects_ == 1 && count == 2) return work.template operator()<1, 2>();
@@ -66,7 +66,7 @@ void LooseSpace::WithSizes(const Work& work) const {
 }
 
 template <int kEffects, int kCount>
-void LooseSpace::Measure(const Setting& setting, const Effects& u, Tape& tape) const {
+void AbsorbedSpace::Measure(const Setting& setting, const Effects& u, Tape& tape) const {
   using Sized = Small<kCount>;
   const Index count = SizeOf<kCount>(data_.rows());
   const Index effects = SizeOf<kEffects>(effects_);
@@ -91,7 +91,7 @@ void LooseSpace::Measure(const Setting& setting, const Effects& u, Tape& tape) c
   Sized::Vector::Map(tape.whitened.data(), count) = held_root.transpose().lazyProduct(pull);
 }
 
-double LooseSpace::Stretch(const Setting& setting, Effects u, Tape& tape) const {
+double AbsorbedSpace::Stretch(const Setting& setting, Effects u, Tape& tape) const {
   WithSizes([&]<int kEffects, int kCount> { Measure<kEffects, kCount>(setting, u, tape); });
   double jacobian = 1;
   for (Index a = 0; a < data_.rows(); ++a) {
@@ -101,7 +101,7 @@ double LooseSpace::Stretch(const Setting& setting, Effects u, Tape& tape) const 
   return jacobian;
 }
 
-void LooseSpace::Shrink(const Setting& setting, Effects u) const {
+void AbsorbedSpace::Shrink(const Setting& setting, Effects u) const {
   Tape tape(*this);
   Measure<Eigen::Dynamic, Eigen::Dynamic>(setting, u, tape);
   const VectorXd stretched = tape.held_root.lazyProduct(tape.whitened);
@@ -110,16 +110,16 @@ void LooseSpace::Shrink(const Setting& setting, Effects u) const {
   u += directions_ * (MatrixXd(tape.held_root) * whitened - stretched);
 }
 
-void LooseSpace::PullBack(const Setting& setting, const Tape& tape, Effects u_gradient,
-                          SettingGradient& gradient) const {
+void AbsorbedSpace::PullBack(const Setting& setting, const Tape& tape, Effects u_gradient,
+                             SettingGradient& gradient) const {
   WithSizes([&]<int kEffects, int kCount> {
     PullBackSized<kEffects, kCount>(setting, tape, u_gradient, gradient);
   });
 }
 
 template <int kEffects, int kCount>
-void LooseSpace::PullBackSized(const Setting& setting, const Tape& tape, Effects& u_gradient,
-                               SettingGradient& gradient) const {
+void AbsorbedSpace::PullBackSized(const Setting& setting, const Tape& tape, Effects& u_gradient,
+                                  SettingGradient& gradient) const {
   using Column = typename Small<kCount>::Vector;
   using Square = typename Small<kCount>::Matrix;
   const Index count = SizeOf<kCount>(data_.rows());

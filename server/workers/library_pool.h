@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_WORKERS_LIBRARY_TEAM_H_
-#define HMCD_SERVER_WORKERS_LIBRARY_TEAM_H_
+#ifndef HMCD_SERVER_WORKERS_LIBRARY_POOL_H_
+#define HMCD_SERVER_WORKERS_LIBRARY_POOL_H_
 
 #include <memory>
 #include <mutex>
@@ -16,21 +16,21 @@ namespace hmcd::workers {
 
 // The workers that have one job's library loaded. It starts one whenever all are busy, and ends
 // them when it goes. Thread-safe.
-class LibraryTeam {
+class LibraryPool {
  public:
   struct Options {
     std::string name;  // Of the model.
     std::string state;
     worker::Order::Load load;
     Content json;
-    std::chrono::duration<double> silence;  // These two are as in Allowance.
+    std::chrono::duration<double> silence;  // These two are as in WorkerLimits.
     int64_t memory_bytes;
   };
 
-  LibraryTeam(Switchboard& board, Options options);
+  LibraryPool(LibraryListener& listener, Options options);
 
-  // Comes first. The blueprint's memory is that of one worker.
-  absl::StatusOr<Blueprint> Load(const Control& control);
+  // Comes first. The checked model's memory is that of one worker.
+  absl::StatusOr<CheckedModel> Load(const Control& control);
   const std::string& library_hash() const { return options_.load.library_hash(); }
 
   // The report is no error. `sampling` must be the same every time.
@@ -43,18 +43,18 @@ class LibraryTeam {
     bool has_sampling = false;
   };
 
-  absl::StatusOr<worker::Report> Recruit(Member& member, const Control& control);
+  absl::StatusOr<worker::Report> StartWorker(Member& member, const Control& control);
   absl::StatusOr<worker::Report> Checked(absl::StatusOr<worker::Report> report) const;
 
-  Switchboard& board_;
+  LibraryListener& listener_;
   Options options_;
-  Allowance allowance_;
+  WorkerLimits limits_;
   std::mutex mutex_;
   std::vector<Member> idle_;  // Guarded by mutex_.
 };
 
-std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryTeam> team, v1::Sampling sampling);
+std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryPool> pool, v1::Sampling sampling);
 
 }  // namespace hmcd::workers
 
-#endif  // HMCD_SERVER_WORKERS_LIBRARY_TEAM_H_
+#endif  // HMCD_SERVER_WORKERS_LIBRARY_POOL_H_

@@ -1,4 +1,4 @@
-#include "server/workers/door.h"
+#include "server/workers/worker_listener.h"
 
 #include "absl/strings/str_cat.h"
 #include "base/text.h"
@@ -6,11 +6,11 @@
 
 namespace hmcd::workers {
 
-absl::Status Door::Stranger() {
+absl::Status WorkerListener::Stranger() {
   return absl::UnauthenticatedError("this call is only for a worker that the server has started");
 }
 
-absl::Status Door::CheckVersion(const worker::Hello& hello) {
+absl::Status WorkerListener::CheckVersion(const worker::Hello& hello) {
   if (hello.version() == Version()) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrCat("the worker is hmcd ", Quoted(hello.version()),
                                                     ", and the server is ",

@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_JOBS_TALLIES_H_
-#define HMCD_SERVER_JOBS_TALLIES_H_
+#ifndef HMCD_SERVER_JOBS_USER_COUNTERS_H_
+#define HMCD_SERVER_JOBS_USER_COUNTERS_H_
 
 #include <cstdint>
 #include <map>
@@ -10,12 +10,12 @@
 namespace hmcd::jobs {
 
 // How much of something each user holds now. Thread-safe.
-class Tallies {
+class UserCounters {
  public:
   // What it adds counts for as long as it lives.
   class Share {
    public:
-    Share(Tallies& tallies, std::string user) : tallies_(tallies), user_(std::move(user)) {}
+    Share(UserCounters& counters, std::string user) : counters_(counters), user_(std::move(user)) {}
     Share(const Share&) = delete;
     Share& operator=(const Share&) = delete;
     ~Share() { Add(-amount_); }
@@ -24,13 +24,13 @@ class Tallies {
 
     // Returns the user's total.
     int64_t Add(int64_t amount) {
-      const std::lock_guard lock(tallies_.mutex_);
+      const std::lock_guard lock(counters_.mutex_);
       amount_ += amount;
-      return tallies_.totals_[user_] += amount;
+      return counters_.totals_[user_] += amount;
     }
 
    private:
-    Tallies& tallies_;
+    UserCounters& counters_;
     const std::string user_;
     int64_t amount_ = 0;
   };
@@ -42,4 +42,4 @@ class Tallies {
 
 }  // namespace hmcd::jobs
 
-#endif  // HMCD_SERVER_JOBS_TALLIES_H_
+#endif  // HMCD_SERVER_JOBS_USER_COUNTERS_H_

@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_WORKERS_SLURM_SEATS_H_
-#define HMCD_SERVER_WORKERS_SLURM_SEATS_H_
+#ifndef HMCD_SERVER_WORKERS_SLURM_SLOT_POOL_H_
+#define HMCD_SERVER_WORKERS_SLURM_SLOT_POOL_H_
 
 #include <condition_variable>
 #include <cstdint>
@@ -14,13 +14,13 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "server/workers/door.h"
 #include "server/workers/slurm/commands.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::slurm {
 
 // A core of a worker's, and the call by which it gets its orders.
-struct Seat {
+struct Slot {
   TaskId task;
   worker::Hello hello;
   std::shared_ptr<workers::WorkerPipe> pipe;
@@ -28,12 +28,12 @@ struct Seat {
 
 // Lends the workers' cores to chains. A free one goes to the user who holds the fewest, and among
 // that user's chains to the one that has waited longest. Thread-safe.
-class Seats {
+class SlotPool {
  public:
-  class Party;
+  class JobChains;
   class Lease;
   struct Demand {
-    int64_t chains = 0;  // That have a seat, or could use one.
+    int64_t chains = 0;  // That have a slot, or could use one.
     int64_t widest = 0;  // The most of them in one job.
     bool waiting = false;
     // Since the last TakeDemand: the most chains at a time, and whether NoteCancel was called.
@@ -41,13 +41,13 @@ class Seats {
     bool cancelled = false;
   };
 
-  void Add(Seat seat);
-  // Forgets the seats whose calls have ended, and returns the tasks that have any left.
+  void Add(Slot slot);
+  // Forgets the slots whose calls have ended, and returns the tasks that have any left.
   std::set<TaskId> Connected();
   // Ends a task's calls.
   void Close(const TaskId& task, const absl::Status& status);
   bool CloseIfIdle(const TaskId& task);
-  // Ends the calls of its free seats, which a worker that is alive then makes anew.
+  // Ends the calls of its free slots, which a worker that is alive then makes anew.
   void Doubt(const TaskId& task);
 
   Demand TakeDemand();
@@ -57,65 +57,65 @@ class Seats {
   void Refuse(const absl::Status& status);
 
  private:
-  using SeatPointer = std::shared_ptr<const Seat>;
+  using SlotPointer = std::shared_ptr<const Slot>;
   struct Waiter {
-    Party& party;
+    JobChains& job_chains;
     std::condition_variable_any served = {};
-    std::optional<absl::StatusOr<SeatPointer>> outcome = {};
+    std::optional<absl::StatusOr<SlotPointer>> outcome = {};
   };
   struct User {
     int64_t held = 0;
     std::multimap<uint64_t, Waiter*> waiting;  // By ticket.
   };
   struct Worker {
-    std::vector<SeatPointer> seats;
+    std::vector<SlotPointer> slots;
     int64_t lent = 0;
   };
 
   // These need the lock.
   User* Neediest();
-  SeatPointer TakeFree(const Party& party);
+  SlotPointer TakeFree(const JobChains& job_chains);
   void Serve();
   void CloseLocked(const TaskId& task, const absl::Status& status);
 
-  std::mutex mutex_;  // Guards the rest, and the parties.
+  std::mutex mutex_;  // Guards the rest, and the jobs.
   std::map<TaskId, Worker> workers_;
-  std::multimap<TaskId, SeatPointer> free_;
+  std::multimap<TaskId, SlotPointer> free_;
   std::map<std::string, User> users_;
-  std::multiset<int64_t> wants_;  // Of each party.
+  std::multiset<int64_t> wants_;  // Of each job.
   Demand demand_;
   uint64_t next_ticket_ = 0;
   std::string reason_;
 };
 
-// A chain's hold on a seat. If the seat's call has ended, no one gets it again.
-class Seats::Lease {
+// A chain's hold on a slot. If the slot's call has ended, no one gets it again.
+class SlotPool::Lease {
  public:
-  Lease(Seats& seats, User& user, SeatPointer seat)
-      : seats_(seats), user_(user), seat_(std::move(seat)) {}
+  Lease(SlotPool& slots, User& user, SlotPointer slot)
+      : slots_(slots), user_(user), slot_(std::move(slot)) {}
   Lease(const Lease&) = delete;
   Lease& operator=(const Lease&) = delete;
   ~Lease();
 
-  const Seat& seat() const { return *seat_; }
+  const Slot& slot() const { return *slot_; }
   // Whether it should go to a chain that waits. Between equal claims, only if `turn_is_over`.
   bool IsWanted(bool turn_is_over) const;
 
  private:
-  Seats& seats_;
+  SlotPool& slots_;
   User& user_;
-  const SeatPointer seat_;
+  const SlotPointer slot_;
 };
 
 // The chains of one job.
-class Seats::Party {
+class SlotPool::JobChains {
  public:
-  Party(Seats& seats, const std::string& owner);
-  Party(const Party&) = delete;
-  Party& operator=(const Party&) = delete;
-  ~Party();
+  JobChains(SlotPool& slots, const std::string& owner);
+  JobChains(const JobChains&) = delete;
+  JobChains& operator=(const JobChains&) = delete;
+  ~JobChains();
 
-  // How many seats it could use.
+  // How many slots it could use.
   void Want(int64_t count);
 
   // A chain that has had a turn queues behind all others. One that hasn't has the place of its job.
@@ -124,9 +124,9 @@ class Seats::Party {
                                                absl::FunctionRef<void(const std::string&)> on_wait);
 
  private:
-  friend class Seats;
+  friend class SlotPool;
 
-  Seats& seats_;
+  SlotPool& slots_;
   User* user_;
   uint64_t ticket_;
   std::multiset<int64_t>::iterator want_;
@@ -135,4 +135,4 @@ class Seats::Party {
 
 }  // namespace hmcd::slurm
 
-#endif  // HMCD_SERVER_WORKERS_SLURM_SEATS_H_
+#endif  // HMCD_SERVER_WORKERS_SLURM_SLOT_POOL_H_

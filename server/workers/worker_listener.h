@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_WORKERS_DOOR_H_
-#define HMCD_SERVER_WORKERS_DOOR_H_
+#ifndef HMCD_SERVER_WORKERS_WORKER_LISTENER_H_
+#define HMCD_SERVER_WORKERS_WORKER_LISTENER_H_
 
 #include <memory>
 #include <string>
@@ -13,9 +13,9 @@ namespace hmcd::workers {
 using WorkerPipe = Pipe<worker::WorkRequest, worker::WorkResponse>;
 
 // Lets in the calls of the workers that it has sent for. Thread-safe, and never blocks a caller.
-class Door {
+class WorkerListener {
  public:
-  virtual ~Door() = default;
+  virtual ~WorkerListener() = default;
 
   // A credential that it doesn't know is kUnauthenticated.
   virtual absl::Status Admit(const std::string& credential) const = 0;
@@ -30,4 +30,4 @@ class Door {
 
 }  // namespace hmcd::workers
 
-#endif  // HMCD_SERVER_WORKERS_DOOR_H_
+#endif  // HMCD_SERVER_WORKERS_WORKER_LISTENER_H_

@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_WORKERS_SLURM_FLEET_H_
-#define HMCD_SERVER_WORKERS_SLURM_FLEET_H_
+#ifndef HMCD_SERVER_WORKERS_SLURM_WORKER_REGISTRY_H_
+#define HMCD_SERVER_WORKERS_SLURM_WORKER_REGISTRY_H_
 
 #include <cstdint>
 #include <map>
@@ -11,38 +11,38 @@
 
 #include "hmcd/v1/service.pb.h"
 #include "server/store/records.h"
-#include "server/workers/door.h"
-#include "server/workers/slurm/seats.h"
+#include "server/workers/slurm/slot_pool.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::slurm {
 
-// The books of the workers that have been asked for: who may call, and who is lost. It runs no
+// The workers that have been asked for: which may call, and which are lost. It runs no
 // command and stores nothing. Thread-safe.
 //
 // An array's workers have one credential. Each task of it admits one process, and only until it is
-// struck from these books.
-class Fleet final : public workers::Door {
+// removed from here.
+class WorkerRegistry final : public workers::WorkerListener {
  public:
-  // What is to be done about those that have been struck.
-  struct Chores {
+  // What is to be done about those that have been removed.
+  struct Cleanup {
     std::vector<TaskId> to_cancel;
     std::vector<int64_t> ended_arrays;
   };
-  struct Census {
+  struct Counts {
     int64_t tasks() const { return connected + starting + pending; }
 
     int64_t connected = 0;
     int64_t starting = 0;  // Or gone, for all that is known.
     int64_t pending = 0;
     std::string pending_reason;
-    bool hung_up = false;  // One has since the last census.
+    bool hung_up = false;  // One has since the last review.
     // Arrays of which a worker ended before it had called, since a good one last came or went; and
     // how the last did.
     int64_t false_starts = 0;
     std::string fault;
   };
 
-  Fleet(const Options& options, Seats& seats) : options_(options), seats_(seats) {}
+  WorkerRegistry(const Options& options, SlotPool& slots) : options_(options), slots_(slots) {}
 
   absl::Status Admit(const std::string& credential) const override;
   absl::Status Connect(const std::string& credential, const worker::Hello& hello,
@@ -53,19 +53,19 @@ class Fleet final : public workers::Door {
   // An `inherited` array is an earlier server's, so its faults tell nothing of this one's.
   void Enter(const store::ArrayRecord& array, bool inherited);
 
-  // Strikes those that have been silent for too long.
-  Census Review();
-  // Strikes those that Slurm no longer has. Those that only Slurm has are to be cancelled, unless
+  // Removes those that have been silent for too long.
+  Counts Review();
+  // Removes those that Slurm no longer has. Those that only Slurm has are to be cancelled, unless
   // an
   // array is expected.
   void Reconcile(const std::map<TaskId, Listing>& listed);
-  // Strikes idle workers, those that haven't called first, until so many are left.
+  // Removes idle workers, those that haven't called first, until so many are left.
   void ShrinkTo(int64_t count);
   // For a worker that can't be relied on. `fault` lacks a subject.
   void Expel(const TaskId& task, const std::string& fault);
   void ForgetFalseStarts();
 
-  Chores TakeChores();
+  Cleanup TakeCleanup();
 
   v1::Server::Slurm Describe() const;
 
@@ -86,15 +86,15 @@ class Fleet final : public workers::Door {
   // These need the lock.
   absl::StatusOr<int64_t> ArrayOf(const std::string& credential) const;
   void Lose(const TaskId& id, const std::string& fault, bool cancel);
-  void Strike(const TaskId& id, bool cancel);
+  void Remove(const TaskId& id, bool cancel);
 
   const Options& options_;
-  Seats& seats_;
-  mutable std::mutex mutex_;  // Guards the rest. Taken before that of the seats.
+  SlotPool& slots_;
+  mutable std::mutex mutex_;  // Guards the rest. Taken before that of the slots.
   std::map<int64_t, Array> arrays_;
   std::map<TaskId, Task> tasks_;
   std::string expected_hash_;
-  Chores chores_;
+  Cleanup cleanup_;
   int64_t false_starts_ = 0;
   std::string fault_;
   Clock::time_point reviewed_at_ = Clock::now();
@@ -102,4 +102,4 @@ class Fleet final : public workers::Door {
 
 }  // namespace hmcd::slurm
 
-#endif  // HMCD_SERVER_WORKERS_SLURM_FLEET_H_
+#endif  // HMCD_SERVER_WORKERS_SLURM_WORKER_REGISTRY_H_

@@ -1,4 +1,4 @@
-#include "server/jobs/roster.h"
+#include "server/jobs/active_jobs.h"
 
 #include <algorithm>
 #include <utility>
@@ -13,39 +13,38 @@ namespace {
 constexpr char kNeedsHost[] = "it waits for a client to compute its function";
 
 // Each has a thread. So a user has only enough of them to fill the cluster twice.
-int64_t MostChains(const slurm::Options& cluster) {
-  return std::clamp<int64_t>(2 * cluster.max_workers * cluster.cores, 32, slurm::kMostCores);
+int64_t MaxChains(const slurm::Options& cluster) {
+  return std::clamp<int64_t>(2 * cluster.max_workers * cluster.cores, 32, slurm::kMaxCores);
 }
 
 }  // namespace
 
-Roster::Roster(Run::Environment environment, const Policy& policy)
+ActiveJobs::ActiveJobs(Run::Environment environment, const Policy& policy)
     : environment_(std::move(environment)), policy_(policy) {
   environment_.on_end = [this](store::Serial serial) { Remove(serial); };
 }
 
 // Without a quota, a user's jobs leave half to the others. A job that is alone always fits: the
 // limits may have been lowered since it was accepted.
-bool Roster::FitsOwner(const Entry& entry) {
-  const int64_t own = holdings_[entry.owner].memory_bytes;
+bool ActiveJobs::FitsOwner(const Entry& entry) {
+  const int64_t own = usage_by_owner_[entry.owner].memory_bytes;
   const std::optional<int64_t> quota = policy_.QuotaOf(entry.owner).memory_bytes;
   return own == 0 || own + entry.memory_bytes <= quota.value_or(policy_.memory_bytes / 2);
 }
 
-bool Roster::HasWorkers(const Entry& entry) {
-  const Holdings& own = holdings_[entry.owner];
+bool ActiveJobs::HasWorkers(const Entry& entry) {
+  const OwnerUsage& own = usage_by_owner_[entry.owner];
   if (entry.slurm_chains > 0)
     return environment_.cluster != nullptr &&
-           own.slurm_chains < MostChains(environment_.cluster->options());
-  return !entry.needs_workers ||
-         own.library_jobs < environment_.sources.libraries.MostJobsPerUser();
+           own.slurm_chains < MaxChains(environment_.cluster->options());
+  return !entry.needs_workers || own.library_jobs < environment_.sources.libraries.MaxJobsPerUser();
 }
 
-bool Roster::FitsServer(const Entry& entry) const {
+bool ActiveJobs::FitsServer(const Entry& entry) const {
   return memory_bytes_ == 0 || memory_bytes_ + entry.memory_bytes <= policy_.memory_bytes;
 }
 
-std::string Roster::ReasonToWait(const Entry& entry) {
+std::string ActiveJobs::ReasonToWait(const Entry& entry) {
   if (entry.slurm_chains > 0 && !HasWorkers(entry)) {
     if (environment_.cluster == nullptr)
       return "it waits for the server's configuration to have [slurm] again";
@@ -53,7 +52,7 @@ std::string Roster::ReasonToWait(const Entry& entry) {
   }
   if (!HasWorkers(entry)) {
     return absl::StrCat("it waits for other jobs of ", entry.owner,
-                        "'s to end: ", environment_.sources.libraries.MostJobsPerUser(),
+                        "'s to end: ", environment_.sources.libraries.MaxJobsPerUser(),
                         " may run libraries at a time");
   }
   if (FitsOwner(entry))
@@ -65,26 +64,26 @@ std::string Roster::ReasonToWait(const Entry& entry) {
                             : "half of the server's memory, " + Bytes(policy_.memory_bytes / 2));
 }
 
-void Roster::Start(Entry& entry) {
+void ActiveJobs::Start(Entry& entry) {
   if (!std::exchange(entry.started, true)) {
     memory_bytes_ += entry.memory_bytes;
-    holdings_[entry.owner].memory_bytes += entry.memory_bytes;
-    holdings_[entry.owner].library_jobs += entry.needs_workers;
-    holdings_[entry.owner].slurm_chains += entry.slurm_chains;
+    usage_by_owner_[entry.owner].memory_bytes += entry.memory_bytes;
+    usage_by_owner_[entry.owner].library_jobs += entry.needs_workers;
+    usage_by_owner_[entry.owner].slurm_chains += entry.slurm_chains;
   }
   entry.run->Start();
 }
 
-void Roster::Release(Entry& entry) {
+void ActiveJobs::Release(Entry& entry) {
   if (!std::exchange(entry.started, false)) return;
   memory_bytes_ -= entry.memory_bytes;
-  holdings_[entry.owner].memory_bytes -= entry.memory_bytes;
-  holdings_[entry.owner].library_jobs -= entry.needs_workers;
-  holdings_[entry.owner].slurm_chains -= entry.slurm_chains;
+  usage_by_owner_[entry.owner].memory_bytes -= entry.memory_bytes;
+  usage_by_owner_[entry.owner].library_jobs -= entry.needs_workers;
+  usage_by_owner_[entry.owner].slurm_chains -= entry.slurm_chains;
 }
 
 // The oldest job of the user who has least goes next, and none passes it.
-void Roster::StartWaiting() {
+void ActiveJobs::StartWaiting() {
   while (true) {
     Entry* next = nullptr;
     for (auto& [serial, entry] : entries_) {
@@ -92,7 +91,7 @@ void Roster::StartWaiting() {
           !HasWorkers(entry))
         continue;
       if (next == nullptr ||
-          holdings_[entry.owner].memory_bytes < holdings_[next->owner].memory_bytes)
+          usage_by_owner_[entry.owner].memory_bytes < usage_by_owner_[next->owner].memory_bytes)
         next = &entry;
     }
     if (next == nullptr || !FitsServer(*next)) return;
@@ -100,7 +99,8 @@ void Roster::StartWaiting() {
   }
 }
 
-Roster::Entry& Roster::Enter(const std::shared_ptr<OpenJob>& job, std::optional<Plan> plan) {
+ActiveJobs::Entry& ActiveJobs::Enter(const std::shared_ptr<OpenJob>& job,
+                                     std::optional<Plan> plan) {
   Snapshot snapshot = job->snapshot();
   Entry& entry = entries_[job->serial()];
   entry.job = job;
@@ -124,17 +124,17 @@ Roster::Entry& Roster::Enter(const std::shared_ptr<OpenJob>& job, std::optional<
   return entry;
 }
 
-void Roster::Add(const std::shared_ptr<OpenJob>& job) {
+void ActiveJobs::Add(const std::shared_ptr<OpenJob>& job) {
   const std::lock_guard lock(mutex_);
   if (Enter(job, std::nullopt).needs_host) StartWaiting();
 }
 
-void Roster::AddNew(const std::shared_ptr<OpenJob>& job, Plan plan) {
+void ActiveJobs::AddNew(const std::shared_ptr<OpenJob>& job, Plan plan) {
   const std::lock_guard lock(mutex_);
   Enter(job, std::move(plan)).stored = false;
 }
 
-void Roster::Confirm(store::Serial serial) {
+void ActiveJobs::Confirm(store::Serial serial) {
   const std::lock_guard lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) return;
@@ -142,7 +142,7 @@ void Roster::Confirm(store::Serial serial) {
   if (!found->second.started) StartWaiting();
 }
 
-void Roster::Remove(store::Serial serial) {
+void ActiveJobs::Remove(store::Serial serial) {
   const std::lock_guard lock(mutex_);
   auto removed = entries_.extract(serial);
   if (removed.empty()) return;
@@ -152,7 +152,7 @@ void Roster::Remove(store::Serial serial) {
   StartWaiting();
 }
 
-void Roster::SetHost(store::Serial serial, std::shared_ptr<workers::Host> host) {
+void ActiveJobs::SetHost(store::Serial serial, std::shared_ptr<workers::Host> host) {
   const std::lock_guard lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) {
@@ -162,13 +162,13 @@ void Roster::SetHost(store::Serial serial, std::shared_ptr<workers::Host> host) 
   }
 }
 
-bool Roster::HasHost(store::Serial serial, const workers::Host& host) const {
+bool ActiveJobs::HasHost(store::Serial serial, const workers::Host& host) const {
   const std::lock_guard lock(mutex_);
   const auto found = entries_.find(serial);
   return found != entries_.end() && found->second.host.get() == &host;
 }
 
-void Roster::Halt(store::Serial serial) {
+void ActiveJobs::Halt(store::Serial serial) {
   std::unique_lock lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) return;
@@ -177,12 +177,12 @@ void Roster::Halt(store::Serial serial) {
   run->Halt();
 }
 
-void Roster::SuspendAll() {
+void ActiveJobs::SuspendAll() {
   const std::lock_guard lock(mutex_);
   for (const auto& [serial, entry] : entries_) entry.run->Suspend();
 }
 
-void Roster::Tend() {
+void ActiveJobs::Tend() {
   std::vector<std::shared_ptr<Run>> runs;
   {
     const std::lock_guard lock(mutex_);
@@ -194,19 +194,19 @@ void Roster::Tend() {
   for (const std::shared_ptr<Run>& run : runs) run->Retry();
 }
 
-Roster::Census Roster::Count(const std::optional<std::string>& owner) const {
-  Census census;
+ActiveJobs::Counts ActiveJobs::Count(const std::optional<std::string>& owner) const {
+  Counts counts;
   const std::lock_guard lock(mutex_);
   for (const auto& [serial, entry] : entries_) {
     if (owner && entry.owner != *owner) continue;
     const v1::Job::State state = entry.job->state();
-    census.queued += state == v1::Job::QUEUED;
-    census.running += state == v1::Job::RUNNING;
-    census.paused += state == v1::Job::PAUSED;
-    census.unhosted += entry.needs_host;
-    if (entry.started) census.memory_bytes += entry.memory_bytes;
+    counts.queued += state == v1::Job::QUEUED;
+    counts.running += state == v1::Job::RUNNING;
+    counts.paused += state == v1::Job::PAUSED;
+    counts.unhosted += entry.needs_host;
+    if (entry.started) counts.memory_bytes += entry.memory_bytes;
   }
-  return census;
+  return counts;
 }
 
 }  // namespace hmcd::jobs

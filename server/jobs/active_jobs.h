@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_JOBS_ROSTER_H_
-#define HMCD_SERVER_JOBS_ROSTER_H_
+#ifndef HMCD_SERVER_JOBS_ACTIVE_JOBS_H_
+#define HMCD_SERVER_JOBS_ACTIVE_JOBS_H_
 
 #include <cstdint>
 #include <map>
@@ -15,9 +15,9 @@
 namespace hmcd::jobs {
 
 // The jobs that have not ended. It starts each as soon as there is memory for it. Thread-safe.
-class Roster {
+class ActiveJobs {
  public:
-  struct Census {
+  struct Counts {
     int64_t jobs() const { return queued + running + paused; }
 
     int64_t queued = 0;
@@ -28,7 +28,7 @@ class Roster {
   };
 
   // It sets the environment's `on_end` itself.
-  Roster(Run::Environment environment, const Policy& policy);
+  ActiveJobs(Run::Environment environment, const Policy& policy);
 
   // Has a stored job go on from its checkpoints. One that was halted keeps its memory.
   void Add(const std::shared_ptr<OpenJob>& job);
@@ -48,7 +48,7 @@ class Roster {
   void Tend();
 
   // Of one user's jobs, or of all.
-  Census Count(const std::optional<std::string>& owner = std::nullopt) const;
+  Counts Count(const std::optional<std::string>& owner = std::nullopt) const;
 
  private:
   struct Entry {
@@ -64,7 +64,7 @@ class Roster {
     int64_t slurm_chains = 0;
   };
   // Of a user's jobs that have been started.
-  struct Holdings {
+  struct OwnerUsage {
     int64_t memory_bytes = 0;
     int64_t library_jobs = 0;
     int64_t slurm_chains = 0;
@@ -85,9 +85,9 @@ class Roster {
   mutable std::mutex mutex_;  // Guards the rest.
   std::map<store::Serial, Entry> entries_;
   int64_t memory_bytes_ = 0;
-  std::map<std::string, Holdings> holdings_;
+  std::map<std::string, OwnerUsage> usage_by_owner_;
 };
 
 }  // namespace hmcd::jobs
 
-#endif  // HMCD_SERVER_JOBS_ROSTER_H_
+#endif  // HMCD_SERVER_JOBS_ACTIVE_JOBS_H_

@@ -1,5 +1,5 @@
-#ifndef HMCD_BASE_CREW_H_
-#define HMCD_BASE_CREW_H_
+#ifndef HMCD_BASE_EXECUTOR_H_
+#define HMCD_BASE_EXECUTOR_H_
 
 #include <cstddef>
 #include <stop_token>
@@ -9,9 +9,9 @@
 namespace hmcd {
 
 // Lends threads that have nothing else to do. Results must never depend on how many those are.
-class Crew {
+class Executor {
  public:
-  virtual ~Crew() = default;
+  virtual ~Executor() = default;
 
   // Runs work(0), …, work(count − 1), each once and in any order, and returns when all have ended.
   // The calling thread takes part.
@@ -30,20 +30,20 @@ class Crew {
 struct Control {
   // May pause.
   bool ShouldStop() const {
-    if (crew != nullptr) crew->GiveWay();
+    if (executor != nullptr) executor->GiveWay();
     return stop.stop_requested();
   }
 
   std::stop_token stop = {};
-  Crew* crew = nullptr;
+  Executor* executor = nullptr;
 };
 
-// Without a crew, the caller does it all.
-inline void Share(Crew* crew, size_t count, absl::FunctionRef<void(size_t)> work) {
-  if (crew != nullptr && count > 1) return crew->Share(count, work);
+// Without an executor, the caller does it all.
+inline void Share(Executor* executor, size_t count, absl::FunctionRef<void(size_t)> work) {
+  if (executor != nullptr && count > 1) return executor->Share(count, work);
   for (size_t i = 0; i < count; ++i) work(i);
 }
 
 }  // namespace hmcd
 
-#endif  // HMCD_BASE_CREW_H_
+#endif  // HMCD_BASE_EXECUTOR_H_

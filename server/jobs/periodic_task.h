@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_JOBS_CHORES_H_
-#define HMCD_SERVER_JOBS_CHORES_H_
+#ifndef HMCD_SERVER_JOBS_PERIODIC_TASK_H_
+#define HMCD_SERVER_JOBS_PERIODIC_TASK_H_
 
 #include <condition_variable>
 #include <functional>
@@ -9,9 +9,9 @@
 namespace hmcd::jobs {
 
 // Does something now and about every second, on a thread of its own.
-class Chores {
+class PeriodicTask {
  public:
-  explicit Chores(std::function<void()> work);
+  explicit PeriodicTask(std::function<void()> work);
 
   // Has it done much more often for a moment.
   void Hurry();
@@ -28,4 +28,4 @@ class Chores {
 
 }  // namespace hmcd::jobs
 
-#endif  // HMCD_SERVER_JOBS_CHORES_H_
+#endif  // HMCD_SERVER_JOBS_PERIODIC_TASK_H_

@@ -1,4 +1,4 @@
-#include "server/workers/slurm/seats.h"
+#include "server/workers/slurm/slot_pool.h"
 
 #include <atomic>
 #include <future>
@@ -11,7 +11,7 @@ namespace {
 
 using test::Ok;
 using ::testing::ElementsAre;
-using LeaseOr = absl::StatusOr<std::unique_ptr<Seats::Lease>>;
+using LeaseOr = absl::StatusOr<std::unique_ptr<SlotPool::Lease>>;
 
 class SilentPipe final : public workers::WorkerPipe {
  public:
@@ -28,20 +28,20 @@ class SilentPipe final : public workers::WorkerPipe {
   std::atomic<bool> ended_ = false;
 };
 
-class SeatsTest : public testing::Test {
+class SlotPoolTest : public testing::Test {
  protected:
-  void AddSeat(int64_t task) { seats_.Add({{1, task}, {}, std::make_shared<SilentPipe>()}); }
+  void AddSlot(int64_t task) { slots_.Add({{1, task}, {}, std::make_shared<SilentPipe>()}); }
 
-  static std::unique_ptr<Seats::Lease> Take(Seats::Party& party) {
-    return Ok(party.Await(false, {}, [](const std::string&) { ADD_FAILURE() << "it waits"; }));
+  static std::unique_ptr<SlotPool::Lease> Take(SlotPool::JobChains& job_chains) {
+    return Ok(job_chains.Await(false, {}, [](const std::string&) { ADD_FAILURE() << "it waits"; }));
   }
 
   // Returns once it is waiting.
-  std::future<LeaseOr> Queue(Seats::Party& party, bool had_turn = false) {
+  std::future<LeaseOr> Queue(SlotPool::JobChains& job_chains, bool had_turn = false) {
     const auto waits = std::make_shared<std::promise<void>>();
-    auto lease = std::async(std::launch::async, [this, &party, had_turn, waits] {
+    auto lease = std::async(std::launch::async, [this, &job_chains, had_turn, waits] {
       bool told = false;
-      return party.Await(had_turn, stop_.get_token(), [&](const std::string&) {
+      return job_chains.Await(had_turn, stop_.get_token(), [&](const std::string&) {
         if (!std::exchange(told, true)) waits->set_value();
       });
     });
@@ -49,34 +49,34 @@ class SeatsTest : public testing::Test {
     return lease;
   }
 
-  Seats seats_;
-  Seats::Party first_{seats_, "ann"}, second_{seats_, "ann"}, others_{seats_, "bob"};
+  SlotPool slots_;
+  SlotPool::JobChains first_{slots_, "ann"}, second_{slots_, "ann"}, others_{slots_, "bob"};
   std::stop_source stop_;
 };
 
-TEST_F(SeatsTest, AFreeSeatGoesToTheUserWhoHoldsFewest) {
-  AddSeat(0);
+TEST_F(SlotPoolTest, AFreeSlotGoesToTheUserWhoHoldsFewest) {
+  AddSlot(0);
   const auto held = Take(first_);
   auto earlier = Queue(first_), later = Queue(others_);
-  AddSeat(1);
+  AddSlot(1);
   const LeaseOr served = later.get();
   EXPECT_TRUE(served.ok());
   stop_.request_stop();
   EXPECT_TRUE(absl::IsCancelled(earlier.get().status()));
 }
 
-TEST_F(SeatsTest, AChainThatHasHadATurnQueuesBehindNewerJobs) {
+TEST_F(SlotPoolTest, AChainThatHasHadATurnQueuesBehindNewerJobs) {
   auto again = Queue(first_, /*had_turn=*/true), fresh = Queue(second_);
-  AddSeat(0);
+  AddSlot(0);
   const LeaseOr served = fresh.get();
   EXPECT_TRUE(served.ok());
-  seats_.Refuse(absl::AbortedError("no more"));
+  slots_.Refuse(absl::AbortedError("no more"));
   EXPECT_EQ(again.get().status(), absl::AbortedError("no more"));
 }
 
-TEST_F(SeatsTest, ALeaseYieldsAtOnceOnlyToAFarBetterClaim) {
-  AddSeat(0);
-  AddSeat(0);
+TEST_F(SlotPoolTest, ALeaseYieldsAtOnceOnlyToAFarBetterClaim) {
+  AddSlot(0);
+  AddSlot(0);
   auto one = Take(first_), two = Take(first_);
   EXPECT_FALSE(one->IsWanted(/*turn_is_over=*/true));
   auto own = Queue(second_);
@@ -91,25 +91,25 @@ TEST_F(SeatsTest, ALeaseYieldsAtOnceOnlyToAFarBetterClaim) {
   stop_.request_stop();
 }
 
-TEST_F(SeatsTest, AJobReturnsToAWorkerThatHasItsModel) {
-  AddSeat(1);
+TEST_F(SlotPoolTest, AJobReturnsToAWorkerThatHasItsModel) {
+  AddSlot(1);
   Take(first_);
-  AddSeat(0);
-  EXPECT_EQ(Take(first_)->seat().task.index, 1);
-  EXPECT_EQ(Take(second_)->seat().task.index, 0);
+  AddSlot(0);
+  EXPECT_EQ(Take(first_)->slot().task.index, 1);
+  EXPECT_EQ(Take(second_)->slot().task.index, 0);
 }
 
-TEST_F(SeatsTest, OnlyAnIdleWorkerIsClosedAndAnEndedCallIsNotLentAgain) {
-  AddSeat(0);
-  AddSeat(1);
-  AddSeat(2);
+TEST_F(SlotPoolTest, OnlyAnIdleWorkerIsClosedAndAnEndedCallIsNotLentAgain) {
+  AddSlot(0);
+  AddSlot(1);
+  AddSlot(2);
   auto lease = Take(first_);
-  EXPECT_FALSE(seats_.CloseIfIdle({1, 0}));
-  EXPECT_TRUE(seats_.CloseIfIdle({1, 1}));
-  lease->seat().pipe->End(absl::AbortedError(""));
+  EXPECT_FALSE(slots_.CloseIfIdle({1, 0}));
+  EXPECT_TRUE(slots_.CloseIfIdle({1, 1}));
+  lease->slot().pipe->End(absl::AbortedError(""));
   lease.reset();
-  EXPECT_EQ(Take(first_)->seat().task.index, 2);
-  EXPECT_THAT(seats_.Connected(), ElementsAre(TaskId{1, 2}));
+  EXPECT_EQ(Take(first_)->slot().task.index, 2);
+  EXPECT_THAT(slots_.Connected(), ElementsAre(TaskId{1, 2}));
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-#ifndef HMCD_MODELS_REGRESSION_LOOSE_SPACE_H_
-#define HMCD_MODELS_REGRESSION_LOOSE_SPACE_H_
+#ifndef HMCD_MODELS_REGRESSION_ABSORBED_SPACE_H_
+#define HMCD_MODELS_REGRESSION_ABSORBED_SPACE_H_
 
 #include <Eigen/Core>
 
@@ -11,15 +11,15 @@ namespace hmcd::regression {
 // their mean, say, given an intercept. With the coefficients held, the effects have precision
 // Q = ω·H + P; with the coefficients free to follow, less is left along D. This is the linear map
 // that stretches effects of the first precision to the second, about the same centre.
-class LooseSpace {
+class AbsorbedSpace {
  public:
-  static constexpr int kMostDirections = 6;
+  static constexpr int kMaxDirections = 6;
   // Of `kCount` directions, if the compiler knows that.
   template <int kCount = Eigen::Dynamic>
   struct Small {
-    static constexpr int kMost = kCount == Eigen::Dynamic ? kMostDirections : kCount;
-    using Vector = Eigen::Matrix<double, kCount, 1, Eigen::ColMajor, kMost, 1>;
-    using Matrix = Eigen::Matrix<double, kCount, kCount, Eigen::ColMajor, kMost, kMost>;
+    static constexpr int kMax = kCount == Eigen::Dynamic ? kMaxDirections : kCount;
+    using Vector = Eigen::Matrix<double, kCount, 1, Eigen::ColMajor, kMax, 1>;
+    using Matrix = Eigen::Matrix<double, kCount, kCount, Eigen::ColMajor, kMax, kMax>;
   };
   using Vector = Small<>::Vector;
   using Matrix = Small<>::Matrix;
@@ -27,12 +27,12 @@ class LooseSpace {
 
   // D′·Q·D = I at the mode, and the coefficients absorb the shares `absorbed` of that. `blocks` and
   // `scores` are the H and g of EffectMap.
-  LooseSpace(Eigen::MatrixXd directions, const Eigen::VectorXd& absorbed,
-             const Eigen::MatrixXd& blocks, const Eigen::VectorXd& scores);
+  AbsorbedSpace(Eigen::MatrixXd directions, const Eigen::VectorXd& absorbed,
+                const Eigen::MatrixXd& blocks, const Eigen::VectorXd& scores);
 
   // What Stretch leaves for PullBack.
   struct Tape {
-    explicit Tape(const LooseSpace& space);
+    explicit Tape(const AbsorbedSpace& space);
 
     Eigen::VectorXd sums;  // For each direction d, Σⱼ dⱼ·uⱼ′ over the levels, before the stretch.
     Matrix held_root;  // Inverse roots of the two precisions along D.
@@ -70,4 +70,4 @@ class LooseSpace {
 
 }  // namespace hmcd::regression
 
-#endif  // HMCD_MODELS_REGRESSION_LOOSE_SPACE_H_
+#endif  // HMCD_MODELS_REGRESSION_ABSORBED_SPACE_H_

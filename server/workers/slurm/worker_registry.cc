@@ -1,4 +1,4 @@
-#include "server/workers/slurm/fleet.h"
+#include "server/workers/slurm/worker_registry.h"
 
 #include <spdlog/spdlog.h>
 
@@ -19,7 +19,7 @@ constexpr Clock::duration kLongestGap = std::chrono::seconds(1);
 
 }  // namespace
 
-absl::StatusOr<int64_t> Fleet::ArrayOf(const std::string& credential) const {
+absl::StatusOr<int64_t> WorkerRegistry::ArrayOf(const std::string& credential) const {
   const std::string hash = store::TokenHash(credential);
   for (const auto& [id, array] : arrays_) {
     if (array.credential_hash == hash) return id;
@@ -28,13 +28,13 @@ absl::StatusOr<int64_t> Fleet::ArrayOf(const std::string& credential) const {
                                 : Stranger();
 }
 
-absl::Status Fleet::Admit(const std::string& credential) const {
+absl::Status WorkerRegistry::Admit(const std::string& credential) const {
   const std::lock_guard lock(mutex_);
   return ArrayOf(credential).status();
 }
 
-absl::Status Fleet::Connect(const std::string& credential, const worker::Hello& hello,
-                            std::shared_ptr<workers::WorkerPipe> pipe) {
+absl::Status WorkerRegistry::Connect(const std::string& credential, const worker::Hello& hello,
+                                     std::shared_ptr<workers::WorkerPipe> pipe) {
   const std::lock_guard lock(mutex_);
   HMCD_ASSIGN_OR_RETURN(const int64_t array, ArrayOf(credential));
   const auto found = tasks_.find({array, hello.task()});
@@ -54,54 +54,54 @@ absl::Status Fleet::Connect(const std::string& credential, const worker::Hello& 
   worker::WorkResponse welcome;
   welcome.mutable_frame()->set_last(true);
   pipe->Send(std::move(welcome));
-  seats_.Add({id, hello, std::move(pipe)});
+  slots_.Add({id, hello, std::move(pipe)});
   return absl::OkStatus();
 }
 
-void Fleet::Expect(std::string credential_hash) {
+void WorkerRegistry::Expect(std::string credential_hash) {
   const std::lock_guard lock(mutex_);
   expected_hash_ = std::move(credential_hash);
 }
 
-void Fleet::Enter(const store::ArrayRecord& array, bool inherited) {
+void WorkerRegistry::Enter(const store::ArrayRecord& array, bool inherited) {
   const std::lock_guard lock(mutex_);
   for (int64_t index = 0; index < array.size; ++index) tasks_[{array.id, index}] = {};
   arrays_[array.id] = {array.credential_hash, array.size, inherited};
 }
 
-Fleet::Census Fleet::Review() {
+WorkerRegistry::Counts WorkerRegistry::Review() {
   const std::lock_guard lock(mutex_);
-  const std::set<TaskId> connected = seats_.Connected();
+  const std::set<TaskId> connected = slots_.Connected();
   const Clock::time_point now = Clock::now();
   const auto overslept = std::max(now - std::exchange(reviewed_at_, now) - kLongestGap, {});
-  Census census;
+  Counts counts;
   std::vector<std::pair<TaskId, std::string>> lost;
   for (auto& [id, task] : tasks_) {
     if (connected.contains(id)) {
       task.heard_at = now;
-      ++census.connected;
+      ++counts.connected;
     } else if (!task.heard_at) {
-      if (census.pending_reason.empty()) census.pending_reason = task.reason;
-      ++census.pending;
+      if (counts.pending_reason.empty()) counts.pending_reason = task.reason;
+      ++counts.pending;
     } else {
       const Seconds absence = now - (*task.heard_at += overslept);
       const bool called = !task.instance.empty();
       if (called && absence > kUsualAbsence && !std::exchange(task.missed, true))
-        census.hung_up = true;
+        counts.hung_up = true;
       if (absence > (called ? 1 : kLeasesToFirstCall) * options_.lease + kUsualAbsence) {
         lost.emplace_back(id, called ? "hung up" : "ran, but never called " + options_.address);
       } else {
-        ++census.starting;
+        ++counts.starting;
       }
     }
   }
   for (const auto& [id, fault] : lost) Lose(id, fault, /*cancel=*/true);
-  census.false_starts = false_starts_;
-  census.fault = fault_;
-  return census;
+  counts.false_starts = false_starts_;
+  counts.fault = fault_;
+  return counts;
 }
 
-void Fleet::Reconcile(const std::map<TaskId, Listing>& listed) {
+void WorkerRegistry::Reconcile(const std::map<TaskId, Listing>& listed) {
   const std::lock_guard lock(mutex_);
   std::vector<std::pair<TaskId, std::string>> lost;
   for (auto& [id, task] : tasks_) {
@@ -120,11 +120,11 @@ void Fleet::Reconcile(const std::map<TaskId, Listing>& listed) {
   for (const auto& [id, fault] : lost) Lose(id, fault, /*cancel=*/false);
   if (!expected_hash_.empty()) return;
   for (const auto& [id, listing] : listed) {
-    if (!listing.ended() && !tasks_.contains(id)) chores_.to_cancel.push_back(id);
+    if (!listing.ended() && !tasks_.contains(id)) cleanup_.to_cancel.push_back(id);
   }
 }
 
-void Fleet::ShrinkTo(int64_t count) {
+void WorkerRegistry::ShrinkTo(int64_t count) {
   const std::lock_guard lock(mutex_);
   std::vector<TaskId> order;
   for (const bool called : {false, true}) {
@@ -133,21 +133,21 @@ void Fleet::ShrinkTo(int64_t count) {
     }
   }
   for (const TaskId& id : order) {
-    if (std::ssize(tasks_) > count && seats_.CloseIfIdle(id)) Strike(id, /*cancel=*/true);
+    if (std::ssize(tasks_) > count && slots_.CloseIfIdle(id)) Remove(id, /*cancel=*/true);
   }
 }
 
-void Fleet::Expel(const TaskId& task, const std::string& fault) {
+void WorkerRegistry::Expel(const TaskId& task, const std::string& fault) {
   const std::lock_guard lock(mutex_);
   if (tasks_.contains(task)) Lose(task, fault, /*cancel=*/true);
 }
 
-void Fleet::ForgetFalseStarts() {
+void WorkerRegistry::ForgetFalseStarts() {
   const std::lock_guard lock(mutex_);
   false_starts_ = 0;
 }
 
-void Fleet::Lose(const TaskId& id, const std::string& fault, bool cancel) {
+void WorkerRegistry::Lose(const TaskId& id, const std::string& fault, bool cancel) {
   const std::string sentence = absl::StrCat("worker ", id.Text(), " ", fault);
   const bool called = !tasks_.at(id).instance.empty();
   if (called || !std::exchange(arrays_.at(id.array).excused, true)) {
@@ -155,24 +155,24 @@ void Fleet::Lose(const TaskId& id, const std::string& fault, bool cancel) {
     false_starts_ = called ? 0 : false_starts_ + 1;
     fault_ = sentence;
   }
-  seats_.Close(id, absl::UnauthenticatedError(sentence + ", so its leases are over"));
-  Strike(id, cancel);
+  slots_.Close(id, absl::UnauthenticatedError(sentence + ", so its leases are over"));
+  Remove(id, cancel);
 }
 
-void Fleet::Strike(const TaskId& id, bool cancel) {
-  if (cancel) chores_.to_cancel.push_back(id);
+void WorkerRegistry::Remove(const TaskId& id, bool cancel) {
+  if (cancel) cleanup_.to_cancel.push_back(id);
   tasks_.erase(id);
   if (--arrays_.at(id.array).tasks > 0) return;
   arrays_.erase(id.array);
-  chores_.ended_arrays.push_back(id.array);
+  cleanup_.ended_arrays.push_back(id.array);
 }
 
-Fleet::Chores Fleet::TakeChores() {
+WorkerRegistry::Cleanup WorkerRegistry::TakeCleanup() {
   const std::lock_guard lock(mutex_);
-  return std::exchange(chores_, {});
+  return std::exchange(cleanup_, {});
 }
 
-v1::Server::Slurm Fleet::Describe() const {
+v1::Server::Slurm WorkerRegistry::Describe() const {
   const std::lock_guard lock(mutex_);
   const auto pending =
       std::ranges::count_if(tasks_, [](const auto& task) { return task.second.instance.empty(); });

@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_JOBS_ORDER_TAKER_H_
-#define HMCD_SERVER_JOBS_ORDER_TAKER_H_
+#ifndef HMCD_SERVER_JOBS_LIBRARY_RUNNER_H_
+#define HMCD_SERVER_JOBS_LIBRARY_RUNNER_H_
 
 #include <memory>
 #include <optional>
@@ -13,7 +13,7 @@
 namespace hmcd::jobs {
 
 // The inside of a library's worker, apart from any transport: it carries out the server's orders.
-class OrderTaker {
+class LibraryRunner {
  public:
   // `data` are those that follow a Load.
   worker::Report Take(const worker::Order& order, absl::string_view data);
@@ -30,11 +30,11 @@ class OrderTaker {
 
   plugin::CallCount calls_ = 0;
   std::optional<LibraryFile> file_;
-  Blueprint blueprint_;
+  CheckedModel checked_;
   std::unique_ptr<workers::Engine> engine_;
   bool prepared_ = false;
 };
 
 }  // namespace hmcd::jobs
 
-#endif  // HMCD_SERVER_JOBS_ORDER_TAKER_H_
+#endif  // HMCD_SERVER_JOBS_LIBRARY_RUNNER_H_

@@ -1,4 +1,4 @@
-#include "server/workers/library_team.h"
+#include "server/workers/library_pool.h"
 
 #include <utility>
 
@@ -15,48 +15,48 @@ namespace {
 
 class LibraryEngine final : public Engine {
  public:
-  LibraryEngine(std::shared_ptr<LibraryTeam> team, v1::Sampling sampling)
-      : team_(std::move(team)), sampling_(std::move(sampling)) {}
+  LibraryEngine(std::shared_ptr<LibraryPool> pool, v1::Sampling sampling)
+      : pool_(std::move(pool)), sampling_(std::move(sampling)) {}
 
-  absl::StatusOr<Prepared> Prepare(const Blueprint& /*blueprint*/, bool fresh,
+  absl::StatusOr<Prepared> Prepare(const CheckedModel& /*checked*/, bool fresh,
                                    const Control& control) override {
     if (!fresh) return Prepared();
     Order order;
     order.mutable_prepare()->set_fresh(true);
-    HMCD_ASSIGN_OR_RETURN(const Report report, team_->Do(order, sampling_, control));
+    HMCD_ASSIGN_OR_RETURN(const Report report, pool_->Do(order, sampling_, control));
     return PreparedOf(report.prepared());
   }
 
-  absl::StatusOr<sampler::Block> Advance(const Stint& stint, const Control& control,
+  absl::StatusOr<sampler::Block> Advance(const SliceLimits& slice_limits, const Control& control,
                                          sampler::Chain& chain) override {
     Order order;
-    *order.mutable_advance() = OrderOf(stint, chain);
-    HMCD_ASSIGN_OR_RETURN(const Report report, team_->Do(std::move(order), sampling_, control));
+    *order.mutable_advance() = OrderOf(slice_limits, chain);
+    HMCD_ASSIGN_OR_RETURN(const Report report, pool_->Do(std::move(order), sampling_, control));
     HMCD_ASSIGN_OR_RETURN(chain, sampler::Decode(report.advanced().chain()));
     return BlockOf(report.advanced());
   }
 
-  absl::StatusOr<v1::GradientCheck> Check(const Blueprint& /*blueprint*/,
+  absl::StatusOr<v1::GradientCheck> Check(const CheckedModel& /*checked*/,
                                           const Control& control) override {
     Order order;
     order.mutable_check();
-    HMCD_ASSIGN_OR_RETURN(const Report report, team_->Do(order, sampling_, control));
+    HMCD_ASSIGN_OR_RETURN(const Report report, pool_->Do(order, sampling_, control));
     return report.check();
   }
 
  private:
-  const std::shared_ptr<LibraryTeam> team_;
+  const std::shared_ptr<LibraryPool> pool_;
   const v1::Sampling sampling_;
 };
 
 }  // namespace
 
-LibraryTeam::LibraryTeam(Switchboard& board, Options options)
-    : board_(board),
+LibraryPool::LibraryPool(LibraryListener& listener, Options options)
+    : listener_(listener),
       options_(std::move(options)),
-      allowance_{options_.silence, options_.memory_bytes} {}
+      limits_{options_.silence, options_.memory_bytes} {}
 
-absl::StatusOr<Report> LibraryTeam::Checked(absl::StatusOr<Report> report) const {
+absl::StatusOr<Report> LibraryPool::Checked(absl::StatusOr<Report> report) const {
   if (absl::IsAborted(report.status())) {
     return absl::AbortedError(
         absl::StrCat("the library of ", Quoted(options_.name), " ", report.status().message()));
@@ -65,8 +65,8 @@ absl::StatusOr<Report> LibraryTeam::Checked(absl::StatusOr<Report> report) const
   return report;
 }
 
-absl::StatusOr<Report> LibraryTeam::Recruit(Member& member, const Control& control) {
-  HMCD_ASSIGN_OR_RETURN(member.worker, Worker::Start(board_, options_.state, allowance_));
+absl::StatusOr<Report> LibraryPool::StartWorker(Member& member, const Control& control) {
+  HMCD_ASSIGN_OR_RETURN(member.worker, Worker::Start(listener_, options_.state, limits_));
   Order order;
   *order.mutable_load() = options_.load;
   absl::StatusOr<Report> report = member.worker->Do(order, options_.json.bytes(), control);
@@ -76,24 +76,24 @@ absl::StatusOr<Report> LibraryTeam::Recruit(Member& member, const Control& contr
   return Checked(std::move(report));
 }
 
-absl::StatusOr<Blueprint> LibraryTeam::Load(const Control& control) {
+absl::StatusOr<CheckedModel> LibraryPool::Load(const Control& control) {
   Member member;
-  HMCD_ASSIGN_OR_RETURN(const Report report, Recruit(member, control));
+  HMCD_ASSIGN_OR_RETURN(const Report report, StartWorker(member, control));
   options_.load.set_library_hash(report.description().library_hash());
-  Blueprint blueprint = BlueprintOf(report.description());
-  blueprint.memory_bytes = member.worker->memory_bytes();
+  CheckedModel checked = CheckedModelOf(report.description());
+  checked.memory_bytes = member.worker->memory_bytes();
   idle_.push_back(std::move(member));
-  return blueprint;
+  return checked;
 }
 
-absl::StatusOr<Report> LibraryTeam::Do(Order order, const v1::Sampling& sampling,
+absl::StatusOr<Report> LibraryPool::Do(Order order, const v1::Sampling& sampling,
                                        const Control& control) {
   Member member;
   if (const std::lock_guard lock(mutex_); !idle_.empty()) {
     member = std::move(idle_.back());
     idle_.pop_back();
   }
-  if (member.worker == nullptr) HMCD_RETURN_IF_ERROR(Recruit(member, control).status());
+  if (member.worker == nullptr) HMCD_RETURN_IF_ERROR(StartWorker(member, control).status());
   if (!std::exchange(member.has_sampling, true)) *order.mutable_sampling() = sampling;
   HMCD_ASSIGN_OR_RETURN(Report report, Checked(member.worker->Do(order, std::nullopt, control)));
   const std::lock_guard lock(mutex_);
@@ -101,8 +101,8 @@ absl::StatusOr<Report> LibraryTeam::Do(Order order, const v1::Sampling& sampling
   return report;
 }
 
-std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryTeam> team, v1::Sampling sampling) {
-  return std::make_unique<LibraryEngine>(std::move(team), std::move(sampling));
+std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryPool> pool, v1::Sampling sampling) {
+  return std::make_unique<LibraryEngine>(std::move(pool), std::move(sampling));
 }
 
 }  // namespace hmcd::workers

@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_JOBS_SHELF_H_
-#define HMCD_SERVER_JOBS_SHELF_H_
+#ifndef HMCD_SERVER_JOBS_CACHE_H_
+#define HMCD_SERVER_JOBS_CACHE_H_
 
 #include <algorithm>
 #include <chrono>
@@ -22,7 +22,7 @@ namespace hmcd::jobs {
 // Keeps what is costly to make and may soon be needed again. Of the values that nobody holds, the
 // newest stay, within its limits. Thread-safe.
 template <typename Value>
-class Shelf {
+class Cache {
  public:
   using Clock = std::chrono::steady_clock;
   struct Made {
@@ -30,8 +30,7 @@ class Shelf {
     int64_t bytes = 0;
   };
 
-  Shelf(size_t most_values, int64_t most_bytes)
-      : most_values_(most_values), most_bytes_(most_bytes) {}
+  Cache(size_t max_values, int64_t max_bytes) : max_values_(max_values), max_bytes_(max_bytes) {}
 
   // Callers of one key wait for one `make`. If that fails, the next of them tries.
   absl::StatusOr<std::shared_ptr<Value>> Get(const std::string& key, const std::stop_token& stop,
@@ -68,7 +67,7 @@ class Shelf {
       const auto item = next++;
       bytes += item->made.bytes;
       if (item->made.value.use_count() > 1) continue;
-      if (++count > most_values_ || bytes > most_bytes_ || Clock::now() - item->used_at > age)
+      if (++count > max_values_ || bytes > max_bytes_ || Clock::now() - item->used_at > age)
         dropped.splice(dropped.end(), items_, item);
     }
   }
@@ -80,8 +79,8 @@ class Shelf {
     Clock::time_point used_at;
   };
 
-  const size_t most_values_;
-  const int64_t most_bytes_;
+  const size_t max_values_;
+  const int64_t max_bytes_;
   std::mutex mutex_;  // Guards the rest.
   std::condition_variable_any made_;
   std::set<std::string> making_;
@@ -90,4 +89,4 @@ class Shelf {
 
 }  // namespace hmcd::jobs
 
-#endif  // HMCD_SERVER_JOBS_SHELF_H_
+#endif  // HMCD_SERVER_JOBS_CACHE_H_

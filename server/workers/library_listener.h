@@ -1,5 +1,5 @@
-#ifndef HMCD_SERVER_WORKERS_SWITCHBOARD_H_
-#define HMCD_SERVER_WORKERS_SWITCHBOARD_H_
+#ifndef HMCD_SERVER_WORKERS_LIBRARY_LISTENER_H_
+#define HMCD_SERVER_WORKERS_LIBRARY_LISTENER_H_
 
 #include <chrono>
 #include <condition_variable>
@@ -9,17 +9,17 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/workers/door.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::workers {
 
 // Puts each library's worker through to whoever started it.
-class Switchboard final : public Door {
+class LibraryListener final : public WorkerListener {
  public:
   // While it lives, its credential admits one worker.
   class Line {
    public:
-    explicit Line(Switchboard& board);
+    explicit Line(LibraryListener& listener);
     Line(const Line&) = delete;
     Line& operator=(const Line&) = delete;
     ~Line();
@@ -29,7 +29,7 @@ class Switchboard final : public Door {
     std::shared_ptr<WorkerPipe> Await(std::chrono::milliseconds patience);
 
    private:
-    Switchboard& board_;
+    LibraryListener& listener_;
     const std::string credential_;
   };
 
@@ -47,4 +47,4 @@ class Switchboard final : public Door {
 
 }  // namespace hmcd::workers
 
-#endif  // HMCD_SERVER_WORKERS_SWITCHBOARD_H_
+#endif  // HMCD_SERVER_WORKERS_LIBRARY_LISTENER_H_

@@ -1,4 +1,4 @@
-#include "server/jobs/chores.h"
+#include "server/jobs/periodic_task.h"
 
 #include <algorithm>
 #include <chrono>
@@ -6,16 +6,16 @@
 
 namespace hmcd::jobs {
 
-Chores::Chores(std::function<void()> work)
+PeriodicTask::PeriodicTask(std::function<void()> work)
     : work_(std::move(work)), thread_([this](const std::stop_token& stop) { Repeat(stop); }) {}
 
-void Chores::Hurry() {
+void PeriodicTask::Hurry() {
   const std::lock_guard lock(mutex_);
   hurry_ = true;
   hurried_.notify_one();
 }
 
-void Chores::Repeat(const std::stop_token& stop) {
+void PeriodicTask::Repeat(const std::stop_token& stop) {
   constexpr std::chrono::milliseconds kShortestRest(10), kLongestRest(1000);
   for (auto rest = kLongestRest; !stop.stop_requested(); rest = std::min(2 * rest, kLongestRest)) {
     work_();
