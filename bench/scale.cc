@@ -16,6 +16,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "models/regression/model/check_model.h"
 #include "models/regression/regression.h"
 #include "server/jobs/scheduler.h"
 #include "server/sampler/advance.h"

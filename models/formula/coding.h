@@ -4,8 +4,8 @@
 #include <map>
 #include <vector>
 
+#include "models/formula/algebra/terms.h"
 #include "models/formula/predictor.h"
-#include "models/formula/terms.h"
 
 namespace hmcd::formula {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/remarks.h"
-#include "models/formula/factor.h"
+#include "models/formula/values/factor.h"
 
 namespace hmcd::formula {
 

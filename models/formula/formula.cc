@@ -7,16 +7,16 @@
 #include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "models/formula/column_index.h"
-#include "models/formula/evaluate.h"
-#include "models/formula/frame.h"
+#include "models/formula/algebra/column_index.h"
+#include "models/formula/algebra/terms.h"
 #include "models/formula/grouping.h"
 #include "models/formula/model_matrix.h"
-#include "models/formula/operators.h"
-#include "models/formula/parser.h"
 #include "models/formula/response.h"
-#include "models/formula/signatures.h"
-#include "models/formula/terms.h"
+#include "models/formula/syntax/parser.h"
+#include "models/formula/syntax/signatures.h"
+#include "models/formula/values/evaluate.h"
+#include "models/formula/values/frame.h"
+#include "models/formula/values/operators.h"
 
 namespace hmcd::formula {
 

@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "models/formula/design.h"
-#include "models/formula/limits.h"
+#include "models/formula/syntax/limits.h"
 #include "models/table/table.h"
 
 namespace hmcd::formula {

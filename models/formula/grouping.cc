@@ -8,8 +8,8 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "base/text.h"
-#include "models/formula/evaluate.h"
 #include "models/formula/model_matrix.h"
+#include "models/formula/values/evaluate.h"
 
 namespace hmcd::formula {
 namespace {

@@ -2,9 +2,9 @@
 #define HMCD_MODELS_FORMULA_GROUPING_H_
 
 #include "absl/status/statusor.h"
+#include "models/formula/algebra/terms.h"
 #include "models/formula/design.h"
-#include "models/formula/frame.h"
-#include "models/formula/terms.h"
+#include "models/formula/values/frame.h"
 
 namespace hmcd::formula {
 

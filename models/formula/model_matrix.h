@@ -5,9 +5,9 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "models/formula/algebra/terms.h"
 #include "models/formula/design.h"
-#include "models/formula/frame.h"
-#include "models/formula/terms.h"
+#include "models/formula/values/frame.h"
 
 namespace hmcd::formula {
 

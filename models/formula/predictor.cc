@@ -5,7 +5,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "base/text.h"
-#include "models/formula/evaluate.h"
+#include "models/formula/values/evaluate.h"
 
 namespace hmcd::formula {
 namespace {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "models/formula/factor.h"
-#include "models/formula/frame.h"
-#include "models/formula/syntax.h"
+#include "models/formula/syntax/syntax.h"
+#include "models/formula/values/factor.h"
+#include "models/formula/values/frame.h"
 
 namespace hmcd::formula {
 

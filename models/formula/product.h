@@ -2,7 +2,7 @@
 #define HMCD_MODELS_FORMULA_PRODUCT_H_
 
 #include "models/formula/design.h"
-#include "models/formula/syntax.h"
+#include "models/formula/syntax/syntax.h"
 
 namespace hmcd::formula {
 

@@ -9,7 +9,7 @@
 #include "absl/algorithm/container.h"
 #include "absl/strings/ascii.h"
 #include "base/text.h"
-#include "models/formula/evaluate.h"
+#include "models/formula/values/evaluate.h"
 
 namespace hmcd::formula {
 namespace {

@@ -4,8 +4,8 @@
 #include "absl/status/status.h"
 #include "models/formula/design.h"
 #include "models/formula/formula.h"
-#include "models/formula/frame.h"
-#include "models/formula/syntax.h"
+#include "models/formula/syntax/syntax.h"
+#include "models/formula/values/frame.h"
 
 namespace hmcd::formula {
 

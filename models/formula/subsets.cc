@@ -7,10 +7,10 @@
 
 #include "base/status.h"
 #include "base/text.h"
-#include "models/formula/column_index.h"
-#include "models/formula/factor.h"
-#include "models/formula/read_column.h"
-#include "models/formula/rows.h"
+#include "models/formula/algebra/column_index.h"
+#include "models/formula/values/factor.h"
+#include "models/formula/values/read_column.h"
+#include "models/formula/values/rows.h"
 
 namespace hmcd::formula {
 namespace {

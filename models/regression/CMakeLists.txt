@@ -1,4 +1,4 @@
-hmcd_library(regression PUBLIC hmcd_formula hmcd_kernels hmcd_model PRIVATE absl::flat_hash_map nlohmann_json::nlohmann_json PkgConfig::xxhash)
-# What a gradient runs through. GCC 12 vectorises loops of unknown length only at -O3.
-set_source_files_properties(coefficient_map.cc effect_map.cc likelihood.cc absorbed_space.cc
+hmcd_library(regression PUBLIC hmcd_kernels hmcd_priors PRIVATE absl::flat_hash_map PkgConfig::xxhash)
+# A gradient runs through this. GCC 12 vectorises loops of unknown length only at -O3.
+set_source_files_properties(likelihood.cc
                             PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

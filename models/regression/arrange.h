@@ -3,10 +3,10 @@
 
 #include <vector>
 
+#include "models/families/family.h"
 #include "models/formula/design.h"
 #include "models/kernels/rows.h"
-#include "models/regression/family.h"
-#include "models/regression/layout.h"
+#include "models/terms/layout.h"
 
 namespace hmcd::regression {
 

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "models/regression/covariance.h"
-#include "models/regression/family.h"
+#include "models/families/family.h"
 #include "models/regression/problem.h"
+#include "models/terms/covariance.h"
 
 namespace hmcd::regression {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/families/log_gamma.h"
 #include "models/kernels/sums.h"
-#include "models/regression/log_gamma.h"
 
 namespace hmcd::regression {
 namespace {

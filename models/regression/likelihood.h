@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "models/families/family.h"
 #include "models/kernels/pass.h"
-#include "models/regression/family.h"
 #include "models/regression/problem.h"
 
 namespace hmcd::regression {

@@ -7,9 +7,9 @@
 
 #include "base/status.h"
 #include "base/text.h"
-#include "models/regression/centring.h"
-#include "models/regression/covariance.h"
-#include "models/regression/spans.h"
+#include "models/priors/centring.h"
+#include "models/terms/covariance.h"
+#include "models/terms/spans.h"
 
 namespace hmcd::regression {
 

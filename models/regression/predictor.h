@@ -5,10 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "models/formula/design.h"
 #include "models/random.h"
-#include "models/regression/layout.h"
 #include "models/regression/regression.h"
+#include "models/terms/layout.h"
 
 namespace hmcd::regression {
 

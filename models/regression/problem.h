@@ -5,14 +5,14 @@
 #include <utility>
 #include <vector>
 
+#include "models/families/family.h"
 #include "models/formula/design.h"
 #include "models/kernels/rows.h"
-#include "models/regression/centring.h"
-#include "models/regression/family.h"
-#include "models/regression/layout.h"
-#include "models/regression/priors.h"
-#include "models/regression/scales.h"
-#include "models/regression/spec.h"
+#include "models/priors/centring.h"
+#include "models/priors/priors.h"
+#include "models/priors/spec.h"
+#include "models/terms/layout.h"
+#include "models/terms/scales.h"
 
 namespace hmcd::regression {
 

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "models/formula/limits.h"
+#include "models/formula/syntax/limits.h"
 
 namespace hmcd::jobs {
 

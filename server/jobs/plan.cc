@@ -6,6 +6,7 @@
 
 #include "base/status.h"
 #include "base/text.h"
+#include "models/regression/model/check_model.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
 #include "server/jobs/registry.h"

@@ -6,7 +6,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "models/formula/formula.h"
-#include "models/regression/paper_models.h"
+#include "models/regression/paper/paper_models.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/tables.h"
 

@@ -9,7 +9,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
-#include "models/formula/column_index.h"
+#include "models/formula/algebra/column_index.h"
 #include "models/table/read.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"

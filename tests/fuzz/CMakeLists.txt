@@ -1,4 +1,4 @@
-hmcd_test(fuzz hmcd_regression hmcd_sampler hmcd_store PkgConfig::xxhash)
+hmcd_test(fuzz hmcd_priors hmcd_sampler hmcd_store PkgConfig::xxhash)
 
 # Compiled in every preset, so that it is linted.
 add_library(fuzzer_main OBJECT main.cc)
@@ -15,7 +15,7 @@ if(CMAKE_CXX_FLAGS MATCHES fuzzer)
   hmcd_fuzzer(table Table)
   hmcd_fuzzer(formula Formula)
   target_link_libraries(formula_fuzzer PRIVATE hmcd_formula)
-  hmcd_fuzzer(prior Prior ${PROJECT_SOURCE_DIR}/models/regression/prior.cc)
+  hmcd_fuzzer(prior Prior ${PROJECT_SOURCE_DIR}/models/priors/prior.cc)
   hmcd_fuzzer(block Block)
   target_link_libraries(block_fuzzer PRIVATE hmcd_store PkgConfig::xxhash)
   hmcd_fuzzer(checkpoint Checkpoint ${PROJECT_SOURCE_DIR}/server/sampler/chain.cc

@@ -1,4 +1,4 @@
-#include "models/regression/prior.h"
+#include "models/priors/prior.h"
 
 #include <cmath>
 

@@ -6,6 +6,7 @@
 
 #include "gtest/gtest.h"
 #include "models/model.h"
+#include "models/regression/model/check_model.h"
 #include "models/regression/regression.h"
 #include "server/diagnostics/summary.h"
 #include "server/sampler/options.h"

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "gmock/gmock.h"
-#include "models/regression/laplace.h"
-#include "models/regression/latent_mode.h"
+#include "models/regression/laplace/laplace.h"
+#include "models/regression/laplace/latent_mode.h"
 #include "tests/models/regression/fits.h"
 
 namespace hmcd::regression {

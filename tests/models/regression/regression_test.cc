@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "gmock/gmock.h"
 #include "models/regression/compress.h"
-#include "models/regression/regression_model.h"
+#include "models/regression/model/regression_model.h"
 #include "tests/models/regression/fits.h"
 #include "tests/support/status.h"
 

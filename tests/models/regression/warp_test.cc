@@ -1,4 +1,4 @@
-#include "models/regression/warp.h"
+#include "models/regression/coordinates/warp.h"
 
 #include <cmath>
 #include <numbers>

@@ -1,0 +1,1 @@
+hmcd_library(families PUBLIC hmcd_model)

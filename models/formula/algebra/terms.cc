@@ -1,0 +1,142 @@
+#include "models/formula/algebra/terms.h"
+
+#include <set>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_join.h"
+#include "models/formula/algebra/expander.h"
+
+namespace hmcd::formula {
+namespace {
+
+std::string Joined(const Term& term, std::string (*print)(const Node&)) {
+  return absl::StrJoin(term, ":", [print](std::string* out, auto* node) { *out += print(*node); });
+}
+
+// The named columns that the response doesn't use. Empty if the formula has no `.`.
+std::vector<Node> DotNames(const Syntax& syntax, const ColumnIndex& columns) {
+  const Node* dot = nullptr;
+  ForEach(Node::kDot, syntax.predictors, [&](const Node& node) { dot = &node; });
+  if (dot == nullptr) return {};
+  absl::flat_hash_set<const table::Column*> taken;
+  ForEach(Node::kName, syntax.response,
+          [&](const Node& name) { taken.insert(columns.Find(name.text).value_or(nullptr)); });
+  std::vector<Node> names;
+  for (const table::Column& column : columns.table().columns) {
+    if (column.name.empty() || taken.contains(&column)) continue;
+    names.push_back({.place = dot->place, .text = column.name});
+  }
+  return names;
+}
+
+// lme4 reads (x + z || g) as (1 | g) + (0 + x | g) + (0 + z | g).
+std::vector<Terms> Uncorrelated(const Terms& effects) {
+  std::vector<Terms> blocks;
+  if (effects.intercept) blocks.push_back({true, {}});
+  for (const Term& term : effects.terms) blocks.push_back({false, {term}});
+  return blocks;
+}
+
+// Gathers the group terms of a formula by their grouping factors.
+class GroupCollector {
+ public:
+  explicit GroupCollector(ExpansionContext& context) : context_(context) {}
+
+  absl::Status Add(const Node& bar) {
+    if (bar.operators.size() > 1) return bar.operators[1].place.Error("a group term has one bar");
+    HMCD_ASSIGN_OR_RETURN(const Terms effects, Side(bar.children[0]));
+    HMCD_ASSIGN_OR_RETURN(const Terms groupings, Side(bar.children[1]));
+    if (!effects.intercept && effects.terms.empty()) {
+      return bar.place.Error("nothing varies in this group term; for intercepts, write (1 | g)");
+    }
+    if (groupings.terms.empty()) {
+      return bar.children[1].place.Error("expected the column that holds the groups");
+    }
+    effect_count_ += (effects.intercept + effects.terms.size()) * groupings.terms.size();
+    if (effect_count_ > context_.max_terms) return context_.TooManyTerms(bar.place);
+    const std::vector<Terms> blocks =
+        bar.operators[0].Is("||") ? Uncorrelated(effects) : std::vector{effects};
+    for (const Term& factors : groupings.terms) {
+      std::vector<Terms>& all = GroupOf(factors).blocks;
+      all.insert(all.end(), blocks.begin(), blocks.end());
+    }
+    return absl::OkStatus();
+  }
+
+  std::vector<GroupTerms> Finish() && { return std::move(groups_); }
+
+ private:
+  absl::StatusOr<Terms> Side(const Node& side) {
+    HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(side, nullptr, context_));
+    if (!expansion.bars.empty()) {
+      return expansion.bars[0]->place.Error("a group term cannot hold another; write (1 | a/b)");
+    }
+    if (!expansion.offsets.empty()) {
+      return expansion.offsets[0]->place.Error("an offset goes outside the group term");
+    }
+    return std::move(expansion.terms);
+  }
+
+  // a:b and b:a are one grouping.
+  GroupTerms& GroupOf(const Term& factors) {
+    std::set<std::string> keys;
+    for (const Node* factor : factors) keys.insert(context_.Key(*factor));
+    const auto [entry, is_new] = index_.try_emplace(std::move(keys), groups_.size());
+    if (is_new) groups_.push_back({Joined(factors, Title), factors, {}});
+    return groups_[entry->second];
+  }
+
+  ExpansionContext& context_;
+  std::vector<GroupTerms> groups_;
+  absl::flat_hash_map<std::set<std::string>, size_t> index_;
+  size_t effect_count_ = 0;
+};
+
+}  // namespace
+
+std::vector<const Node*> ModelTerms::PredictorNames() const {
+  std::vector<const Node*> names;
+  absl::flat_hash_set<const Node*> seen;
+  const auto collect = [&](const Term& variables) {
+    for (const Node* variable : variables) {
+      if (!seen.insert(variable).second) continue;
+      ForEach(Node::kName, *variable, [&](const Node& name) { names.push_back(&name); });
+    }
+  };
+  for (const Term& term : fixed.terms) collect(term);
+  collect(offsets);
+  for (const GroupTerms& group : groups) {
+    for (const Terms& block : group.blocks) {
+      for (const Term& term : block.terms) collect(term);
+    }
+    collect(group.factors);
+  }
+  return names;
+}
+
+absl::StatusOr<ModelTerms> ExpandTerms(const Syntax& syntax, const ColumnIndex* columns,
+                                       size_t max_terms) {
+  ModelTerms model;
+  model.response = &WithoutParentheses(syntax.response);
+  if (columns != nullptr) model.dot_names = DotNames(syntax, *columns);
+  ExpansionContext context{columns, {}, max_terms};
+  for (const Node& name : model.dot_names) context.dot.push_back(&name);
+
+  HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(syntax.predictors, model.response, context));
+  model.fixed = std::move(expansion.terms);
+  absl::flat_hash_set<std::string> offset_keys;
+  for (const Node* call : expansion.offsets) {
+    if (offset_keys.insert(context.Key(*call)).second) model.offsets.push_back(&call->children[0]);
+  }
+  GroupCollector groups(context);
+  for (const Node* bar : expansion.bars) HMCD_RETURN_IF_ERROR(groups.Add(*bar));
+  model.groups = std::move(groups).Finish();
+  model.notes = std::move(context.notes);
+  return model;
+}
+
+std::string Label(const Term& term) { return Joined(term, Deparse); }
+
+}  // namespace hmcd::formula

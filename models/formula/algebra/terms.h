@@ -1,0 +1,53 @@
+#ifndef HMCD_MODELS_FORMULA_ALGEBRA_TERMS_H_
+#define HMCD_MODELS_FORMULA_ALGEBRA_TERMS_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "models/formula/algebra/column_index.h"
+#include "models/formula/syntax/syntax.h"
+
+namespace hmcd::formula {
+
+// The variables that are multiplied in a term, in order of first mention. A variable is any
+// expression that isn't made of formula operators: `x`, `log(x)`, `I(a + b)`.
+using Term = std::vector<const Node*>;
+
+// What makes one model matrix. Within it, a variable is always the same node.
+struct Terms {
+  bool intercept = true;
+  std::vector<Term> terms;  // Main effects first, then interactions by degree.
+};
+
+// All that varies by one grouping factor.
+struct GroupTerms {
+  std::string name;
+  Term factors;
+  std::vector<Terms> blocks;  // The effects of a block are correlated.
+};
+
+// A formula with its operators expanded. It points into its Syntax.
+struct ModelTerms {
+  const Node* response = nullptr;
+  Terms fixed;
+  std::vector<const Node*> offsets;  // The arguments of offset().
+  std::vector<GroupTerms> groups;
+  std::vector<std::string> notes;
+  std::vector<Node> dot_names;  // Owns the variables that `.` stands for.
+
+  // The names in the offsets and in the terms that remain: those of the columns that predict.
+  std::vector<const Node*> PredictorNames() const;
+};
+
+// Without `columns`, `.` is taken for a variable and names that differ by case are distinct, which
+// is enough to check a formula before there is a table.
+absl::StatusOr<ModelTerms> ExpandTerms(const Syntax& syntax, const ColumnIndex* columns,
+                                       size_t max_terms);
+
+// "wool:tension".
+std::string Label(const Term& term);
+
+}  // namespace hmcd::formula
+
+#endif  // HMCD_MODELS_FORMULA_ALGEBRA_TERMS_H_

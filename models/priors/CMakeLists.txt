@@ -1,0 +1,1 @@
+hmcd_library(priors PUBLIC hmcd_terms)

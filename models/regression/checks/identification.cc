@@ -1,0 +1,105 @@
+#include "models/regression/checks/identification.h"
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "base/text.h"
+#include "models/regression/checks/collinearity.h"
+
+namespace hmcd::regression {
+namespace {
+
+using formula::Design;
+using formula::DesignColumn;
+using formula::Grouping;
+
+// Whether it has an intercept, or indicators that may stand in for one.
+bool ShiftsLevels(const Grouping& grouping) {
+  return std::ranges::any_of(grouping.effects,
+                             [](const DesignColumn& effect) { return effect.product.degree == 0; });
+}
+
+// The value of each level, or nothing if some level has two.
+template <typename Value>
+std::vector<Value> ByLevel(const Grouping& grouping, const std::vector<Value>& values) {
+  std::vector<Value> of_level(grouping.levels.size());
+  std::vector<bool> seen(of_level.size());
+  for (size_t row = 0; row < values.size(); ++row) {
+    const int32_t level = grouping.level_of_row[row];
+    if (seen[level] && of_level[level] != values[row]) return {};
+    seen[level] = true;
+    of_level[level] = values[row];
+  }
+  return of_level;
+}
+
+// An effect for each row is a way to model overdispersion, for counts that have no other.
+std::string WithNoise(const Regression& regression, const Grouping& grouping) {
+  const auto& [design, spec] = regression;
+  const auto dispersions = DispersionParameters(spec.family);
+  const bool is_binary = spec.family == Family::kBinomial &&
+                         std::ranges::all_of(design.trials, [](double n) { return n <= 1; });
+  if (dispersions.empty() && !is_binary) return "";
+  const size_t effects = is_binary ? 1 : grouping.effects.size();
+  std::vector<size_t> rows(grouping.levels.size());
+  for (const int32_t level : grouping.level_of_row) {
+    if (++rows[level] > effects) return "";
+  }
+  const size_t most = std::ranges::max(rows);
+  return absl::StrCat("has ", most == 1 ? "one row" : "no more rows than effects",
+                      " for each group, so ", effects == 1 ? "its sd" : "its sds",
+                      " cannot be told from ",
+                      is_binary ? "the chance in a single outcome" : dispersions[0].name);
+}
+
+std::string WithFixedTerms(const Design& design, const Grouping& grouping) {
+  const auto levels = std::ssize(grouping.levels);
+  if (levels == 1) return "has only one group, so its sd cannot be told from the intercept";
+  if (std::ssize(design.columns) < levels) return "";
+  Eigen::MatrixXd between(levels, design.columns.size());
+  Eigen::Index count = 0;
+  for (const DesignColumn& column : design.columns) {
+    const std::vector<double> values = ByLevel(grouping, column.values);
+    if (values.empty()) continue;
+    between.col(count) = Eigen::VectorXd::Map(values.data(), levels);
+    if (design.has_intercept && count > 0) between.col(count).array() -= between.col(count).mean();
+    ++count;
+  }
+  if (count < levels) return "";
+  const auto columns = between.leftCols(count);
+  if (count - std::ssize(CollinearSets(columns.transpose() * columns)) < levels) return "";
+  return "has groups whose means the fixed terms fit already, so its sd cannot be told from those";
+}
+
+std::string WithEarlierGrouping(const Design& design, const Grouping& grouping) {
+  for (const Grouping* other = design.groupings.data(); other != &grouping; ++other) {
+    if (other->levels.size() == grouping.levels.size() && ShiftsLevels(*other) &&
+        !ByLevel(grouping, other->level_of_row).empty()) {
+      return absl::StrCat("has the same groups as ", Quoted(other->name),
+                          ", so their sds cannot be told apart");
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+std::vector<Warning> FindUnidentifiedSds(const Regression& regression) {
+  std::vector<Warning> warnings;
+  for (const Grouping& grouping : regression.design.groupings) {
+    if (regression.spec.prior_only || !ShiftsLevels(grouping)) continue;
+    std::string why = WithNoise(regression, grouping);
+    if (why.empty()) why = WithFixedTerms(regression.design, grouping);
+    if (why.empty()) why = WithEarlierGrouping(regression.design, grouping);
+    if (why.empty()) continue;
+    warnings.push_back(
+        {"unidentified_sd", absl::StrCat("The grouping ", Quoted(grouping.name), " ", why,
+                                         ". The priors decide; check the grouping, or drop or "
+                                         "simplify its term.")});
+  }
+  return warnings;
+}
+
+}  // namespace hmcd::regression

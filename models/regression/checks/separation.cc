@@ -1,0 +1,166 @@
+#include "models/regression/checks/separation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <span>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/text.h"
+#include "models/terms/least_squares.h"
+
+namespace hmcd::regression {
+namespace {
+
+using formula::Design;
+using formula::DesignColumn;
+
+struct Range {
+  void Add(double value) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  bool empty() const { return low > high; }
+
+  double low = INFINITY;
+  double high = -INFINITY;
+};
+
+// Whether a row keeps η from falling without end, and from rising.
+bool IsFloor(const Design& design, size_t row) { return design.response[row] > 0; }
+bool IsCeiling(const Design& design, Family family, size_t row) {
+  return family != Family::kBinomial ||
+         design.response[row] < (design.trials.empty() ? 1 : design.trials[row]);
+}
+
+// The columns that a term and its margins have, and the cells that their rows fall in. A number
+// makes cells too if it has few values, as an indicator that was made by hand does.
+class TermCells {
+ public:
+  TermCells(const Design& design, const formula::Product& term) : design_(design), term_(term) {
+    for (size_t j = 0; j < design.columns.size(); ++j) {
+      const formula::Product& product = design.columns[j].product;
+      if (!std::ranges::includes(term.numbers, product.numbers)) continue;
+      // Without an intercept, any factor's indicators may stand in for it.
+      if (std::ranges::includes(term.factors, product.factors) ||
+          (!design.has_intercept && product.degree == 0 &&
+           design.columns[j].term == design.columns[0].term)) {
+        columns_.push_back(j);
+        if (product.degree == 1 && product.factors.empty()) numbers_.push_back(j);
+      }
+    }
+  }
+
+  // Those whose rows all lack the same bound, and which the columns can move apart from all others.
+  void AddSeparations(Family family, std::vector<Separation>& found) const {
+    std::optional<LeastSquares> margins;
+    for (const Cell& cell : FindCells(family)) {
+      if (cell.floor && cell.ceiling) continue;
+      if (!margins) margins.emplace(Values(), std::vector<double>(columns_.size()));
+      std::vector<double> indicator(design_.rows());
+      for (const uint32_t row : cell.rows) indicator[row] = 1;
+      const LeastSquares::Fit fit = margins->Solve(indicator);
+      if (fit.residual_norm > kExact) continue;
+      Separation& separation = found.emplace_back(Separation{{}, Name(cell.rows[0])});
+      for (size_t i = 0; i < columns_.size(); ++i) {
+        if (std::abs(fit.weights[i]) > kExact) separation.columns.push_back(columns_[i]);
+      }
+      if (separation.columns.empty()) separation.columns = columns_;
+    }
+  }
+
+ private:
+  static constexpr double kExact = 1e-7;
+
+  struct Cell {
+    std::vector<uint32_t> rows;
+    bool floor = false;
+    bool ceiling = false;
+  };
+
+  // None if there are too many for the columns to tell apart.
+  std::vector<Cell> FindCells(Family family) const {
+    std::vector<Cell> cells;
+    absl::flat_hash_map<std::vector<double>, size_t> places;
+    if (numbers_.size() != term_.numbers.size()) return cells;
+    std::vector<double> key;
+    for (uint32_t row = 0; row < design_.rows(); ++row, key.clear()) {
+      for (const auto& named : term_.factors) key.push_back(named->factor.codes[row]);
+      for (const size_t j : numbers_) key.push_back(design_.columns[j].values[row]);
+      const size_t place = places.try_emplace(key, cells.size()).first->second;
+      if (place == columns_.size()) return {};
+      Cell& cell = place < cells.size() ? cells[place] : cells.emplace_back();
+      cell.rows.push_back(row);
+      cell.floor |= IsFloor(design_, row);
+      cell.ceiling |= IsCeiling(design_, family, row);
+    }
+    return cells;
+  }
+
+  std::vector<const std::vector<double>*> Values() const {
+    std::vector<const std::vector<double>*> values;
+    values.reserve(columns_.size());
+    for (const size_t j : columns_) values.push_back(&design_.columns[j].values);
+    return values;
+  }
+
+  std::string Name(size_t row) const {
+    std::vector<std::string> parts;
+    for (const auto& named : term_.factors)
+      parts.push_back(
+          absl::StrCat(Quoted(named->name), " is ", Quoted(named->factor.LevelOfRow(row))));
+    for (const size_t j : numbers_) {
+      parts.push_back(absl::StrCat(Quoted(design_.columns[j].name), " is ",
+                                   Shortest(design_.columns[j].values[row])));
+    }
+    std::ranges::sort(parts);
+    return absl::StrJoin(parts, " and ");
+  }
+
+  const Design& design_;
+  const formula::Product& term_;
+  std::vector<size_t> columns_;
+  std::vector<size_t> numbers_;  // Those of them that are the term's numbers by themselves.
+};
+
+// A number by itself is looked at as a column.
+void AddCells(const Design& design, Family family, std::vector<Separation>& found) {
+  for (size_t j = 0; j < design.columns.size(); ++j) {
+    const DesignColumn& column = design.columns[j];
+    const bool is_last =
+        j + 1 == design.columns.size() || design.columns[j + 1].term != column.term;
+    if (is_last && (!column.product.factors.empty() || column.product.degree > 1))
+      TermCells(design, column.product).AddSeparations(family, found);
+  }
+}
+
+}  // namespace
+
+std::vector<Separation> FindSeparations(const Design& design, Family family) {
+  std::vector<Separation> found;
+  if (HasSigma(family)) return found;
+  for (size_t j = 0; j < design.columns.size(); ++j) {
+    Range floors, ceilings;  // The column's values in such rows.
+    const auto overlap = [&] { return ceilings.high > floors.low && floors.high > ceilings.low; };
+    for (size_t i = 0; i < design.rows() && !overlap(); ++i) {
+      const double x = design.columns[j].values[i];
+      if (IsFloor(design, i)) floors.Add(x);
+      if (IsCeiling(design, family, i)) ceilings.Add(x);
+    }
+    const bool one_sided = floors.empty() || ceilings.empty();
+    if (design.has_intercept && one_sided) return {{{0}}};
+    if (design.has_intercept && j == 0) continue;
+    // Without an intercept, the threshold can only be at zero.
+    if (!design.has_intercept) {
+      floors.Add(0);
+      ceilings.Add(0);
+    }
+    if (!overlap()) found.push_back({{j}});
+  }
+  AddCells(design, family, found);
+  return found;
+}
+
+}  // namespace hmcd::regression

@@ -1,0 +1,25 @@
+#ifndef HMCD_MODELS_REGRESSION_CHECKS_SEPARATION_H_
+#define HMCD_MODELS_REGRESSION_CHECKS_SEPARATION_H_
+
+#include <string>
+#include <vector>
+
+#include "models/families/family.h"
+#include "models/formula/design.h"
+
+namespace hmcd::regression {
+
+// Columns whose coefficients the likelihood of a binomial or count response would send to infinity
+// together, perhaps with the intercept.
+struct Separation {
+  std::vector<size_t> columns;
+  std::string cell = {};  // If the rows are those of one: `"a" is "lo" and "b" is "p"`.
+};
+
+// Finds those of one column, of a factor's level and of an interaction's cell; no other
+// combinations.
+std::vector<Separation> FindSeparations(const formula::Design& design, Family family);
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_MODELS_REGRESSION_CHECKS_SEPARATION_H_

@@ -1,0 +1,57 @@
+#ifndef HMCD_MODELS_REGRESSION_COORDINATES_COORDINATES_H_
+#define HMCD_MODELS_REGRESSION_COORDINATES_COORDINATES_H_
+
+#include <Eigen/Core>
+#include <cmath>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "models/model.h"
+#include "models/regression/coordinates/coefficient_map.h"
+#include "models/regression/coordinates/effect_map.h"
+#include "models/regression/coordinates/hyper_map.h"
+#include "models/regression/laplace/laplace.h"
+#include "models/regression/problem.h"
+
+namespace hmcd::regression {
+
+// A one-to-one map from positions to a problem's unknowns, in three stages: the hyperparameters,
+// then the effects given those, then the coefficients given both. It refers to the problem.
+class Coordinates {
+ public:
+  // The paper's: the coefficients, the effects over their sd, and the hyperparameters.
+  static Coordinates Plain(const Problem& problem);
+
+  // Those in which the Laplace approximation, at any hyperparameters, is a standard normal.
+  static absl::StatusOr<Coordinates> Standardized(const Problem& problem, const Laplace& laplace);
+
+  // The posterior in these coordinates. It refers to this object.
+  std::unique_ptr<Density> NewDensity() const;
+
+  absl::Status Unconstrain(std::span<const double> parameters, std::span<double> position) const;
+
+ private:
+  class Posterior;
+
+  Coordinates(const Problem& problem, HyperMap hypers, CoefficientMap coefficients)
+      : problem_(problem), hypers_(std::move(hypers)), coefficients_(std::move(coefficients)) {}
+
+  void FitWarps();
+
+  // ω: the precision of the data, as a multiple of that at the origin.
+  double DataWeight(const Eigen::VectorXd& hyper) const {
+    return follows_sigma_ ? std::exp(2 * (hypers_.origin()[0] - hyper[0])) : 1;
+  }
+
+  const Problem& problem_;
+  bool follows_sigma_ = false;
+  HyperMap hypers_;
+  std::vector<EffectMap> effects_;  // Parents first.
+  CoefficientMap coefficients_;
+};
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_MODELS_REGRESSION_COORDINATES_COORDINATES_H_

@@ -1,0 +1,1 @@
+hmcd_library(laplace PUBLIC hmcd_regression)

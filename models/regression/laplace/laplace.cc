@@ -1,0 +1,184 @@
+#include "models/regression/laplace/laplace.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/status.h"
+#include "models/regression/laplace/latent_mode.h"
+#include "models/regression/laplace/maximize.h"
+#include "models/regression/laplace/robust_starts.h"
+#include "models/terms/spans.h"
+
+namespace hmcd::regression {
+namespace {
+
+using Eigen::Index;
+using Eigen::VectorXd;
+
+// Another peak is a rival if its density is over a thousandth of the best one's, and its
+// coefficients are so many standard errors away.
+constexpr double kRivalDepth = 6.9;
+constexpr double kRivalDistance = 3;
+
+struct LocalMode {
+  VectorXd latent;
+  Peak peak;
+  double height = -INFINITY;
+};
+
+LocalMode Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hyper_start,
+                 const Control& control) {
+  LocalMode local_mode{start, {}};
+  const auto marginal = [&](const VectorXd& hyper) -> double {
+    if (control.ShouldStop()) return -INFINITY;
+    VectorXd latent = local_mode.latent;
+    const double value = latent_mode.Find(hyper, latent);
+    if (value > local_mode.height) {
+      local_mode.height = value;
+      local_mode.latent = latent;
+    }
+    return value;
+  };
+  local_mode.peak = Maximize(marginal, hyper_start);
+  return local_mode;
+}
+
+void AddRobustModes(const Problem& problem, LatentMode& latent_mode, const Control& control,
+                    std::vector<LocalMode>& local_modes) {
+  VectorXd latent = GuessLatent(problem);
+  VectorXd hyper = GuessHyper(problem);
+  for (const RobustFit& fit : RobustStarts(problem.rows, latent_mode.PriorCurvature(latent))) {
+    latent.head(fit.coefficients.size()) = fit.coefficients;
+    hyper.head(2) << std::log(fit.scale), 0;
+    local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
+  }
+}
+
+// By the delta method.
+void AddHyperErrors(const Problem& problem, const Laplace& laplace, std::vector<double>& errors) {
+  constexpr double kStep = 1e-5;
+  Hyperparameters hyper(problem);
+  const auto report = [&](const VectorXd& values) {
+    VectorXd parameters = VectorXd::Zero(std::ssize(errors));
+    hyper.Set(AsSpan(values));
+    hyper.Report(AsSpan(parameters));
+    return parameters;
+  };
+  const std::vector<size_t> indices = HyperParameterIndices(problem.layout);
+  for (const auto direction : laplace.hyper_root.colwise()) {
+    const VectorXd slopes =
+        (report(laplace.hyper + kStep * direction) - report(laplace.hyper - kStep * direction)) /
+        (2 * kStep);
+    for (const size_t i : indices) errors[i] = std::hypot(errors[i], slopes[static_cast<Index>(i)]);
+  }
+}
+
+// `covariance` is an upper triangle.
+double ErrorOf(const Combination& sum, const Eigen::SparseMatrix<double>& covariance) {
+  double variance = 0;
+  for (const auto& [i, first] : sum) {
+    for (const auto& [j, second] : sum)
+      variance += first * second * covariance.coeff(std::min(i, j), std::max(i, j));
+  }
+  return std::sqrt(variance);
+}
+
+void SetEffectErrors(const GroupLayout& group, const TriangularMap& centring,
+                     const Eigen::SparseMatrix<double>& covariance, std::vector<double>& errors) {
+  for (size_t e = 0; e < group.effects; ++e) {
+    VectorXd weights = VectorXd::Unit(group.effects, e);
+    centring.GradientToCentred(AsSpan(weights));
+    Combination sum;
+    for (size_t first = 0; first < group.size(); first += group.effects, sum.clear()) {
+      for (size_t i = 0; i < group.effects; ++i) {
+        if (weights[i] != 0) sum.emplace_back(group.first_latent + first + i, weights[i]);
+      }
+      errors[group.first_effect_parameter() + first + e] = ErrorOf(sum, covariance);
+    }
+  }
+}
+
+void Summarize(const Problem& problem, const LatentMode& latent_mode, Laplace& laplace) {
+  const Layout& layout = problem.layout;
+  Mode& mode = laplace.mode;
+  mode = {std::vector<double>(layout.dimension()), std::vector<double>(layout.dimension())};
+  problem.ReportLatent(AsSpan(laplace.latent), mode.values);
+  latent_mode.hyperparameters().Report(mode.values);
+
+  const Eigen::SparseMatrix<double> covariance = latent_mode.precision().factors().Inverse();
+  for (size_t j = 0; j < layout.coefficients; ++j) {
+    mode.standard_errors[j] = ErrorOf(problem.Reported(j), covariance);
+    laplace.latent_errors.push_back(std::sqrt(covariance.coeff(j, j)));
+  }
+  for (size_t g = 0; g < layout.groups.size(); ++g)
+    SetEffectErrors(layout.groups[g], problem.centring.effects[g], covariance,
+                    mode.standard_errors);
+  AddHyperErrors(problem, laplace, mode.standard_errors);
+}
+
+}  // namespace
+
+VectorXd GuessLatent(const Problem& problem) {
+  const Scales& scales = problem.scales;
+  VectorXd latent = VectorXd::Zero(static_cast<Index>(problem.layout.latents));
+  for (size_t j = 0; j < scales.columns.size(); ++j) {
+    const ColumnScale& column = scales.columns[j];
+    const Prior& prior = problem.priors.coefficients[j];
+    double& guess = latent[static_cast<Index>(j)];
+    if (j == 0 && column.sd == 0 && column.mean != 0) guess = scales.location / column.mean;
+    if (prior.IsPositive() && guess <= 0) {
+      guess = std::min(prior.scale, 0.1 * scales.spread / std::hypot(column.mean, column.unit()));
+    }
+  }
+  return latent;
+}
+
+VectorXd GuessHyper(const Problem& problem) {
+  const Layout& layout = problem.layout;
+  const double spread = problem.scales.spread;
+  VectorXd hyper = VectorXd::Zero(static_cast<Index>(layout.hypers));
+  if (HasSigma(problem.family)) hyper[0] = std::log(0.8 * spread);
+  if (problem.family == Family::kStudent) hyper[1] = std::log(10);
+  for (size_t g = 0; g < layout.groups.size(); ++g) {
+    auto h = static_cast<Index>(layout.groups[g].first_hyper);
+    for (const ColumnScale& effect : problem.scales.effects[g]) {
+      hyper[h++] = std::log(0.6 * spread / std::hypot(effect.mean, effect.unit()));
+    }
+  }
+  return hyper;
+}
+
+absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control) {
+  LatentMode latent_mode(problem);
+  std::vector<LocalMode> local_modes = {
+      Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
+  if (problem.family == Family::kStudent)
+    AddRobustModes(problem, latent_mode, control, local_modes);
+  if (control.ShouldStop()) return absl::CancelledError("stopped while finding the mode");
+  const LocalMode& best = *std::ranges::max_element(local_modes, {}, &LocalMode::height);
+
+  Laplace laplace;
+  laplace.latent = best.latent;
+  if (latent_mode.Find(best.peak.point, laplace.latent) == -INFINITY ||
+      (problem.family == Family::kStudent && !latent_mode.WeighEachRow(laplace.latent))) {
+    return Invalid(
+        "the posterior has no mode that can be found; rescale columns whose values are "
+        "extreme, and replace flat priors by proper ones");
+  }
+  laplace.hyper = best.peak.point;
+  laplace.hyper_root = best.peak.root;
+  laplace.coefficient_rows = latent_mode.precision().CoefficientRows();
+  laplace.prior_curvature = latent_mode.PriorCurvature(laplace.latent);
+  laplace.effect_block = latent_mode.precision().EffectBlock();
+  Summarize(problem, latent_mode, laplace);
+  laplace.has_rival = std::ranges::any_of(local_modes, [&](const LocalMode& other) {
+    const Index p = laplace.prior_curvature.rows();
+    const VectorXd apart = (other.latent - laplace.latent).head(p);
+    return other.height > best.height - kRivalDepth &&
+           apart.dot(laplace.coefficient_rows.leftCols(p) * apart) >
+               kRivalDistance * kRivalDistance;
+  });
+  return laplace;
+}
+
+}  // namespace hmcd::regression

@@ -1,0 +1,38 @@
+#ifndef HMCD_MODELS_REGRESSION_LAPLACE_LAPLACE_H_
+#define HMCD_MODELS_REGRESSION_LAPLACE_LAPLACE_H_
+
+#include <Eigen/SparseCore>
+
+#include "absl/status/statusor.h"
+#include "models/model.h"
+#include "models/regression/problem.h"
+
+namespace hmcd::regression {
+
+// A Gaussian approximation to the posterior. The joint mode would be useless, as the density grows
+// without bound when a group sd and its effects shrink together. So, as in lme4, the
+// hyperparameters are at the mode of their marginal, and the latents at their mode given those.
+struct Laplace {
+  Eigen::VectorXd latent;
+  std::vector<double> latent_errors;  // Of the coefficients, given the hyperparameters.
+  Eigen::VectorXd hyper;
+  Eigen::MatrixXd hyper_root;  // Orthogonal columns; times its transpose, the covariance.
+
+  // Parts of the latents' precision, with W the rows' curvatures.
+  Eigen::MatrixXd coefficient_rows;          // X′W[X Z].
+  Eigen::MatrixXd prior_curvature;           // Of the coefficients.
+  Eigen::SparseMatrix<double> effect_block;  // Z′WZ.
+
+  Mode mode;
+  bool has_rival = false;  // Whether another peak was found that is nearly as high.
+};
+
+absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control);
+
+// A point of the right order of size, with a finite density.
+Eigen::VectorXd GuessLatent(const Problem& problem);
+Eigen::VectorXd GuessHyper(const Problem& problem);
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_MODELS_REGRESSION_LAPLACE_LAPLACE_H_

@@ -1,0 +1,1 @@
+hmcd_library(regression_model PUBLIC hmcd_checks hmcd_coordinates)

@@ -1,0 +1,160 @@
+#include "models/regression/model/regression_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "base/status.h"
+#include "base/text.h"
+#include "models/regression/checks/collinearity.h"
+#include "models/regression/checks/prior_conflict.h"
+#include "models/regression/coordinates/coordinates.h"
+#include "models/regression/hyperparameters.h"
+#include "models/regression/laplace/laplace.h"
+#include "models/terms/spans.h"
+
+namespace hmcd::regression {
+namespace {
+
+// Starts are uniform within this many approximate sds of the mode: three times its variance.
+constexpr double kStartReach = 3;
+// A start is drawn in until its log density is within this much per coordinate of the mode's. A
+// Gaussian's falls by 1.5; far up an exponential wall a chain would spend its warm-up climbing
+// down.
+constexpr double kDeepestStart = 15;
+constexpr size_t kSetsNamed = 3;
+
+class RegressionModel final : public Model {
+ public:
+  RegressionModel(std::shared_ptr<const Problem> problem, std::optional<Coordinates> standardized,
+                  bool plain)
+      : problem_(std::move(problem)), standardized_(std::move(standardized)) {
+    if (plain) plain_.emplace(Coordinates::Plain(*problem_));
+  }
+
+  size_t dimension() const override { return problem_->layout.dimension(); }
+  size_t parameter_count() const override { return dimension(); }
+  std::unique_ptr<Density> NewDensity() const override { return coordinates().NewDensity(); }
+
+  void DrawStart(Random& random, double spread, std::span<double> position) const override {
+    std::vector<double> parameters(dimension());
+    if (standardized_) {
+      const std::unique_ptr<Density> density = standardized_->NewDensity();
+      DrawAroundMode(*density, random, spread, position);
+      if (!plain_) return;
+      density->Constrain(position, parameters);
+    } else {
+      DrawAroundGuess(random, spread, parameters);
+    }
+    if (!plain_->Unconstrain(parameters, position).ok()) std::ranges::fill(position, 0.0);
+  }
+
+  absl::Status Unconstrain(std::span<const double> parameters,
+                           std::span<double> position) const override {
+    return coordinates().Unconstrain(parameters, position);
+  }
+
+ private:
+  const Coordinates& coordinates() const { return plain_ ? *plain_ : *standardized_; }
+
+  static void DrawAroundMode(Density& density, Random& random, double spread,
+                             std::span<double> position) {
+    std::vector<double> gradient(position.size());
+    std::ranges::fill(position, 0.0);
+    const double lowest =
+        density.Evaluate(position, gradient) - kDeepestStart * static_cast<double>(position.size());
+    for (double& z : position) z = spread * random.Uniform(-kStartReach, kStartReach);
+    for (int tries = 0; tries < 50 && !(density.Evaluate(position, gradient) > lowest); ++tries) {
+      AsVector(position) *= 0.8;
+    }
+  }
+
+  void DrawAroundGuess(Random& random, double spread, std::span<double> parameters) const {
+    const Scales& scales = problem_->scales;
+    const double share = spread * scales.spread / std::sqrt(scales.columns.size());
+    Eigen::VectorXd latent = GuessLatent(*problem_);
+    for (size_t j = 0; j < scales.columns.size(); ++j) {
+      const double lowest = problem_->priors.coefficients[j].IsPositive() ? 0 : -share;
+      latent[static_cast<Eigen::Index>(j)] +=
+          random.Uniform(lowest, share) / scales.columns[j].unit();
+    }
+    problem_->ReportLatent(AsSpan(latent), parameters);
+    Eigen::VectorXd values = GuessHyper(*problem_);
+    for (double& value : values) value += random.Uniform(-spread, spread);
+    Hyperparameters hyper(*problem_);
+    hyper.Set(AsSpan(values));
+    hyper.Report(parameters);
+  }
+
+  std::shared_ptr<const Problem> problem_;
+  std::optional<Coordinates> standardized_;
+  std::optional<Coordinates> plain_;
+};
+
+absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
+                               const std::vector<PriorDescription>& priors, Remarks& remarks) {
+  if (problem.observations == 0) return absl::OkStatus();
+  const size_t columns = problem.layout.coefficients;
+  const auto sets = CollinearSets(laplace.coefficient_rows.leftCols(columns));
+  std::string described;
+  for (size_t s = 0; s < sets.size(); ++s) {
+    std::vector<std::string> members;
+    for (const size_t j : sets[s]) members.push_back(priors[j].parameter);
+    const auto is_flat = [&](size_t j) {
+      return problem.priors.coefficients[j].kind == Prior::Kind::kFlat;
+    };
+    if (std::ranges::all_of(sets[s], is_flat)) {
+      return Invalid("the columns ", Listed(members),
+                     " are collinear, so with flat priors the posterior "
+                     "is improper; drop one, or give them proper priors");
+    }
+    if (s < kSetsNamed) absl::StrAppend(&described, s > 0 ? "; " : "", Listed(members, 6));
+  }
+  if (sets.size() > kSetsNamed)
+    absl::StrAppend(&described, "; and ", sets.size() - kSetsNamed, " more sets");
+  if (static_cast<double>(columns) > problem.observations) {
+    described = absl::StrCat("there are ", columns, " of them, and only ",
+                             Counted(static_cast<int64_t>(problem.observations), "row"));
+  }
+  if (!sets.empty()) {
+    remarks.warnings.push_back(
+        {"collinear",
+         absl::StrCat(
+             "Some columns are collinear: ", described,
+             ". The data cannot tell their coefficients apart, so the priors do. "
+             "Predictions are not affected. To read the coefficients, drop one of each set.")});
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
+                                      const std::shared_ptr<const Problem>& problem,
+                                      const std::vector<PriorDescription>& priors,
+                                      const Geometry& geometry, const Control& control) {
+  BuiltModel built;
+  if (problem->layout.coefficients > kMaxLaplaceCoefficients) {
+    built.model = std::make_shared<RegressionModel>(problem, std::nullopt, true);
+    return built;
+  }
+  HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, control));
+  HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, priors, built.remarks));
+  if (auto conflict = FindPriorConflict(regression, *problem, priors, geometry, laplace, control))
+    built.remarks.warnings.push_back(*std::move(conflict));
+  if (laplace.has_rival) {
+    built.remarks.warnings.push_back(
+        {"multimodal",
+         "The posterior has more than one peak: different rows can pass for the outliers. The "
+         "chains start at the highest and may miss the others. Look at the data, and compare "
+         "starts with --init."});
+  }
+  HMCD_ASSIGN_OR_RETURN(Coordinates standardized, Coordinates::Standardized(*problem, laplace));
+  built.model =
+      std::make_shared<RegressionModel>(problem, std::move(standardized), !geometry.standardized);
+  built.mode = std::move(laplace.mode);
+  return built;
+}
+
+}  // namespace hmcd::regression

@@ -1,0 +1,72 @@
+#ifndef HMCD_MODELS_TERMS_LAYOUT_H_
+#define HMCD_MODELS_TERMS_LAYOUT_H_
+
+#include <string>
+#include <vector>
+
+#include "base/remarks.h"
+#include "models/families/family.h"
+#include "models/formula/design.h"
+#include "models/model.h"
+
+// A regression's unknowns fall in two parts.
+//   latent:  the coefficients, then each grouping's effects, level by level. Given the rest, their
+//            posterior is nearly Gaussian.
+//   hyper:   the dispersions' logarithms, then for each grouping its log sds and the inverse tanh
+//            of its partial correlations.
+// A position has a coordinate for each, in that order. The parameters are in the order that reads
+// best: the coefficients, the dispersions, and each grouping's sds, correlations and effects.
+namespace hmcd::regression {
+
+// The most effects that may vary by one grouping factor.
+inline constexpr int kMaxEffects = 64;
+
+struct GroupLayout {
+  // Two effects, column < row, of the run of correlated effects that starts at `run_begin`.
+  struct Pair {
+    size_t row, column, run_begin, run_size;
+  };
+
+  size_t size() const { return levels * effects; }
+  size_t hypers() const { return effects + pairs.size(); }
+  size_t first_effect_parameter() const { return first_parameter + hypers(); }
+  // The effect that the grouping's hyperparameter is the sd of, or the first that it correlates.
+  size_t EffectOf(size_t hyper) const {
+    return hyper < effects ? hyper : pairs[hyper - effects].column;
+  }
+
+  size_t levels = 0;
+  size_t effects = 0;
+  std::vector<Pair> pairs;  // Row by row.
+  size_t first_latent = 0;
+  size_t first_hyper = 0;
+  size_t first_parameter = 0;
+};
+
+struct Layout {
+  Layout(const formula::Design& design, Family family);
+
+  size_t dimension() const { return latents + hypers; }
+
+  size_t coefficients = 0;
+  size_t dispersions = 0;
+  size_t latents = 0;
+  size_t hypers = 0;
+  std::vector<GroupLayout> groups;
+};
+
+// Whether the paper samples log sigma², as it does in the linear model, or log sigma.
+inline bool SamplesLogVariance(const Layout& layout, Family family) {
+  return HasSigma(family) && layout.groups.empty();
+}
+
+// All names differ: a coefficient whose name is taken gets another, with a note.
+std::vector<ParameterDescription> DescribeParameters(const formula::Design& design, Family family,
+                                                     const Layout& layout, Remarks& remarks);
+
+std::vector<std::string> CoordinateNames(const std::vector<ParameterDescription>& parameters,
+                                         Family family, const Layout& layout);
+
+}  // namespace hmcd::regression
+
+#endif  // HMCD_MODELS_TERMS_LAYOUT_H_
