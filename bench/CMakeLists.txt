@@ -8,7 +8,7 @@ add_executable(request_bench EXCLUDE_FROM_ALL request.cc)
 target_link_libraries(request_bench PRIVATE hmcd_client nlohmann_json::nlohmann_json)
 
 add_executable(scale_bench EXCLUDE_FROM_ALL scale.cc)
-target_link_libraries(scale_bench PRIVATE hmcd_jobs)
+target_link_libraries(scale_bench PRIVATE hmcd_regression_model hmcd_sampler hmcd_threads)
 
 add_executable(load_bench EXCLUDE_FROM_ALL load.cc)
 target_link_libraries(load_bench PRIVATE hmcd_client hmcd_test_support absl::synchronization)
@@ -16,7 +16,7 @@ target_compile_options(load_bench PRIVATE -O1)
 add_dependencies(load_bench hmcd)
 
 add_executable(library_bench EXCLUDE_FROM_ALL library.cc)
-target_link_libraries(library_bench PRIVATE hmcd_client hmcd_jobs hmcd_test_support absl::synchronization)
+target_link_libraries(library_bench PRIVATE hmcd_client hmcd_execution hmcd_test_support absl::synchronization)
 add_dependencies(library_bench programs)
 
 add_executable(ingest_bench EXCLUDE_FROM_ALL ingest.cc)

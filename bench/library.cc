@@ -10,7 +10,7 @@
 #include "absl/synchronization/mutex.h"
 #include "client/cpp/client.h"
 #include "models/plugin/library_model.h"
-#include "server/jobs/settings.h"
+#include "server/planning/settings.h"
 #include "server/sampler/advance.h"
 #include "tests/support/process.h"
 #include "tests/support/status.h"

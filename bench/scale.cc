@@ -18,8 +18,8 @@
 #include "absl/strings/str_format.h"
 #include "models/regression/model/check_model.h"
 #include "models/regression/regression.h"
-#include "server/jobs/scheduler.h"
 #include "server/sampler/advance.h"
+#include "server/threads/scheduler.h"
 
 namespace hmcd {
 namespace {

@@ -1,4 +1,5 @@
 include(GoogleTest)
+include(${CMAKE_CURRENT_LIST_DIR}/layers.cmake)
 
 # hmcd_library(NAME [PUBLIC libraries...] [PRIVATE libraries...])
 # Makes the library hmcd_NAME from the sources of the current folder, except main.cc.
@@ -9,6 +10,7 @@ function(hmcd_library name)
   add_library(hmcd_${name} STATIC ${sources})
   target_include_directories(hmcd_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(hmcd_${name} PUBLIC ${links_PUBLIC} PRIVATE ${links_PRIVATE})
+  hmcd_check_layers(hmcd_${name} ${links_PUBLIC} ${links_PRIVATE})
 endfunction()
 
 # hmcd_test(NAME libraries...)

@@ -1,4 +1,4 @@
-hmcd_library(server PUBLIC hmcd_jobs
+hmcd_library(server PUBLIC hmcd_service
              PRIVATE hmcd_http hmcd_rpc nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::toml
                      spdlog::spdlog)
 add_executable(hmcd main.cc)

@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
-#include "server/jobs/libraries.h"
 #include "server/options.h"
+#include "server/planning/libraries.h"
 #include "server/ports.h"
 #include "server/workers/slurm/cluster.h"
 

@@ -8,7 +8,7 @@
 
 #include "base/status.h"
 #include "server/damage.h"
-#include "server/jobs/guarded.h"
+#include "server/threads/guarded.h"
 
 namespace hmcd {
 namespace {

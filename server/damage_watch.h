@@ -6,8 +6,8 @@
 #include <stop_token>
 
 #include "base/state_directory.h"
-#include "server/jobs/periodic_task.h"
 #include "server/store/store.h"
+#include "server/threads/periodic_task.h"
 
 namespace hmcd {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "server/jobs/policy.h"
+#include "server/policy/policy.h"
 #include "server/workers/slurm/options.h"
 
 namespace hmcd {

@@ -6,4 +6,5 @@ foreach(list IN LISTS lists)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(sanitizers)
-add_custom_target(service_tests DEPENDS programs store_test slurm_test jobs_test client_test end_to_end_test)
+add_custom_target(service_tests DEPENDS programs store_test slurm_test threads_test
+                  planning_test results_test service_test client_test end_to_end_test)

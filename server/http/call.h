@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "forms/arguments.h"
 #include "server/http/messages.h"
-#include "server/jobs/service.h"
+#include "server/service/service.h"
 
 namespace hmcd::http {
 

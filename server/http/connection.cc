@@ -6,7 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "base/status.h"
-#include "server/jobs/guarded.h"
+#include "server/threads/guarded.h"
 
 namespace hmcd::http {
 namespace {

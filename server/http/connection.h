@@ -12,7 +12,7 @@
 #include "server/http/messages.h"
 #include "server/http/transport.h"
 #include "server/http/wire.h"
-#include "server/jobs/dispatcher.h"
+#include "server/threads/dispatcher.h"
 
 namespace hmcd::http {
 

@@ -10,7 +10,7 @@
 #include "absl/strings/str_split.h"
 #include "base/text.h"
 #include "server/http/json_body.h"
-#include "server/jobs/guarded.h"
+#include "server/threads/guarded.h"
 #include "server/web/assets.h"
 
 namespace hmcd::http {

@@ -7,7 +7,7 @@
 #include "server/http/origins.h"
 #include "server/http/routes.h"
 #include "server/http/sign_in.h"
-#include "server/jobs/service.h"
+#include "server/service/service.h"
 
 namespace hmcd::http {
 

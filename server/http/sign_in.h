@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 #include "server/http/messages.h"
 #include "server/http/origins.h"
-#include "server/jobs/service.h"
+#include "server/service/service.h"
 
 namespace hmcd::http {
 

@@ -9,7 +9,7 @@
 
 #include "server/http/gateway.h"
 #include "server/http/listener.h"
-#include "server/jobs/dashboard.h"
+#include "server/service/dashboard.h"
 
 namespace hmcd::http {
 

@@ -9,8 +9,8 @@
 #include <optional>
 #include <string>
 
-#include "server/jobs/dispatcher.h"
-#include "server/jobs/service.h"
+#include "server/service/service.h"
+#include "server/threads/dispatcher.h"
 
 namespace hmcd::rpc {
 

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "base/status.h"
-#include "server/jobs/guarded.h"
 #include "server/rpc/pipe_reactor.h"
+#include "server/threads/guarded.h"
 
 namespace hmcd::rpc {
 namespace {

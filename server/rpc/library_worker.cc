@@ -15,7 +15,7 @@
 #include "base/files.h"
 #include "base/state_directory.h"
 #include "base/status.h"
-#include "server/jobs/library_runner.h"
+#include "server/execution/library_runner.h"
 #include "server/rpc/work_call.h"
 
 namespace hmcd::rpc {

@@ -11,11 +11,11 @@
 #include <utility>
 
 #include "base/status.h"
-#include "server/jobs/guarded.h"
 #include "server/jobs/limits.h"
-#include "server/jobs/service.h"
 #include "server/jobs/stream.h"
 #include "server/rpc/calls.h"
+#include "server/service/service.h"
+#include "server/threads/guarded.h"
 
 // The three shapes of call, on gRPC's callback API. Each reactor deletes itself when gRPC is done
 // with it, which may be at any time after Finish: that must be the last thing that touches it.

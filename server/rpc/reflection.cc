@@ -6,7 +6,7 @@
 
 #include "grpc/health/v1/health.pb.h"
 #include "grpc/reflection/v1alpha/reflection.grpc.pb.h"
-#include "server/jobs/guarded.h"
+#include "server/threads/guarded.h"
 
 namespace hmcd::rpc {
 namespace {

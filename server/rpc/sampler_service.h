@@ -5,9 +5,9 @@
 
 #include <memory>
 
-#include "server/jobs/service.h"
 #include "server/rpc/calls.h"
 #include "server/rpc/server.h"
+#include "server/service/service.h"
 
 namespace hmcd::rpc {
 

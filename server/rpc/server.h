@@ -8,8 +8,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/jobs/dashboard.h"
-#include "server/jobs/service.h"
+#include "server/service/dashboard.h"
+#include "server/service/service.h"
 
 namespace hmcd::rpc {
 

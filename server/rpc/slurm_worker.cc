@@ -22,7 +22,7 @@
 #include "base/status.h"
 #include "base/utf8.h"
 #include "models/kernels/pass.h"
-#include "server/jobs/slurm_runner.h"
+#include "server/execution/slurm_runner.h"
 #include "server/rpc/work_call.h"
 #include "server/rpc/worker_service.h"
 #include "server/workers/slurm/commands.h"

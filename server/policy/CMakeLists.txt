@@ -1,0 +1,1 @@
+hmcd_library(policy PUBLIC hmcd_formula hmcd_jobs)

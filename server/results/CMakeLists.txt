@@ -1,0 +1,1 @@
+hmcd_library(results PUBLIC hmcd_diagnostics hmcd_planning PRIVATE hmcd_version)

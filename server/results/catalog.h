@@ -1,0 +1,69 @@
+#ifndef HMCD_SERVER_RESULTS_CATALOG_H_
+#define HMCD_SERVER_RESULTS_CATALOG_H_
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "server/jobs/job.h"
+#include "server/policy/access.h"
+#include "server/results/summaries.h"
+#include "server/store/store.h"
+#include "server/threads/scheduler.h"
+
+namespace hmcd::jobs {
+
+// A job that is in memory, with what works on it.
+struct OpenJob : Job {
+  OpenJob(store::JobRecord record, store::Parameters parameters, store::Store& store,
+          Scheduler& scheduler, Audience& audience)
+      : Job(std::move(record), std::move(parameters), audience),
+        lane(scheduler.NewLane(snapshot().record->owner())),
+        summaries(store, *lane) {}
+
+  const std::shared_ptr<Lane> lane;
+  Summaries summaries;
+  std::mutex change_mutex;  // Held by a call that changes the job.
+};
+
+// Finds jobs by name, and keeps one object in memory for each that is in use or was lately.
+// Thread-safe.
+class Catalog {
+ public:
+  Catalog(store::Store& store, Scheduler& scheduler) : store_(store), scheduler_(scheduler) {}
+
+  int64_t audience() const { return audience_; }
+
+  // `name` is "jobs/" and then an id, a unique prefix of one, or "last". Only the jobs that
+  // the caller may read count.
+  absl::StatusOr<std::shared_ptr<OpenJob>> Find(const Caller& caller, absl::string_view name,
+                                                Right right = Right::kRead);
+  absl::StatusOr<std::shared_ptr<OpenJob>> Open(store::Serial serial);
+
+  // Opens a job that is being stored. Forget is for one that isn't in the store.
+  std::shared_ptr<OpenJob> Adopt(store::JobRecord record, store::Parameters parameters);
+  void Forget(store::Serial serial);
+
+  // The job's state, without its parameters and without opening it.
+  absl::StatusOr<Snapshot> Peek(store::Serial serial);
+
+ private:
+  absl::StatusOr<store::Serial> Resolve(const store::User& user, absl::string_view name);
+  // These need the lock.
+  std::shared_ptr<OpenJob> Opened(store::Serial serial);
+  std::shared_ptr<OpenJob> Add(store::JobRecord record, store::Parameters parameters);
+
+  store::Store& store_;
+  Scheduler& scheduler_;
+  Audience audience_ = 0;
+  std::mutex mutex_;  // Guards the rest.
+  std::map<store::Serial, std::weak_ptr<OpenJob>> open_;
+  std::deque<std::shared_ptr<OpenJob>> recent_;
+};
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_RESULTS_CATALOG_H_

@@ -1,0 +1,1 @@
+hmcd_library(service PUBLIC hmcd_execution PRIVATE hmcd_version spdlog::spdlog)

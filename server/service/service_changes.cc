@@ -1,0 +1,201 @@
+// The calls that change jobs, and what deletes them.
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "server/execution/target_ess.h"
+#include "server/jobs/limits.h"
+#include "server/planning/settings.h"
+#include "server/service/service.h"
+#include "server/threads/guarded.h"
+
+namespace hmcd::jobs {
+namespace {
+
+absl::StatusOr<std::shared_ptr<v1::Job>> Extended(const Snapshot& job, int64_t more_draws) {
+  if (!job.record->spec().has_data()) return absl::DataLossError(job.record->reason());
+  const int64_t draws = (job.ended() ? job.LongestDraws() : job.sampling().draws()) + more_draws;
+  if (draws > kMaxIterations) {
+    return Invalid("--draws would bring each chain to ", draws, " draws, and the limit is ",
+                   kMaxIterations);
+  }
+  std::shared_ptr<v1::Job> record = job.InState(v1::Job::QUEUED);
+  v1::Sampling& sampling = *record->mutable_spec()->mutable_sampling();
+  sampling.set_draws(draws);
+  if (job.ended()) sampling.clear_target_ess();
+  record->set_storage_bytes(PlannedBytes(*record));
+  auto& warnings = *record->mutable_warnings();
+  const auto outdated = [](const v1::Warning& warning) { return warning.code() == kTargetMissed; };
+  warnings.erase(std::remove_if(warnings.begin(), warnings.end(), outdated), warnings.end());
+  return record;
+}
+
+absl::StatusOr<std::vector<std::string>> ChangedReaders(store::Store& store, const Snapshot& job,
+                                                        const v1::ShareJobRequest& request) {
+  std::set<std::string> readers(job.readers->begin(), job.readers->end());
+  for (const std::string& user : request.add_readers()) {
+    HMCD_ASSIGN_OR_RETURN(const bool known, store.HasToken(user));
+    if (!known) return Invalid("no user ", Quoted(user), " has a token for this server");
+    if (user != job.record->owner()) readers.insert(user);
+  }
+  for (const std::string& user : request.remove_readers()) {
+    if (readers.erase(user) > 0) continue;
+    // Removing a user twice is harmless, but a misspelt name would leave the job shared.
+    HMCD_ASSIGN_OR_RETURN(const bool known, store.HasToken(user));
+    if (!known) return Invalid("job ", IdOf(*job.record), " is not shared with ", Quoted(user));
+  }
+  if (readers.size() > kMaxReaders) return Invalid("a job may have ", kMaxReaders, " readers");
+  return std::vector<std::string>(readers.begin(), readers.end());
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Job> Service::Change(
+    const Caller& caller, const std::string& name,
+    const std::function<absl::Status(const JobPointer&)>& change) {
+  HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, name, Right::kChange));
+  const std::lock_guard lock(job->change_mutex);
+  // It may have been deleted while this call waited.
+  HMCD_RETURN_IF_ERROR(CheckRight(caller, job->snapshot(), Right::kChange));
+  HMCD_RETURN_IF_ERROR(change(job));
+  return job->snapshot().WithProgress();
+}
+
+absl::Status Service::Interrupt(const JobPointer& job,
+                                const std::function<absl::Status()>& change) {
+  const bool was_running = !job->snapshot().ended();
+  active_jobs_.Halt(job->serial());
+  absl::Status status = Guarded(change);
+  const Snapshot after = job->snapshot();
+  const bool over = after.ended() || after.deleted;
+  over ? active_jobs_.Remove(job->serial()) : active_jobs_.Add(job);
+  if (was_running && over && IsOnSlurm(*after.record) && options_.cluster != nullptr)
+    options_.cluster->slots().NoteCancel();
+  return status;
+}
+
+absl::Status Service::End(const JobPointer& job, v1::Job::State state, absl::string_view reason) {
+  Snapshot snapshot = job->snapshot();
+  if (snapshot.ended()) return absl::OkStatus();
+  snapshot.record = snapshot.InState(state, reason);
+  HMCD_RETURN_IF_ERROR(store_.ChangeJob(job->serial(), {.job = snapshot.record.get()}));
+  metrics_.CountEnd(*snapshot.record);
+  job->Publish(std::move(snapshot));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Job> Service::CancelJob(const Caller& caller,
+                                           const v1::CancelJobRequest& request) {
+  return Change(caller, request.name(), [&](const JobPointer& job) {
+    return Interrupt(job, [&] {
+      const Snapshot snapshot = job->snapshot();
+      if (snapshot.ended()) return absl::OkStatus();
+      HMCD_RETURN_IF_ERROR(End(job, v1::Job::CANCELLED));
+      spdlog::info("job {} is cancelled by {}", IdOf(*snapshot.record), caller.user.name);
+      return absl::OkStatus();
+    });
+  });
+}
+
+absl::StatusOr<v1::Job> Service::ExtendJob(const Caller& caller,
+                                           const v1::ExtendJobRequest& request) {
+  return Change(caller, request.name(), [&](const JobPointer& job) {
+    HMCD_RETURN_IF_ERROR(CheckBetween("--draws", true, request.draws(), 1, kMaxIterations));
+    HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
+    HMCD_ASSIGN_OR_RETURN(const bool repeated,
+                          store_.WasChangedBy(job->serial(), request.request_id()));
+    if (repeated) return absl::OkStatus();
+    HMCD_RETURN_IF_ERROR(CheckPlacement(*job->snapshot().record));
+    HMCD_RETURN_IF_ERROR(sources_.libraries.CheckAvailable(*job->snapshot().record));
+    return Interrupt(job, [&] { return Extend(job, request); });
+  });
+}
+
+absl::Status Service::Extend(const JobPointer& job, const v1::ExtendJobRequest& request) {
+  Snapshot snapshot = job->snapshot();
+  HMCD_ASSIGN_OR_RETURN(const auto record, Extended(snapshot, request.draws()));
+  const std::lock_guard lock(admission_mutex_);
+  if (snapshot.ended()) HMCD_RETURN_IF_ERROR(quotas_.CheckToQueue(*record));
+  HMCD_RETURN_IF_ERROR(quotas_.CheckDisk(*record));
+  HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(
+      record->owner(), record->storage_bytes() - snapshot.record->storage_bytes()));
+  HMCD_RETURN_IF_ERROR(
+      store_.ChangeJob(job->serial(), {.job = record.get(), .request_id = request.request_id()}));
+  spdlog::info("job {} is extended to {} draws", IdOf(*record), record->spec().sampling().draws());
+  snapshot.record = record;
+  snapshot.expected_draws.reset();
+  job->Publish(std::move(snapshot));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Job> Service::ShareJob(const Caller& caller,
+                                          const v1::ShareJobRequest& request) {
+  return Change(caller, request.name(), [&](const JobPointer& job) {
+    HMCD_ASSIGN_OR_RETURN(std::vector<std::string> readers,
+                          ChangedReaders(store_, job->snapshot(), request));
+    HMCD_RETURN_IF_ERROR(store_.ChangeJob(job->serial(), {.readers = &readers}));
+    job->SetReaders(std::move(readers));
+    return absl::OkStatus();
+  });
+}
+
+absl::Status Service::Delete(const JobPointer& job) {
+  return Interrupt(job, [&] {
+    HMCD_RETURN_IF_ERROR(store_.DeleteJob(job->serial()));
+    job->MarkDeleted();
+    catalog_.Forget(job->serial());
+    return absl::OkStatus();
+  });
+}
+
+// What can't be purged now, CleanUp will try again. It also purges a batch's jobs, many at a time.
+absl::StatusOr<Service::Empty> Service::DeleteJob(const Caller& caller,
+                                                  const v1::DeleteJobRequest& request) {
+  HMCD_ASSIGN_OR_RETURN(
+      const v1::Job deleted,
+      Change(caller, request.name(), [this](const JobPointer& job) { return Delete(job); }));
+  spdlog::info("job {} is deleted by {}", IdOf(deleted), caller.user.name);
+  if (deleted.batch().empty()) store_.Purge().IgnoreError();
+  return Empty();
+}
+
+absl::StatusOr<v1::DeleteUploadsResponse> Service::DeleteUploads(
+    const Caller& caller, const v1::DeleteUploadsRequest& /*request*/) {
+  HMCD_ASSIGN_OR_RETURN(const int64_t count,
+                        store_.DeleteUploads(caller.user.name, absl::InfiniteFuture()));
+  store_.Purge().IgnoreError();
+  v1::DeleteUploadsResponse response;
+  response.set_deleted_count(count);
+  return response;
+}
+
+absl::Status Service::DeleteExpired() {
+  const std::optional<absl::Duration> retention = options_.policy.retention;
+  if (!retention || absl::Now() < next_expiry_) return absl::OkStatus();
+  const absl::Time cutoff = absl::Now() - *retention;
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials, store_.JobsEndedBefore(cutoff));
+  for (const store::Serial serial : serials) {
+    const absl::StatusOr<JobPointer> job = catalog_.Open(serial);
+    if (!job.ok()) continue;
+    const std::lock_guard lock((*job)->change_mutex);
+    // It may have been extended just now.
+    const Snapshot now = (*job)->snapshot();
+    if (now.deleted || !now.ended() ||
+        absl::FromUnixSeconds(now.record->end_time().seconds()) > cutoff) {
+      continue;
+    }
+    HMCD_RETURN_IF_ERROR(Delete(*job));
+    spdlog::info("job {} is deleted, as its retention has run out", IdOf(*now.record));
+  }
+  HMCD_RETURN_IF_ERROR(store_.DeleteUploads(std::nullopt, cutoff).status());
+  next_expiry_ = absl::Now() + std::min(*retention / 10, absl::Minutes(10));
+  return absl::OkStatus();
+}
+
+}  // namespace hmcd::jobs

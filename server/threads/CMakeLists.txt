@@ -1,0 +1,1 @@
+hmcd_library(threads PUBLIC hmcd_base Threads::Threads)

@@ -1,1 +1,0 @@
-hmcd_test(jobs hmcd_jobs)

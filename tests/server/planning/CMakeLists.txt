@@ -1,0 +1,1 @@
+hmcd_test(planning hmcd_planning)

@@ -1,0 +1,1 @@
+hmcd_test(results hmcd_results)

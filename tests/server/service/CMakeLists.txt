@@ -1,0 +1,1 @@
+hmcd_test(service hmcd_service)

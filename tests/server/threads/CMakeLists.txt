@@ -1,0 +1,1 @@
+hmcd_test(threads hmcd_threads)
