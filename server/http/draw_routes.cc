@@ -136,7 +136,7 @@ Answer ListParameters(const Call& call) {
     return Invalid("names can be ordered only by ", kGroupEffectsLast, ", not ", Quoted(order));
   const int64_t needed = order.empty() ? limit : INT64_MAX;
   HMCD_ASSIGN_OR_RETURN(const v1::ReadDrawsRequest request, DrawsRequest(call));
-  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.ReadDraws(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.reader().ReadDraws(call.caller, request));
   std::vector<std::string> names;
   for (int64_t wanted = needed; std::ssize(names) < wanted;) {
     v1::ReadDrawsResponse response;
@@ -157,7 +157,7 @@ Answer ReadDraws(const Call& call) {
   const auto translator = [&](TextSink& output) {
     return Assembling(DrawsJson(output, request.draws().thin(), divergent));
   };
-  return Translate(call.service.ReadDraws(call.caller, request), translator, "]}\n");
+  return Translate(call.service.reader().ReadDraws(call.caller, request), translator, "]}\n");
 }
 
 Answer ReadDrawsCsv(const Call& call) {
@@ -167,17 +167,17 @@ Answer ReadDrawsCsv(const Call& call) {
   const auto translator = [&](TextSink& output) {
     return Assembling(forms::DrawsCsv(output, request.draws()));
   };
-  return AsFile(Translate(call.service.ReadDraws(call.caller, request), translator), "text/csv",
-                job, "-draws.csv");
+  return AsFile(Translate(call.service.reader().ReadDraws(call.caller, request), translator),
+                "text/csv", job, "-draws.csv");
 }
 
 Answer ReadTrajectories(const Call& call) {
   jobs::Strings patterns;
   AddAll(call.arguments.All("--params"), &patterns);
   HMCD_ASSIGN_OR_RETURN(const int64_t limit, call.Count("limit", INT64_MAX));
-  HMCD_ASSIGN_OR_RETURN(
-      const auto stream,
-      call.service.ReadTrajectories(call.caller, RequestFor<v1::ReadTrajectoriesRequest>(call)));
+  HMCD_ASSIGN_OR_RETURN(const auto stream,
+                        call.service.reader().ReadTrajectories(
+                            call.caller, RequestFor<v1::ReadTrajectoriesRequest>(call)));
   TrajectoryWriter writer(std::move(patterns), limit);
   HMCD_RETURN_IF_ERROR(
       Drain(*stream, [&writer](const auto& response) { return writer.Add(response); }));

@@ -117,7 +117,8 @@ Answer WatchJob(const Call& call) {
       {{"live", Watch::LIVE}, {"final", Watch::FINAL}, {"none", Watch::SUMMARIES_UNSPECIFIED}}};
   HMCD_RETURN_IF_ERROR(call.arguments.Read("--summaries", summaries,
                                            [&](auto kind) { request.set_summaries(kind); }));
-  HMCD_ASSIGN_OR_RETURN(auto source, call.service.WatchJob(call.caller, request, call.waker));
+  HMCD_ASSIGN_OR_RETURN(auto source,
+                        call.service.reader().WatchJob(call.caller, request, call.waker));
   return Response{.content_type = "text/event-stream",
                   .headers = {{"X-Accel-Buffering", "no"}},
                   .stream = std::make_shared<EventStream>(std::move(source), request),

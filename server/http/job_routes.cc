@@ -41,13 +41,13 @@ Answer ListJobs(const Call& call) {
   request.set_page_size(static_cast<int32_t>(std::min<int64_t>(size, INT32_MAX)));
   request.set_page_token(call.arguments.Text("--page-token"));
   request.set_batch(call.arguments.Text("--batch"));
-  HMCD_ASSIGN_OR_RETURN(const auto page, call.service.ListJobs(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto page, call.service.reader().ListJobs(call.caller, request));
   return Response{
       .body = forms::JobsJson({page.jobs().begin(), page.jobs().end()}, page.next_page_token())};
 }
 
 absl::StatusOr<v1::Job> JobOf(const Call& call) {
-  return call.service.GetJob(call.caller, RequestFor<v1::GetJobRequest>(call));
+  return call.service.reader().GetJob(call.caller, RequestFor<v1::GetJobRequest>(call));
 }
 
 Answer GetJob(const Call& call) { return Described(JobOf(call)); }
@@ -56,12 +56,13 @@ Answer DeleteJob(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
   v1::DeleteJobRequest request;
   request.set_name(job.name());
-  HMCD_RETURN_IF_ERROR(call.service.DeleteJob(call.caller, request).status());
+  HMCD_RETURN_IF_ERROR(call.service.editor().DeleteJob(call.caller, request).status());
   return Response{.body = forms::DeletedJobsJson({forms::JobId(job.name())})};
 }
 
 Answer CancelJob(const Call& call) {
-  return Described(call.service.CancelJob(call.caller, RequestFor<v1::CancelJobRequest>(call)));
+  return Described(
+      call.service.editor().CancelJob(call.caller, RequestFor<v1::CancelJobRequest>(call)));
 }
 
 Answer ExtendJob(const Call& call) {
@@ -70,14 +71,14 @@ Answer ExtendJob(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", 0, 1));
   request.set_draws(draws);
   request.set_request_id(call.arguments.Text("--request-id"));
-  return Described(call.service.ExtendJob(call.caller, request));
+  return Described(call.service.editor().ExtendJob(call.caller, request));
 }
 
 Answer ShareJob(const Call& call) {
   auto request = RequestFor<v1::ShareJobRequest>(call);
   AddAll(call.arguments.All("--add"), request.mutable_add_readers());
   AddAll(call.arguments.All("--remove"), request.mutable_remove_readers());
-  return Described(call.service.ShareJob(call.caller, request));
+  return Described(call.service.editor().ShareJob(call.caller, request));
 }
 
 }  // namespace hmcd::http

@@ -24,11 +24,13 @@ constexpr int64_t kMaxReplicatedValues = 2'000'000;
 absl::StatusOr<v1::Summary> Summarize(const Call& call, v1::GetSummaryRequest request,
                                       int64_t most) {
   request.set_page_size(static_cast<int32_t>(std::clamp<int64_t>(most, 1, jobs::kSummaryPageSize)));
-  HMCD_ASSIGN_OR_RETURN(v1::Summary summary, call.service.GetSummary(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(v1::Summary summary,
+                        call.service.reader().GetSummary(call.caller, request));
   request.clear_skip();
   while (summary.parameters_size() < most && !summary.next_page_token().empty()) {
     request.set_page_token(summary.next_page_token());
-    HMCD_ASSIGN_OR_RETURN(const v1::Summary page, call.service.GetSummary(call.caller, request));
+    HMCD_ASSIGN_OR_RETURN(const v1::Summary page,
+                          call.service.reader().GetSummary(call.caller, request));
     summary.mutable_parameters()->MergeFrom(page.parameters());
     summary.set_next_page_token(page.next_page_token());
   }
@@ -64,7 +66,7 @@ Answer Predict(const Call& call) {
   if (call.arguments.Has("--data-hash")) {
     HMCD_ASSIGN_OR_RETURN(*request.mutable_data(), ReadData(call.arguments));
   }
-  return AsFile(Translate(call.service.Predict(call.caller, request),
+  return AsFile(Translate(call.service.reader().Predict(call.caller, request),
                           draws > 0 ? forms::PredictionDrawsCsv : forms::PredictionsCsv),
                 "text/csv", job, "-predictions.csv");
 }
@@ -82,7 +84,7 @@ Answer ReadReplicates(const Call& call) {
   request.set_name(job.name());
   request.set_response_draws(true);
   request.set_max_draws(draws);
-  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.Predict(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.reader().Predict(call.caller, request));
   std::vector<double> observed;
   std::vector<std::vector<double>> replicates;
   int64_t seen = 0, taken = 0;
@@ -108,7 +110,7 @@ Answer ReadReplicates(const Call& call) {
 Answer Loo(const Call& call) {
   v1::LooRequest request;
   for (const std::string& job : call.arguments.All("--job")) request.add_names(forms::JobName(job));
-  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.Loo(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.reader().Loo(call.caller, request));
   std::vector<v1::LooEstimate> estimates;
   HMCD_RETURN_IF_ERROR(Drain(*stream, [&estimates](const v1::LooResponse& response) {
     estimates.assign(response.result().estimates().begin(), response.result().estimates().end());

@@ -82,7 +82,7 @@ absl::StatusOr<v1::Job> Submit(const Call& call, bool validate_only) {
   request.mutable_job()->set_batch(call.arguments.Text("--batch"));
   request.set_request_id(call.arguments.Text("--request-id"));
   request.set_validate_only(validate_only);
-  return call.service.CreateJob(call.caller, request);
+  return call.service.intake().CreateJob(call.caller, request);
 }
 
 std::vector<Option> ModelKeys() {
@@ -114,14 +114,14 @@ absl::StatusOr<v1::Data> ReadData(const Arguments& arguments) {
 
 absl::StatusOr<Intake> UploadData(const Call& call) {
   jobs::Service& service = call.service;
-  HMCD_RETURN_IF_ERROR(service.CheckUploadSize(call.body_bytes));
-  HMCD_ASSIGN_OR_RETURN(const std::shared_ptr<jobs::Service::Upload> upload,
-                        service.BeginUpload(call.caller));
+  HMCD_RETURN_IF_ERROR(service.intake().CheckUploadSize(call.body_bytes));
+  HMCD_ASSIGN_OR_RETURN(const std::shared_ptr<jobs::Intake::Upload> upload,
+                        service.intake().BeginUpload(call.caller));
   return [&service, upload](absl::string_view bytes, bool last) -> std::optional<Response> {
-    if (const absl::Status added = service.AddToUpload(*upload, bytes); !added.ok())
+    if (const absl::Status added = service.intake().AddToUpload(*upload, bytes); !added.ok())
       return Refusal(added);
     if (!last) return std::nullopt;
-    const absl::StatusOr<v1::UploadDataResponse> stored = service.FinishUpload(*upload);
+    const absl::StatusOr<v1::UploadDataResponse> stored = service.intake().FinishUpload(*upload);
     if (!stored.ok()) return Refusal(stored.status());
     return Response{201, absl::StrCat(R"({"data_hash":")", stored->hash(), R"(","size_bytes":)",
                                       stored->size_bytes(), "}\n")};
@@ -132,7 +132,8 @@ Answer DescribeData(const Call& call) {
   v1::DescribeDataRequest request;
   HMCD_ASSIGN_OR_RETURN(*request.mutable_data(), ReadData(call.arguments));
   request.mutable_data()->set_hash(call.id);
-  HMCD_ASSIGN_OR_RETURN(const auto description, call.service.DescribeData(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto description,
+                        call.service.intake().DescribeData(call.caller, request));
   return Response{.body = forms::ColumnsJson(description)};
 }
 
@@ -141,12 +142,12 @@ Answer ListSubsets(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(*request.mutable_data(), ReadData(call.arguments));
   request.mutable_data()->set_hash(call.id);
   AddAll(call.arguments.All("--by"), request.mutable_columns());
-  HMCD_ASSIGN_OR_RETURN(const auto listed, call.service.ListSubsets(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto listed, call.service.intake().ListSubsets(call.caller, request));
   return Response{.body = forms::SubsetsJson(listed)};
 }
 
 Answer DeleteUploads(const Call& call) {
-  HMCD_ASSIGN_OR_RETURN(const auto response, call.service.DeleteUploads(call.caller, {}));
+  HMCD_ASSIGN_OR_RETURN(const auto response, call.service.editor().DeleteUploads(call.caller, {}));
   return Response{.body = forms::DeletedUploadsJson(response.deleted_count())};
 }
 
@@ -185,7 +186,8 @@ std::vector<Option> CheckKeys() {
 Answer CheckGradient(const Call& call) {
   v1::CheckGradientRequest request;
   HMCD_ASSIGN_OR_RETURN(*request.mutable_spec(), ReadSpec(call));
-  HMCD_ASSIGN_OR_RETURN(const auto check, call.service.CheckGradient(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(const auto check,
+                        call.service.own_models().CheckGradient(call.caller, request));
   return Response{.body = forms::CheckJson(check)};
 }
 

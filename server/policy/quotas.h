@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <string>
 #include <utility>
 
@@ -53,7 +54,12 @@ class Quotas {
                                      int64_t size) const;
   absl::Status CheckStorage(const std::string& user, int64_t more_bytes) const;
 
+  // Held from a check of quotas to the write that it allows. That also keeps the serial of a job
+  // that fails to be stored from being used while its run lasts.
+  std::mutex& admission_mutex() { return admission_mutex_; }
+
  private:
+  std::mutex admission_mutex_;
   const Policy& policy_;
   store::Store& store_;
   const LoadOf load_of_;

@@ -14,10 +14,10 @@ constexpr int64_t kCandidatesNamed = 5;
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Find(const Caller& caller, absl::string_view name,
-                                                       Right right) {
+absl::StatusOr<JobPointer> Catalog::Find(const Caller& caller, absl::string_view name,
+                                         Right right) {
   HMCD_ASSIGN_OR_RETURN(const store::Serial serial, Resolve(caller.user, name));
-  HMCD_ASSIGN_OR_RETURN(std::shared_ptr<OpenJob> job, Open(serial));
+  HMCD_ASSIGN_OR_RETURN(JobPointer job, Open(serial));
   HMCD_RETURN_IF_ERROR(CheckRight(caller, job->snapshot(), right));
   return job;
 }
@@ -43,14 +43,14 @@ absl::StatusOr<store::Serial> Catalog::Resolve(const store::User& user, absl::st
   return Invalid("several jobs start with ", Quoted(id), ", among them ", Listed(ids));
 }
 
-std::shared_ptr<OpenJob> Catalog::Opened(store::Serial serial) {
+JobPointer Catalog::Opened(store::Serial serial) {
   const auto found = open_.find(serial);
   return found == open_.end() ? nullptr : found->second.lock();
 }
 
-absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Open(store::Serial serial) {
+absl::StatusOr<JobPointer> Catalog::Open(store::Serial serial) {
   const std::lock_guard lock(mutex_);
-  if (std::shared_ptr<OpenJob> job = Opened(serial)) return job;
+  if (JobPointer job = Opened(serial)) return job;
   // Only an open job changes, so this reads its latest state.
   HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.ReadJob(serial));
   absl::StatusOr<store::Parameters> parameters = store_.ReadParameters(serial);
@@ -60,7 +60,7 @@ absl::StatusOr<std::shared_ptr<OpenJob>> Catalog::Open(store::Serial serial) {
   return Add(std::move(record), *std::move(parameters));
 }
 
-std::shared_ptr<OpenJob> Catalog::Adopt(store::JobRecord record, store::Parameters parameters) {
+JobPointer Catalog::Adopt(store::JobRecord record, store::Parameters parameters) {
   const std::lock_guard lock(mutex_);
   return Add(std::move(record), std::move(parameters));
 }
@@ -72,7 +72,7 @@ void Catalog::Forget(store::Serial serial) {
   std::erase_if(recent_, [serial](const auto& job) { return job->serial() == serial; });
 }
 
-std::shared_ptr<OpenJob> Catalog::Add(store::JobRecord record, store::Parameters parameters) {
+JobPointer Catalog::Add(store::JobRecord record, store::Parameters parameters) {
   auto job = std::make_shared<OpenJob>(std::move(record), std::move(parameters), store_, scheduler_,
                                        audience_);
   recent_.push_back(job);
@@ -84,7 +84,7 @@ std::shared_ptr<OpenJob> Catalog::Add(store::JobRecord record, store::Parameters
 
 absl::StatusOr<Snapshot> Catalog::Peek(store::Serial serial) {
   std::unique_lock lock(mutex_);
-  if (const std::shared_ptr<OpenJob> job = Opened(serial)) return job->snapshot();
+  if (const JobPointer job = Opened(serial)) return job->snapshot();
   lock.unlock();
   HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.ReadJob(serial));
   return SnapshotOf(std::move(record));

@@ -28,6 +28,7 @@ struct OpenJob : Job {
   Summaries summaries;
   std::mutex change_mutex;  // Held by a call that changes the job.
 };
+using JobPointer = std::shared_ptr<OpenJob>;
 
 // Finds jobs by name, and keeps one object in memory for each that is in use or was lately.
 // Thread-safe.
@@ -39,12 +40,12 @@ class Catalog {
 
   // `name` is "jobs/" and then an id, a unique prefix of one, or "last". Only the jobs that
   // the caller may read count.
-  absl::StatusOr<std::shared_ptr<OpenJob>> Find(const Caller& caller, absl::string_view name,
-                                                Right right = Right::kRead);
-  absl::StatusOr<std::shared_ptr<OpenJob>> Open(store::Serial serial);
+  absl::StatusOr<JobPointer> Find(const Caller& caller, absl::string_view name,
+                                  Right right = Right::kRead);
+  absl::StatusOr<JobPointer> Open(store::Serial serial);
 
   // Opens a job that is being stored. Forget is for one that isn't in the store.
-  std::shared_ptr<OpenJob> Adopt(store::JobRecord record, store::Parameters parameters);
+  JobPointer Adopt(store::JobRecord record, store::Parameters parameters);
   void Forget(store::Serial serial);
 
   // The job's state, without its parameters and without opening it.
@@ -53,15 +54,15 @@ class Catalog {
  private:
   absl::StatusOr<store::Serial> Resolve(const store::User& user, absl::string_view name);
   // These need the lock.
-  std::shared_ptr<OpenJob> Opened(store::Serial serial);
-  std::shared_ptr<OpenJob> Add(store::JobRecord record, store::Parameters parameters);
+  JobPointer Opened(store::Serial serial);
+  JobPointer Add(store::JobRecord record, store::Parameters parameters);
 
   store::Store& store_;
   Scheduler& scheduler_;
   Audience audience_ = 0;
   std::mutex mutex_;  // Guards the rest.
   std::map<store::Serial, std::weak_ptr<OpenJob>> open_;
-  std::deque<std::shared_ptr<OpenJob>> recent_;
+  std::deque<JobPointer> recent_;
 };
 
 }  // namespace hmcd::jobs

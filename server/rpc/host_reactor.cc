@@ -27,7 +27,7 @@ class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModel
       GoOn(jobs::Guarded([&] {
         const std::lock_guard lock(opening_);
         HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call->Authenticate());
-        HMCD_ASSIGN_OR_RETURN(on_call_end_, service_.HostModel(caller, first, self));
+        HMCD_ASSIGN_OR_RETURN(on_call_end_, service_.own_models().HostModel(caller, first, self));
         return absl::OkStatus();
       }));
     });
@@ -36,14 +36,14 @@ class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModel
   void Close(const std::shared_ptr<Call>& call, const Self& self) override {
     call->Post([this, call, self] {
       const std::lock_guard lock(opening_);
-      if (const jobs::Service::OnCallEnd on_call_end = std::exchange(on_call_end_, nullptr))
+      if (const jobs::OwnModels::OnCallEnd on_call_end = std::exchange(on_call_end_, nullptr))
         on_call_end();
     });
   }
 
   jobs::Service& service_;
   std::mutex opening_;
-  jobs::Service::OnCallEnd on_call_end_;  // Guarded by opening_.
+  jobs::OwnModels::OnCallEnd on_call_end_;  // Guarded by opening_.
 };
 
 }  // namespace

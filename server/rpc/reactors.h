@@ -181,19 +181,19 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest
 
   absl::Status Begin() {
     HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call_.Authenticate());
-    HMCD_ASSIGN_OR_RETURN(upload_, service_.BeginUpload(caller));
+    HMCD_ASSIGN_OR_RETURN(upload_, service_.intake().BeginUpload(caller));
     return absl::OkStatus();
   }
 
   absl::Status Add() {
-    HMCD_RETURN_IF_ERROR(service_.CheckUploadSize(request_.size_bytes()));
-    return service_.AddToUpload(*upload_, request_.chunk());
+    HMCD_RETURN_IF_ERROR(service_.intake().CheckUploadSize(request_.size_bytes()));
+    return service_.intake().AddToUpload(*upload_, request_.chunk());
   }
 
   absl::Status End() {
     // A broken upload ends like a whole one, but must not be stored.
     if (context_.IsCancelled()) return absl::CancelledError();
-    HMCD_ASSIGN_OR_RETURN(response_, service_.FinishUpload(*upload_));
+    HMCD_ASSIGN_OR_RETURN(response_, service_.intake().FinishUpload(*upload_));
     return absl::OkStatus();
   }
 
@@ -202,7 +202,7 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest
   const Context& context_;
   v1::UploadDataResponse& response_;
   v1::UploadDataRequest request_;
-  std::unique_ptr<jobs::Service::Upload> upload_;
+  std::unique_ptr<jobs::Intake::Upload> upload_;
 };
 
 }  // namespace hmcd::rpc

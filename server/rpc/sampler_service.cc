@@ -50,58 +50,59 @@ class SamplerService final : public v1::Sampler::CallbackService {
 
   Reactor* ListModels(Context* context, const v1::ListModelsRequest* request,
                       v1::ListModelsResponse* response) override {
-    return Unary(&jobs::Service::ListModels, context, request, response);
+    return Unary(service_, &jobs::Service::ListModels, context, request, response);
   }
   Reactor* GetUsage(Context* context, const v1::GetUsageRequest* request,
                     v1::Usage* response) override {
-    return Unary(&jobs::Service::GetUsage, context, request, response);
+    return Unary(service_, &jobs::Service::GetUsage, context, request, response);
   }
   Reactor* DeleteUploads(Context* context, const v1::DeleteUploadsRequest* request,
                          v1::DeleteUploadsResponse* response) override {
-    return Unary(&jobs::Service::DeleteUploads, context, request, response);
+    return Unary(service_.editor(), &jobs::JobEditor::DeleteUploads, context, request, response);
   }
   Reactor* DescribeData(Context* context, const v1::DescribeDataRequest* request,
                         v1::DataDescription* response) override {
-    return Unary(&jobs::Service::DescribeData, context, request, response);
+    return Unary(service_.intake(), &jobs::Intake::DescribeData, context, request, response);
   }
   Reactor* ListSubsets(Context* context, const v1::ListSubsetsRequest* request,
                        v1::ListSubsetsResponse* response) override {
-    return Unary(&jobs::Service::ListSubsets, context, request, response);
+    return Unary(service_.intake(), &jobs::Intake::ListSubsets, context, request, response);
   }
   Reactor* CreateJob(Context* context, const v1::CreateJobRequest* request,
                      v1::Job* response) override {
-    return Unary(&jobs::Service::CreateJob, context, request, response);
+    return Unary(service_.intake(), &jobs::Intake::CreateJob, context, request, response);
   }
   Reactor* GetJob(Context* context, const v1::GetJobRequest* request, v1::Job* response) override {
-    return Unary(&jobs::Service::GetJob, context, request, response);
+    return Unary(service_.reader(), &jobs::JobReader::GetJob, context, request, response);
   }
   Reactor* ListJobs(Context* context, const v1::ListJobsRequest* request,
                     v1::ListJobsResponse* response) override {
-    return Unary(&jobs::Service::ListJobs, context, request, response);
+    return Unary(service_.reader(), &jobs::JobReader::ListJobs, context, request, response);
   }
   Reactor* CancelJob(Context* context, const v1::CancelJobRequest* request,
                      v1::Job* response) override {
-    return Unary(&jobs::Service::CancelJob, context, request, response);
+    return Unary(service_.editor(), &jobs::JobEditor::CancelJob, context, request, response);
   }
   Reactor* ExtendJob(Context* context, const v1::ExtendJobRequest* request,
                      v1::Job* response) override {
-    return Unary(&jobs::Service::ExtendJob, context, request, response);
+    return Unary(service_.editor(), &jobs::JobEditor::ExtendJob, context, request, response);
   }
   Reactor* ShareJob(Context* context, const v1::ShareJobRequest* request,
                     v1::Job* response) override {
-    return Unary(&jobs::Service::ShareJob, context, request, response);
+    return Unary(service_.editor(), &jobs::JobEditor::ShareJob, context, request, response);
   }
   Reactor* DeleteJob(Context* context, const v1::DeleteJobRequest* request,
                      Empty* response) override {
-    return Unary(&jobs::Service::DeleteJob, context, request, response);
+    return Unary(service_.editor(), &jobs::JobEditor::DeleteJob, context, request, response);
   }
   Reactor* CheckGradient(Context* context, const v1::CheckGradientRequest* request,
                          v1::GradientCheck* response) override {
-    return Unary(&jobs::Service::CheckGradient, context, request, response);
+    return Unary(service_.own_models(), &jobs::OwnModels::CheckGradient, context, request,
+                 response);
   }
   Reactor* GetSummary(Context* context, const v1::GetSummaryRequest* request,
                       v1::Summary* response) override {
-    return Unary(&jobs::Service::GetSummary, context, request, response);
+    return Unary(service_.reader(), &jobs::JobReader::GetSummary, context, request, response);
   }
 
   grpc::ServerBidiReactor<v1::HostModelRequest, v1::HostModelResponse>* HostModel(
@@ -116,23 +117,23 @@ class SamplerService final : public v1::Sampler::CallbackService {
                                          const v1::WatchJobRequest* request) override {
     return new StreamReactor<v1::WatchJobResponse>(
         calls_, *context, *request, [this, request](const Caller& caller, jobs::Waker waker) {
-          return service_.WatchJob(caller, *request, std::move(waker));
+          return service_.reader().WatchJob(caller, *request, std::move(waker));
         });
   }
   Writer<v1::ReadDrawsResponse>* ReadDraws(Context* context,
                                            const v1::ReadDrawsRequest* request) override {
-    return Finite(&jobs::Service::ReadDraws, context, request);
+    return Finite(service_.reader(), &jobs::JobReader::ReadDraws, context, request);
   }
   Writer<v1::ReadTrajectoriesResponse>* ReadTrajectories(
       Context* context, const v1::ReadTrajectoriesRequest* request) override {
-    return Finite(&jobs::Service::ReadTrajectories, context, request);
+    return Finite(service_.reader(), &jobs::JobReader::ReadTrajectories, context, request);
   }
   Writer<v1::PredictResponse>* Predict(Context* context,
                                        const v1::PredictRequest* request) override {
-    return Finite(&jobs::Service::Predict, context, request);
+    return Finite(service_.reader(), &jobs::JobReader::Predict, context, request);
   }
   Writer<v1::LooResponse>* Loo(Context* context, const v1::LooRequest* request) override {
-    return Finite(&jobs::Service::Loo, context, request);
+    return Finite(service_.reader(), &jobs::JobReader::Loo, context, request);
   }
 
   Reactor* CreateSignInLink(Context* context, const v1::CreateSignInLinkRequest* request,
@@ -161,24 +162,25 @@ class SamplerService final : public v1::Sampler::CallbackService {
   }
 
   // GCC 12 miscompiles `.*` on a captured pointer under its sanitizers, so these use std::invoke.
-  template <typename Request, typename Response>
-  Reactor* Unary(absl::StatusOr<Response> (jobs::Service::*method)(const Caller&, const Request&),
+  template <typename Part, typename Request, typename Response>
+  Reactor* Unary(Part& part,
+                 absl::StatusOr<Response> (Part::*method)(const Caller&, const Request&),
                  Context* context, const Request* request, Response* response) {
     return new UnaryReactor(calls_, *context, *request, *response,
-                            [this, method, request](const Caller& caller) {
-                              return std::invoke(method, service_, caller, *request);
+                            [&part, method, request](const Caller& caller) {
+                              return std::invoke(method, part, caller, *request);
                             });
   }
 
   // A stream that never waits.
-  template <typename Request, typename Response>
-  Writer<Response>* Finite(jobs::StreamOr<Response> (jobs::Service::*method)(const Caller&,
-                                                                             const Request&),
+  template <typename Part, typename Request, typename Response>
+  Writer<Response>* Finite(Part& part,
+                           jobs::StreamOr<Response> (Part::*method)(const Caller&, const Request&),
                            Context* context, const Request* request) {
     return new StreamReactor<Response>(
         calls_, *context, *request,
-        [this, method, request](const Caller& caller, const jobs::Waker&) {
-          return std::invoke(method, service_, caller, *request);
+        [&part, method, request](const Caller& caller, const jobs::Waker&) {
+          return std::invoke(method, part, caller, *request);
         });
   }
 

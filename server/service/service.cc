@@ -1,5 +1,3 @@
-// The service's own life, and what it tells of itself.
-
 #include "server/service/service.h"
 
 #include <spdlog/spdlog.h>
@@ -34,6 +32,12 @@ Service::Service(store::Store& store, Options options)
                 const ActiveJobs::Counts counts = active_jobs_.Count(user);
                 return Quotas::Load{counts.jobs(), counts.memory_bytes};
               }),
+      intake_(store, limits_, sources_, options_.cluster, catalog_, active_jobs_, quotas_),
+      reader_(store, limits_, catalog_, scheduler_),
+      editor_(store, sources_.libraries, options_.cluster, catalog_, active_jobs_, quotas_,
+              metrics_),
+      own_models_(store, limits_, sources_, scheduler_, waiting_threads_, active_jobs_, quotas_,
+                  editor_),
       tending_([this] {
         Guarded([this] {
           active_jobs_.Tend();
@@ -45,7 +49,7 @@ Service::Service(store::Store& store, Options options)
 
 void Service::SuspendJobs() {
   active_jobs_.SuspendAll();
-  stop_checks_.request_stop();
+  own_models_.StopChecks();
   waiting_threads_.Drain();
   scheduler_.Drain();
 }
@@ -80,7 +84,8 @@ absl::Status Service::ResumeJobs() {
 
 void Service::CleanUp() {
   const absl::Status status = Guarded([this] {
-    absl::Status expired = DeleteExpired();
+    const std::optional<absl::Duration>& retention = options_.policy.retention;
+    absl::Status expired = retention ? editor_.DeleteExpired(*retention) : absl::OkStatus();
     expired.Update(store_.Purge());
     return expired;
   });

@@ -50,16 +50,17 @@ class ServiceTest : public testing::Test {
     sampling.set_warmup(40);
     sampling.set_thin(3);
     sampling.set_draws(draws);
-    return service_->CreateJob(LocalCaller(), request).status();
+    return service_->intake().CreateJob(LocalCaller(), request).status();
   }
 
   // Follows the last job until it ends, its first chain has so many draws, or it is in `state`.
   v1::Job Await(int64_t draws = INT64_MAX, v1::Job::State state = v1::Job::SUCCEEDED) {
     std::counting_semaphore<> woken(0);
-    const auto stream = Ok(service_->WatchJob(LocalCaller(), ForLastJob<v1::WatchJobRequest>(),
-                                              [&] { woken.release(); }));
+    const auto stream = Ok(service_->reader().WatchJob(
+        LocalCaller(), ForLastJob<v1::WatchJobRequest>(), [&] { woken.release(); }));
     while (true) {
-      const v1::Job job = Ok(service_->GetJob(LocalCaller(), ForLastJob<v1::GetJobRequest>()));
+      const v1::Job job =
+          Ok(service_->reader().GetJob(LocalCaller(), ForLastJob<v1::GetJobRequest>()));
       if (store::HasEnded(job) || job.state() == state || job.progress().chains(0).draws() >= draws)
         return job;
       woken.acquire();
@@ -72,7 +73,7 @@ class ServiceTest : public testing::Test {
     request.add_parameters("sigma");
     request.mutable_draws()->set_warmup(true);
     request.mutable_draws()->set_thin(thin);
-    const auto stream = Ok(service_->ReadDraws(LocalCaller(), request));
+    const auto stream = Ok(service_->reader().ReadDraws(LocalCaller(), request));
     std::string bytes;
     for (v1::ReadDrawsResponse part; Ok(stream->Next(part)) != Step::kEnd; part.Clear()) {
       bytes += part.draws().values();
@@ -143,7 +144,7 @@ TEST_F(ServiceTest, AJobThatCannotBeStoredLeavesNoTrace) {
   Submit(20);
   ASSERT_EQ(Await().state(), v1::Job::SUCCEEDED);
   EXPECT_EQ(Sigmas(), expected);
-  EXPECT_EQ(Ok(service_->ListJobs(LocalCaller(), {})).jobs_size(), 2);
+  EXPECT_EQ(Ok(service_->reader().ListJobs(LocalCaller(), {})).jobs_size(), 2);
 }
 
 TEST_F(ServiceTest, DrawsThatCannotBeStoredAreNotShownUntilTheyAre) {
@@ -168,13 +169,14 @@ TEST_F(ServiceTest, APausedJobCanBeCancelledAndExtended) {
   FailInserts("chains");
   Submit(5'000'000);
   Await(INT64_MAX, v1::Job::PAUSED);
-  EXPECT_EQ(Ok(service_->CancelJob(LocalCaller(), ForLastJob<v1::CancelJobRequest>())).state(),
-            v1::Job::CANCELLED);
+  EXPECT_EQ(
+      Ok(service_->editor().CancelJob(LocalCaller(), ForLastJob<v1::CancelJobRequest>())).state(),
+      v1::Job::CANCELLED);
   Tamper("DROP TRIGGER fail");
   auto extension = ForLastJob<v1::ExtendJobRequest>();
   extension.set_draws(20);
   extension.set_request_id("once");
-  for (int i = 0; i < 2; ++i) Ok(service_->ExtendJob(LocalCaller(), extension));
+  for (int i = 0; i < 2; ++i) Ok(service_->editor().ExtendJob(LocalCaller(), extension));
   EXPECT_EQ(Await().state(), v1::Job::SUCCEEDED);
   EXPECT_EQ(Sigmas(), expected);
 }
@@ -191,18 +193,19 @@ TEST_F(ServiceTest, AJobWithADamagedRecordSaysSoAndCanBeDeleted) {
     Tamper(damage);
     Restart(kWholeChains);
     EXPECT_THAT(Await().reason(), HasSubstr("damaged")) << damage;
-    EXPECT_EQ(Ok(service_->ListJobs(LocalCaller(), {})).jobs_size(), 1);
-    Ok(service_->DeleteJob(LocalCaller(), ForLastJob<v1::DeleteJobRequest>()));
-    EXPECT_EQ(Ok(service_->ListJobs(LocalCaller(), {})).jobs_size(), 0);
+    EXPECT_EQ(Ok(service_->reader().ListJobs(LocalCaller(), {})).jobs_size(), 1);
+    Ok(service_->editor().DeleteJob(LocalCaller(), ForLastJob<v1::DeleteJobRequest>()));
+    EXPECT_EQ(Ok(service_->reader().ListJobs(LocalCaller(), {})).jobs_size(), 0);
   }
 }
 
 TEST_F(ServiceTest, UploadsInProgressCountTogether) {
   Restart({.policy = {.quota = {.storage_bytes = 10}}});
-  auto first = Ok(service_->BeginUpload(LocalCaller()));
-  Ok(service_->AddToUpload(*first, "123456"));
+  auto first = Ok(service_->intake().BeginUpload(LocalCaller()));
+  Ok(service_->intake().AddToUpload(*first, "123456"));
   const auto another = [this] {
-    return service_->AddToUpload(*Ok(service_->BeginUpload(LocalCaller())), "123456");
+    return service_->intake().AddToUpload(*Ok(service_->intake().BeginUpload(LocalCaller())),
+                                          "123456");
   };
   EXPECT_THAT(Refusal(another(), absl::StatusCode::kResourceExhausted), HasSubstr("10 B"));
   first.reset();
@@ -239,14 +242,14 @@ TEST_F(ServiceTest, AResumedDownloadEndsWhereItWouldHave) {
   request.mutable_draws()->set_warmup(true);
   std::string bytes;
   for (bool more = true; more;) {
-    const auto stream = Ok(service_->ReadDraws(LocalCaller(), request));
+    const auto stream = Ok(service_->reader().ReadDraws(LocalCaller(), request));
     v1::ReadDrawsResponse part;
     while (more && !part.has_draws()) more = Ok(stream->Next(part)) != Step::kEnd;
     bytes += part.draws().values();
     request.set_cursor(part.cursor());
     auto extension = ForLastJob<v1::ExtendJobRequest>();
     extension.set_draws(1);
-    Ok(service_->ExtendJob(LocalCaller(), extension));
+    Ok(service_->editor().ExtendJob(LocalCaller(), extension));
     Await();
     ASSERT_LE(bytes.size(), expected.size());
   }
@@ -260,10 +263,11 @@ TEST_F(ServiceTest, RefusesTokensThatItDidNotGive) {
   for (const char* token : {"x", "1.2.3", "-1.0", "999.0"}) {
     auto draws = ForLastJob<v1::ReadDrawsRequest>();
     draws.set_cursor(token);
-    EXPECT_THAT(Refusal(service_->ReadDraws(LocalCaller(), draws)), HasSubstr("cursor"));
+    EXPECT_THAT(Refusal(service_->reader().ReadDraws(LocalCaller(), draws)), HasSubstr("cursor"));
     auto summary = ForLastJob<v1::GetSummaryRequest>();
     summary.set_page_token(token);
-    EXPECT_THAT(Refusal(service_->GetSummary(LocalCaller(), summary)), HasSubstr("page_token"));
+    EXPECT_THAT(Refusal(service_->reader().GetSummary(LocalCaller(), summary)),
+                HasSubstr("page_token"));
   }
 }
 

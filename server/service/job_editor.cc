@@ -1,4 +1,4 @@
-// The calls that change jobs, and what deletes them.
+#include "server/service/job_editor.h"
 
 #include <spdlog/spdlog.h>
 
@@ -12,7 +12,7 @@
 #include "server/execution/target_ess.h"
 #include "server/jobs/limits.h"
 #include "server/planning/settings.h"
-#include "server/service/service.h"
+#include "server/service/intake.h"
 #include "server/threads/guarded.h"
 
 namespace hmcd::jobs {
@@ -56,7 +56,7 @@ absl::StatusOr<std::vector<std::string>> ChangedReaders(store::Store& store, con
 
 }  // namespace
 
-absl::StatusOr<v1::Job> Service::Change(
+absl::StatusOr<v1::Job> JobEditor::Change(
     const Caller& caller, const std::string& name,
     const std::function<absl::Status(const JobPointer&)>& change) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, name, Right::kChange));
@@ -67,20 +67,20 @@ absl::StatusOr<v1::Job> Service::Change(
   return job->snapshot().WithProgress();
 }
 
-absl::Status Service::Interrupt(const JobPointer& job,
-                                const std::function<absl::Status()>& change) {
+absl::Status JobEditor::Interrupt(const JobPointer& job,
+                                  const std::function<absl::Status()>& change) {
   const bool was_running = !job->snapshot().ended();
   active_jobs_.Halt(job->serial());
   absl::Status status = Guarded(change);
   const Snapshot after = job->snapshot();
   const bool over = after.ended() || after.deleted;
   over ? active_jobs_.Remove(job->serial()) : active_jobs_.Add(job);
-  if (was_running && over && IsOnSlurm(*after.record) && options_.cluster != nullptr)
-    options_.cluster->slots().NoteCancel();
+  if (was_running && over && IsOnSlurm(*after.record) && cluster_ != nullptr)
+    cluster_->slots().NoteCancel();
   return status;
 }
 
-absl::Status Service::End(const JobPointer& job, v1::Job::State state, absl::string_view reason) {
+absl::Status JobEditor::End(const JobPointer& job, v1::Job::State state, absl::string_view reason) {
   Snapshot snapshot = job->snapshot();
   if (snapshot.ended()) return absl::OkStatus();
   snapshot.record = snapshot.InState(state, reason);
@@ -90,8 +90,8 @@ absl::Status Service::End(const JobPointer& job, v1::Job::State state, absl::str
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Job> Service::CancelJob(const Caller& caller,
-                                           const v1::CancelJobRequest& request) {
+absl::StatusOr<v1::Job> JobEditor::CancelJob(const Caller& caller,
+                                             const v1::CancelJobRequest& request) {
   return Change(caller, request.name(), [&](const JobPointer& job) {
     return Interrupt(job, [&] {
       const Snapshot snapshot = job->snapshot();
@@ -103,24 +103,24 @@ absl::StatusOr<v1::Job> Service::CancelJob(const Caller& caller,
   });
 }
 
-absl::StatusOr<v1::Job> Service::ExtendJob(const Caller& caller,
-                                           const v1::ExtendJobRequest& request) {
+absl::StatusOr<v1::Job> JobEditor::ExtendJob(const Caller& caller,
+                                             const v1::ExtendJobRequest& request) {
   return Change(caller, request.name(), [&](const JobPointer& job) {
     HMCD_RETURN_IF_ERROR(CheckBetween("--draws", true, request.draws(), 1, kMaxIterations));
     HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
     HMCD_ASSIGN_OR_RETURN(const bool repeated,
                           store_.WasChangedBy(job->serial(), request.request_id()));
     if (repeated) return absl::OkStatus();
-    HMCD_RETURN_IF_ERROR(CheckPlacement(*job->snapshot().record));
-    HMCD_RETURN_IF_ERROR(sources_.libraries.CheckAvailable(*job->snapshot().record));
+    HMCD_RETURN_IF_ERROR(CheckPlacement(*job->snapshot().record, cluster_));
+    HMCD_RETURN_IF_ERROR(libraries_.CheckAvailable(*job->snapshot().record));
     return Interrupt(job, [&] { return Extend(job, request); });
   });
 }
 
-absl::Status Service::Extend(const JobPointer& job, const v1::ExtendJobRequest& request) {
+absl::Status JobEditor::Extend(const JobPointer& job, const v1::ExtendJobRequest& request) {
   Snapshot snapshot = job->snapshot();
   HMCD_ASSIGN_OR_RETURN(const auto record, Extended(snapshot, request.draws()));
-  const std::lock_guard lock(admission_mutex_);
+  const std::lock_guard lock(quotas_.admission_mutex());
   if (snapshot.ended()) HMCD_RETURN_IF_ERROR(quotas_.CheckToQueue(*record));
   HMCD_RETURN_IF_ERROR(quotas_.CheckDisk(*record));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(
@@ -134,8 +134,8 @@ absl::Status Service::Extend(const JobPointer& job, const v1::ExtendJobRequest& 
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Job> Service::ShareJob(const Caller& caller,
-                                          const v1::ShareJobRequest& request) {
+absl::StatusOr<v1::Job> JobEditor::ShareJob(const Caller& caller,
+                                            const v1::ShareJobRequest& request) {
   return Change(caller, request.name(), [&](const JobPointer& job) {
     HMCD_ASSIGN_OR_RETURN(std::vector<std::string> readers,
                           ChangedReaders(store_, job->snapshot(), request));
@@ -145,7 +145,7 @@ absl::StatusOr<v1::Job> Service::ShareJob(const Caller& caller,
   });
 }
 
-absl::Status Service::Delete(const JobPointer& job) {
+absl::Status JobEditor::Delete(const JobPointer& job) {
   return Interrupt(job, [&] {
     HMCD_RETURN_IF_ERROR(store_.DeleteJob(job->serial()));
     job->MarkDeleted();
@@ -154,18 +154,19 @@ absl::Status Service::Delete(const JobPointer& job) {
   });
 }
 
-// What can't be purged now, CleanUp will try again. It also purges a batch's jobs, many at a time.
-absl::StatusOr<Service::Empty> Service::DeleteJob(const Caller& caller,
-                                                  const v1::DeleteJobRequest& request) {
+// What can't be purged now, the service will try again. It also purges a batch's jobs, many at a
+// time.
+absl::StatusOr<google::protobuf::Empty> JobEditor::DeleteJob(const Caller& caller,
+                                                             const v1::DeleteJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(
       const v1::Job deleted,
       Change(caller, request.name(), [this](const JobPointer& job) { return Delete(job); }));
   spdlog::info("job {} is deleted by {}", IdOf(deleted), caller.user.name);
   if (deleted.batch().empty()) store_.Purge().IgnoreError();
-  return Empty();
+  return google::protobuf::Empty();
 }
 
-absl::StatusOr<v1::DeleteUploadsResponse> Service::DeleteUploads(
+absl::StatusOr<v1::DeleteUploadsResponse> JobEditor::DeleteUploads(
     const Caller& caller, const v1::DeleteUploadsRequest& /*request*/) {
   HMCD_ASSIGN_OR_RETURN(const int64_t count,
                         store_.DeleteUploads(caller.user.name, absl::InfiniteFuture()));
@@ -175,10 +176,9 @@ absl::StatusOr<v1::DeleteUploadsResponse> Service::DeleteUploads(
   return response;
 }
 
-absl::Status Service::DeleteExpired() {
-  const std::optional<absl::Duration> retention = options_.policy.retention;
-  if (!retention || absl::Now() < next_expiry_) return absl::OkStatus();
-  const absl::Time cutoff = absl::Now() - *retention;
+absl::Status JobEditor::DeleteExpired(absl::Duration retention) {
+  if (absl::Now() < next_expiry_) return absl::OkStatus();
+  const absl::Time cutoff = absl::Now() - retention;
   HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials, store_.JobsEndedBefore(cutoff));
   for (const store::Serial serial : serials) {
     const absl::StatusOr<JobPointer> job = catalog_.Open(serial);
@@ -194,7 +194,7 @@ absl::Status Service::DeleteExpired() {
     spdlog::info("job {} is deleted, as its retention has run out", IdOf(*now.record));
   }
   HMCD_RETURN_IF_ERROR(store_.DeleteUploads(std::nullopt, cutoff).status());
-  next_expiry_ = absl::Now() + std::min(*retention / 10, absl::Minutes(10));
+  next_expiry_ = absl::Now() + std::min(retention / 10, absl::Minutes(10));
   return absl::OkStatus();
 }
 

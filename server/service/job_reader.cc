@@ -1,4 +1,4 @@
-// The calls that read jobs.
+#include "server/service/job_reader.h"
 
 #include <utility>
 #include <vector>
@@ -11,7 +11,6 @@
 #include "server/results/cross_validation.h"
 #include "server/results/draw_streams.h"
 #include "server/results/predict.h"
-#include "server/service/service.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -26,13 +25,13 @@ StreamOr<Response> Guard(StreamOr<Response> stream, store::Store& store, const C
 
 }  // namespace
 
-absl::StatusOr<v1::Job> Service::GetJob(const Caller& caller, const v1::GetJobRequest& request) {
+absl::StatusOr<v1::Job> JobReader::GetJob(const Caller& caller, const v1::GetJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   return job->snapshot().WithProgress();
 }
 
-absl::StatusOr<v1::ListJobsResponse> Service::ListJobs(const Caller& caller,
-                                                       const v1::ListJobsRequest& request) {
+absl::StatusOr<v1::ListJobsResponse> JobReader::ListJobs(const Caller& caller,
+                                                         const v1::ListJobsRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const int64_t size, PageSize(request.page_size(), 50, 1000));
   HMCD_ASSIGN_OR_RETURN(int64_t last, PageStart(request.page_token(), INT64_MAX));
   HMCD_ASSIGN_OR_RETURN(
@@ -57,8 +56,8 @@ absl::StatusOr<v1::ListJobsResponse> Service::ListJobs(const Caller& caller,
   return page;
 }
 
-absl::StatusOr<v1::Summary> Service::GetSummary(const Caller& caller,
-                                                const v1::GetSummaryRequest& request) {
+absl::StatusOr<v1::Summary> JobReader::GetSummary(const Caller& caller,
+                                                  const v1::GetSummaryRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const int64_t size,
                         PageSize(request.page_size(), kSummaryPageSize, kSummaryPageSize));
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
@@ -90,33 +89,34 @@ absl::StatusOr<v1::Summary> Service::GetSummary(const Caller& caller,
                           size);
 }
 
-StreamOr<v1::WatchJobResponse> Service::WatchJob(const Caller& caller,
-                                                 const v1::WatchJobRequest& request, Waker waker) {
+StreamOr<v1::WatchJobResponse> JobReader::WatchJob(const Caller& caller,
+                                                   const v1::WatchJobRequest& request,
+                                                   Waker waker) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   return Guard(OpenWatch(store_, job, request, std::move(waker)), store_, caller, {job});
 }
 
-StreamOr<v1::ReadDrawsResponse> Service::ReadDraws(const Caller& caller,
-                                                   const v1::ReadDrawsRequest& request) {
+StreamOr<v1::ReadDrawsResponse> JobReader::ReadDraws(const Caller& caller,
+                                                     const v1::ReadDrawsRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   return Guard(OpenDraws(store_, job, request), store_, caller, {job});
 }
 
-StreamOr<v1::ReadTrajectoriesResponse> Service::ReadTrajectories(
+StreamOr<v1::ReadTrajectoriesResponse> JobReader::ReadTrajectories(
     const Caller& caller, const v1::ReadTrajectoriesRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   return Guard(OpenTrajectories(store_, job), store_, caller, {job});
 }
 
-StreamOr<v1::PredictResponse> Service::Predict(const Caller& caller,
-                                               const v1::PredictRequest& request) {
+StreamOr<v1::PredictResponse> JobReader::Predict(const Caller& caller,
+                                                 const v1::PredictRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   if (request.data().has_hash())
     HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, request.data().hash()));
   return Guard(OpenPrediction(store_, *job, request, limits_), store_, caller, {job});
 }
 
-StreamOr<v1::LooResponse> Service::Loo(const Caller& caller, const v1::LooRequest& request) {
+StreamOr<v1::LooResponse> JobReader::Loo(const Caller& caller, const v1::LooRequest& request) {
   if (request.names().empty() || request.names_size() > kMaxComparedJobs) {
     return Invalid("loo takes between 1 and ", kMaxComparedJobs, " jobs, not ",
                    request.names_size());

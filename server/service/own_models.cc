@@ -1,4 +1,4 @@
-// The calls for users' own models: checking a gradient, and hosting a density.
+#include "server/service/own_models.h"
 
 #include <spdlog/spdlog.h>
 
@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/status.h"
-#include "server/service/service.h"
+#include "server/planning/new_job.h"
 #include "server/threads/guarded.h"
 #include "server/workers/hosted_engine.h"
 
@@ -17,8 +17,8 @@ using workers::HostPipe;
 
 // As for a job of one chain by Metropolis, which rules out preconditioning: the coordinates are
 // those that users know.
-absl::StatusOr<Plan> Service::PlanCheck(const Caller& caller,
-                                        const v1::CheckGradientRequest& request) {
+absl::StatusOr<Plan> OwnModels::PlanCheck(const Caller& caller,
+                                          const v1::CheckGradientRequest& request) {
   if (request.spec().hosted_model().density_only())
     return Invalid("the model has no gradient to check");
   v1::CreateJobRequest as_job;
@@ -33,8 +33,8 @@ absl::StatusOr<Plan> Service::PlanCheck(const Caller& caller,
   return std::move(job.plan);
 }
 
-absl::StatusOr<v1::GradientCheck> Service::CheckGradient(const Caller& caller,
-                                                         const v1::CheckGradientRequest& request) {
+absl::StatusOr<v1::GradientCheck> OwnModels::CheckGradient(
+    const Caller& caller, const v1::CheckGradientRequest& request) {
   if (request.spec().has_hosted_model()) return Invalid("a hosted model is checked by HostModel");
   HMCD_ASSIGN_OR_RETURN(const Plan plan, PlanCheck(caller, request));
   const std::shared_ptr<Lane> lane = scheduler_.NewLane(caller.user.name);
@@ -50,9 +50,9 @@ absl::StatusOr<v1::GradientCheck> Service::CheckGradient(const Caller& caller,
   return result.get();
 }
 
-absl::StatusOr<std::shared_ptr<Host>> Service::NewHost(const Caller& caller,
-                                                       const v1::JobSpec& spec,
-                                                       std::shared_ptr<HostPipe> pipe) {
+absl::StatusOr<std::shared_ptr<Host>> OwnModels::NewHost(const Caller& caller,
+                                                         const v1::JobSpec& spec,
+                                                         std::shared_ptr<HostPipe> pipe) {
   const auto share = std::make_shared<UserCounters::Share>(hosted_chains_, caller.user.name);
   if (share->Add(std::max(spec.sampling().chains(), 1)) > kMaxHostedChains) {
     return absl::ResourceExhaustedError(absl::StrCat(caller.user.name, " may host functions for ",
@@ -63,9 +63,9 @@ absl::StatusOr<std::shared_ptr<Host>> Service::NewHost(const Caller& caller,
                                 [share, token] { return token->Check(); });
 }
 
-absl::StatusOr<Service::OnCallEnd> Service::HostCheck(const Caller& caller,
-                                                      const v1::CheckGradientRequest& request,
-                                                      const std::shared_ptr<HostPipe>& pipe) {
+absl::StatusOr<OwnModels::OnCallEnd> OwnModels::HostCheck(const Caller& caller,
+                                                          const v1::CheckGradientRequest& request,
+                                                          const std::shared_ptr<HostPipe>& pipe) {
   if (!request.spec().has_hosted_model()) return Invalid("HostModel checks only a hosted_model");
   HMCD_ASSIGN_OR_RETURN(Plan plan, PlanCheck(caller, request));
   HMCD_ASSIGN_OR_RETURN(const auto host, NewHost(caller, request.spec(), pipe));
@@ -82,9 +82,9 @@ absl::StatusOr<Service::OnCallEnd> Service::HostCheck(const Caller& caller,
   return [] {};
 }
 
-absl::StatusOr<Service::OnCallEnd> Service::HostModel(const Caller& caller,
-                                                      const v1::HostModelRequest& first,
-                                                      const std::shared_ptr<HostPipe>& pipe) {
+absl::StatusOr<OwnModels::OnCallEnd> OwnModels::HostModel(const Caller& caller,
+                                                          const v1::HostModelRequest& first,
+                                                          const std::shared_ptr<HostPipe>& pipe) {
   if (first.has_check()) return HostCheck(caller, first.check(), pipe);
   if (!first.has_name())
     return Invalid("the first message of HostModel must have a name or a check");
@@ -97,24 +97,25 @@ absl::StatusOr<Service::OnCallEnd> Service::HostModel(const Caller& caller,
     }
     HMCD_ASSIGN_OR_RETURN(const auto host, NewHost(caller, record->spec(), pipe));
     on_call_end = [this, job, host] { Guarded([&] { return Unhost(job, *host); }).IgnoreError(); };
-    return Interrupt(job, [&] {
+    return editor_.Interrupt(job, [&] {
       active_jobs_.SetHost(job->serial(), host);
       return absl::OkStatus();
     });
   };
-  HMCD_RETURN_IF_ERROR(Change(caller, first.name(), attach).status());
+  HMCD_RETURN_IF_ERROR(editor_.Change(caller, first.name(), attach).status());
   return on_call_end;
 }
 
-absl::Status Service::Unhost(const JobPointer& job, Host& host) {
+absl::Status OwnModels::Unhost(const JobPointer& job, Host& host) {
   const std::lock_guard lock(job->change_mutex);
   if (!active_jobs_.HasHost(job->serial(), host)) return absl::OkStatus();
-  return Interrupt(job, [&] {
+  return editor_.Interrupt(job, [&] {
     // A client that fails may leave before the run has heard why.
     const absl::Status fault = host.FinalFault();
     active_jobs_.SetHost(job->serial(), nullptr);
     spdlog::info("job {} has lost its client", IdOf(*job->snapshot().record));
-    return absl::IsCancelled(fault) ? absl::OkStatus() : End(job, v1::Job::FAILED, fault.message());
+    return absl::IsCancelled(fault) ? absl::OkStatus()
+                                    : editor_.End(job, v1::Job::FAILED, fault.message());
   });
 }
 

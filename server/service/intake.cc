@@ -1,4 +1,4 @@
-// The calls that take in data and jobs.
+#include "server/service/intake.h"
 
 #include <spdlog/spdlog.h>
 
@@ -11,7 +11,6 @@
 #include "server/jobs/messages.h"
 #include "server/planning/registry.h"
 #include "server/planning/tables.h"
-#include "server/service/service.h"
 #include "server/threads/guarded.h"
 
 namespace hmcd::jobs {
@@ -28,28 +27,28 @@ void NoteWorkerMemory(const slurm::Options& cluster, NewJob& job) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Service::Upload>> Service::BeginUpload(const Caller& caller) {
+absl::StatusOr<std::unique_ptr<Intake::Upload>> Intake::BeginUpload(const Caller& caller) {
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<store::Upload> file, store_.BeginUpload());
   return std::unique_ptr<Upload>(new Upload{caller, {quotas_, caller.user.name}, std::move(file)});
 }
 
-absl::Status Service::CheckUploadSize(int64_t bytes) const {
+absl::Status Intake::CheckUploadSize(int64_t bytes) const {
   return bytes <= limits_.data_bytes ? absl::OkStatus()
                                      : table::TooManyBytes("the upload", limits_.data_bytes);
 }
 
-absl::Status Service::AddToUpload(Upload& upload, absl::string_view bytes) {
+absl::Status Intake::AddToUpload(Upload& upload, absl::string_view bytes) {
   HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
   HMCD_RETURN_IF_ERROR(CheckUploadSize(upload.file->size() + std::ssize(bytes)));
   HMCD_RETURN_IF_ERROR(upload.pending.Add(std::ssize(bytes)));
   return upload.file->Append(bytes);
 }
 
-absl::StatusOr<v1::UploadDataResponse> Service::FinishUpload(Upload& upload) {
+absl::StatusOr<v1::UploadDataResponse> Intake::FinishUpload(Upload& upload) {
   HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
   HMCD_ASSIGN_OR_RETURN(const store::DataFile file, upload.file->Finish());
   const std::string& owner = upload.caller.user.name;
-  const std::lock_guard lock(admission_mutex_);
+  const std::lock_guard lock(quotas_.admission_mutex());
   HMCD_ASSIGN_OR_RETURN(const int64_t more, quotas_.BytesToOwn(owner, file.hash, file.size));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(owner, more));
   HMCD_RETURN_IF_ERROR(store_.KeepUpload(*upload.file, file, owner));
@@ -59,35 +58,35 @@ absl::StatusOr<v1::UploadDataResponse> Service::FinishUpload(Upload& upload) {
   return response;
 }
 
-absl::StatusOr<v1::DataDescription> Service::DescribeData(const Caller& caller,
-                                                          const v1::DescribeDataRequest& request) {
+absl::StatusOr<v1::DataDescription> Intake::DescribeData(const Caller& caller,
+                                                         const v1::DescribeDataRequest& request) {
   const v1::Data& data = request.data();
   if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
   HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
   return DescribeTable(data, content, limits_);
 }
 
-absl::StatusOr<v1::ListSubsetsResponse> Service::ListSubsets(
-    const Caller& caller, const v1::ListSubsetsRequest& request) {
+absl::StatusOr<v1::ListSubsetsResponse> Intake::ListSubsets(const Caller& caller,
+                                                            const v1::ListSubsetsRequest& request) {
   const v1::Data& data = request.data();
   if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
   HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
   return jobs::ListSubsets(request, content, limits_);
 }
 
-absl::Status Service::CheckPlacement(const v1::Job& job) const {
+absl::Status CheckPlacement(const v1::Job& job, const slurm::Cluster* cluster) {
   if (!v1::Placement_IsValid(job.placement()))
     return Invalid("this server knows no placement ", job.placement());
   if (!IsOnSlurm(job)) return absl::OkStatus();
   if (job.spec().has_hosted_model())
     return Invalid("a function is computed by its client, so it can't run on Slurm");
-  if (options_.cluster != nullptr) return absl::OkStatus();
+  if (cluster != nullptr) return absl::OkStatus();
   return absl::FailedPreconditionError(
       "this server has no Slurm cluster; its configuration needs a table [slurm]");
 }
 
-absl::StatusOr<std::optional<v1::Job>> Service::JobOfRequest(const Caller& caller,
-                                                             const v1::CreateJobRequest& request) {
+absl::StatusOr<std::optional<v1::Job>> Intake::JobOfRequest(const Caller& caller,
+                                                            const v1::CreateJobRequest& request) {
   if (request.request_id().empty() || request.validate_only()) return std::nullopt;
   HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
                         store_.JobsOfRequest(caller.user.name, request.request_id()));
@@ -96,7 +95,7 @@ absl::StatusOr<std::optional<v1::Job>> Service::JobOfRequest(const Caller& calle
   return snapshot.WithProgress();
 }
 
-absl::Status Service::CheckQuotas(const NewJob& job) {
+absl::Status Intake::CheckQuotas(const NewJob& job) {
   const v1::Job& record = job.record;
   HMCD_ASSIGN_OR_RETURN(
       const int64_t data_bytes,
@@ -106,13 +105,13 @@ absl::Status Service::CheckQuotas(const NewJob& job) {
   return quotas_.CheckStorage(record.owner(), record.storage_bytes() + data_bytes);
 }
 
-absl::StatusOr<v1::Job> Service::CreateJob(const Caller& caller,
-                                           const v1::CreateJobRequest& request) {
+absl::StatusOr<v1::Job> Intake::CreateJob(const Caller& caller,
+                                          const v1::CreateJobRequest& request) {
   HMCD_ASSIGN_OR_RETURN(std::optional<v1::Job> earlier, JobOfRequest(caller, request));
   if (earlier) return *std::move(earlier);
-  HMCD_RETURN_IF_ERROR(CheckPlacement(request.job()));
+  HMCD_RETURN_IF_ERROR(CheckPlacement(request.job(), cluster_));
   HMCD_ASSIGN_OR_RETURN(NewJob job, Validate(store_, sources_, limits_, caller, request));
-  if (IsOnSlurm(job.record)) NoteWorkerMemory(options_.cluster->options(), job);
+  if (IsOnSlurm(job.record)) NoteWorkerMemory(cluster_->options(), job);
   if (request.validate_only()) {
     HMCD_RETURN_IF_ERROR(CheckQuotas(job));
     *job.record.mutable_plan() = Describe(job.plan);
@@ -131,7 +130,7 @@ absl::StatusOr<v1::Job> Service::CreateJob(const Caller& caller,
 
 // The run starts while the disk is still at work on the job. No one can find the job before that
 // has ended, and the run's own writes come after it.
-absl::StatusOr<v1::Job> Service::Admit(const v1::CreateJobRequest& request, NewJob& job) {
+absl::StatusOr<v1::Job> Intake::Admit(const v1::CreateJobRequest& request, NewJob& job) {
   store::JobRecord record{{}, job.record, {}};
   record.chains.resize(job.record.spec().sampling().chains());
   bool launched = false;
@@ -141,7 +140,7 @@ absl::StatusOr<v1::Job> Service::Admit(const v1::CreateJobRequest& request, NewJ
     active_jobs_.AddNew(catalog_.Adopt(record, job.parameters), std::move(job.plan));
   };
   const v1::Data& data = request.job().spec().data();
-  const std::lock_guard lock(admission_mutex_);
+  const std::lock_guard lock(quotas_.admission_mutex());
   HMCD_RETURN_IF_ERROR(CheckQuotas(job));
   const store::Store::NewJob added{job.record, request.request_id(), job.parameters,
                                    data.has_hash() ? nullptr : &data.content(), launch};
