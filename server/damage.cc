@@ -24,14 +24,15 @@ class JobChecker {
 
   // A line that names the job and what it has lost; empty if it is whole, or has been deleted.
   absl::StatusOr<std::string> Check(store::Serial serial) {
-    absl::StatusOr<store::JobRecord> record = store_.ReadJob(serial);
+    absl::StatusOr<store::JobRecord> record = store_.jobs().ReadJob(serial);
     if (absl::IsNotFound(record.status())) return "";
     if (absl::IsDataLoss(record.status())) return "a job whose id is unknown has lost its record";
     HMCD_RETURN_IF_ERROR(record.status());
     const jobs::Snapshot job = jobs::SnapshotOf(*std::move(record));
     const std::pair<const char*, std::function<absl::Status()>> parts[] = {
         {"its record", [&] { return ReadRecord(serial, job); }},
-        {"its data", [&] { return store_.ReadData(job.record->spec().data().hash()).status(); }},
+        {"its data",
+         [&] { return store_.data().ReadData(job.record->spec().data().hash()).status(); }},
         {"a checkpoint", [&] { return ReadCheckpoints(serial, job); }},
         {"draws", [&] { return ReadDraws(serial, job); }},
         {"trajectories", [&] { return ReadTrajectories(serial); }}};
@@ -43,7 +44,7 @@ class JobChecker {
       lost.emplace_back(name);
       if (IsStandIn(job)) break;
     }
-    if (lost.empty() || absl::IsNotFound(store_.ReadJob(serial).status())) return "";
+    if (lost.empty() || absl::IsNotFound(store_.jobs().ReadJob(serial).status())) return "";
     return absl::StrCat("job ", jobs::IdOf(*job.record), " of ", job.record->owner(), " has lost ",
                         absl::StrJoin(lost, " and "));
   }
@@ -52,12 +53,13 @@ class JobChecker {
   static bool IsStandIn(const jobs::Snapshot& job) { return !job.record->spec().has_data(); }
 
   absl::Status ReadRecord(store::Serial serial, const jobs::Snapshot& job) {
-    return IsStandIn(job) ? absl::DataLossError("") : store_.ReadParameters(serial).status();
+    return IsStandIn(job) ? absl::DataLossError("") : store_.jobs().ReadParameters(serial).status();
   }
 
   absl::Status ReadCheckpoints(store::Serial serial, const jobs::Snapshot& job) {
     for (int32_t chain = 0; chain < job.sampling().chains(); ++chain) {
-      HMCD_ASSIGN_OR_RETURN(const std::string checkpoint, store_.ReadCheckpoint(serial, chain));
+      HMCD_ASSIGN_OR_RETURN(const std::string checkpoint,
+                            store_.draws().ReadCheckpoint(serial, chain));
       if (checkpoint.empty() && job.record->state() == v1::Job::SUCCEEDED)
         return absl::DataLossError("");
     }
@@ -73,8 +75,8 @@ class JobChecker {
         if (stop_.stop_requested()) return absl::CancelledError();
         const int64_t count = std::min(step, job.Rows(chain) - first);
         values_.resize(columns.size() * count);
-        HMCD_RETURN_IF_ERROR(
-            store_.ReadColumns(serial, chain, columns, {first, count}, values_.data(), count));
+        HMCD_RETURN_IF_ERROR(store_.draws().ReadColumns(serial, chain, columns, {first, count},
+                                                        values_.data(), count));
       }
     }
     return absl::OkStatus();
@@ -82,7 +84,8 @@ class JobChecker {
 
   absl::Status ReadTrajectories(store::Serial serial) {
     for (std::optional<store::TrajectoryRecord> last({-1, 0, {}}); last;) {
-      HMCD_ASSIGN_OR_RETURN(last, store_.NextTrajectory(serial, last->chain, last->iteration));
+      HMCD_ASSIGN_OR_RETURN(last,
+                            store_.draws().NextTrajectory(serial, last->chain, last->iteration));
     }
     return absl::OkStatus();
   }
@@ -121,7 +124,7 @@ absl::StatusOr<Damage> FindDamage(const std::string& path, const std::stop_token
   if (absl::IsDataLoss(store.status())) return Damage{{"it cannot be opened"}, {}};
   HMCD_RETURN_IF_ERROR(store.status());
   HMCD_ASSIGN_OR_RETURN(damage.file_faults, (*store)->FileFaults());
-  const auto serials = (*store)->JobsBefore({"", true}, store::Serial{INT64_MAX}, INT64_MAX);
+  const auto serials = (*store)->jobs().JobsBefore({"", true}, store::Serial{INT64_MAX}, INT64_MAX);
   if (absl::IsDataLoss(serials.status())) {
     damage.file_faults.emplace_back("the list of jobs cannot be read");
     return damage;

@@ -94,7 +94,7 @@ void Run::Halt() {
   const std::lock_guard save_lock(save_mutex_);
   lock.lock();
   retired_ = true;
-  if (!unsaved_.empty()) environment_.store.cache().Forget(job_->serial());
+  if (!unsaved_.empty()) environment_.store.draws().cache().Forget(job_->serial());
 }
 
 void Run::Post(std::function<absl::Status()> step) {
@@ -125,7 +125,7 @@ absl::Status Run::Prepare() {
   const Control control{stop_.get_token(), job_->lane.get()};
   if (!plan_) {
     HMCD_ASSIGN_OR_RETURN(const Content data,
-                          environment_.store.ReadData(record.spec().data().hash()));
+                          environment_.store.data().ReadData(record.spec().data().hash()));
     HMCD_ASSIGN_OR_RETURN(
         plan_, MakePlan(record, data, environment_.sources, InputLimits::Ceilings(), control));
     HMCD_RETURN_IF_ERROR(RestoreChains());
@@ -176,9 +176,9 @@ absl::Status Run::RestoreChains() {
         "this version of hmcd gives the model other parameters; fit it again");
   }
   for (sampler::Chain& chain : chains_) {
-    HMCD_ASSIGN_OR_RETURN(
-        const std::string checkpoint,
-        environment_.store.ReadCheckpoint(job_->serial(), static_cast<int32_t>(chain.index)));
+    HMCD_ASSIGN_OR_RETURN(const std::string checkpoint,
+                          environment_.store.draws().ReadCheckpoint(
+                              job_->serial(), static_cast<int32_t>(chain.index)));
     if (checkpoint.empty()) continue;
     HMCD_ASSIGN_OR_RETURN(chain, sampler::Decode(checkpoint));
   }
@@ -264,7 +264,7 @@ void Run::NoteSlice(store::SliceRecord slice) {
                         now - last_save_ < environment_.slice;
   save_due_ = save_due_ || !may_wait;
   unsaved_.push_back(std::make_shared<const store::SliceRecord>(std::move(slice)));
-  environment_.store.cache().Add(job_->serial(), unsaved_.back());
+  environment_.store.draws().cache().Add(job_->serial(), unsaved_.back());
 }
 
 // All chains are at the goal, and stored.

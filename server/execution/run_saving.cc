@@ -60,7 +60,7 @@ absl::Status Run::Commit(const Snapshot& before, const Snapshot& after,
   if (after.record != before.record) change.job = after.record.get();
   if (after.modes != before.modes) change.modes = *after.modes;
   const Clock::time_point start = Clock::now();
-  HMCD_RETURN_IF_ERROR(environment_.store.ChangeJob(job_->serial(), change));
+  HMCD_RETURN_IF_ERROR(environment_.store.jobs().ChangeJob(job_->serial(), change));
   environment_.metrics.CountCommit(TotalDraws(after) - TotalDraws(before), Clock::now() - start);
   return absl::OkStatus();
 }

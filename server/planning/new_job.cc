@@ -82,7 +82,7 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Sources& sources, const Inp
   HMCD_RETURN_IF_ERROR(CheckLength(
       "the job's spec", spec.ByteSizeLong() - spec.data().content().size(), kMessageBytes));
   if (spec.data().has_hash())
-    HMCD_RETURN_IF_ERROR(store.CheckDataAccess(caller.user, spec.data().hash()));
+    HMCD_RETURN_IF_ERROR(store.data().CheckDataAccess(caller.user, spec.data().hash()));
   HMCD_ASSIGN_OR_RETURN(const Content data, ContentOf(store, spec.data()));
 
   if (std::ssize(data.bytes()) > limits.data_bytes) {

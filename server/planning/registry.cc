@@ -180,7 +180,7 @@ std::vector<v1::Model> BuiltInModels() {
 absl::StatusOr<Content> ContentOf(store::Store& store, const v1::Data& data) {
   if (!v1::Data::Format_IsValid(data.format()))
     return Invalid("this server knows no format ", data.format());
-  if (data.has_hash()) return store.ReadData(data.hash());
+  if (data.has_hash()) return store.data().ReadData(data.hash());
   if (data.content().size() > kMessageBytes) {
     return Invalid("the data's content is over the limit of ", kMessageBytes,
                    " bytes; send it by UploadData");

@@ -10,7 +10,7 @@
 namespace hmcd::jobs {
 
 absl::StatusOr<Caller> CallerWith(store::Store& store, const std::string& token_hash) {
-  HMCD_ASSIGN_OR_RETURN(std::optional<store::User> user, store.UserOfToken(token_hash));
+  HMCD_ASSIGN_OR_RETURN(std::optional<store::User> user, store.users().UserOfToken(token_hash));
   if (user) return Caller{*std::move(user), token_hash};
   return absl::UnauthenticatedError(
       "the token is unknown, or has been revoked; ask the server's administrator for one");

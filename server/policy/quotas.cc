@@ -22,7 +22,7 @@ void Fill(int64_t used, std::optional<int64_t> limit, v1::Usage::Meter& meter) {
 absl::StatusOr<v1::Usage> Quotas::UsageOf(const store::User& user) const {
   const Quota& quota = policy_.QuotaOf(user.name);
   const Load load = load_of_(user.name);
-  HMCD_ASSIGN_OR_RETURN(const int64_t stored, store_.BytesOwnedBy(user.name));
+  HMCD_ASSIGN_OR_RETURN(const int64_t stored, store_.users().BytesOwnedBy(user.name));
   v1::Usage usage;
   usage.set_user(user.name);
   usage.set_administrator(user.administrator);
@@ -76,14 +76,14 @@ absl::Status Quotas::PendingUpload::Add(int64_t bytes) {
 absl::StatusOr<int64_t> Quotas::BytesToOwn(const std::string& user, const std::string& hash,
                                            int64_t size) const {
   if (!policy_.QuotaOf(user).storage_bytes) return 0;  // Nothing will be held against it.
-  HMCD_ASSIGN_OR_RETURN(const bool owned, store_.OwnsData(user, hash));
+  HMCD_ASSIGN_OR_RETURN(const bool owned, store_.data().OwnsData(user, hash));
   return owned ? 0 : size;
 }
 
 absl::Status Quotas::CheckStorage(const std::string& user, int64_t more_bytes) const {
   const std::optional<int64_t> limit = policy_.QuotaOf(user).storage_bytes;
   if (!limit || more_bytes <= 0) return absl::OkStatus();
-  HMCD_ASSIGN_OR_RETURN(const int64_t used, store_.BytesOwnedBy(user));
+  HMCD_ASSIGN_OR_RETURN(const int64_t used, store_.users().BytesOwnedBy(user));
   if (used + more_bytes <= *limit) return absl::OkStatus();
   return Refusal(
       "this needs ", Bytes(more_bytes), ", and ", user, "'s quota for storage is ", Bytes(*limit),

@@ -17,18 +17,18 @@ constexpr absl::Duration kCodeLife = absl::Minutes(5);
 absl::StatusOr<std::string> Sessions::Start(const Caller& caller) {
   std::string secret = NewSecret();
   HMCD_RETURN_IF_ERROR(
-      store_.AddSession(TokenHash(secret), caller.token_hash, absl::Now() + kLife));
+      store_.users().AddSession(TokenHash(secret), caller.token_hash, absl::Now() + kLife));
   return secret;
 }
 
 absl::StatusOr<Caller> Sessions::Authenticate(absl::string_view secret) {
-  HMCD_ASSIGN_OR_RETURN(const auto token_hash, store_.TokenOfSession(TokenHash(secret)));
+  HMCD_ASSIGN_OR_RETURN(const auto token_hash, store_.users().TokenOfSession(TokenHash(secret)));
   if (!token_hash) return absl::UnauthenticatedError("the session has ended; sign in again");
   return token_hash->empty() ? LocalCaller() : CallerWith(store_, *token_hash);
 }
 
 absl::Status Sessions::End(absl::string_view secret) {
-  return store_.DeleteSession(TokenHash(secret));
+  return store_.users().DeleteSession(TokenHash(secret));
 }
 
 std::string Sessions::NewCode(const Caller& caller) {

@@ -29,9 +29,9 @@ absl::StatusOr<store::Serial> Catalog::Resolve(const store::User& user, absl::st
     return Invalid(Quoted(name), " does not name a job; a job's name is like \"jobs/k3x9q2\"");
   }
   const bool last = id == "last";
-  HMCD_ASSIGN_OR_RETURN(
-      const std::vector<store::Serial> serials,
-      last ? store_.LastJobOf(user.name) : store_.JobsWithPrefix(user, id, kCandidatesNamed));
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
+                        last ? store_.jobs().LastJobOf(user.name)
+                             : store_.jobs().JobsWithPrefix(user, id, kCandidatesNamed));
   if (serials.size() == 1) return serials[0];
   if (serials.empty())
     return last ? absl::NotFoundError("there is no last job: you have none") : NoSuchJob(id);
@@ -52,8 +52,8 @@ absl::StatusOr<JobPointer> Catalog::Open(store::Serial serial) {
   const std::lock_guard lock(mutex_);
   if (JobPointer job = Opened(serial)) return job;
   // Only an open job changes, so this reads its latest state.
-  HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.ReadJob(serial));
-  absl::StatusOr<store::Parameters> parameters = store_.ReadParameters(serial);
+  HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.jobs().ReadJob(serial));
+  absl::StatusOr<store::Parameters> parameters = store_.jobs().ReadParameters(serial);
   if (absl::IsDataLoss(parameters.status()))
     return Add(store::StandIn(serial, IdOf(record.job), record.job.owner()), {{"unknown"}, {}, {}});
   HMCD_RETURN_IF_ERROR(parameters.status());
@@ -66,7 +66,7 @@ JobPointer Catalog::Adopt(store::JobRecord record, store::Parameters parameters)
 }
 
 void Catalog::Forget(store::Serial serial) {
-  store_.cache().Forget(serial);
+  store_.draws().cache().Forget(serial);
   const std::lock_guard lock(mutex_);
   open_.erase(serial);
   std::erase_if(recent_, [serial](const auto& job) { return job->serial() == serial; });
@@ -86,7 +86,7 @@ absl::StatusOr<Snapshot> Catalog::Peek(store::Serial serial) {
   std::unique_lock lock(mutex_);
   if (const JobPointer job = Opened(serial)) return job->snapshot();
   lock.unlock();
-  HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.ReadJob(serial));
+  HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.jobs().ReadJob(serial));
   return SnapshotOf(std::move(record));
 }
 

@@ -102,8 +102,8 @@ absl::Status DrawReader::ReadBlock(v1::DrawBlock& block) {
 absl::StatusOr<std::string> DrawReader::ReadBytes(std::span<const size_t> columns) const {
   const store::RowRange& rows = piece_->rows;
   std::vector<double> values(columns.size() * rows.count);
-  HMCD_RETURN_IF_ERROR(
-      store_->ReadColumns(job_->serial(), piece_->chain, columns, rows, values.data(), rows.count));
+  HMCD_RETURN_IF_ERROR(store_->draws().ReadColumns(job_->serial(), piece_->chain, columns, rows,
+                                                   values.data(), rows.count));
   return AsBytes(values);
 }
 

@@ -133,8 +133,8 @@ class TrajectoryStream final : public Stream<v1::ReadTrajectoriesResponse> {
     }
     const size_t size = Trajectory::PointSize(job_->coordinates().size(), job_->names().size());
     if (rest_.size() < size) {
-      HMCD_ASSIGN_OR_RETURN(
-          auto next, store_.NextTrajectory(job_->serial(), current_.chain, current_.iteration));
+      HMCD_ASSIGN_OR_RETURN(auto next, store_.draws().NextTrajectory(job_->serial(), current_.chain,
+                                                                     current_.iteration));
       if (!next) return Step::kEnd;
       current_ = *std::move(next);
       rest_ = current_.points;

@@ -79,11 +79,11 @@ std::string BasisOf(const Summary& summary) {
 void Keep(store::Store& store, const Job& job, const Summary& summary) {
   std::vector<double> numbers(summary.parameters.size() * kFigures);
   std::memcpy(numbers.data(), summary.parameters.data(), std::span(numbers).size_bytes());
-  store.KeepSummary(job.serial(), BasisOf(summary), numbers).IgnoreError();
+  store.draws().KeepSummary(job.serial(), BasisOf(summary), numbers).IgnoreError();
 }
 
 bool Recall(store::Store& store, const Job& job, Summary& summary) {
-  const auto numbers = store.ReadSummary(job.serial(), BasisOf(summary));
+  const auto numbers = store.draws().ReadSummary(job.serial(), BasisOf(summary));
   if (!numbers.ok() || numbers->size() != job.names().size() * kFigures) return false;
   summary.parameters.resize(job.names().size());
   std::memcpy(summary.parameters.data(), numbers->data(), std::span(*numbers).size_bytes());
@@ -96,9 +96,9 @@ absl::Status AddChains(store::Store& store, const Job& job, Summary& summary) {
   for (size_t chain = 0; chain < snapshot.chains->size(); ++chain) {
     v1::ChainSummary& added = *summary.overview.add_chains() = (*snapshot.chains)[chain].summary;
     std::vector<double> energies(added.draws());
-    HMCD_RETURN_IF_ERROR(store.ReadColumns(job.serial(), static_cast<int32_t>(chain), energy,
-                                           {snapshot.WarmupRows(), added.draws()}, energies.data(),
-                                           0));
+    HMCD_RETURN_IF_ERROR(store.draws().ReadColumns(job.serial(), static_cast<int32_t>(chain),
+                                                   energy, {snapshot.WarmupRows(), added.draws()},
+                                                   energies.data(), 0));
     added.set_ebfmi(diagnostics::Ebfmi(energies));
     if (added.gradients() == 0) {
       added.set_accept_rate(NAN);
@@ -227,9 +227,9 @@ absl::Status ReadDrawColumns(store::Store& store, const Job& job, const Snapshot
   const size_t chains = snapshot.chains->size();
   values.resize(columns.size() * chains * draws);
   for (size_t chain = 0; chain < chains; ++chain) {
-    HMCD_RETURN_IF_ERROR(store.ReadColumns(job.serial(), static_cast<int32_t>(chain), columns,
-                                           {snapshot.WarmupRows(), draws},
-                                           values.data() + chain * draws, chains * draws));
+    HMCD_RETURN_IF_ERROR(store.draws().ReadColumns(job.serial(), static_cast<int32_t>(chain),
+                                                   columns, {snapshot.WarmupRows(), draws},
+                                                   values.data() + chain * draws, chains * draws));
   }
   return absl::OkStatus();
 }

@@ -28,7 +28,7 @@ void NoteWorkerMemory(const slurm::Options& cluster, NewJob& job) {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Intake::Upload>> Intake::BeginUpload(const Caller& caller) {
-  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<store::Upload> file, store_.BeginUpload());
+  HMCD_ASSIGN_OR_RETURN(std::unique_ptr<store::Upload> file, store_.data().BeginUpload());
   return std::unique_ptr<Upload>(new Upload{caller, {quotas_, caller.user.name}, std::move(file)});
 }
 
@@ -51,7 +51,7 @@ absl::StatusOr<v1::UploadDataResponse> Intake::FinishUpload(Upload& upload) {
   const std::lock_guard lock(quotas_.admission_mutex());
   HMCD_ASSIGN_OR_RETURN(const int64_t more, quotas_.BytesToOwn(owner, file.hash, file.size));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(owner, more));
-  HMCD_RETURN_IF_ERROR(store_.KeepUpload(*upload.file, file, owner));
+  HMCD_RETURN_IF_ERROR(store_.data().KeepUpload(*upload.file, file, owner));
   v1::UploadDataResponse response;
   response.set_hash(file.hash);
   response.set_size_bytes(file.size);
@@ -61,7 +61,8 @@ absl::StatusOr<v1::UploadDataResponse> Intake::FinishUpload(Upload& upload) {
 absl::StatusOr<v1::DataDescription> Intake::DescribeData(const Caller& caller,
                                                          const v1::DescribeDataRequest& request) {
   const v1::Data& data = request.data();
-  if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
+  if (data.has_hash())
+    HMCD_RETURN_IF_ERROR(store_.data().CheckDataAccess(caller.user, data.hash()));
   HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
   return DescribeTable(data, content, limits_);
 }
@@ -69,7 +70,8 @@ absl::StatusOr<v1::DataDescription> Intake::DescribeData(const Caller& caller,
 absl::StatusOr<v1::ListSubsetsResponse> Intake::ListSubsets(const Caller& caller,
                                                             const v1::ListSubsetsRequest& request) {
   const v1::Data& data = request.data();
-  if (data.has_hash()) HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, data.hash()));
+  if (data.has_hash())
+    HMCD_RETURN_IF_ERROR(store_.data().CheckDataAccess(caller.user, data.hash()));
   HMCD_ASSIGN_OR_RETURN(const Content content, ContentOf(store_, data));
   return jobs::ListSubsets(request, content, limits_);
 }
@@ -89,7 +91,7 @@ absl::StatusOr<std::optional<v1::Job>> Intake::JobOfRequest(const Caller& caller
                                                             const v1::CreateJobRequest& request) {
   if (request.request_id().empty() || request.validate_only()) return std::nullopt;
   HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
-                        store_.JobsOfRequest(caller.user.name, request.request_id()));
+                        store_.jobs().JobsOfRequest(caller.user.name, request.request_id()));
   if (serials.empty()) return std::nullopt;
   HMCD_ASSIGN_OR_RETURN(const Snapshot snapshot, catalog_.Peek(serials[0]));
   return snapshot.WithProgress();
@@ -142,9 +144,9 @@ absl::StatusOr<v1::Job> Intake::Admit(const v1::CreateJobRequest& request, NewJo
   const v1::Data& data = request.job().spec().data();
   const std::lock_guard lock(quotas_.admission_mutex());
   HMCD_RETURN_IF_ERROR(CheckQuotas(job));
-  const store::Store::NewJob added{job.record, request.request_id(), job.parameters,
-                                   data.has_hash() ? nullptr : &data.content(), launch};
-  const absl::Status status = Guarded([&] { return store_.AddJob(added).status(); });
+  const store::JobStore::NewJob added{job.record, request.request_id(), job.parameters,
+                                      data.has_hash() ? nullptr : &data.content(), launch};
+  const absl::Status status = Guarded([&] { return store_.jobs().AddJob(added).status(); });
   if (!status.ok() && launched) {
     active_jobs_.Halt(record.serial);
     active_jobs_.Remove(record.serial);

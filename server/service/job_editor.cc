@@ -40,14 +40,14 @@ absl::StatusOr<std::vector<std::string>> ChangedReaders(store::Store& store, con
                                                         const v1::ShareJobRequest& request) {
   std::set<std::string> readers(job.readers->begin(), job.readers->end());
   for (const std::string& user : request.add_readers()) {
-    HMCD_ASSIGN_OR_RETURN(const bool known, store.HasToken(user));
+    HMCD_ASSIGN_OR_RETURN(const bool known, store.users().HasToken(user));
     if (!known) return Invalid("no user ", Quoted(user), " has a token for this server");
     if (user != job.record->owner()) readers.insert(user);
   }
   for (const std::string& user : request.remove_readers()) {
     if (readers.erase(user) > 0) continue;
     // Removing a user twice is harmless, but a misspelt name would leave the job shared.
-    HMCD_ASSIGN_OR_RETURN(const bool known, store.HasToken(user));
+    HMCD_ASSIGN_OR_RETURN(const bool known, store.users().HasToken(user));
     if (!known) return Invalid("job ", IdOf(*job.record), " is not shared with ", Quoted(user));
   }
   if (readers.size() > kMaxReaders) return Invalid("a job may have ", kMaxReaders, " readers");
@@ -84,7 +84,7 @@ absl::Status JobEditor::End(const JobPointer& job, v1::Job::State state, absl::s
   Snapshot snapshot = job->snapshot();
   if (snapshot.ended()) return absl::OkStatus();
   snapshot.record = snapshot.InState(state, reason);
-  HMCD_RETURN_IF_ERROR(store_.ChangeJob(job->serial(), {.job = snapshot.record.get()}));
+  HMCD_RETURN_IF_ERROR(store_.jobs().ChangeJob(job->serial(), {.job = snapshot.record.get()}));
   metrics_.CountEnd(*snapshot.record);
   job->Publish(std::move(snapshot));
   return absl::OkStatus();
@@ -109,7 +109,7 @@ absl::StatusOr<v1::Job> JobEditor::ExtendJob(const Caller& caller,
     HMCD_RETURN_IF_ERROR(CheckBetween("--draws", true, request.draws(), 1, kMaxIterations));
     HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
     HMCD_ASSIGN_OR_RETURN(const bool repeated,
-                          store_.WasChangedBy(job->serial(), request.request_id()));
+                          store_.jobs().WasChangedBy(job->serial(), request.request_id()));
     if (repeated) return absl::OkStatus();
     HMCD_RETURN_IF_ERROR(CheckPlacement(*job->snapshot().record, cluster_));
     HMCD_RETURN_IF_ERROR(libraries_.CheckAvailable(*job->snapshot().record));
@@ -125,8 +125,8 @@ absl::Status JobEditor::Extend(const JobPointer& job, const v1::ExtendJobRequest
   HMCD_RETURN_IF_ERROR(quotas_.CheckDisk(*record));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(
       record->owner(), record->storage_bytes() - snapshot.record->storage_bytes()));
-  HMCD_RETURN_IF_ERROR(
-      store_.ChangeJob(job->serial(), {.job = record.get(), .request_id = request.request_id()}));
+  HMCD_RETURN_IF_ERROR(store_.jobs().ChangeJob(
+      job->serial(), {.job = record.get(), .request_id = request.request_id()}));
   spdlog::info("job {} is extended to {} draws", IdOf(*record), record->spec().sampling().draws());
   snapshot.record = record;
   snapshot.expected_draws.reset();
@@ -139,7 +139,7 @@ absl::StatusOr<v1::Job> JobEditor::ShareJob(const Caller& caller,
   return Change(caller, request.name(), [&](const JobPointer& job) {
     HMCD_ASSIGN_OR_RETURN(std::vector<std::string> readers,
                           ChangedReaders(store_, job->snapshot(), request));
-    HMCD_RETURN_IF_ERROR(store_.ChangeJob(job->serial(), {.readers = &readers}));
+    HMCD_RETURN_IF_ERROR(store_.jobs().ChangeJob(job->serial(), {.readers = &readers}));
     job->SetReaders(std::move(readers));
     return absl::OkStatus();
   });
@@ -147,7 +147,7 @@ absl::StatusOr<v1::Job> JobEditor::ShareJob(const Caller& caller,
 
 absl::Status JobEditor::Delete(const JobPointer& job) {
   return Interrupt(job, [&] {
-    HMCD_RETURN_IF_ERROR(store_.DeleteJob(job->serial()));
+    HMCD_RETURN_IF_ERROR(store_.deleter().DeleteJob(job->serial()));
     job->MarkDeleted();
     catalog_.Forget(job->serial());
     return absl::OkStatus();
@@ -162,15 +162,15 @@ absl::StatusOr<google::protobuf::Empty> JobEditor::DeleteJob(const Caller& calle
       const v1::Job deleted,
       Change(caller, request.name(), [this](const JobPointer& job) { return Delete(job); }));
   spdlog::info("job {} is deleted by {}", IdOf(deleted), caller.user.name);
-  if (deleted.batch().empty()) store_.Purge().IgnoreError();
+  if (deleted.batch().empty()) store_.deleter().Purge().IgnoreError();
   return google::protobuf::Empty();
 }
 
 absl::StatusOr<v1::DeleteUploadsResponse> JobEditor::DeleteUploads(
     const Caller& caller, const v1::DeleteUploadsRequest& /*request*/) {
   HMCD_ASSIGN_OR_RETURN(const int64_t count,
-                        store_.DeleteUploads(caller.user.name, absl::InfiniteFuture()));
-  store_.Purge().IgnoreError();
+                        store_.deleter().DeleteUploads(caller.user.name, absl::InfiniteFuture()));
+  store_.deleter().Purge().IgnoreError();
   v1::DeleteUploadsResponse response;
   response.set_deleted_count(count);
   return response;
@@ -179,7 +179,8 @@ absl::StatusOr<v1::DeleteUploadsResponse> JobEditor::DeleteUploads(
 absl::Status JobEditor::DeleteExpired(absl::Duration retention) {
   if (absl::Now() < next_expiry_) return absl::OkStatus();
   const absl::Time cutoff = absl::Now() - retention;
-  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials, store_.JobsEndedBefore(cutoff));
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials,
+                        store_.jobs().JobsEndedBefore(cutoff));
   for (const store::Serial serial : serials) {
     const absl::StatusOr<JobPointer> job = catalog_.Open(serial);
     if (!job.ok()) continue;
@@ -193,7 +194,7 @@ absl::Status JobEditor::DeleteExpired(absl::Duration retention) {
     HMCD_RETURN_IF_ERROR(Delete(*job));
     spdlog::info("job {} is deleted, as its retention has run out", IdOf(*now.record));
   }
-  HMCD_RETURN_IF_ERROR(store_.DeleteUploads(std::nullopt, cutoff).status());
+  HMCD_RETURN_IF_ERROR(store_.deleter().DeleteUploads(std::nullopt, cutoff).status());
   next_expiry_ = absl::Now() + std::min(retention / 10, absl::Minutes(10));
   return absl::OkStatus();
 }

@@ -37,8 +37,8 @@ absl::StatusOr<v1::ListJobsResponse> JobReader::ListJobs(const Caller& caller,
   HMCD_ASSIGN_OR_RETURN(
       const std::vector<store::Serial> serials,
       request.batch().empty()
-          ? store_.JobsBefore(caller.user, store::Serial{last}, size + 1)
-          : store_.BatchBefore(caller.user, request.batch(), store::Serial{last}, size + 1));
+          ? store_.jobs().JobsBefore(caller.user, store::Serial{last}, size + 1)
+          : store_.jobs().BatchBefore(caller.user, request.batch(), store::Serial{last}, size + 1));
   v1::ListJobsResponse page;
   int64_t listed = 0;
   size_t bytes = 0;
@@ -112,7 +112,7 @@ StreamOr<v1::PredictResponse> JobReader::Predict(const Caller& caller,
                                                  const v1::PredictRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
   if (request.data().has_hash())
-    HMCD_RETURN_IF_ERROR(store_.CheckDataAccess(caller.user, request.data().hash()));
+    HMCD_RETURN_IF_ERROR(store_.data().CheckDataAccess(caller.user, request.data().hash()));
   return Guard(OpenPrediction(store_, *job, request, limits_), store_, caller, {job});
 }
 

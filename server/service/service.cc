@@ -66,7 +66,7 @@ bool Service::HasRunningJobs() const {
 }
 
 absl::Status Service::ResumeJobs() {
-  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials, store_.UnendedJobs());
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::Serial> serials, store_.jobs().UnendedJobs());
   for (auto serial = serials.rbegin(); serial != serials.rend(); ++serial) {
     // One damaged job must not keep the server from starting.
     const absl::StatusOr<JobPointer> job = catalog_.Open(*serial);
@@ -86,7 +86,7 @@ void Service::CleanUp() {
   const absl::Status status = Guarded([this] {
     const std::optional<absl::Duration>& retention = options_.policy.retention;
     absl::Status expired = retention ? editor_.DeleteExpired(*retention) : absl::OkStatus();
-    expired.Update(store_.Purge());
+    expired.Update(store_.deleter().Purge());
     return expired;
   });
   if (std::exchange(last_cleanup_, status) != status && !status.ok())

@@ -18,7 +18,7 @@ class BlockCache {
   void Add(Serial serial, std::shared_ptr<const SliceRecord> slice);
   void Forget(Serial serial);
 
-  // As Store::ReadColumns. False if it lacks any of the rows.
+  // As DrawStore::ReadColumns. False if it lacks any of the rows.
   bool Read(Serial serial, int32_t chain, std::span<const size_t> columns, RowRange rows,
             double* target, size_t spacing);
 

@@ -91,8 +91,8 @@ void Block(absl::string_view bytes) {
   Require(written.ok(), "the blocks are written");
 
   std::vector<double> read(columns.size() * rows.count);
-  const absl::Status status =
-      scratch.store->ReadColumns(store::Serial{kJob}, 0, columns, rows, read.data(), rows.count);
+  const absl::Status status = scratch.store->draws().ReadColumns(store::Serial{kJob}, 0, columns,
+                                                                 rows, read.data(), rows.count);
   if (!status.ok()) return Require(absl::IsDataLoss(status), "damage is called so");
   for (size_t i = 0; i < read.size(); ++i) {
     Require(read[i] == Cell(rows.first + i % rows.count * rows.stride, columns[i / rows.count]),

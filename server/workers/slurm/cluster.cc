@@ -40,12 +40,12 @@ Cluster::Cluster(Options options, store::Store& store, const std::string& place)
                                           options_.program, "\n", options_.address))) {}
 
 absl::Status Cluster::Inherit() {
-  HMCD_ASSIGN_OR_RETURN(const std::vector<store::ArrayRecord> arrays, store_.ListArrays());
+  HMCD_ASSIGN_OR_RETURN(const std::vector<store::ArrayRecord> arrays, store_.arrays().ListArrays());
   for (const store::ArrayRecord& array : arrays) {
     if (array.settings_hash == settings_hash_) {
       registry_.Enter(array, /*inherited=*/true);
     } else {
-      store_.DeleteArray(array.id).IgnoreError();
+      store_.arrays().DeleteArray(array.id).IgnoreError();
     }
   }
   return absl::OkStatus();
@@ -125,7 +125,7 @@ void Cluster::Shed(const SlotPool::Demand& demand, int64_t tasks) {
 // What fails here is made good by the next poll, or the next server.
 void Cluster::DoCleanup(const std::stop_token& stop) {
   const WorkerRegistry::Cleanup cleanup = registry_.TakeCleanup();
-  for (const int64_t array : cleanup.ended_arrays) store_.DeleteArray(array).IgnoreError();
+  for (const int64_t array : cleanup.ended_arrays) store_.arrays().DeleteArray(array).IgnoreError();
   if (cleanup.to_cancel.empty()) return;
   spdlog::info("{} of Slurm's workers are cancelled", cleanup.to_cancel.size());
   NoteOutcome(Cancel(cleanup.to_cancel, stop));
@@ -182,7 +182,9 @@ void Cluster::FinishSubmission() {
     submission.array.id = *id;
     registry_.Enter(submission.array, /*inherited=*/false);
     spdlog::info("Slurm has job array {}, of {} workers", *id, submission.array.size);
-    store_.AddArray(submission.array).IgnoreError();  // They would only not outlast a restart.
+    store_.arrays()
+        .AddArray(submission.array)
+        .IgnoreError();  // They would only not outlast a restart.
   } else if (absl::IsFailedPrecondition(id.status())) {
     refusal_ =
         absl::AbortedError(absl::StrCat("Slurm refused the workers: ", id.status().message()));

@@ -225,7 +225,7 @@ class ClusterEngine final : public workers::Engine {
     awaits_first_word = order.has_job();
     HMCD_ASSIGN_OR_RETURN(Report report, exchange.Receive());
     if (report.wants_data()) {
-      HMCD_ASSIGN_OR_RETURN(const Content data, store_.ReadData(job_.spec().data().hash()));
+      HMCD_ASSIGN_OR_RETURN(const Content data, store_.data().ReadData(job_.spec().data().hash()));
       spdlog::info("Slurm's worker {} fetches the data of {}", place.lease->slot().task.Text(),
                    job_.name());
       HMCD_RETURN_IF_ERROR(exchange.Send(data.bytes()));

@@ -38,8 +38,8 @@ TEST_F(CheckpointerTest, LosesNoCommitThatAGuestMakesAsACheckpointBegins) {
       v1::Job job;
       job.set_name("jobs/a");
       job.mutable_spec()->mutable_data()->set_hash(ContentHash(data));
-      Ok(store->DeleteJob(Ok(store->AddJob({job, "", {}, &data}))));
-      Ok(store->Purge());
+      Ok(store->deleter().DeleteJob(Ok(store->jobs().AddJob({job, "", {}, &data}))));
+      Ok(store->deleter().Purge());
     }
     const auto reader = Ok(Database::Open(path_));
     ASSERT_EQ(Ok(ListTokens(*reader)).size(), tokens);

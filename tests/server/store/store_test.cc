@@ -50,20 +50,20 @@ class StoreTest : public testing::Test {
     job.mutable_spec()->mutable_sampling()->set_chains(2);
     const std::string data = "y\n1\n";
     job.mutable_spec()->mutable_data()->set_hash(ContentHash(data));
-    return store_->AddJob({job, request_id, {{"a", "b"}, {"log(a)"}, {}}, &data});
+    return store_->jobs().AddJob({job, request_id, {{"a", "b"}, {"log(a)"}, {}}, &data});
   }
 
   absl::Status AddSlice(Serial job, SliceRecord slice) {
     const auto shared = std::make_shared<const SliceRecord>(std::move(slice));
-    return store_->ChangeJob(job, {.slices = {&shared, 1}});
+    return store_->jobs().ChangeJob(job, {.slices = {&shared, 1}});
   }
 
   DataFile Upload(absl::string_view bytes) {
-    const auto upload = Ok(store_->BeginUpload());
+    const auto upload = Ok(store_->data().BeginUpload());
     for (size_t sent = 0; sent < bytes.size(); sent += 1'000'003)
       Ok(upload->Append(bytes.substr(sent, 1'000'003)));
     const DataFile file = Ok(upload->Finish());
-    Ok(store_->KeepUpload(*upload, file, kOwner.name));
+    Ok(store_->data().KeepUpload(*upload, file, kOwner.name));
     return file;
   }
 
@@ -75,7 +75,7 @@ class StoreTest : public testing::Test {
                                            const std::vector<size_t>& columns, RowRange rows) {
     std::vector<double> values(columns.size() * rows.count);
     const absl::Status status =
-        store_->ReadColumns(job, chain, columns, rows, values.data(), rows.count);
+        store_->draws().ReadColumns(job, chain, columns, rows, values.data(), rows.count);
     if (!status.ok()) return status;
     return values;
   }
@@ -124,17 +124,17 @@ TEST_F(StoreTest, ReadsAnyRowsAndColumnsAcrossBlocksAndTiles) {
 
 TEST_F(StoreTest, StoresASliceWhollyOrNotAtAll) {
   const Serial job = Ok(AddJob("a"));
-  EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "");
+  EXPECT_EQ(Ok(store_->draws().ReadCheckpoint(job, 0)), "");
   Ok(AddSlice(job, Slice(0, 0, 5)));
   Tamper("CREATE TRIGGER fail BEFORE INSERT ON chains BEGIN SELECT RAISE(ABORT, 'no'); END");
   EXPECT_FALSE(AddSlice(job, Slice(0, 5, 5)).ok());
-  EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "after 5");
+  EXPECT_EQ(Ok(store_->draws().ReadCheckpoint(job, 0)), "after 5");
   EXPECT_FALSE(Read(job, 0, {0}, {5, 1}).ok());
 
   Tamper("DROP TRIGGER fail");
   Ok(AddSlice(job, Slice(0, 5, 5)));
-  EXPECT_EQ(Ok(store_->ReadCheckpoint(job, 0)), "after 10");
-  EXPECT_EQ(Ok(store_->ReadJob(job)).chains[0].summary.draws(), 10);
+  EXPECT_EQ(Ok(store_->draws().ReadCheckpoint(job, 0)), "after 10");
+  EXPECT_EQ(Ok(store_->jobs().ReadJob(job)).chains[0].summary.draws(), 10);
 }
 
 TEST_F(StoreTest, ReportsADamagedTileAndStillReadsTheOthers) {
@@ -150,12 +150,12 @@ TEST_F(StoreTest, ReportsADamagedTileAndStillReadsTheOthers) {
 
 TEST_F(StoreTest, GivesASummaryOnlyForItsBasisAndOnlyWhole) {
   const Serial job = Ok(AddJob("a"));
-  Ok(store_->KeepSummary(job, "old", std::vector{1.0}));
-  Ok(store_->KeepSummary(job, "new", std::vector{2.0, 3.0}));
-  EXPECT_THAT(Ok(store_->ReadSummary(job, "old")), IsEmpty());
-  EXPECT_THAT(Ok(store_->ReadSummary(job, "new")), ElementsAre(2, 3));
+  Ok(store_->draws().KeepSummary(job, "old", std::vector{1.0}));
+  Ok(store_->draws().KeepSummary(job, "new", std::vector{2.0, 3.0}));
+  EXPECT_THAT(Ok(store_->draws().ReadSummary(job, "old")), IsEmpty());
+  EXPECT_THAT(Ok(store_->draws().ReadSummary(job, "new")), ElementsAre(2, 3));
   Tamper("UPDATE summaries SET numbers = zeroblob(16)");
-  EXPECT_TRUE(absl::IsDataLoss(store_->ReadSummary(job, "new").status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->draws().ReadSummary(job, "new").status()));
 }
 
 TEST_F(StoreTest, ReportsALostBlockAndDamagedCheckpointsAndData) {
@@ -165,8 +165,8 @@ TEST_F(StoreTest, ReportsALostBlockAndDamagedCheckpointsAndData) {
             UPDATE chains SET checkpoint = x'00';
             UPDATE data_parts SET bytes = x'00')");
   EXPECT_TRUE(absl::IsDataLoss(Read(job, 0, {0}, {0, 15}).status()));
-  EXPECT_TRUE(absl::IsDataLoss(store_->ReadCheckpoint(job, 0).status()));
-  EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(ContentHash("y\n1\n")).status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->draws().ReadCheckpoint(job, 0).status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->data().ReadData(ContentHash("y\n1\n")).status()));
 }
 
 TEST_F(StoreTest, ReportsAWholeBlockThatIsInTheWrongPlace) {
@@ -182,26 +182,26 @@ TEST_F(StoreTest, FinishesAPurgeAfterARestartAndSparesOtherJobs) {
     Ok(AddSlice(doomed, Slice(0, first, 5000)));
     Ok(AddSlice(kept, Slice(0, first / 100, 50)));
   }
-  Ok(store_->DeleteJob(doomed));
+  Ok(store_->deleter().DeleteJob(doomed));
   Reopen();
   EXPECT_GT(store_->BytesOnDisk(), 8 << 20);
-  Ok(store_->Purge());
+  Ok(store_->deleter().Purge());
   EXPECT_LT(store_->BytesOnDisk(), 1 << 20);
-  EXPECT_TRUE(absl::IsNotFound(store_->ReadJob(doomed).status()));
+  EXPECT_TRUE(absl::IsNotFound(store_->jobs().ReadJob(doomed).status()));
   EXPECT_EQ(Ok(Read(kept, 0, {3}, {0, 1000})).back(), Cell(0, 999, 3));
-  EXPECT_EQ(Ok(store_->ReadData(ContentHash("y\n1\n"))).bytes(), "y\n1\n");
+  EXPECT_EQ(Ok(store_->data().ReadData(ContentHash("y\n1\n"))).bytes(), "y\n1\n");
 }
 
 TEST_F(StoreTest, KeepsAFileThatABackupHasYetToRead) {
   Upload("y\n2\n");
-  EXPECT_EQ(Ok(store_->DeleteUploads("another", absl::InfiniteFuture())), 0);
-  EXPECT_EQ(Ok(store_->DeleteUploads(kOwner.name, absl::InfiniteFuture())), 1);
+  EXPECT_EQ(Ok(store_->deleter().DeleteUploads("another", absl::InfiniteFuture())), 0);
+  EXPECT_EQ(Ok(store_->deleter().DeleteUploads(kOwner.name, absl::InfiniteFuture())), 1);
   {
     const FolderLock backup(folder_.path() / "data", FolderLock::kToRead);
-    EXPECT_TRUE(absl::IsUnavailable(store_->Purge()));
+    EXPECT_TRUE(absl::IsUnavailable(store_->deleter().Purge()));
     EXPECT_EQ(DataFiles().size(), 1);
   }
-  Ok(store_->Purge());
+  Ok(store_->deleter().Purge());
   EXPECT_THAT(DataFiles(), IsEmpty());
 }
 
@@ -210,7 +210,7 @@ TEST_F(StoreTest, ANewDatabaseLeavesTheFilesOfALostOne) {
   store_.reset();
   std::filesystem::remove(path_);
   Reopen();
-  Ok(store_->Purge());
+  Ok(store_->deleter().Purge());
   EXPECT_EQ(DataFiles().size(), 1);
 }
 
@@ -227,26 +227,26 @@ TEST_F(StoreTest, ReturnsDataOfAnySize) {
     std::string bytes(size, '\0');
     for (size_t i = 0; i < size; i += 997) bytes[i] = static_cast<char>(i);
     const std::string hash = ContentHash(bytes);
-    EXPECT_TRUE(absl::IsNotFound(store_->ReadData(hash).status()));
+    EXPECT_TRUE(absl::IsNotFound(store_->data().ReadData(hash).status()));
     for (int times = 0; times < 2; ++times) EXPECT_EQ(Upload(bytes).hash, hash);
-    EXPECT_TRUE(Ok(store_->ReadData(hash)).bytes() == bytes) << size;
+    EXPECT_TRUE(Ok(store_->data().ReadData(hash)).bytes() == bytes) << size;
   }
 }
 
 TEST_F(StoreTest, ReportsAnUploadThatHasChangedOrGoneUntilItIsSentAgain) {
   const std::string hash = Upload("y\n2\n").hash;
   std::ofstream(DataFiles().at(0)) << "y\n3\n";
-  EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(hash).status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->data().ReadData(hash).status()));
   std::filesystem::remove(DataFiles().at(0));
-  EXPECT_TRUE(absl::IsDataLoss(store_->ReadData(hash).status()));
+  EXPECT_TRUE(absl::IsDataLoss(store_->data().ReadData(hash).status()));
   Upload("y\n2\n");
-  EXPECT_EQ(Ok(store_->ReadData(hash)).bytes(), "y\n2\n");
+  EXPECT_EQ(Ok(store_->data().ReadData(hash)).bytes(), "y\n2\n");
 }
 
 TEST_F(StoreTest, KeepsNothingOfAnUnfinishedUpload) {
-  Ok(Ok(store_->BeginUpload())->Append("abandoned"));
+  Ok(Ok(store_->data().BeginUpload())->Append("abandoned"));
   EXPECT_THAT(DataFiles(), IsEmpty());
-  const auto cut_short = Ok(store_->BeginUpload());
+  const auto cut_short = Ok(store_->data().BeginUpload());
   EXPECT_EQ(DataFiles().size(), 1);
   Reopen();
   EXPECT_THAT(DataFiles(), IsEmpty());
@@ -256,13 +256,13 @@ TEST_F(StoreTest, ReadsFromTheCacheOnlyWhatItHasWhole) {
   const Serial job = Ok(AddJob("a"));
   for (const int64_t first : {0, 5, 10}) Ok(AddSlice(job, Slice(0, first, 5)));
   for (const int64_t first : {5, 10, 15})
-    store_->cache().Add(job, std::make_shared<SliceRecord>(Slice(0, first, 5)));
+    store_->draws().cache().Add(job, std::make_shared<SliceRecord>(Slice(0, first, 5)));
   EXPECT_THAT(Ok(Read(job, 0, {2, 1}, {7, 3, 6})),
               ElementsAre(Cell(0, 7, 2), Cell(0, 13, 2), Cell(0, 19, 2), Cell(0, 7, 1),
                           Cell(0, 13, 1), Cell(0, 19, 1)));
   EXPECT_THAT(Ok(Read(job, 0, {2}, {4, 2})), ElementsAre(Cell(0, 4, 2), Cell(0, 5, 2)));
   EXPECT_FALSE(Read(job, 1, {2}, {7, 1}).ok());
-  store_->cache().Forget(job);
+  store_->draws().cache().Forget(job);
   EXPECT_FALSE(Read(job, 0, {2}, {19, 1}).ok());
 }
 
@@ -281,17 +281,17 @@ TEST_F(StoreTest, FindsJobs) {
   const Serial third = Ok(AddJob("ac2"));
   EXPECT_TRUE(absl::IsAlreadyExists(AddJob("abz").status()));
   EXPECT_TRUE(absl::IsAlreadyExists(AddJob("new", "request").status()));
-  EXPECT_THAT(Ok(store_->JobsWithPrefix(kOwner, "ab", 9)), ElementsAre(second, first));
-  EXPECT_THAT(Ok(store_->JobsBefore(kOwner, third, 1)), ElementsAre(second));
-  EXPECT_THAT(Ok(store_->JobsOfRequest(kOwner.name, "request")), ElementsAre(first));
-  EXPECT_THAT(Ok(store_->JobsOfRequest(kOwner.name, "")), IsEmpty());
+  EXPECT_THAT(Ok(store_->jobs().JobsWithPrefix(kOwner, "ab", 9)), ElementsAre(second, first));
+  EXPECT_THAT(Ok(store_->jobs().JobsBefore(kOwner, third, 1)), ElementsAre(second));
+  EXPECT_THAT(Ok(store_->jobs().JobsOfRequest(kOwner.name, "request")), ElementsAre(first));
+  EXPECT_THAT(Ok(store_->jobs().JobsOfRequest(kOwner.name, "")), IsEmpty());
 
-  v1::Job ended = Ok(store_->ReadJob(second)).job;
+  v1::Job ended = Ok(store_->jobs().ReadJob(second)).job;
   ended.set_state(v1::Job::CANCELLED);
-  Ok(store_->ChangeJob(second, {.job = &ended, .modes = std::vector<double>{1, 2, 3, 4}}));
+  Ok(store_->jobs().ChangeJob(second, {.job = &ended, .modes = std::vector<double>{1, 2, 3, 4}}));
   Reopen();
-  EXPECT_THAT(Ok(store_->UnendedJobs()), ElementsAre(third, first));
-  const Parameters parameters = Ok(store_->ReadParameters(second));
+  EXPECT_THAT(Ok(store_->jobs().UnendedJobs()), ElementsAre(third, first));
+  const Parameters parameters = Ok(store_->jobs().ReadParameters(second));
   EXPECT_THAT(parameters.names, ElementsAre("a", "b"));
   EXPECT_THAT(parameters.coordinates, ElementsAre("log(a)"));
   EXPECT_THAT(parameters.modes, ElementsAre(1, 2, 3, 4));
@@ -305,8 +305,8 @@ TEST_F(StoreTest, GivesTrajectoriesByChainAndIteration) {
     Ok(AddSlice(job, slice));
   }
   std::vector<double> points;
-  for (auto next = Ok(store_->NextTrajectory(job, -1, 0)); next;
-       next = Ok(store_->NextTrajectory(job, next->chain, next->iteration))) {
+  for (auto next = Ok(store_->draws().NextTrajectory(job, -1, 0)); next;
+       next = Ok(store_->draws().NextTrajectory(job, next->chain, next->iteration))) {
     points.push_back(next->points.at(0));
   }
   EXPECT_THAT(points, ElementsAre(0.25, 0.5, 1.25, 1.5));

@@ -1,9 +1,10 @@
-// The store's jobs.
+#include "server/store/job_store.h"
 
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "server/store/blobs.h"
-#include "server/store/store.h"
+#include "server/store/data_store.h"
+#include "server/store/draw_store.h"
 
 namespace hmcd::store {
 namespace {
@@ -81,19 +82,19 @@ JobRecord StandIn(Serial serial, const std::string& id, const std::string& owner
   return record;
 }
 
-absl::StatusOr<Serial> Store::AddJob(const NewJob& added) {
+absl::StatusOr<Serial> JobStore::AddJob(const NewJob& added) {
   const v1::Job& job = added.job;
   const absl::string_view id = absl::StripPrefix(job.name(), "jobs/");
   const Argument request_id =
       added.request_id.empty() ? Argument(nullptr) : Argument(added.request_id);
-  HMCD_RETURN_IF_ERROR(CheckRoomFor(added.data == nullptr ? 0 : std::ssize(*added.data)));
+  HMCD_RETURN_IF_ERROR(pool_.CheckRoomFor(added.data == nullptr ? 0 : std::ssize(*added.data)));
   Serial serial{};
-  HMCD_RETURN_IF_ERROR(Write([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Write([&](Database& database) {
     HMCD_RETURN_IF_ERROR(
         database.Run("SELECT 1 FROM jobs WHERE id = ? OR (request_id = ? AND owner = ?)",
                      {id, request_id, job.owner()},
                      [](const Row&) { return absl::AlreadyExistsError("the job exists"); }));
-    HMCD_RETURN_IF_ERROR(AttachData(database, job, added.data));
+    HMCD_RETURN_IF_ERROR(DataStore::AttachData(database, job, added.data));
     HMCD_RETURN_IF_ERROR(
         database.Run("INSERT INTO jobs VALUES (NULL, ?, ?, ?, nullif(?, ''), ?, NULL, 0, 0, x'')",
                      {id, job.owner(), request_id, job.batch(), job.spec().data().hash()}));
@@ -109,17 +110,17 @@ absl::StatusOr<Serial> Store::AddJob(const NewJob& added) {
   return serial;
 }
 
-absl::Status Store::ChangeJob(Serial serial, const JobChange& change) {
+absl::Status JobStore::ChangeJob(Serial serial, const JobChange& change) {
   size_t bytes = 0;
   for (const auto& slice : change.slices) {
     bytes += slice->values.size() * sizeof(double) + slice->checkpoint.size();
     for (const TrajectoryRecord& trajectory : slice->trajectories)
       bytes += trajectory.points.size() * sizeof(double);
   }
-  if (bytes > 0) HMCD_RETURN_IF_ERROR(CheckRoomFor(static_cast<int64_t>(bytes)));
-  return Write([&](Database& database) {
+  if (bytes > 0) HMCD_RETURN_IF_ERROR(pool_.CheckRoomFor(static_cast<int64_t>(bytes)));
+  return pool_.Write([&](Database& database) {
     for (const auto& slice : change.slices)
-      HMCD_RETURN_IF_ERROR(InsertSlice(database, serial, *slice));
+      HMCD_RETURN_IF_ERROR(DrawStore::InsertSlice(database, serial, *slice));
     if (!change.modes.empty()) {
       HMCD_RETURN_IF_ERROR(
           database.Run("UPDATE parameters SET modes_checksum = ?, modes = ? WHERE job = ?",
@@ -135,21 +136,21 @@ absl::Status Store::ChangeJob(Serial serial, const JobChange& change) {
   });
 }
 
-absl::StatusOr<bool> Store::WasChangedBy(Serial serial, const std::string& request_id) {
-  return ReadInteger("SELECT 1 FROM requests WHERE job = ? AND request_id = ?",
-                     {Key(serial), request_id});
+absl::StatusOr<bool> JobStore::WasChangedBy(Serial serial, const std::string& request_id) {
+  return pool_.ReadInteger("SELECT 1 FROM requests WHERE job = ? AND request_id = ?",
+                           {Key(serial), request_id});
 }
 
-absl::StatusOr<JobRecord> Store::ReadJob(Serial serial) {
+absl::StatusOr<JobRecord> JobStore::ReadJob(Serial serial) {
   JobRecord record{serial, {}, {}};
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     const auto add_reader = [&](const Row& row) {
       record.readers.push_back(row.Text(0));
       return absl::OkStatus();
     };
     // Inside the first statement, the others see the same moment.
     const auto read = [&](const Row& row) {
-      absl::Status status = Noted(ReadRecord(database, row, record));
+      absl::Status status = pool_.Noted(ReadRecord(database, row, record));
       if (!status.ok() && !absl::IsDataLoss(status)) return status;
       if (!status.ok()) record = StandIn(serial, row.Text(2), row.Text(3));
       return database.Run("SELECT user FROM readers WHERE job = ? ORDER BY user", {Key(serial)},
@@ -162,10 +163,10 @@ absl::StatusOr<JobRecord> Store::ReadJob(Serial serial) {
   return record;
 }
 
-absl::StatusOr<Parameters> Store::ReadParameters(Serial serial) {
+absl::StatusOr<Parameters> JobStore::ReadParameters(Serial serial) {
   Parameters parameters;
   bool found = false;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     const auto decode = [&](const Row& row) {
       for (const int column : {1, 3, 5}) {
         if (Checksum({row.Bytes(column)}, {}) != row.Integer(column - 1)) return Damaged(kRecord);
@@ -181,68 +182,59 @@ absl::StatusOr<Parameters> Store::ReadParameters(Serial serial) {
                         {Key(serial)}, decode);
   }));
   const size_t modes = parameters.modes.size();
-  if (!found || (modes > 0 && modes != 2 * parameters.names.size())) return Noted(Damaged(kRecord));
+  if (!found || (modes > 0 && modes != 2 * parameters.names.size()))
+    return pool_.Noted(Damaged(kRecord));
   return parameters;
 }
 
-Store::Serials Store::SelectJobs(const char* sql, std::initializer_list<Argument> arguments) {
-  std::vector<Serial> serials;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
-    return database.Run(sql, arguments, [&](const Row& row) {
-      serials.push_back(Serial{row.Integer(0)});
-      return absl::OkStatus();
-    });
-  }));
-  return serials;
-}
-
-Store::Serials Store::JobsBefore(const User& user, Serial before, int64_t most) {
+Serials JobStore::JobsBefore(const User& user, Serial before, int64_t most) {
   if (user.administrator) {
-    return SelectJobs("SELECT serial FROM jobs WHERE serial < ? ORDER BY serial DESC LIMIT ?",
-                      {Key(before), most});
+    return pool_.SelectJobs("SELECT serial FROM jobs WHERE serial < ? ORDER BY serial DESC LIMIT ?",
+                            {Key(before), most});
   }
-  return SelectJobs(R"(
+  return pool_.SelectJobs(R"(
       SELECT serial FROM jobs WHERE owner = ?1 AND serial < ?2
       UNION SELECT job FROM readers WHERE user = ?1 AND job < ?2
       ORDER BY 1 DESC LIMIT ?3)",
-                    {user.name, Key(before), most});
+                          {user.name, Key(before), most});
 }
 
-Store::Serials Store::BatchBefore(const User& user, const std::string& batch, Serial before,
-                                  int64_t most) {
-  return SelectJobs(R"(
+Serials JobStore::BatchBefore(const User& user, const std::string& batch, Serial before,
+                              int64_t most) {
+  return pool_.SelectJobs(R"(
       SELECT serial FROM jobs WHERE batch = ?1 AND serial < ?2
         AND (?3 OR +owner = ?4 OR EXISTS (SELECT 1 FROM readers WHERE job = serial AND user = ?4))
       ORDER BY serial DESC LIMIT ?5)",
-                    {batch, Key(before), int64_t{user.administrator}, user.name, most});
+                          {batch, Key(before), int64_t{user.administrator}, user.name, most});
 }
 
-Store::Serials Store::JobsWithPrefix(const User& user, absl::string_view id_prefix, int64_t most) {
+Serials JobStore::JobsWithPrefix(const User& user, absl::string_view id_prefix, int64_t most) {
   // Ids are letters and digits, all of which sort before a tilde.
-  return SelectJobs(R"(
+  return pool_.SelectJobs(R"(
       SELECT serial FROM jobs WHERE id >= ?1 AND id < ?1 || '~'
         AND (?2 OR +owner = ?3 OR EXISTS (SELECT 1 FROM readers WHERE job = serial AND user = ?3))
       ORDER BY +serial DESC LIMIT ?4)",
-                    {id_prefix, int64_t{user.administrator}, user.name, most});
+                          {id_prefix, int64_t{user.administrator}, user.name, most});
 }
 
-Store::Serials Store::LastJobOf(const std::string& owner) {
-  return SelectJobs("SELECT serial FROM jobs WHERE owner = ? ORDER BY serial DESC LIMIT 1",
-                    {owner});
+Serials JobStore::LastJobOf(const std::string& owner) {
+  return pool_.SelectJobs("SELECT serial FROM jobs WHERE owner = ? ORDER BY serial DESC LIMIT 1",
+                          {owner});
 }
 
-Store::Serials Store::JobsOfRequest(const std::string& owner, absl::string_view request_id) {
-  return SelectJobs("SELECT serial FROM jobs WHERE request_id = ? AND owner = ?",
-                    {request_id, owner});
+Serials JobStore::JobsOfRequest(const std::string& owner, absl::string_view request_id) {
+  return pool_.SelectJobs("SELECT serial FROM jobs WHERE request_id = ? AND owner = ?",
+                          {request_id, owner});
 }
 
-Store::Serials Store::UnendedJobs() {
-  return SelectJobs("SELECT serial FROM jobs WHERE end_time IS NULL ORDER BY serial DESC", {});
+Serials JobStore::UnendedJobs() {
+  return pool_.SelectJobs("SELECT serial FROM jobs WHERE end_time IS NULL ORDER BY serial DESC",
+                          {});
 }
 
-Store::Serials Store::JobsEndedBefore(absl::Time time) {
-  return SelectJobs("SELECT serial FROM jobs WHERE end_time < ? ORDER BY serial DESC",
-                    {absl::ToUnixMicros(time)});
+Serials JobStore::JobsEndedBefore(absl::Time time) {
+  return pool_.SelectJobs("SELECT serial FROM jobs WHERE end_time < ? ORDER BY serial DESC",
+                          {absl::ToUnixMicros(time)});
 }
 
 }  // namespace hmcd::store

@@ -1,10 +1,9 @@
-// The store's draws, checkpoints and trajectories.
+#include "server/store/draw_store.h"
 
 #include <algorithm>
 
 #include "base/status.h"
 #include "server/store/blobs.h"
-#include "server/store/store.h"
 
 namespace hmcd::store {
 namespace {
@@ -70,7 +69,7 @@ absl::Status CopyFromBlock(Database& database, const BlockPlace& block,
 
 }  // namespace
 
-absl::Status Store::InsertSlice(Database& database, Serial serial, const SliceRecord& slice) {
+absl::Status DrawStore::InsertSlice(Database& database, Serial serial, const SliceRecord& slice) {
   if (slice.rows > 0) HMCD_RETURN_IF_ERROR(InsertBlock(database, serial, slice));
   for (const TrajectoryRecord& trajectory : slice.trajectories) {
     const Blob numbers = AsBlob(trajectory.points);
@@ -90,9 +89,9 @@ absl::Status Store::InsertSlice(Database& database, Serial serial, const SliceRe
        Checksum(checkpoint, {Key(serial), slice.chain}), checkpoint});
 }
 
-absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) {
+absl::StatusOr<std::string> DrawStore::ReadCheckpoint(Serial serial, int32_t chain) {
   std::string checkpoint;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     return database.Run("SELECT checksum, checkpoint FROM chains WHERE job = ? AND chain = ?",
                         {Key(serial), int64_t{chain}}, [&](const Row& row) {
                           HMCD_ASSIGN_OR_RETURN(
@@ -105,19 +104,20 @@ absl::StatusOr<std::string> Store::ReadCheckpoint(Serial serial, int32_t chain) 
   return checkpoint;
 }
 
-absl::Status Store::KeepSummary(Serial serial, const std::string& basis,
-                                std::span<const double> numbers) {
-  HMCD_RETURN_IF_ERROR(CheckRoomFor(static_cast<int64_t>(numbers.size_bytes())));
+absl::Status DrawStore::KeepSummary(Serial serial, const std::string& basis,
+                                    std::span<const double> numbers) {
+  HMCD_RETURN_IF_ERROR(pool_.CheckRoomFor(static_cast<int64_t>(numbers.size_bytes())));
   const Blob blob = AsBlob(numbers);
-  return Write([&](Database& database) {
+  return pool_.Write([&](Database& database) {
     return database.Run("REPLACE INTO summaries VALUES (?, ?, ?, ?)",
                         {Key(serial), basis, Checksum(blob, {Key(serial)}), blob});
   });
 }
 
-absl::StatusOr<std::vector<double>> Store::ReadSummary(Serial serial, const std::string& basis) {
+absl::StatusOr<std::vector<double>> DrawStore::ReadSummary(Serial serial,
+                                                           const std::string& basis) {
   std::vector<double> numbers;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     return database.Run("SELECT checksum, numbers FROM summaries WHERE job = ? AND basis = ?",
                         {Key(serial), basis}, [&](const Row& row) {
                           HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes,
@@ -129,12 +129,12 @@ absl::StatusOr<std::vector<double>> Store::ReadSummary(Serial serial, const std:
   return numbers;
 }
 
-absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const size_t> columns,
-                                RowRange rows, double* target, size_t spacing) {
+absl::Status DrawStore::ReadColumns(Serial serial, int32_t chain, std::span<const size_t> columns,
+                                    RowRange rows, double* target, size_t spacing) {
   if (cache_.Read(serial, chain, columns, rows, target, spacing)) return absl::OkStatus();
   const int64_t last_row = rows.first + (rows.count - 1) * rows.stride;
   RowRange rest = rows;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     const auto copy = [&](const Row& row) {
       const BlockPlace block{Key(serial),    chain,          row.Integer(0),
                              row.Integer(1), row.Integer(2), row.Integer(3)};
@@ -153,13 +153,16 @@ absl::Status Store::ReadColumns(Serial serial, int32_t chain, std::span<const si
   }));
   if (rest.count == 0) return absl::OkStatus();
   // It may have been deleted meanwhile.
-  return absl::IsNotFound(ReadJob(serial).status()) ? Damaged(kDraws) : Noted(Damaged(kDraws));
+  const bool is_deleted =
+      pool_.ReadInteger("SELECT 1 FROM jobs WHERE serial = ?", {Key(serial)}).value_or(1) == 0;
+  return is_deleted ? Damaged(kDraws) : pool_.Noted(Damaged(kDraws));
 }
 
-absl::StatusOr<std::optional<TrajectoryRecord>> Store::NextTrajectory(Serial serial, int32_t chain,
-                                                                      int64_t iteration) {
+absl::StatusOr<std::optional<TrajectoryRecord>> DrawStore::NextTrajectory(Serial serial,
+                                                                          int32_t chain,
+                                                                          int64_t iteration) {
   std::optional<TrajectoryRecord> found;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     const auto take = [&](const Row& row) {
       HMCD_ASSIGN_OR_RETURN(
           const absl::string_view bytes,

@@ -1,20 +1,19 @@
-// The job arrays whose workers may call.
+#include "server/store/array_store.h"
 
 #include "base/status.h"
-#include "server/store/store.h"
 
 namespace hmcd::store {
 
-absl::Status Store::AddArray(const ArrayRecord& array) {
-  return Write([&](Database& database) {
+absl::Status ArrayStore::AddArray(const ArrayRecord& array) {
+  return pool_.Write([&](Database& database) {
     return database.Run("REPLACE INTO slurm_arrays VALUES (?, ?, ?, ?)",
                         {array.id, array.size, array.credential_hash, array.settings_hash});
   });
 }
 
-absl::StatusOr<std::vector<ArrayRecord>> Store::ListArrays() {
+absl::StatusOr<std::vector<ArrayRecord>> ArrayStore::ListArrays() {
   std::vector<ArrayRecord> arrays;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     return database.Run(
         "SELECT id, size, credential_hash, settings_hash FROM slurm_arrays", {},
         [&](const Row& row) {
@@ -25,8 +24,8 @@ absl::StatusOr<std::vector<ArrayRecord>> Store::ListArrays() {
   return arrays;
 }
 
-absl::Status Store::DeleteArray(int64_t id) {
-  return Write([&](Database& database) {
+absl::Status ArrayStore::DeleteArray(int64_t id) {
+  return pool_.Write([&](Database& database) {
     return database.Run("DELETE FROM slurm_arrays WHERE id = ?", {id});
   });
 }

@@ -1,10 +1,12 @@
-// The store's data, and who may use them.
+#include "server/store/data_store.h"
+
+#include <optional>
+#include <vector>
 
 #include "absl/time/clock.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/store/data_parts.h"
-#include "server/store/store.h"
 
 namespace hmcd::store {
 namespace {
@@ -16,7 +18,7 @@ absl::Status NoSuchData(const std::string& hash) {
 }  // namespace
 
 // A file takes the place of what was stored under its hash, and so mends any damage.
-absl::Status Store::KeepUpload(Upload& upload, const DataFile& file, const std::string& owner) {
+absl::Status DataStore::KeepUpload(Upload& upload, const DataFile& file, const std::string& owner) {
   const auto record = [&](Database& database) {
     HMCD_RETURN_IF_ERROR(
         database.Run("REPLACE INTO data VALUES (?, ?, ?)", {file.hash, file.size, file.checksum}));
@@ -26,16 +28,17 @@ absl::Status Store::KeepUpload(Upload& upload, const DataFile& file, const std::
                         {file.hash, owner, absl::ToUnixMicros(absl::Now())});
   };
   const std::lock_guard lock(files_mutex_);
-  absl::Status status = Write([&](Database& database) {
+  absl::Status status = pool_.Write([&](Database& database) {
     return database.Run("REPLACE INTO loose_files VALUES (?)", {file.hash});
   });
   if (status.ok()) status = upload.Keep(file);
-  if (status.ok()) status = Write(record);
-  if (!status.ok()) purge_due_ = true;
+  if (status.ok()) status = pool_.Write(record);
+  if (!status.ok()) upload_failed_ = true;
   return status;
 }
 
-absl::Status Store::AttachData(Database& database, const v1::Job& job, const std::string* bytes) {
+absl::Status DataStore::AttachData(Database& database, const v1::Job& job,
+                                   const std::string* bytes) {
   const std::string& hash = job.spec().data().hash();
   HMCD_ASSIGN_OR_RETURN(const bool known,
                         database.Integer("SELECT 1 FROM data WHERE hash = ?", {hash}));
@@ -47,28 +50,28 @@ absl::Status Store::AttachData(Database& database, const v1::Job& job, const std
   return InsertParts(database, hash, Content(*bytes));
 }
 
-absl::StatusOr<bool> Store::OwnsData(const std::string& owner, const std::string& hash) {
-  return ReadInteger(R"(
+absl::StatusOr<bool> DataStore::OwnsData(const std::string& owner, const std::string& hash) {
+  return pool_.ReadInteger(R"(
       SELECT EXISTS (SELECT 1 FROM uploads WHERE hash = ?1 AND owner = ?2)
           OR EXISTS (SELECT 1 FROM jobs WHERE data_hash = ?1 AND owner = ?2))",
-                     {hash, owner});
+                           {hash, owner});
 }
 
-absl::Status Store::CheckDataAccess(const User& user, const std::string& hash) {
+absl::Status DataStore::CheckDataAccess(const User& user, const std::string& hash) {
   HMCD_ASSIGN_OR_RETURN(const bool owned, OwnsData(user.name, hash));
   if (owned || user.administrator) return absl::OkStatus();
   HMCD_ASSIGN_OR_RETURN(
       const bool shared,
-      ReadInteger(
+      pool_.ReadInteger(
           "SELECT 1 FROM jobs JOIN readers ON job = serial WHERE data_hash = ? AND user = ?",
           {hash, user.name}));
   return shared ? absl::OkStatus() : NoSuchData(hash);
 }
 
-absl::StatusOr<Content> Store::ReadData(const std::string& hash) {
+absl::StatusOr<Content> DataStore::ReadData(const std::string& hash) {
   std::optional<DataFile> file;
   absl::StatusOr<Content> content = NoSuchData(hash);
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
     const auto find = [&](const Row& row) {
       if (row.Integer(2) != 0) {
         content = ReadParts(database, hash, row.Integer(0));
@@ -80,9 +83,38 @@ absl::StatusOr<Content> Store::ReadData(const std::string& hash) {
     return database.Run(
         "SELECT size, file_checksum, file_checksum IS NULL FROM data WHERE hash = ?", {hash}, find);
   }));
-  if (file) content = OpenDataFile(data_folder_, *file);
-  if (!content.ok()) return Noted(content.status());
+  if (file) content = OpenDataFile(pool_.data_folder(), *file);
+  if (!content.ok()) return pool_.Noted(content.status());
   return content;
+}
+
+absl::Status DataStore::PurgeUnused() {
+  const std::lock_guard lock(files_mutex_);
+  std::vector<std::string> loose;
+  HMCD_RETURN_IF_ERROR(pool_.Write([&](Database& database) {
+    const auto remove_bytes = [&](const Row& row) {
+      return database.Run(row.Bytes(1) == "null" ? "DELETE FROM data_parts WHERE hash = ?"
+                                                 : "REPLACE INTO loose_files VALUES (?)",
+                          {row.Bytes(0)});
+    };
+    HMCD_RETURN_IF_ERROR(database.Run(R"(
+        DELETE FROM data
+        WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE data_hash = data.hash)
+          AND NOT EXISTS (SELECT 1 FROM uploads WHERE uploads.hash = data.hash)
+        RETURNING hash, typeof(file_checksum))",
+                                      {}, remove_bytes));
+    // An upload that failed may have had the bytes of a file that is in use.
+    HMCD_RETURN_IF_ERROR(
+        database.Run("DELETE FROM loose_files WHERE hash IN (SELECT hash FROM data WHERE "
+                     "file_checksum NOTNULL)"));
+    return database.Run("SELECT hash FROM loose_files", {}, [&](const Row& row) {
+      loose.push_back(row.Text(0));
+      return absl::OkStatus();
+    });
+  }));
+  if (loose.empty()) return absl::OkStatus();
+  HMCD_RETURN_IF_ERROR(RemoveDataFiles(pool_.data_folder(), loose));
+  return pool_.Write([](Database& database) { return database.Run("DELETE FROM loose_files"); });
 }
 
 }  // namespace hmcd::store
