@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <filesystem>
 #include <functional>
-#include <mutex>
 #include <set>
 #include <thread>
 #include <utility>
 
 #include "absl/strings/match.h"
 #include "base/files.h"
+#include "base/mutex.h"
 #include "base/sleep.h"
 #include "base/text.h"
 #include "client/cli/batch_file.h"
@@ -161,15 +161,15 @@ absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
   const std::string& batch = submission.batch();
   const std::vector<Fit>& fits = submission.fits();
 
-  std::mutex adding;
+  Mutex adding;
   Interruption interruption;
   CancelOnInterrupt(interruption, context, client, batch, [&] {
     submission.Stop();
-    const std::lock_guard lock(adding);
+    const MutexLock lock(adding);
   });
   absl::Status status;
   for (const Arguments& request : requests) {
-    const std::lock_guard lock(adding);
+    const MutexLock lock(adding);
     if (status.ok()) status = submission.Add(request);
   }
   if (submission.stopped())

@@ -28,7 +28,7 @@ void Console::Warning(absl::string_view text) { Say("warning", text); }
 void Console::Error(absl::string_view text) { Say("hmc", text); }
 
 void Console::Say(absl::string_view label, absl::string_view text) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto [message, is_new] = said_.insert(absl::StrCat(label, ": ", PrintableLines(text)));
   if (!is_new) return;
   if (!status_.empty()) std::fprintf(stderr, "\r%s", kEraseRestOfLine);
@@ -37,7 +37,7 @@ void Console::Say(absl::string_view label, absl::string_view text) {
 }
 
 void Console::SetStatus(absl::string_view line) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!is_terminal_ || line == status_) return;
   status_ = std::string{line};
   // A line that wrapped could not be overwritten; leave room for the echo of Ctrl-C too.

@@ -1,11 +1,11 @@
 #ifndef HMCD_CLIENT_CLI_CONSOLE_H_
 #define HMCD_CLIENT_CLI_CONSOLE_H_
 
-#include <mutex>
 #include <set>
 #include <string>
 
 #include "absl/strings/string_view.h"
+#include "base/mutex.h"
 
 namespace hmcd::cli {
 
@@ -29,9 +29,9 @@ class Console {
   void Say(absl::string_view label, absl::string_view text);
 
   const bool is_terminal_;
-  std::mutex mutex_;
-  std::string status_;
-  std::set<std::string> said_;
+  Mutex mutex_;
+  std::string status_ ABSL_GUARDED_BY(mutex_);
+  std::set<std::string> said_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::cli

@@ -123,13 +123,13 @@ absl::Status Connection::Dial() {
       endpoint_.target,
       endpoint_.tls ? grpc::SslCredentials(tls) : grpc::InsecureChannelCredentials(),
       ArgumentsFor(endpoint_)));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   stub_.swap(stub);
   return absl::OkStatus();
 }
 
 Connection::Attempt Connection::Try(Call call) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const std::shared_ptr<Stub> stub = stub_;
   lock.unlock();
   grpc::ClientContext context;

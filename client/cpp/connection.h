@@ -4,12 +4,12 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <type_traits>
 
 #include "absl/functional/function_ref.h"
+#include "base/mutex.h"
 #include "base/status.h"
 #include "client/cpp/embedded_server.h"
 #include "client/cpp/endpoint.h"
@@ -97,8 +97,8 @@ class Connection {
   std::optional<EmbeddedServer> embedded_;
 
   std::atomic<bool> reached_ = false;
-  std::mutex mutex_;
-  std::shared_ptr<Stub> stub_;  // Guarded by mutex_.
+  Mutex mutex_;
+  std::shared_ptr<Stub> stub_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::client

@@ -1,7 +1,6 @@
 #include "server/diagnostics/normal_scores.h"
 
-#include <mutex>
-
+#include "base/mutex.h"
 #include "boost/math/distributions/normal.hpp"
 
 namespace hmcd::diagnostics {
@@ -17,10 +16,10 @@ using InDoubles = boost::math::policies::policy<boost::math::policies::promote_d
 
 std::shared_ptr<const NormalScores> NormalScores::Shared(size_t count) {
   if (count > kLargestKeptCount) return std::make_shared<NormalScores>(count);
-  static std::mutex mutex;
+  static Mutex mutex;
   // Never destroyed, since threads may outlive main.
   static auto& latest = *new std::shared_ptr<const NormalScores>();
-  const std::lock_guard lock(mutex);
+  const MutexLock lock(mutex);
   if (latest == nullptr || latest->count_ != count) latest = std::make_shared<NormalScores>(count);
   return latest;
 }

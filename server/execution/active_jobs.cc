@@ -125,17 +125,17 @@ ActiveJobs::Entry& ActiveJobs::Enter(const std::shared_ptr<OpenJob>& job,
 }
 
 void ActiveJobs::Add(const std::shared_ptr<OpenJob>& job) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (Enter(job, std::nullopt).needs_host) StartWaiting();
 }
 
 void ActiveJobs::AddNew(const std::shared_ptr<OpenJob>& job, Plan plan) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Enter(job, std::move(plan)).stored = false;
 }
 
 void ActiveJobs::Confirm(store::Serial serial) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) return;
   found->second.stored = true;
@@ -143,7 +143,7 @@ void ActiveJobs::Confirm(store::Serial serial) {
 }
 
 void ActiveJobs::Remove(store::Serial serial) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   auto removed = entries_.extract(serial);
   if (removed.empty()) return;
   Entry& entry = removed.mapped();
@@ -153,7 +153,7 @@ void ActiveJobs::Remove(store::Serial serial) {
 }
 
 void ActiveJobs::SetHost(store::Serial serial, std::shared_ptr<workers::Host> host) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) {
     if (host) host->Dismiss(absl::OkStatus());
@@ -163,13 +163,13 @@ void ActiveJobs::SetHost(store::Serial serial, std::shared_ptr<workers::Host> ho
 }
 
 bool ActiveJobs::HasHost(store::Serial serial, const workers::Host& host) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = entries_.find(serial);
   return found != entries_.end() && found->second.host.get() == &host;
 }
 
 void ActiveJobs::Halt(store::Serial serial) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) return;
   const std::shared_ptr<Run> run = found->second.run;
@@ -178,14 +178,14 @@ void ActiveJobs::Halt(store::Serial serial) {
 }
 
 void ActiveJobs::SuspendAll() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const auto& [serial, entry] : entries_) entry.run->Suspend();
 }
 
 void ActiveJobs::Tend() {
   std::vector<std::shared_ptr<Run>> runs;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     for (const auto& [serial, entry] : entries_) {
       entry.job->CatchUp();
       if (entry.started) runs.push_back(entry.run);
@@ -196,7 +196,7 @@ void ActiveJobs::Tend() {
 
 ActiveJobs::Counts ActiveJobs::Count(const std::optional<std::string>& owner) const {
   Counts counts;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const auto& [serial, entry] : entries_) {
     if (owner && entry.owner != *owner) continue;
     const v1::Job::State state = entry.job->state();

@@ -4,10 +4,10 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "base/mutex.h"
 #include "server/execution/run.h"
 #include "server/policy/policy.h"
 #include "server/results/catalog.h"
@@ -70,22 +70,22 @@ class ActiveJobs {
     int64_t slurm_chains = 0;
   };
 
-  // These need the lock.
-  Entry& Enter(const std::shared_ptr<OpenJob>& job, std::optional<Plan> plan);
-  bool FitsOwner(const Entry& entry);
-  bool HasWorkers(const Entry& entry);
-  bool FitsServer(const Entry& entry) const;
-  std::string ReasonToWait(const Entry& entry);
-  void Start(Entry& entry);
-  void Release(Entry& entry);
-  void StartWaiting();
+  Entry& Enter(const std::shared_ptr<OpenJob>& job, std::optional<Plan> plan)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool FitsOwner(const Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool HasWorkers(const Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool FitsServer(const Entry& entry) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::string ReasonToWait(const Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Start(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Release(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void StartWaiting() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Run::Environment environment_;
   const Policy& policy_;
-  mutable std::mutex mutex_;  // Guards the rest.
-  std::map<store::Serial, Entry> entries_;
-  int64_t memory_bytes_ = 0;
-  std::map<std::string, OwnerUsage> usage_by_owner_;
+  mutable Mutex mutex_;
+  std::map<store::Serial, Entry> entries_ ABSL_GUARDED_BY(mutex_);
+  int64_t memory_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::map<std::string, OwnerUsage> usage_by_owner_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::jobs

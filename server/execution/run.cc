@@ -85,13 +85,13 @@ void Run::Start() {
 }
 
 void Run::Halt() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   stop_.request_stop();
   job_->lane->Hurry();
-  slice_ended_.wait(lock, [this] { return slices_under_way_ == 0; });
+  while (slices_under_way_ > 0) slice_ended_.wait(lock);
   lock.unlock();
   Save();
-  const std::lock_guard save_lock(save_mutex_);
+  const MutexLock save_lock(save_mutex_);
   lock.lock();
   retired_ = true;
   if (!unsaved_.empty()) environment_.store.draws().cache().Forget(job_->serial());
@@ -101,7 +101,7 @@ void Run::Post(std::function<absl::Status()> step) {
   auto task = [self = shared_from_this(), step = std::move(step)] {
     const absl::Status status = Guarded(step);
     if (!status.ok() && !absl::IsCancelled(status)) {
-      const std::lock_guard lock(self->mutex_);
+      const MutexLock lock(self->mutex_);
       self->RequestEnd({v1::Job::FAILED, std::string(status.message())});
     }
     self->Save();
@@ -113,7 +113,7 @@ void Run::Post(std::function<absl::Status()> step) {
 absl::Status Run::Prepare() {
   Snapshot snapshot;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
     latest_.record = latest_.InState(on_slurm_ ? v1::Job::QUEUED : v1::Job::RUNNING);
     origin_ = Clock::now() - std::chrono::microseconds(latest_.ElapsedMicroseconds());
@@ -137,7 +137,7 @@ absl::Status Run::Prepare() {
       engine_->Prepare(plan_->checked, /*fresh=*/snapshot.Iterations() == 0, control));
   NoteModel(prepared);
   plan_->checked = {};
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   pace_.Restart(Clock::now(), latest_.Iterations());
   PostChains();
   if (AtGoal() && plan_->sampling.has_target_ess()) Post([this] { return TestTarget(); });
@@ -191,7 +191,7 @@ void Run::NoteModel(const workers::Engine::Prepared& prepared) {
     for (const size_t i : plan_->options.kept)
       modes->insert(modes->end(), {prepared.mode.values[i], prepared.mode.standard_errors[i]});
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (ending_) return;
   auto record = std::make_shared<v1::Job>(*latest_.record);
   AddNotes(prepared.remarks.notes, *record->mutable_notes());
@@ -203,7 +203,7 @@ void Run::NoteModel(const workers::Engine::Prepared& prepared) {
 }
 
 void Run::NoteWarning(const Warning& warning) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   auto record = std::make_shared<v1::Job>(*latest_.record);
   AddWarnings({warning}, *record->mutable_warnings());
   latest_.record = std::move(record);
@@ -213,7 +213,7 @@ absl::Status Run::AdvanceChain(size_t index, int64_t max_rows) {
   const sampler::Options& options = plan_->options;
   int64_t end_row = sampler::WarmupRows(options);
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (stop_.stop_requested()) return absl::OkStatus();
     if (paused_) {
       engine_->Rest(chains_[index]);
@@ -224,7 +224,7 @@ absl::Status Run::AdvanceChain(size_t index, int64_t max_rows) {
     ++slices_under_way_;
   }
   const absl::Cleanup leave = [this] {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     --slices_under_way_;
     slice_ended_.notify_all();
   };
@@ -253,7 +253,7 @@ absl::Status Run::AdvanceChain(size_t index, int64_t max_rows) {
 
 // A chain's last slice may wait for the next to end, so that a small job takes one commit.
 void Run::NoteSlice(store::SliceRecord slice) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const Clock::time_point now = Clock::now();
   slice.progress.elapsed_microseconds = (now - origin_) / std::chrono::microseconds(1);
   auto chains = std::make_shared<std::vector<store::ChainRecord>>(*latest_.chains);
@@ -275,7 +275,7 @@ absl::Status Run::TestTarget() {
                         job_->summaries.Exact(*job_, stored, stored.ShortestDraws()));
   const v1::Sampling& sampling = plan_->sampling;
   const bool met = MeetsTarget(sampling, summary->overview);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!met && goal_ < sampling.draws()) {
     goal_ = NextStop(sampling, goal_ + 1);
     latest_.expected_draws = LikelyStop(sampling, summary->overview);

@@ -5,12 +5,12 @@
 #include <condition_variable>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <stop_token>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "base/mutex.h"
 #include "models/model.h"
 #include "server/execution/metrics.h"
 #include "server/execution/pace.h"
@@ -83,14 +83,15 @@ class Run : public std::enable_shared_from_this<Run> {
   void NoteWait(const std::string& reason);
   void NoteWarning(const Warning& warning);
 
-  // These need the lock.
-  bool AtGoal() const { return latest_.ShortestDraws() == goal_; }
-  void PostChains();
-  void RequestEnd(Ending ending);
-  void Pause(const absl::Status& status);
-  void Unpause();
-  void RestartClock();
-  void Announce(Snapshot stored);
+  bool AtGoal() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return latest_.ShortestDraws() == goal_;
+  }
+  void PostChains() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void RequestEnd(Ending ending) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Pause(const absl::Status& status) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Unpause() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void RestartClock() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Announce(Snapshot stored) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const Environment& environment_;
   const std::shared_ptr<OpenJob> job_;
@@ -103,21 +104,24 @@ class Run : public std::enable_shared_from_this<Run> {
   std::unique_ptr<workers::Engine> engine_;
   std::vector<sampler::Chain> chains_;
 
-  std::mutex save_mutex_;     // Taken before the next. Keeps the saves in order.
-  std::mutex mutex_;          // Guards the rest, and all changes to the job.
-  Snapshot latest_;           // With what is unsaved.
-  int64_t goal_;              // The draws at which each chain stops, for good or for a test.
-  Clock::time_point origin_;  // When the job would have started, had it never been interrupted.
-  Pace pace_;
-  std::vector<std::shared_ptr<const store::SliceRecord>> unsaved_;
-  bool save_due_ = false;
-  Clock::time_point last_save_ = Clock::now();
-  int slices_under_way_ = 0;
+  Mutex save_mutex_ ABSL_ACQUIRED_BEFORE(mutex_);  // Keeps the saves in order.
+  Mutex mutex_;                                    // Also guards all changes to the job.
+  Snapshot latest_ ABSL_GUARDED_BY(mutex_);        // With what is unsaved.
+  // The draws at which each chain stops, for good or for a test.
+  int64_t goal_ ABSL_GUARDED_BY(mutex_);
+  // When the job would have started, had it never been interrupted.
+  Clock::time_point origin_ ABSL_GUARDED_BY(mutex_);
+  Pace pace_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::shared_ptr<const store::SliceRecord>> unsaved_ ABSL_GUARDED_BY(mutex_);
+  bool save_due_ ABSL_GUARDED_BY(mutex_) = false;
+  Clock::time_point last_save_ ABSL_GUARDED_BY(mutex_) = Clock::now();
+  int slices_under_way_ ABSL_GUARDED_BY(mutex_) = 0;
   std::condition_variable slice_ended_;
-  bool paused_ = false;
-  std::vector<size_t> paused_chains_;
-  std::optional<Ending> ending_;
-  bool retired_ = false;  // The job has ended, or is no longer this run's.
+  bool paused_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<size_t> paused_chains_ ABSL_GUARDED_BY(mutex_);
+  std::optional<Ending> ending_ ABSL_GUARDED_BY(mutex_);
+  // The job has ended, or is no longer this run's.
+  bool retired_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace hmcd::jobs

@@ -21,15 +21,15 @@ int64_t TotalDraws(const Snapshot& snapshot) {
 }  // namespace
 
 void Run::Retry() {
-  if (const std::lock_guard lock(mutex_); !paused_) return;
+  if (const MutexLock lock(mutex_); !paused_) return;
   Save();
 }
 
 void Run::Save() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!save_due_ && !AtGoal() && !stop_.stop_requested()) return;
   lock.unlock();
-  const std::lock_guard save_lock(save_mutex_);
+  const MutexLock save_lock(save_mutex_);
   lock.lock();
   const bool complete = AtGoal() && !latest_.sampling().has_target_ess();
   if (complete) ending_ = {v1::Job::SUCCEEDED, ""};
@@ -113,7 +113,8 @@ void Run::Pause(const absl::Status& status) {
 
 // The time that a job waits doesn't count as running.
 void Run::NoteWait(const std::string& reason) {
-  const std::scoped_lock lock(save_mutex_, mutex_);
+  const MutexLock saving(save_mutex_);
+  const MutexLock lock(mutex_);
   if (retired_ || stop_.stop_requested()) return;
   const v1::Job::State state = reason.empty() ? v1::Job::RUNNING : v1::Job::QUEUED;
   latest_.record = latest_.InState(state, reason);

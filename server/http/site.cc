@@ -43,7 +43,7 @@ Site::Site(jobs::Service& service, Options options)
 
 absl::StatusOr<std::unique_ptr<Site>> Site::Start(jobs::Service& service, Options options) {
   std::unique_ptr<Site> site(new Site(service, std::move(options)));
-  const std::lock_guard lock(site->mutex_);
+  const MutexLock lock(site->mutex_);
   if (site->options_.port) {
     HMCD_RETURN_IF_ERROR(site->Listen(*site->options_.port));
   } else {
@@ -80,13 +80,13 @@ void Site::ForgetPort() const {
 }
 
 std::string Site::Address() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (listener_ == nullptr) return "";
   return absl::StrCat(options_.port ? options_.port->host : kLoopback, ":", listener_->port());
 }
 
 std::optional<std::chrono::steady_clock::time_point> Site::IdleSince() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return listener_ == nullptr ? std::chrono::steady_clock::time_point() : listener_->IdleSince();
 }
 
@@ -107,7 +107,7 @@ absl::StatusOr<v1::SignInLink> Site::CreateSignInLink(const jobs::Caller& caller
                           JobOf({service_, caller, forms::JobId(request.name())}));
     job_id = jobs::IdOf(job);
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!options_.port) {
     if (!may_open_port)
       return absl::FailedPreconditionError(

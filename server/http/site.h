@@ -4,9 +4,9 @@
 #include <chrono>
 #include <filesystem>
 #include <memory>
-#include <mutex>
 #include <optional>
 
+#include "base/mutex.h"
 #include "server/http/gateway.h"
 #include "server/http/listener.h"
 #include "server/service/dashboard.h"
@@ -43,16 +43,15 @@ class Site final : public jobs::Dashboard {
  private:
   Site(jobs::Service& service, Options options);
 
-  // These need the lock.
-  absl::Status Listen(const Listener::Options& port);
-  void ReopenPort();
-  std::string Url(const std::string& host) const;
+  absl::Status Listen(const Listener::Options& port) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void ReopenPort() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::string Url(const std::string& host) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   jobs::Service& service_;
   const Options options_;
   const Gateway gateway_;
-  mutable std::mutex mutex_;
-  std::unique_ptr<Listener> listener_;  // Guarded by mutex_.
+  mutable Mutex mutex_;
+  std::unique_ptr<Listener> listener_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::http

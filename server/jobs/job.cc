@@ -128,18 +128,18 @@ Job::Job(store::JobRecord record, store::Parameters parameters, Audience& audien
 }
 
 Snapshot Job::snapshot() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return snapshot_;
 }
 
 v1::Job::State Job::state() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return snapshot_.record->state();
 }
 
 void Job::Publish(Snapshot snapshot) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     untold_ = true;
     snapshot.readers = snapshot_.readers;
     std::swap(snapshot_, snapshot);
@@ -149,19 +149,19 @@ void Job::Publish(Snapshot snapshot) {
 }
 
 void Job::SetReaders(std::vector<std::string> readers) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   snapshot_.readers = std::make_shared<const std::vector<std::string>>(std::move(readers));
   Tell();
 }
 
 void Job::MarkDeleted() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   snapshot_.deleted = true;
   Tell();
 }
 
 void Job::CatchUp() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (untold_ && Clock::now() - told_at_ >= audience_ / 10 * kPausePerTenWatchers) Tell();
 }
 
@@ -173,13 +173,13 @@ void Job::Tell() {
 
 Job::Subscription::Subscription(std::shared_ptr<Job> job, std::function<void()> listener)
     : job_(std::move(job)) {
-  const std::lock_guard lock(job_->mutex_);
+  const MutexLock lock(job_->mutex_);
   place_ = job_->listeners_.insert(job_->listeners_.end(), std::move(listener));
   ++job_->audience_;
 }
 
 Job::Subscription::~Subscription() {
-  const std::lock_guard lock(job_->mutex_);
+  const MutexLock lock(job_->mutex_);
   job_->listeners_.erase(place_);
   --job_->audience_;
 }

@@ -7,11 +7,11 @@
 #include <functional>
 #include <list>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "base/mutex.h"
 #include "hmcd/v1/job.pb.h"
 #include "server/store/records.h"
 
@@ -88,17 +88,17 @@ class Job {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void Tell();  // Needs the lock.
+  void Tell() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const store::Serial serial_;
   const std::vector<std::string> names_;
   const std::vector<std::string> coordinates_;
   Audience& audience_;
-  mutable std::mutex mutex_;  // Guards the rest.
-  Snapshot snapshot_;
-  bool untold_ = false;
-  Clock::time_point told_at_;
-  std::list<std::function<void()>> listeners_;
+  mutable Mutex mutex_;
+  Snapshot snapshot_ ABSL_GUARDED_BY(mutex_);
+  bool untold_ ABSL_GUARDED_BY(mutex_) = false;
+  Clock::time_point told_at_ ABSL_GUARDED_BY(mutex_);
+  std::list<std::function<void()>> listeners_ ABSL_GUARDED_BY(mutex_);
 };
 
 Snapshot SnapshotOf(store::JobRecord record);

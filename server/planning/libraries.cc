@@ -102,14 +102,14 @@ absl::StatusOr<std::shared_ptr<workers::LibraryPool>> Libraries::NewPool(const v
 absl::StatusOr<CheckedModel> Libraries::Load(workers::LibraryPool& pool, const std::string& owner,
                                              const Control& control) {
   if (control.executor != nullptr) return pool.Load(control);
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   size_t& loading = loading_[owner];
   if (!loaded_.wait(lock, control.stop, [&] { return loading < threads_; }))
     return absl::CancelledError();
   ++loading;
   lock.unlock();
   const absl::Cleanup leave = [&] {
-    lock.lock();
+    const MutexLock leaving(mutex_);
     --loading;
     loaded_.notify_all();
   };

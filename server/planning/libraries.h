@@ -5,12 +5,12 @@
 #include <filesystem>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "base/content.h"
+#include "base/mutex.h"
 #include "hmcd/v1/job.pb.h"
 #include "server/policy/policy.h"
 #include "server/workers/library_listener.h"
@@ -63,9 +63,9 @@ class Libraries {
   const Policy& policy_;
   const size_t threads_;
   workers::LibraryListener listener_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any loaded_;
-  std::map<std::string, size_t> loading_;  // By user. Guarded by mutex_.
+  std::map<std::string, size_t> loading_ ABSL_GUARDED_BY(mutex_);  // By user.
 };
 
 }  // namespace hmcd::jobs

@@ -3,11 +3,11 @@
 
 #include <cstdint>
 #include <functional>
-#include <mutex>
 #include <string>
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "hmcd/v1/service.pb.h"
 #include "server/policy/policy.h"
 #include "server/policy/user_counters.h"
@@ -56,10 +56,10 @@ class Quotas {
 
   // Held from a check of quotas to the write that it allows. That also keeps the serial of a job
   // that fails to be stored from being used while its run lasts.
-  std::mutex& admission_mutex() { return admission_mutex_; }
+  Mutex& admission_mutex() { return admission_mutex_; }
 
  private:
-  std::mutex admission_mutex_;
+  Mutex admission_mutex_;
   const Policy& policy_;
   store::Store& store_;
   const LoadOf load_of_;

@@ -34,14 +34,14 @@ absl::Status Sessions::End(absl::string_view secret) {
 std::string Sessions::NewCode(const Caller& caller) {
   std::string code = NewSecret();
   const absl::Time now = absl::Now();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(offers_, [now](const auto& offer) { return offer.second.expiry <= now; });
   offers_[TokenHash(code)] = {caller, now + kCodeLife};
   return code;
 }
 
 absl::StatusOr<Caller> Sessions::Redeem(absl::string_view code) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const auto offer = offers_.extract(TokenHash(code));
   lock.unlock();
   if (offer.empty() || offer.mapped().expiry <= absl::Now())

@@ -2,11 +2,11 @@
 #define HMCD_SERVER_POLICY_SESSIONS_H_
 
 #include <map>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "base/mutex.h"
 #include "server/policy/access.h"
 #include "server/store/store.h"
 
@@ -36,8 +36,8 @@ class Sessions {
   };
 
   store::Store& store_;
-  std::mutex mutex_;
-  std::map<std::string, Offer> offers_;  // By the hash of the code. Guarded by mutex_.
+  Mutex mutex_;
+  std::map<std::string, Offer> offers_ ABSL_GUARDED_BY(mutex_);  // By the hash of the code.
 };
 
 }  // namespace hmcd::jobs

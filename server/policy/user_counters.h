@@ -3,9 +3,10 @@
 
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <string>
 #include <utility>
+
+#include "base/mutex.h"
 
 namespace hmcd::jobs {
 
@@ -24,7 +25,7 @@ class UserCounters {
 
     // Returns the user's total.
     int64_t Add(int64_t amount) {
-      const std::lock_guard lock(counters_.mutex_);
+      const MutexLock lock(counters_.mutex_);
       amount_ += amount;
       return counters_.totals_[user_] += amount;
     }
@@ -36,8 +37,8 @@ class UserCounters {
   };
 
  private:
-  std::mutex mutex_;
-  std::map<std::string, int64_t> totals_;  // Guarded by mutex_.
+  Mutex mutex_;
+  std::map<std::string, int64_t> totals_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::jobs

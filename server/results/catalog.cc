@@ -49,7 +49,7 @@ JobPointer Catalog::Opened(store::Serial serial) {
 }
 
 absl::StatusOr<JobPointer> Catalog::Open(store::Serial serial) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (JobPointer job = Opened(serial)) return job;
   // Only an open job changes, so this reads its latest state.
   HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.jobs().ReadJob(serial));
@@ -61,13 +61,13 @@ absl::StatusOr<JobPointer> Catalog::Open(store::Serial serial) {
 }
 
 JobPointer Catalog::Adopt(store::JobRecord record, store::Parameters parameters) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return Add(std::move(record), std::move(parameters));
 }
 
 void Catalog::Forget(store::Serial serial) {
   store_.draws().cache().Forget(serial);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   open_.erase(serial);
   std::erase_if(recent_, [serial](const auto& job) { return job->serial() == serial; });
 }
@@ -83,7 +83,7 @@ JobPointer Catalog::Add(store::JobRecord record, store::Parameters parameters) {
 }
 
 absl::StatusOr<Snapshot> Catalog::Peek(store::Serial serial) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (const JobPointer job = Opened(serial)) return job->snapshot();
   lock.unlock();
   HMCD_ASSIGN_OR_RETURN(store::JobRecord record, store_.jobs().ReadJob(serial));

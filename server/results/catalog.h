@@ -4,10 +4,10 @@
 #include <deque>
 #include <map>
 #include <memory>
-#include <mutex>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "base/mutex.h"
 #include "server/jobs/job.h"
 #include "server/policy/access.h"
 #include "server/results/summaries.h"
@@ -26,7 +26,7 @@ struct OpenJob : Job {
 
   const std::shared_ptr<Lane> lane;
   Summaries summaries;
-  std::mutex change_mutex;  // Held by a call that changes the job.
+  Mutex change_mutex;  // Held by a call that changes the job.
 };
 using JobPointer = std::shared_ptr<OpenJob>;
 
@@ -53,16 +53,16 @@ class Catalog {
 
  private:
   absl::StatusOr<store::Serial> Resolve(const store::User& user, absl::string_view name);
-  // These need the lock.
-  JobPointer Opened(store::Serial serial);
-  JobPointer Add(store::JobRecord record, store::Parameters parameters);
+  JobPointer Opened(store::Serial serial) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  JobPointer Add(store::JobRecord record, store::Parameters parameters)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   store::Store& store_;
   Scheduler& scheduler_;
   Audience audience_ = 0;
-  std::mutex mutex_;  // Guards the rest.
-  std::map<store::Serial, std::weak_ptr<OpenJob>> open_;
-  std::deque<JobPointer> recent_;
+  Mutex mutex_;
+  std::map<store::Serial, std::weak_ptr<OpenJob>> open_ ABSL_GUARDED_BY(mutex_);
+  std::deque<JobPointer> recent_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::jobs

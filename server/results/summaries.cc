@@ -237,7 +237,7 @@ absl::Status ReadDrawColumns(store::Store& store, const Job& job, const Snapshot
 absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Exact(const Job& job,
                                                                 const Snapshot& snapshot,
                                                                 int64_t draws) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (latest_ == nullptr || latest_->overview.draws() != draws ||
       latest_->snapshot.chains != snapshot.chains || latest_->snapshot.record != snapshot.record) {
     HMCD_RETURN_IF_ERROR(Refresh(job, snapshot, draws));
@@ -249,6 +249,7 @@ absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Recent(const Job& job,
                                                                  const Snapshot& snapshot) {
   const std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock) return nullptr;
+  mutex_.AssumeHeld();
   const int64_t draws = snapshot.ShortestDraws();
   if (draws > (latest_ == nullptr ? 0 : latest_->overview.draws()) && Clock::now() >= next_due_ &&
       draws * snapshot.chains->size() <= kLongColumn) {
@@ -259,7 +260,7 @@ absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Recent(const Job& job,
 
 absl::StatusOr<std::shared_ptr<const Summary>> Summaries::Lagging(const Job& job,
                                                                   const Snapshot& snapshot) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const int64_t draws = snapshot.ShortestDraws();
   const int64_t known = latest_ == nullptr ? 0 : latest_->overview.draws();
   if (known == 0 || (draws > known && Clock::now() >= next_due_))

@@ -4,11 +4,11 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "hmcd/v1/results.pb.h"
 #include "server/diagnostics/summary.h"
 #include "server/jobs/job.h"
@@ -61,13 +61,14 @@ class Summaries {
  private:
   using Clock = std::chrono::steady_clock;
 
-  absl::Status Refresh(const Job& job, const Snapshot& snapshot, int64_t draws);
+  absl::Status Refresh(const Job& job, const Snapshot& snapshot, int64_t draws)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   store::Store& store_;
   Lane& lane_;
-  std::mutex mutex_;  // Guards the rest, and is held while a summary is computed.
-  std::shared_ptr<const Summary> latest_;
-  Clock::time_point next_due_;
+  Mutex mutex_;  // Held while a summary is computed.
+  std::shared_ptr<const Summary> latest_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point next_due_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::jobs

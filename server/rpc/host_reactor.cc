@@ -1,8 +1,8 @@
 #include "server/rpc/host_reactor.h"
 
-#include <mutex>
 #include <utility>
 
+#include "base/mutex.h"
 #include "base/status.h"
 #include "server/rpc/pipe_reactor.h"
 #include "server/threads/guarded.h"
@@ -25,7 +25,7 @@ class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModel
             v1::HostModelRequest first) override {
     call->Post([this, call, self, first = std::move(first)] {
       GoOn(jobs::Guarded([&] {
-        const std::lock_guard lock(opening_);
+        const MutexLock lock(opening_);
         HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call->Authenticate());
         HMCD_ASSIGN_OR_RETURN(on_call_end_, service_.own_models().HostModel(caller, first, self));
         return absl::OkStatus();
@@ -35,15 +35,15 @@ class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModel
 
   void Close(const std::shared_ptr<Call>& call, const Self& self) override {
     call->Post([this, call, self] {
-      const std::lock_guard lock(opening_);
+      const MutexLock lock(opening_);
       if (const jobs::OwnModels::OnCallEnd on_call_end = std::exchange(on_call_end_, nullptr))
         on_call_end();
     });
   }
 
   jobs::Service& service_;
-  std::mutex opening_;
-  jobs::OwnModels::OnCallEnd on_call_end_;  // Guarded by opening_.
+  Mutex opening_;
+  jobs::OwnModels::OnCallEnd on_call_end_ ABSL_GUARDED_BY(opening_);
 };
 
 }  // namespace

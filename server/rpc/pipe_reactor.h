@@ -6,10 +6,10 @@
 #include <condition_variable>
 #include <deque>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <utility>
 
+#include "base/mutex.h"
 #include "server/rpc/calls.h"
 #include "server/workers/pipe.h"
 
@@ -30,21 +30,23 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   }
 
   void Send(Out message) final {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (outcome_) return;
     unsent_.push_back(std::move(message));
     if (unsent_.size() == 1) this->StartWrite(&unsent_.front());
   }
 
   size_t backlog() const final {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return outcome_ ? 0 : unsent_.size();
   }
 
   absl::StatusOr<std::optional<In>> Receive(const std::stop_token& stop,
                                             std::chrono::milliseconds patience) final {
-    std::unique_lock lock(mutex_);
-    if (!changed_.wait_for(lock, stop, patience, [this] { return !unread_.empty() || outcome_; }))
+    MutexLock lock(mutex_);
+    if (!changed_.wait_for(lock, stop, patience, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+          return !unread_.empty() || outcome_;
+        }))
       return std::nullopt;
     if (unread_.empty()) return absl::CancelledError();
     In message = std::move(unread_.front());
@@ -54,7 +56,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   }
 
   void End(const absl::Status& status) final {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (outcome_) return;
     outcome_ = status;
     changed_.notify_all();
@@ -62,7 +64,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   }
 
   bool ended() const final {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return outcome_.has_value();
   }
 
@@ -83,22 +85,23 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
 
   void GoOn(const absl::Status& status) {
     if (!status.ok()) return End(status);
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     Read();
   }
 
  private:
   static constexpr size_t kMaxUnread = 4;
 
-  // These two need the lock.
-  void Read() {
+  void Read() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (!outcome_) this->StartRead(&incoming_);
   }
-  void Conclude() { this->Finish(call_ ? call_->Conclude(*outcome_) : ToGrpc(*outcome_)); }
+  void Conclude() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    this->Finish(call_ ? call_->Conclude(*outcome_) : ToGrpc(*outcome_));
+  }
 
   void OnReadDone(bool ok) final {
     if (!ok) return End(absl::CancelledError());
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     if (!std::exchange(opened_, true)) {
       const std::shared_ptr<Call> call = call_;
       const Self self = self_;
@@ -111,7 +114,7 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   }
 
   void OnWriteDone(bool ok) final {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     unsent_.pop_front();
     if (!ok) {
       unsent_.clear();
@@ -124,14 +127,14 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
 
   // Unless reading has stalled, a read is under way or still to come, and will fail.
   void OnCancel() final {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     const bool stalled = unread_.size() == kMaxUnread;
     lock.unlock();
     if (stalled) End(absl::CancelledError());
   }
 
   void OnDone() final {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     const std::shared_ptr<Call> call = std::move(call_);
     const Self self = std::move(self_);
     lock.unlock();
@@ -142,12 +145,12 @@ class PipeReactor : public grpc::ServerBidiReactor<In, Out>, public workers::Pip
   std::shared_ptr<Call> call_;
   In incoming_;
 
-  mutable std::mutex mutex_;  // Guards the rest.
+  mutable Mutex mutex_;
   std::condition_variable_any changed_;
-  bool opened_ = false;
-  std::deque<In> unread_;
-  std::deque<Out> unsent_;  // The first is being written.
-  std::optional<absl::Status> outcome_;
+  bool opened_ ABSL_GUARDED_BY(mutex_) = false;
+  std::deque<In> unread_ ABSL_GUARDED_BY(mutex_);
+  std::deque<Out> unsent_ ABSL_GUARDED_BY(mutex_);  // The first is being written.
+  std::optional<absl::Status> outcome_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::rpc

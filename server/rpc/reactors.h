@@ -6,10 +6,10 @@
 #include <deque>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <utility>
 
+#include "base/mutex.h"
 #include "base/status.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/stream.h"
@@ -69,7 +69,7 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
   void OnCancel() override {
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       cancelled_ = true;
     }
     Wake();
@@ -86,13 +86,13 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
   void End(const absl::Status& status) { this->Finish(call_.Conclude(status)); }
 
   void Wake() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     woken_ = true;
     if (!std::exchange(busy_, true)) call_.Post([this] { Pump(); });
   }
 
   void Pump() {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     while (!cancelled_) {
       woken_ = false;
       lock.unlock();
@@ -148,10 +148,11 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
   std::deque<Response> ready_;           // The first is being written.
   std::optional<absl::Status> outcome_;  // Once the stream has ended.
 
-  std::mutex mutex_;   // Guards the rest.
-  bool busy_ = false;  // A pump or a write is under way, or the call has finished.
-  bool woken_ = false;
-  bool cancelled_ = false;
+  Mutex mutex_;
+  // A pump or a write is under way, or the call has finished.
+  bool busy_ ABSL_GUARDED_BY(mutex_) = false;
+  bool woken_ ABSL_GUARDED_BY(mutex_) = false;
+  bool cancelled_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest> {

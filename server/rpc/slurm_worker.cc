@@ -16,6 +16,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "base/files.h"
+#include "base/mutex.h"
 #include "base/secret.h"
 #include "base/signals.h"
 #include "base/state_directory.h"
@@ -82,7 +83,7 @@ class Shifts {
 
   // The server's last word, once it has said it.
   std::optional<absl::Status> dismissal() const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return dismissal_;
   }
 
@@ -98,7 +99,7 @@ class Shifts {
       }
       const absl::Status status = call.Finish();
       if (status.ok() || absl::IsUnauthenticated(status) || absl::IsFailedPrecondition(status)) {
-        const std::lock_guard lock(mutex_);
+        const MutexLock lock(mutex_);
         if (!dismissal_) dismissal_ = status;
         return;
       }
@@ -131,8 +132,8 @@ class Shifts {
   jobs::SlurmRunner& runner_;
   worker::Hello hello_;
   std::atomic<int> open_calls_ = 0;
-  mutable std::mutex mutex_;
-  std::optional<absl::Status> dismissal_;  // Guarded by mutex_.
+  mutable Mutex mutex_;
+  std::optional<absl::Status> dismissal_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Returns when it is time to leave.

@@ -22,7 +22,7 @@ WorkCall::WorkCall(const std::shared_ptr<grpc::Channel>& channel, const std::str
 }
 
 bool WorkCall::Write(const WorkRequest& request) {
-  const std::lock_guard lock(writing_);
+  const MutexLock lock(writing_);
   return stream_->Write(request);
 }
 
@@ -59,7 +59,7 @@ bool WorkCall::Receive(worker::Order& order) {
 
 absl::Status WorkCall::Finish() {
   while (Receive()) continue;
-  const std::lock_guard lock(writing_);
+  const MutexLock lock(writing_);
   const grpc::Status status = stream_->Finish();
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }

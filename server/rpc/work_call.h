@@ -5,11 +5,11 @@
 #include <grpcpp/support/channel_arguments.h>
 
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 
 #include "absl/status/status.h"
+#include "base/mutex.h"
 #include "hmcd/worker/worker.grpc.pb.h"
 
 namespace hmcd::rpc {
@@ -36,7 +36,7 @@ class WorkCall {
   grpc::ClientContext context_;
   const std::unique_ptr<worker::Workers::Stub> stub_;
   std::unique_ptr<grpc::ClientReaderWriter<worker::WorkRequest, worker::WorkResponse>> stream_;
-  std::mutex writing_;
+  Mutex writing_;  // Held for each write, as gRPC takes one at a time.
 };
 
 // What both kinds of worker need of their channels.

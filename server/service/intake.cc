@@ -48,7 +48,7 @@ absl::StatusOr<v1::UploadDataResponse> Intake::FinishUpload(Upload& upload) {
   HMCD_RETURN_IF_ERROR(Reauthenticate(store_, upload.caller));
   HMCD_ASSIGN_OR_RETURN(const store::DataFile file, upload.file->Finish());
   const std::string& owner = upload.caller.user.name;
-  const std::lock_guard lock(quotas_.admission_mutex());
+  const MutexLock lock(quotas_.admission_mutex());
   HMCD_ASSIGN_OR_RETURN(const int64_t more, quotas_.BytesToOwn(owner, file.hash, file.size));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(owner, more));
   HMCD_RETURN_IF_ERROR(store_.data().KeepUpload(*upload.file, file, owner));
@@ -142,7 +142,7 @@ absl::StatusOr<v1::Job> Intake::Admit(const v1::CreateJobRequest& request, NewJo
     active_jobs_.AddNew(catalog_.Adopt(record, job.parameters), std::move(job.plan));
   };
   const v1::Data& data = request.job().spec().data();
-  const std::lock_guard lock(quotas_.admission_mutex());
+  const MutexLock lock(quotas_.admission_mutex());
   HMCD_RETURN_IF_ERROR(CheckQuotas(job));
   const store::JobStore::NewJob added{job.record, request.request_id(), job.parameters,
                                       data.has_hash() ? nullptr : &data.content(), launch};

@@ -60,7 +60,7 @@ absl::StatusOr<v1::Job> JobEditor::Change(
     const Caller& caller, const std::string& name,
     const std::function<absl::Status(const JobPointer&)>& change) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, name, Right::kChange));
-  const std::lock_guard lock(job->change_mutex);
+  const MutexLock lock(job->change_mutex);
   // It may have been deleted while this call waited.
   HMCD_RETURN_IF_ERROR(CheckRight(caller, job->snapshot(), Right::kChange));
   HMCD_RETURN_IF_ERROR(change(job));
@@ -120,7 +120,7 @@ absl::StatusOr<v1::Job> JobEditor::ExtendJob(const Caller& caller,
 absl::Status JobEditor::Extend(const JobPointer& job, const v1::ExtendJobRequest& request) {
   Snapshot snapshot = job->snapshot();
   HMCD_ASSIGN_OR_RETURN(const auto record, Extended(snapshot, request.draws()));
-  const std::lock_guard lock(quotas_.admission_mutex());
+  const MutexLock lock(quotas_.admission_mutex());
   if (snapshot.ended()) HMCD_RETURN_IF_ERROR(quotas_.CheckToQueue(*record));
   HMCD_RETURN_IF_ERROR(quotas_.CheckDisk(*record));
   HMCD_RETURN_IF_ERROR(quotas_.CheckStorage(
@@ -184,7 +184,7 @@ absl::Status JobEditor::DeleteExpired(absl::Duration retention) {
   for (const store::Serial serial : serials) {
     const absl::StatusOr<JobPointer> job = catalog_.Open(serial);
     if (!job.ok()) continue;
-    const std::lock_guard lock((*job)->change_mutex);
+    const MutexLock lock((*job)->change_mutex);
     // It may have been extended just now.
     const Snapshot now = (*job)->snapshot();
     if (now.deleted || !now.ended() ||

@@ -107,7 +107,7 @@ absl::StatusOr<OwnModels::OnCallEnd> OwnModels::HostModel(const Caller& caller,
 }
 
 absl::Status OwnModels::Unhost(const JobPointer& job, Host& host) {
-  const std::lock_guard lock(job->change_mutex);
+  const MutexLock lock(job->change_mutex);
   if (!active_jobs_.HasHost(job->serial(), host)) return absl::OkStatus();
   return editor_.Interrupt(job, [&] {
     // A client that fails may leave before the run has heard why.

@@ -19,7 +19,7 @@ size_t Weight(const SliceRecord& slice) {
 
 void BlockCache::Add(Serial serial, std::shared_ptr<const SliceRecord> slice) {
   if (slice->rows == 0 || !slice->trajectories.empty()) return;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   values_ += Weight(*slice);
   entries_.push_back({serial, std::move(slice)});
   for (; values_ > kMaxValues || entries_.size() > kMaxEntries; entries_.pop_front())
@@ -27,15 +27,16 @@ void BlockCache::Add(Serial serial, std::shared_ptr<const SliceRecord> slice) {
 }
 
 void BlockCache::Forget(Serial serial) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(entries_, [&](const Entry& entry) {
+    mutex_.AssumeHeld();
     if (entry.serial == serial) values_ -= Weight(*entry.slice);
     return entry.serial == serial;
   });
 }
 
 std::shared_ptr<const SliceRecord> BlockCache::Find(Serial serial, int32_t chain, int64_t row) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = std::find_if(entries_.rbegin(), entries_.rend(), [&](const Entry& entry) {
     const SliceRecord& slice = *entry.slice;
     return entry.serial == serial && slice.chain == chain && row >= slice.first_row &&

@@ -3,9 +3,9 @@
 
 #include <deque>
 #include <memory>
-#include <mutex>
 #include <span>
 
+#include "base/mutex.h"
 #include "server/store/records.h"
 
 namespace hmcd::store {
@@ -30,9 +30,9 @@ class BlockCache {
 
   std::shared_ptr<const SliceRecord> Find(Serial serial, int32_t chain, int64_t row);
 
-  std::mutex mutex_;           // Guards the rest.
-  std::deque<Entry> entries_;  // The oldest first.
-  size_t values_ = 0;
+  Mutex mutex_;
+  std::deque<Entry> entries_ ABSL_GUARDED_BY(mutex_);  // The oldest first.
+  size_t values_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace hmcd::store

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <utility>
 
+#include "base/mutex.h"
 #include "base/status.h"
 
 namespace hmcd::store {
@@ -24,12 +25,13 @@ absl::StatusOr<Checkpointer::Connections> Checkpointer::Connect(const std::strin
   return connections;
 }
 
-Checkpointer::Checkpointer(Database& writer, std::mutex& writer_mutex, Connections connections)
+Checkpointer::Checkpointer(Database& writer, Mutex& writer_mutex, Connections connections)
     : writer_(writer),
       writer_mutex_(writer_mutex),
       connections_(std::move(connections)),
       thread_([this](const std::stop_token& stop) { Work(stop); }) {
   writer_.OnCommit([this](int log_pages) {
+    writer_mutex_.AssumeHeld();
     backlog_ = log_pages;
     if (log_pages >= kFullLogPages && !std::exchange(due_, true)) filled_.notify_one();
   });
@@ -38,8 +40,9 @@ Checkpointer::Checkpointer(Database& writer, std::mutex& writer_mutex, Connectio
 Checkpointer::~Checkpointer() { writer_.OnCommit(nullptr); }
 
 void Checkpointer::Work(const std::stop_token& stop) {
-  std::unique_lock lock(writer_mutex_);
-  while (filled_.wait(lock, stop, [this] { return due_; })) {
+  MutexLock lock(writer_mutex_);
+  while (filled_.wait(lock, stop,
+                      [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(writer_mutex_) { return due_; })) {
     filled_.wait_for(lock, stop, kDelay, [] { return false; });
     lock.unlock();
     Flush(kReuseLog);
@@ -49,10 +52,10 @@ void Checkpointer::Work(const std::stop_token& stop) {
 
 int64_t Checkpointer::Flush(Log log) {
   constexpr const char* kPassive = "PRAGMA wal_checkpoint(PASSIVE)";
-  const std::lock_guard connection_lock(connection_mutex_);
+  const MutexLock connection_lock(connection_mutex_);
   Checkpoint(kPassive);
   // The log starts afresh only once all of it has been moved, so the rest goes with writes held.
-  const std::lock_guard writer_lock(writer_mutex_);
+  const MutexLock writer_lock(writer_mutex_);
   backlog_ = Checkpoint(log == kReuseLog ? kPassive : "PRAGMA wal_checkpoint(FULL)");
   // A step of its own, as only now does the guard have no need of the log.
   if (log == kTruncateLog && backlog_ == 0) Checkpoint("PRAGMA wal_checkpoint(TRUNCATE)");

@@ -4,10 +4,10 @@
 #include <atomic>
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 
+#include "base/mutex.h"
 #include "server/store/database.h"
 
 namespace hmcd::store {
@@ -31,7 +31,7 @@ class Checkpointer {
   static absl::StatusOr<Connections> Connect(const std::string& path);
 
   // `writer` commits to the same file under `writer_mutex`; both must outlive this object.
-  Checkpointer(Database& writer, std::mutex& writer_mutex, Connections connections);
+  Checkpointer(Database& writer, Mutex& writer_mutex, Connections connections);
   ~Checkpointer();
 
   // The pages that are only in the log.
@@ -47,12 +47,13 @@ class Checkpointer {
   int64_t Checkpoint(const char* pragma);
 
   Database& writer_;
-  std::mutex& writer_mutex_;
-  std::mutex connection_mutex_;  // Taken before the writer's.
+  Mutex& writer_mutex_;
+  // Held while the connections are in use.
+  Mutex connection_mutex_ ABSL_ACQUIRED_BEFORE(writer_mutex_);
   const Connections connections_;
   std::atomic<int64_t> backlog_ = 0;
   std::condition_variable_any filled_;
-  bool due_ = false;  // Guarded by writer_mutex_.
+  bool due_ ABSL_GUARDED_BY(writer_mutex_) = false;
   std::jthread thread_;
 };
 

@@ -27,7 +27,7 @@ absl::Status DataStore::KeepUpload(Upload& upload, const DataFile& file, const s
     return database.Run("REPLACE INTO uploads VALUES (?, ?, ?)",
                         {file.hash, owner, absl::ToUnixMicros(absl::Now())});
   };
-  const std::lock_guard lock(files_mutex_);
+  const MutexLock lock(files_mutex_);
   absl::Status status = pool_.Write([&](Database& database) {
     return database.Run("REPLACE INTO loose_files VALUES (?)", {file.hash});
   });
@@ -89,7 +89,7 @@ absl::StatusOr<Content> DataStore::ReadData(const std::string& hash) {
 }
 
 absl::Status DataStore::PurgeUnused() {
-  const std::lock_guard lock(files_mutex_);
+  const MutexLock lock(files_mutex_);
   std::vector<std::string> loose;
   HMCD_RETURN_IF_ERROR(pool_.Write([&](Database& database) {
     const auto remove_bytes = [&](const Row& row) {

@@ -3,11 +3,11 @@
 
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "base/content.h"
+#include "base/mutex.h"
 #include "server/store/data_files.h"
 #include "server/store/database_pool.h"
 
@@ -41,7 +41,7 @@ class DataStore {
  private:
   DatabasePool& pool_;
   // Held while the folder of data and its table may disagree. Taken before the writer's.
-  std::mutex files_mutex_;
+  Mutex files_mutex_;
   std::atomic<bool> upload_failed_ = false;
 };
 

@@ -27,13 +27,14 @@ absl::Status DatabasePool::Noted(absl::Status status) {
 }
 
 absl::Status DatabasePool::Write(const Work& work) {
-  const std::lock_guard lock(writer_mutex_);
-  return Noted(writer_->Transact([&] { return work(*writer_); }));
+  const MutexLock lock(writer_mutex_);
+  Database& writer = *writer_;
+  return Noted(writer.Transact([&] { return work(writer); }));
 }
 
 absl::Status DatabasePool::Read(const Work& work) {
   std::unique_ptr<Database> reader;
-  if (const std::lock_guard lock(readers_mutex_); !idle_readers_.empty()) {
+  if (const MutexLock lock(readers_mutex_); !idle_readers_.empty()) {
     reader = std::move(idle_readers_.back());
     idle_readers_.pop_back();
   }
@@ -41,7 +42,7 @@ absl::Status DatabasePool::Read(const Work& work) {
     HMCD_ASSIGN_OR_RETURN(reader, Database::Open(path_));
   }
   absl::Status status = Noted(work(*reader));
-  const std::lock_guard lock(readers_mutex_);
+  const MutexLock lock(readers_mutex_);
   if (idle_readers_.size() < kMaxIdleReaders) idle_readers_.push_back(std::move(reader));
   return status;
 }

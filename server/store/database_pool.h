@@ -6,11 +6,11 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "server/store/checkpointer.h"
 #include "server/store/database.h"
 #include "server/store/records.h"
@@ -53,11 +53,11 @@ class DatabasePool {
   const std::filesystem::path data_folder_;
   std::atomic<bool> short_of_room_ = false;
   std::atomic<bool> suspect_ = false;
-  std::mutex writer_mutex_;
-  std::unique_ptr<Database> writer_;  // Guarded by writer_mutex_.
+  Mutex writer_mutex_;
+  std::unique_ptr<Database> writer_ ABSL_GUARDED_BY(writer_mutex_);
   Checkpointer checkpointer_;
-  std::mutex readers_mutex_;
-  std::vector<std::unique_ptr<Database>> idle_readers_;  // Guarded by readers_mutex_.
+  Mutex readers_mutex_;
+  std::vector<std::unique_ptr<Database>> idle_readers_ ABSL_GUARDED_BY(readers_mutex_);
 };
 
 }  // namespace hmcd::store

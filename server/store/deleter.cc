@@ -37,7 +37,7 @@ absl::StatusOr<int64_t> Deleter::DeleteUploads(const std::optional<std::string>&
 }
 
 absl::Status Deleter::Purge() {
-  const std::lock_guard lock(purge_mutex_);
+  const MutexLock lock(purge_mutex_);
   // Only a commit has the log emptied, and it may be the log that leaves no room for one.
   if (pool_.TakeShortage() && pool_.checkpointer().backlog() > 0)
     pool_.checkpointer().Flush(Checkpointer::kTruncateLog);

@@ -2,12 +2,12 @@
 #define HMCD_SERVER_STORE_DELETER_H_
 
 #include <atomic>
-#include <mutex>
 #include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "base/mutex.h"
 #include "server/store/block_cache.h"
 #include "server/store/data_store.h"
 #include "server/store/database_pool.h"
@@ -35,7 +35,7 @@ class Deleter {
   DatabasePool& pool_;
   DataStore& data_;
   BlockCache& cache_;
-  std::mutex purge_mutex_;  // Held throughout a purge, and taken before the store's others.
+  Mutex purge_mutex_;  // Held throughout a purge, and taken before the store's others.
   std::atomic<bool> purge_due_ = true;
 };
 

@@ -52,12 +52,12 @@ absl::StatusOr<std::vector<std::string>> Store::FileFaults() {
 }
 
 void Store::AddWarning(Warning warning) {
-  const std::lock_guard lock(warnings_mutex_);
+  const MutexLock lock(warnings_mutex_);
   warnings_.push_back(std::move(warning));
 }
 
 std::vector<Warning> Store::Warnings() {
-  const std::lock_guard lock(warnings_mutex_);
+  const MutexLock lock(warnings_mutex_);
   return warnings_;
 }
 

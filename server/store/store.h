@@ -3,12 +3,12 @@
 
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "base/remarks.h"
 #include "server/store/array_store.h"
 #include "server/store/data_store.h"
@@ -64,8 +64,8 @@ class Store {
   JobStore jobs_{pool_};
   DrawStore draws_{pool_};
   Deleter deleter_{pool_, data_, draws_.cache()};
-  std::mutex warnings_mutex_;
-  std::vector<Warning> warnings_;  // Guarded by warnings_mutex_.
+  Mutex warnings_mutex_;
+  std::vector<Warning> warnings_ ABSL_GUARDED_BY(warnings_mutex_);
 };
 
 }  // namespace hmcd::store

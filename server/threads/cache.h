@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <list>
 #include <memory>
-#include <mutex>
 #include <set>
 #include <stop_token>
 #include <string>
@@ -15,6 +14,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/functional/function_ref.h"
+#include "base/mutex.h"
 #include "base/status.h"
 
 namespace hmcd::jobs {
@@ -35,8 +35,9 @@ class Cache {
   // Callers of one key wait for one `make`. If that fails, the next of them tries.
   absl::StatusOr<std::shared_ptr<Value>> Get(const std::string& key, const std::stop_token& stop,
                                              absl::FunctionRef<absl::StatusOr<Made>()> make) {
-    std::unique_lock lock(mutex_);
-    if (!made_.wait(lock, stop, [&] { return !making_.contains(key); }))
+    MutexLock lock(mutex_);
+    if (!made_.wait(lock, stop,
+                    [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return !making_.contains(key); }))
       return absl::CancelledError();
     if (const auto found = std::ranges::find(items_, key, &Item::key); found != items_.end()) {
       items_.splice(items_.begin(), items_, found);
@@ -46,13 +47,13 @@ class Cache {
     making_.insert(key);
     lock.unlock();
     const absl::Cleanup leave = [&] {
-      const std::lock_guard leaving(mutex_);
+      const MutexLock leaving(mutex_);
       making_.erase(key);
       made_.notify_all();
     };
     Tidy();
     HMCD_ASSIGN_OR_RETURN(const Made made, make());
-    const std::lock_guard adding(mutex_);
+    const MutexLock adding(mutex_);
     items_.push_front({key, made, Clock::now()});
     return made.value;
   }
@@ -60,7 +61,7 @@ class Cache {
   // Drops what is over the limits, or was last asked for longer ago than `age`.
   void Tidy(Clock::duration age = Clock::duration::max()) {
     std::list<Item> dropped;  // They are freed outside the lock.
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     size_t count = 0;
     int64_t bytes = 0;
     for (auto next = items_.begin(); next != items_.end();) {
@@ -81,10 +82,10 @@ class Cache {
 
   const size_t max_values_;
   const int64_t max_bytes_;
-  std::mutex mutex_;  // Guards the rest.
+  Mutex mutex_;
   std::condition_variable_any made_;
-  std::set<std::string> making_;
-  std::list<Item> items_;  // The last to be asked for comes first.
+  std::set<std::string> making_ ABSL_GUARDED_BY(mutex_);
+  std::list<Item> items_ ABSL_GUARDED_BY(mutex_);  // The last to be asked for comes first.
 };
 
 }  // namespace hmcd::jobs

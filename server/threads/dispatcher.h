@@ -5,10 +5,10 @@
 #include <deque>
 #include <functional>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "base/mutex.h"
 #include "server/threads/thread_pool.h"
 
 namespace hmcd::jobs {
@@ -40,10 +40,10 @@ class Dispatcher {
 
   void Run(const std::string& credential, std::function<void()> task);
 
-  mutable std::mutex mutex_;  // Guards the next three.
-  std::map<std::string, Backlog> backlogs_;
-  int count_ = 0;
-  Clock::time_point last_change_ = Clock::now();
+  mutable Mutex mutex_;
+  std::map<std::string, Backlog> backlogs_ ABSL_GUARDED_BY(mutex_);
+  int count_ ABSL_GUARDED_BY(mutex_) = 0;
+  Clock::time_point last_change_ ABSL_GUARDED_BY(mutex_) = Clock::now();
   ThreadPool threads_{kUsualThreads, kMaxThreads};
 };
 

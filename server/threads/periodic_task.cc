@@ -10,7 +10,7 @@ PeriodicTask::PeriodicTask(std::function<void()> work)
     : work_(std::move(work)), thread_([this](const std::stop_token& stop) { Repeat(stop); }) {}
 
 void PeriodicTask::Hurry() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   hurry_ = true;
   hurried_.notify_one();
 }
@@ -19,8 +19,10 @@ void PeriodicTask::Repeat(const std::stop_token& stop) {
   constexpr std::chrono::milliseconds kShortestRest(10), kLongestRest(1000);
   for (auto rest = kLongestRest; !stop.stop_requested(); rest = std::min(2 * rest, kLongestRest)) {
     work_();
-    std::unique_lock lock(mutex_);
-    while (hurried_.wait_for(lock, stop, rest, [this] { return std::exchange(hurry_, false); }))
+    MutexLock lock(mutex_);
+    while (hurried_.wait_for(lock, stop, rest, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return std::exchange(hurry_, false);
+    }))
       rest = kShortestRest;
   }
 }

@@ -3,8 +3,9 @@
 
 #include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <thread>
+
+#include "base/mutex.h"
 
 namespace hmcd::jobs {
 
@@ -20,9 +21,9 @@ class PeriodicTask {
   void Repeat(const std::stop_token& stop);
 
   const std::function<void()> work_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any hurried_;
-  bool hurry_ = false;  // Guarded by mutex_.
+  bool hurry_ ABSL_GUARDED_BY(mutex_) = false;
   std::jthread thread_;
 };
 

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <utility>
 
+#include "base/mutex.h"
 #include "server/threads/guarded.h"
 
 namespace hmcd::jobs {
@@ -34,24 +35,24 @@ double Scheduler::Seconds(Clock::time_point time) const {
 }
 
 Scheduler::Load Scheduler::load() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return {slots_ - free_slots_, waiting_tasks_, active_lanes_};
 }
 
 size_t Scheduler::FreeSlots() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return free_slots_;
 }
 
 // It starts as if it had just had a slice. So new jobs go in the order they came, and a stream of
 // them can't starve an old one.
 std::shared_ptr<Lane> Scheduler::NewLane(const std::string& user) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return std::make_shared<Lane>(*this, users_[user], Usage{Seconds(Clock::now())});
 }
 
 void Scheduler::Post(Task task) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (draining_) return;
   if (task.lane->tasks_++ == 0) ++active_lanes_;
   Enqueue(std::move(task));
@@ -96,6 +97,7 @@ void Scheduler::FillSlots() {
     changed_.notify_one();
     if (ready_.size() <= idle_threads_) continue;
     Guarded([this] {
+      mutex_.AssumeHeld();
       threads_.emplace_back([this] { Work(); });
       ++idle_threads_;
       return absl::OkStatus();
@@ -114,7 +116,7 @@ void Scheduler::GiveWay(absl::FunctionRef<void()> on_pause) {
   Slot& slot = *own_slot_;
   const Clock::time_point now = Clock::now();
   if (now - slot.charged_at < kLookInterval) return;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   Charge(slot, now);
   const Lane* rival = Neediest();
   if (rival == nullptr) return;
@@ -138,9 +140,9 @@ void Scheduler::GiveWay(absl::FunctionRef<void()> on_pause) {
 }
 
 void Scheduler::Work() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
-    changed_.wait(lock, [this] { return !ready_.empty() || (draining_ && active_lanes_ == 0); });
+    while (ready_.empty() && !(draining_ && active_lanes_ == 0)) changed_.wait(lock);
     if (ready_.empty()) return;
     Task task = std::move(ready_.front());
     ready_.pop_front();
@@ -162,7 +164,7 @@ void Scheduler::Work() {
 }
 
 void Scheduler::Drain() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   draining_ = true;
   changed_.notify_all();
   // The tasks that remain may start more threads.
@@ -176,7 +178,7 @@ void Scheduler::Drain() {
 }
 
 void Lane::Hurry() {
-  const std::lock_guard lock(scheduler_.mutex_);
+  const MutexLock lock(scheduler_.mutex_);
   usage_ = {};
 }
 
@@ -195,11 +197,11 @@ absl::Status Lane::ForEach(size_t count, const std::function<absl::Status(size_t
 absl::Status Lane::Spread(size_t count, size_t helpers, bool give_way,
                           const std::function<absl::Status(size_t)>& work) {
   struct Shared {
-    std::mutex mutex;
+    Mutex mutex;
     std::condition_variable finished;
-    size_t next = 0;
-    size_t running = 0;
-    absl::Status status;
+    size_t next ABSL_GUARDED_BY(mutex) = 0;
+    size_t running ABSL_GUARDED_BY(mutex) = 0;
+    absl::Status status ABSL_GUARDED_BY(mutex);
   };
   // A helper may start after this call has returned. It then finds nothing left, and `work` unused.
   const auto shared = std::make_shared<Shared>();
@@ -207,7 +209,7 @@ absl::Status Lane::Spread(size_t count, size_t helpers, bool give_way,
     while (true) {
       // Never with an item in hand: the caller may be waiting for that in a slot.
       if (give_way) GiveWay();
-      std::unique_lock lock(shared->mutex);
+      MutexLock lock(shared->mutex);
       if (shared->next == count || !shared->status.ok()) return;
       const size_t item = shared->next++;
       ++shared->running;
@@ -223,8 +225,8 @@ absl::Status Lane::Spread(size_t count, size_t helpers, bool give_way,
     return absl::OkStatus();
   }).IgnoreError();  // It can do without helpers.
   help();
-  std::unique_lock lock(shared->mutex);
-  shared->finished.wait(lock, [&] { return shared->running == 0; });
+  MutexLock lock(shared->mutex);
+  while (shared->running > 0) shared->finished.wait(lock);
   return shared->status;
 }
 

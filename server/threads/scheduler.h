@@ -9,13 +9,13 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "base/executor.h"
+#include "base/mutex.h"
 
 namespace hmcd::jobs {
 
@@ -83,27 +83,26 @@ class Scheduler {
   void Work();
   double Seconds(Clock::time_point time) const;
 
-  // These need the lock.
-  void Enqueue(Task task);
-  Lane* Neediest();
-  void FillSlots();
-  void Charge(Slot& slot, Clock::time_point now);
+  void Enqueue(Task task) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Lane* Neediest() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void FillSlots() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Charge(Slot& slot, Clock::time_point now) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   static thread_local Slot* own_slot_;
 
   const size_t slots_;
   const Clock::time_point start_ = Clock::now();
   std::atomic<size_t> active_lanes_ = 0;  // Changed under the lock.
-  mutable std::mutex mutex_;              // Guards the rest, and the lanes.
-  std::map<std::string, User> users_;
-  size_t free_slots_;
-  size_t waiting_tasks_ = 0;
-  size_t sleepers_ = 0;
-  std::deque<Task> ready_;  // They need only a thread.
+  mutable Mutex mutex_;                   // Also guards the lanes.
+  std::map<std::string, User> users_ ABSL_GUARDED_BY(mutex_);
+  size_t free_slots_ ABSL_GUARDED_BY(mutex_);
+  size_t waiting_tasks_ ABSL_GUARDED_BY(mutex_) = 0;
+  size_t sleepers_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::deque<Task> ready_ ABSL_GUARDED_BY(mutex_);  // They need only a thread.
   std::condition_variable changed_;
-  std::vector<std::thread> threads_;
-  size_t idle_threads_ = 0;
-  bool draining_ = false;
+  std::vector<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
+  size_t idle_threads_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool draining_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 // The tasks of one job. They start in the order they come.

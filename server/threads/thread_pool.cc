@@ -11,7 +11,7 @@ constexpr auto kStall = std::chrono::milliseconds(20);
 }  // namespace
 
 void ThreadPool::Post(std::function<void()> task) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (draining_) return;
   queue_.push_back(std::move(task));
   if (queue_.size() > waiting_) Grow();
@@ -33,22 +33,24 @@ void ThreadPool::Grow() {
 }
 
 void ThreadPool::AwaitStall() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   size_t taken_before = 0;
   do {
-    backlog_.wait(lock, [this] { return draining_ || queue_.size() > waiting_; });
+    while (!draining_ && queue_.size() <= waiting_) backlog_.wait(lock);
     taken_before = tasks_taken_;
-    if (backlog_.wait_for(lock, kStall, [this] { return draining_; })) return;
+    if (backlog_.wait_for(lock, kStall,
+                          [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return draining_; }))
+      return;
   } while (tasks_taken_ != taken_before);
   has_reserve_ = false;
   Grow();
 }
 
 void ThreadPool::Work() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
     ++waiting_;
-    posted_.wait(lock, [this] { return draining_ || !queue_.empty(); });
+    while (!draining_ && queue_.empty()) posted_.wait(lock);
     --waiting_;
     if (queue_.empty()) return;
     std::function<void()> task = std::move(queue_.front());
@@ -64,7 +66,7 @@ void ThreadPool::Work() {
 void ThreadPool::Drain() {
   std::vector<std::thread> threads;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     draining_ = true;
     threads.swap(threads_);
   }

@@ -4,9 +4,10 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <thread>
 #include <vector>
+
+#include "base/mutex.h"
 
 namespace hmcd::jobs {
 
@@ -25,21 +26,22 @@ class ThreadPool {
   void Drain();
 
  private:
-  void Grow();  // Needs the lock.
+  void Grow() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void AwaitStall();
   void Work();
 
   const size_t usual_threads_;
   const size_t max_threads_;
-  std::mutex mutex_;  // Guards the rest.
+  Mutex mutex_;
   std::condition_variable posted_;
   std::condition_variable backlog_;  // Wakes the reserve.
-  std::deque<std::function<void()>> queue_;
-  std::vector<std::thread> threads_;
-  size_t waiting_ = 0;
-  size_t tasks_taken_ = 0;
-  bool has_reserve_ = false;  // A thread that will start to work if the queue stalls.
-  bool draining_ = false;
+  std::deque<std::function<void()>> queue_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
+  size_t waiting_ ABSL_GUARDED_BY(mutex_) = 0;
+  size_t tasks_taken_ ABSL_GUARDED_BY(mutex_) = 0;
+  // A thread that will start to work if the queue stalls.
+  bool has_reserve_ ABSL_GUARDED_BY(mutex_) = false;
+  bool draining_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace hmcd::jobs

@@ -18,12 +18,12 @@ absl::Status ErrorOf(const v1::HostModelRequest& reply) {
 }  // namespace
 
 Host::Asker::Asker(Host& host) : host_(host) {
-  const std::lock_guard lock(host_.mutex_);
+  const MutexLock lock(host_.mutex_);
   ++host_.askers_;
 }
 
 Host::Asker::~Asker() {
-  const std::lock_guard lock(host_.mutex_);
+  const MutexLock lock(host_.mutex_);
   --host_.askers_;
   host_.changed_.notify_all();
 }
@@ -32,9 +32,11 @@ double Host::Asker::Evaluate(std::span<const double> position, std::span<double>
                              const std::stop_token& stop) {
   Host& host = host_;
   Question question{position, gradient};
-  std::unique_lock lock(host.mutex_);
+  MutexLock lock(host.mutex_);
   host.waiting_.push_back(&question);
-  const auto may_lead = [&] { return !host.has_leader_ && host.waiting_.size() >= host.askers_; };
+  const auto may_lead = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(host.mutex_) {
+    return !host.has_leader_ && host.waiting_.size() >= host.askers_;
+  };
   while (question.state != Question::kAnswered) {
     if (question.state == Question::kAsked) {
       host.changed_.wait(lock);  // The leader has its buffers.
@@ -44,7 +46,7 @@ double Host::Asker::Evaluate(std::span<const double> position, std::span<double>
     } else if (may_lead()) {
       host.Lead(lock, stop);
     } else {
-      host.changed_.wait(lock, stop, [&] {
+      host.changed_.wait(lock, stop, [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(host.mutex_) {
         return question.state != Question::kWaiting || !host.fault_.ok() || may_lead();
       });
     }
@@ -52,7 +54,8 @@ double Host::Asker::Evaluate(std::span<const double> position, std::span<double>
   return question.log_density;
 }
 
-void Host::Lead(std::unique_lock<std::mutex>& lock, const std::stop_token& stop) {
+// The analysis can't follow a lock that is passed on.
+void Host::Lead(MutexLock& lock, const std::stop_token& stop) ABSL_NO_THREAD_SAFETY_ANALYSIS {
   const size_t room = std::max<size_t>(kMaxQuestionBytes / waiting_[0]->position.size_bytes(), 1);
   const auto end = waiting_.begin() + static_cast<ptrdiff_t>(std::min(waiting_.size(), room));
   const std::vector<Question*> questions(waiting_.begin(), end);
@@ -115,13 +118,13 @@ absl::Status Host::Distribute(const v1::HostModelRequest& reply,
 }
 
 absl::Status Host::fault() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return fault_;
 }
 
 absl::Status Host::FinalFault() {
-  std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return !has_leader_; });
+  MutexLock lock(mutex_);
+  while (has_leader_) changed_.wait(lock);
   while (fault_.ok()) {
     const auto reply = pipe_->Receive({}, {});
     if (!reply.ok() || !reply->has_value()) return absl::CancelledError();
@@ -132,7 +135,7 @@ absl::Status Host::FinalFault() {
 
 void Host::Dismiss(const absl::Status& status) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     fault_ = absl::CancelledError();
     changed_.notify_all();
   }

@@ -6,12 +6,12 @@
 #include <deque>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <stop_token>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "hmcd/v1/service.pb.h"
 #include "server/workers/pipe.h"
 
@@ -59,7 +59,7 @@ class Host {
     enum { kWaiting, kAsked, kAnswered } state = kWaiting;
   };
 
-  void Lead(std::unique_lock<std::mutex>& lock, const std::stop_token& stop);
+  void Lead(MutexLock& lock, const std::stop_token& stop) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // False on a stop.
   absl::StatusOr<bool> RoundTrip(std::span<Question* const> questions, const std::stop_token& stop);
   absl::Status Distribute(const v1::HostModelRequest& reply,
@@ -70,12 +70,12 @@ class Host {
   const std::function<absl::Status()> may_go_on_;
   size_t unanswered_ = 0;  // The leader's own. A stop leaves answers that no one wants.
 
-  mutable std::mutex mutex_;  // Guards the rest.
+  mutable Mutex mutex_;
   std::condition_variable_any changed_;
-  size_t askers_ = 0;
-  std::deque<Question*> waiting_;
-  bool has_leader_ = false;
-  absl::Status fault_;
+  size_t askers_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::deque<Question*> waiting_ ABSL_GUARDED_BY(mutex_);
+  bool has_leader_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::Status fault_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::workers

@@ -9,19 +9,19 @@ namespace hmcd::workers {
 
 LibraryListener::Line::Line(LibraryListener& listener)
     : listener_(listener), credential_(NewSecret()) {
-  const std::lock_guard lock(listener_.mutex_);
+  const MutexLock lock(listener_.mutex_);
   listener_.lines_[credential_];
 }
 
 LibraryListener::Line::~Line() {
-  std::unique_lock lock(listener_.mutex_);
+  MutexLock lock(listener_.mutex_);
   const auto line = listener_.lines_.extract(credential_);
   lock.unlock();
   if (line.mapped() != nullptr) line.mapped()->End(absl::OkStatus());
 }
 
 std::shared_ptr<WorkerPipe> LibraryListener::Line::Await(std::chrono::milliseconds patience) {
-  std::unique_lock lock(listener_.mutex_);
+  MutexLock lock(listener_.mutex_);
   const std::shared_ptr<WorkerPipe>& pipe = listener_.lines_.at(credential_);
   listener_.connected_.wait_for(lock, patience, [&pipe] { return pipe != nullptr; });
   return pipe;
@@ -34,13 +34,13 @@ absl::Status LibraryListener::CheckFree(const std::string& credential) const {
 }
 
 absl::Status LibraryListener::Admit(const std::string& credential) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return CheckFree(credential);
 }
 
 absl::Status LibraryListener::Connect(const std::string& credential, const worker::Hello& hello,
                                       std::shared_ptr<WorkerPipe> pipe) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   HMCD_RETURN_IF_ERROR(CheckFree(credential));
   HMCD_RETURN_IF_ERROR(CheckVersion(hello));
   lines_[credential] = std::move(pipe);

@@ -5,10 +5,10 @@
 #include <condition_variable>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "server/workers/worker_listener.h"
 
 namespace hmcd::workers {
@@ -38,11 +38,11 @@ class LibraryListener final : public WorkerListener {
                        std::shared_ptr<WorkerPipe> pipe) override;
 
  private:
-  absl::Status CheckFree(const std::string& credential) const;  // Needs the lock.
+  absl::Status CheckFree(const std::string& credential) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable connected_;
-  std::map<std::string, std::shared_ptr<WorkerPipe>> lines_;  // Guarded by mutex_.
+  std::map<std::string, std::shared_ptr<WorkerPipe>> lines_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::workers

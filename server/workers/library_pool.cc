@@ -82,6 +82,7 @@ absl::StatusOr<CheckedModel> LibraryPool::Load(const Control& control) {
   options_.load.set_library_hash(report.description().library_hash());
   CheckedModel checked = CheckedModelOf(report.description());
   checked.memory_bytes = member.worker->memory_bytes();
+  const MutexLock lock(mutex_);
   idle_.push_back(std::move(member));
   return checked;
 }
@@ -89,14 +90,14 @@ absl::StatusOr<CheckedModel> LibraryPool::Load(const Control& control) {
 absl::StatusOr<Report> LibraryPool::Do(Order order, const v1::Sampling& sampling,
                                        const Control& control) {
   Member member;
-  if (const std::lock_guard lock(mutex_); !idle_.empty()) {
+  if (const MutexLock lock(mutex_); !idle_.empty()) {
     member = std::move(idle_.back());
     idle_.pop_back();
   }
   if (member.worker == nullptr) HMCD_RETURN_IF_ERROR(StartWorker(member, control).status());
   if (!std::exchange(member.has_sampling, true)) *order.mutable_sampling() = sampling;
   HMCD_ASSIGN_OR_RETURN(Report report, Checked(member.worker->Do(order, std::nullopt, control)));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   idle_.push_back(std::move(member));
   return report;
 }

@@ -2,12 +2,12 @@
 #define HMCD_SERVER_WORKERS_LIBRARY_POOL_H_
 
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "base/content.h"
+#include "base/mutex.h"
 #include "hmcd/v1/spec.pb.h"
 #include "server/workers/engine.h"
 #include "server/workers/worker.h"
@@ -49,8 +49,8 @@ class LibraryPool {
   LibraryListener& listener_;
   Options options_;
   WorkerLimits limits_;
-  std::mutex mutex_;
-  std::vector<Member> idle_;  // Guarded by mutex_.
+  Mutex mutex_;
+  std::vector<Member> idle_ ABSL_GUARDED_BY(mutex_);
 };
 
 std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryPool> pool, v1::Sampling sampling);

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <atomic>
 #include <map>
-#include <mutex>
 #include <set>
 #include <utility>
 
+#include "base/mutex.h"
 #include "base/sleep.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -67,7 +67,10 @@ class ClusterEngine final : public workers::Engine {
       return report.has_prepared() && count == prepared.mode.standard_errors.size() &&
              (count == 0 || count == checked.parameters.size());
     };
-    HMCD_RETURN_IF_ERROR(Do(order, spare_, control.stop, take));
+    Place place;
+    HMCD_RETURN_IF_ERROR(Do(order, place, control.stop, take));
+    const MutexLock lock(mutex_);
+    spare_ = std::move(place);
     return prepared;
   }
 
@@ -88,7 +91,7 @@ class ClusterEngine final : public workers::Engine {
   }
 
   void Rest(const sampler::Chain& chain) override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     auto place = places_.extract(chain.index);
     if (!place.empty()) Leave(place.mapped());
     resting_.insert(chain.index);
@@ -105,7 +108,7 @@ class ClusterEngine final : public workers::Engine {
 
   // The first chain gets the slot that has built the model.
   Place& PlaceOf(const sampler::Chain& chain) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto [place, is_new] = places_.try_emplace(chain.index);
     if (is_new) place->second = std::exchange(spare_, {});
     if (resting_.erase(chain.index) > 0) job_chains_.Want(chains() - std::ssize(resting_));
@@ -192,7 +195,7 @@ class ClusterEngine final : public workers::Engine {
   }
 
   void Tell(const std::string& reason) {
-    const std::lock_guard lock(telling_);
+    const MutexLock lock(telling_);
     if (reason.empty() == (leased_ > 0) && std::exchange(told_, reason) != reason)
       callbacks_.on_wait(reason);
   }
@@ -243,14 +246,14 @@ class ClusterEngine final : public workers::Engine {
   const sampler::Options options_;
   const JobCallbacks callbacks_;
   SlotPool::JobChains job_chains_;
-  std::mutex mutex_;  // Guards the next three. A place belongs to the call that advances its chain.
-  Place spare_;
-  std::map<uint32_t, Place> places_;
-  std::set<uint32_t> resting_;
+  Mutex mutex_;  // A place belongs to the call that advances its chain.
+  Place spare_ ABSL_GUARDED_BY(mutex_);
+  std::map<uint32_t, Place> places_ ABSL_GUARDED_BY(mutex_);
+  std::set<uint32_t> resting_ ABSL_GUARDED_BY(mutex_);
   std::atomic<int64_t> leased_ = 0;
   std::atomic<bool> warned_ = false;
-  std::mutex telling_;
-  std::optional<std::string> told_;  // Guarded by telling_.
+  Mutex telling_;
+  std::optional<std::string> told_ ABSL_GUARDED_BY(telling_);
 };
 
 }  // namespace

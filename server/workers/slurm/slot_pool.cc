@@ -14,14 +14,14 @@ constexpr std::chrono::milliseconds kTellingInterval(500);
 
 void SlotPool::Add(Slot slot) {
   const auto added = std::make_shared<const Slot>(std::move(slot));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   workers_[added->task].slots.push_back(added);
   free_.emplace(added->task, added);
   Serve();
 }
 
 std::set<TaskId> SlotPool::Connected() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(free_, [](const auto& entry) { return entry.second->pipe->ended(); });
   std::set<TaskId> tasks;
   for (auto& [task, worker] : workers_) {
@@ -32,19 +32,19 @@ std::set<TaskId> SlotPool::Connected() {
 }
 
 void SlotPool::Close(const TaskId& task, const absl::Status& status) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   CloseLocked(task, status);
 }
 
 bool SlotPool::CloseIfIdle(const TaskId& task) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (workers_[task].lent > 0) return false;
   CloseLocked(task, absl::OkStatus());
   return true;
 }
 
 void SlotPool::Doubt(const TaskId& task) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (auto [slot, end] = free_.equal_range(task); slot != end; ++slot)
     slot->second->pipe->End(absl::AbortedError("call again"));
 }
@@ -56,7 +56,7 @@ void SlotPool::CloseLocked(const TaskId& task, const absl::Status& status) {
 }
 
 SlotPool::Demand SlotPool::TakeDemand() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   demand_.widest = wants_.empty() ? 0 : *wants_.rbegin();
   demand_.waiting = Neediest() != nullptr;
   const Demand demand = demand_;
@@ -66,17 +66,17 @@ SlotPool::Demand SlotPool::TakeDemand() {
 }
 
 void SlotPool::NoteCancel() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   demand_.cancelled = true;
 }
 
 void SlotPool::Explain(std::string reason) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   reason_ = std::move(reason);
 }
 
 void SlotPool::Refuse(const absl::Status& status) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (auto& [name, user] : users_) {
     for (const auto& [ticket, waiter] : std::exchange(user.waiting, {})) {
       waiter->outcome = status;
@@ -120,7 +120,7 @@ void SlotPool::Serve() {
 }
 
 SlotPool::Lease::~Lease() {
-  const std::lock_guard lock(slots_.mutex_);
+  const MutexLock lock(slots_.mutex_);
   --user_.held;
   const auto worker = slots_.workers_.find(slot_->task);
   if (worker == slots_.workers_.end()) return;
@@ -130,7 +130,7 @@ SlotPool::Lease::~Lease() {
 }
 
 bool SlotPool::Lease::IsWanted(bool turn_is_over) const {
-  const std::lock_guard lock(slots_.mutex_);
+  const MutexLock lock(slots_.mutex_);
   const User* rival = slots_.Neediest();
   if (rival == nullptr) return false;
   const int64_t lead = user_.held - rival->held;
@@ -138,20 +138,20 @@ bool SlotPool::Lease::IsWanted(bool turn_is_over) const {
 }
 
 SlotPool::JobChains::JobChains(SlotPool& slots, const std::string& owner) : slots_(slots) {
-  const std::lock_guard lock(slots_.mutex_);
+  const MutexLock lock(slots_.mutex_);
   user_ = &slots_.users_[owner];
   ticket_ = slots_.next_ticket_++;
   want_ = slots_.wants_.insert(0);
 }
 
 SlotPool::JobChains::~JobChains() {
-  const std::lock_guard lock(slots_.mutex_);
+  const MutexLock lock(slots_.mutex_);
   slots_.demand_.chains -= *want_;
   slots_.wants_.erase(want_);
 }
 
 void SlotPool::JobChains::Want(int64_t count) {
-  const std::lock_guard lock(slots_.mutex_);
+  const MutexLock lock(slots_.mutex_);
   Demand& demand = slots_.demand_;
   demand.chains += count - *want_;
   demand.peak = std::max(demand.peak, demand.chains);
@@ -163,7 +163,7 @@ absl::StatusOr<std::unique_ptr<SlotPool::Lease>> SlotPool::JobChains::Await(
     bool had_turn, const std::stop_token& stop,
     absl::FunctionRef<void(const std::string&)> on_wait) {
   Waiter waiter{*this};
-  std::unique_lock lock(slots_.mutex_);
+  MutexLock lock(slots_.mutex_);
   const auto place = user_->waiting.emplace(had_turn ? slots_.next_ticket_++ : ticket_, &waiter);
   slots_.Serve();
   const auto is_served = [&waiter] { return waiter.outcome.has_value(); };

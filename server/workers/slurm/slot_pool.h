@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <stop_token>
@@ -14,6 +13,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "base/mutex.h"
 #include "server/workers/slurm/commands.h"
 #include "server/workers/worker_listener.h"
 
@@ -72,20 +72,20 @@ class SlotPool {
     int64_t lent = 0;
   };
 
-  // These need the lock.
-  User* Neediest();
-  SlotPointer TakeFree(const JobChains& job_chains);
-  void Serve();
-  void CloseLocked(const TaskId& task, const absl::Status& status);
+  User* Neediest() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  SlotPointer TakeFree(const JobChains& job_chains) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Serve() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void CloseLocked(const TaskId& task, const absl::Status& status)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  std::mutex mutex_;  // Guards the rest, and the jobs.
-  std::map<TaskId, Worker> workers_;
-  std::multimap<TaskId, SlotPointer> free_;
-  std::map<std::string, User> users_;
-  std::multiset<int64_t> wants_;  // Of each job.
-  Demand demand_;
-  uint64_t next_ticket_ = 0;
-  std::string reason_;
+  Mutex mutex_;  // Also guards the jobs.
+  std::map<TaskId, Worker> workers_ ABSL_GUARDED_BY(mutex_);
+  std::multimap<TaskId, SlotPointer> free_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, User> users_ ABSL_GUARDED_BY(mutex_);
+  std::multiset<int64_t> wants_ ABSL_GUARDED_BY(mutex_);  // Of each job.
+  Demand demand_ ABSL_GUARDED_BY(mutex_);
+  uint64_t next_ticket_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::string reason_ ABSL_GUARDED_BY(mutex_);
 };
 
 // A chain's hold on a slot. If the slot's call has ended, no one gets it again.

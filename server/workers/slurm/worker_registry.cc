@@ -29,13 +29,13 @@ absl::StatusOr<int64_t> WorkerRegistry::ArrayOf(const std::string& credential) c
 }
 
 absl::Status WorkerRegistry::Admit(const std::string& credential) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return ArrayOf(credential).status();
 }
 
 absl::Status WorkerRegistry::Connect(const std::string& credential, const worker::Hello& hello,
                                      std::shared_ptr<workers::WorkerPipe> pipe) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   HMCD_ASSIGN_OR_RETURN(const int64_t array, ArrayOf(credential));
   const auto found = tasks_.find({array, hello.task()});
   if (found == tasks_.end() || hello.instance().empty()) return Stranger();
@@ -59,18 +59,18 @@ absl::Status WorkerRegistry::Connect(const std::string& credential, const worker
 }
 
 void WorkerRegistry::Expect(std::string credential_hash) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   expected_hash_ = std::move(credential_hash);
 }
 
 void WorkerRegistry::Enter(const store::ArrayRecord& array, bool inherited) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (int64_t index = 0; index < array.size; ++index) tasks_[{array.id, index}] = {};
   arrays_[array.id] = {array.credential_hash, array.size, inherited};
 }
 
 WorkerRegistry::Counts WorkerRegistry::Review() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::set<TaskId> connected = slots_.Connected();
   const Clock::time_point now = Clock::now();
   const auto overslept = std::max(now - std::exchange(reviewed_at_, now) - kLongestGap, {});
@@ -102,7 +102,7 @@ WorkerRegistry::Counts WorkerRegistry::Review() {
 }
 
 void WorkerRegistry::Reconcile(const std::map<TaskId, Listing>& listed) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<std::pair<TaskId, std::string>> lost;
   for (auto& [id, task] : tasks_) {
     const auto found = listed.find(id);
@@ -125,7 +125,7 @@ void WorkerRegistry::Reconcile(const std::map<TaskId, Listing>& listed) {
 }
 
 void WorkerRegistry::ShrinkTo(int64_t count) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<TaskId> order;
   for (const bool called : {false, true}) {
     for (auto task = tasks_.rbegin(); task != tasks_.rend(); ++task) {
@@ -138,12 +138,12 @@ void WorkerRegistry::ShrinkTo(int64_t count) {
 }
 
 void WorkerRegistry::Expel(const TaskId& task, const std::string& fault) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (tasks_.contains(task)) Lose(task, fault, /*cancel=*/true);
 }
 
 void WorkerRegistry::ForgetFalseStarts() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   false_starts_ = 0;
 }
 
@@ -168,12 +168,12 @@ void WorkerRegistry::Remove(const TaskId& id, bool cancel) {
 }
 
 WorkerRegistry::Cleanup WorkerRegistry::TakeCleanup() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return std::exchange(cleanup_, {});
 }
 
 v1::Server::Slurm WorkerRegistry::Describe() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto pending =
       std::ranges::count_if(tasks_, [](const auto& task) { return task.second.instance.empty(); });
   v1::Server::Slurm described;

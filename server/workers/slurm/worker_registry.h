@@ -3,12 +3,12 @@
 
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "base/mutex.h"
 #include "hmcd/v1/service.pb.h"
 #include "server/store/records.h"
 #include "server/workers/slurm/slot_pool.h"
@@ -83,21 +83,22 @@ class WorkerRegistry final : public workers::WorkerListener {
     bool missed = false;
   };
 
-  // These need the lock.
-  absl::StatusOr<int64_t> ArrayOf(const std::string& credential) const;
-  void Lose(const TaskId& id, const std::string& fault, bool cancel);
-  void Remove(const TaskId& id, bool cancel);
+  absl::StatusOr<int64_t> ArrayOf(const std::string& credential) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Lose(const TaskId& id, const std::string& fault, bool cancel)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Remove(const TaskId& id, bool cancel) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const Options& options_;
   SlotPool& slots_;
-  mutable std::mutex mutex_;  // Guards the rest. Taken before that of the slots.
-  std::map<int64_t, Array> arrays_;
-  std::map<TaskId, Task> tasks_;
-  std::string expected_hash_;
-  Cleanup cleanup_;
-  int64_t false_starts_ = 0;
-  std::string fault_;
-  Clock::time_point reviewed_at_ = Clock::now();
+  mutable Mutex mutex_;  // Taken before that of the slots.
+  std::map<int64_t, Array> arrays_ ABSL_GUARDED_BY(mutex_);
+  std::map<TaskId, Task> tasks_ ABSL_GUARDED_BY(mutex_);
+  std::string expected_hash_ ABSL_GUARDED_BY(mutex_);
+  Cleanup cleanup_ ABSL_GUARDED_BY(mutex_);
+  int64_t false_starts_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::string fault_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point reviewed_at_ ABSL_GUARDED_BY(mutex_) = Clock::now();
 };
 
 }  // namespace hmcd::slurm
