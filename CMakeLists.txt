@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(hmcd VERSION 0.1.0 LANGUAGES C CXX)
+project(hmcd VERSION 0.2.0 LANGUAGES C CXX)
 
 option(BUILD_TESTING "Build the tests and the benchmarks" ON)
 include(cmake/toolchain.cmake)
