@@ -128,11 +128,21 @@ double Problem::PriorSubject(size_t coefficient, std::span<const double> latent)
 double Problem::CoefficientPrior(std::span<const double> latent,
                                  ValueAndSlope (Prior::*density)(double) const,
                                  std::span<double> gradient) const {
-  double sum = 0;
-  for (size_t i = 0; i < layout.coefficients; ++i) {
+  if (layout.coefficients == 0) return 0;
+  const ValueAndSlope first = (priors.coefficients[0].*density)(PriorSubject(0, latent));
+  double sum = first.value;
+  gradient[0] += first.slope;
+  // The first prior's share goes in with each coefficient's own. In another order the sums would
+  // round otherwise, and a stored job would go on with other draws.
+  auto shares = std::span(prior_subjects[0]).subspan(1);
+  for (size_t i = 1; i < layout.coefficients; ++i) {
     const ValueAndSlope term = (priors.coefficients[i].*density)(PriorSubject(i, latent));
     sum += term.value;
-    for (const auto& [j, weight] : prior_subjects[i]) gradient[j] += weight * term.slope;
+    const bool has_share = !shares.empty() && shares[0].first == i;
+    gradient[i] += term.slope + (has_share ? first.slope * shares[0].second : 0);
+    shares = shares.subspan(has_share);
+    for (const auto& [j, weight] : std::span(prior_subjects[i]).subspan(1))
+      gradient[j] += weight * term.slope;
   }
   return sum;
 }
