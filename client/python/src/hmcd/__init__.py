@@ -20,13 +20,12 @@ from hmcd._errors import (
     StateError,
     UnavailableError,
 )
-from hmcd._fit import Fit, compare
 from hmcd._fits import Fits
-from hmcd._job import Job
+from hmcd._job import Fit, Job
 from hmcd._loo import Loo
 from hmcd._prediction import Prediction
 from hmcd._reports import GradientCheck, Load, Model, Plan, Quota, ServerStatus, Slurm
-from hmcd._shortcuts import check_gradient, fit, sample, submit_many
+from hmcd._shortcuts import check_gradient, compare, fit, sample, submit_many
 from hmcd._status import JobStatus
 from hmcd._stream import Stream
 from hmcd._summary import Summary

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from hmcd._draws import Draws
 from hmcd._errors import StateError, require
 from hmcd._index import Index
 from hmcd._prediction import fitted_rows, predict
-
-if TYPE_CHECKING:
-    from hmcd._fit import Fit
+from hmcd._results import Results
 
 SAMPLE_DIMENSIONS = ("chain", "draw")
 
@@ -36,7 +34,7 @@ _PRIOR_GROUPS = {
 }
 
 
-def to_arviz(fit: "Fit", log_likelihood: bool, posterior_predictive: bool, warmup: bool) -> Any:
+def to_arviz(fit: Results, log_likelihood: bool, posterior_predictive: bool, warmup: bool) -> Any:
     require("arviz", "to_arviz()")
     groups = {"posterior": _parameters(fit.draws), "sample_stats": sample_stats(fit.draws)}
     if warmup:
@@ -55,7 +53,7 @@ def to_arviz(fit: "Fit", log_likelihood: bool, posterior_predictive: bool, warmu
         group.attrs |= {
             "inference_library": "hmcd",
             "inference_library_version": fit._record.server_version,
-            "job": fit.job.id,
+            "job": fit._job_id,
         }
     if records.is_prior(fit._record):
         groups = {_PRIOR_GROUPS.get(name, name): group for name, group in groups.items()}
@@ -119,7 +117,7 @@ def _parameters(draws: Draws) -> Any:
     return dataset(variables, coordinates)
 
 
-def _observations(fit: "Fit", log_likelihood: bool, posterior_predictive: bool) -> dict[str, Any]:
+def _observations(fit: Results, log_likelihood: bool, posterior_predictive: bool) -> dict[str, Any]:
     request = api.PredictRequest(
         name=fit._record.name,
         log_likelihood_draws=log_likelihood,

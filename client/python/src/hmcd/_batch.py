@@ -10,10 +10,9 @@ from hmcd import _api as api
 from hmcd import _records as records
 from hmcd._connection import Connection
 from hmcd._errors import AccessError, Error, UnavailableError, warn
-from hmcd._fit import Fit
 from hmcd._fits import Fits
 from hmcd._index import Index
-from hmcd._job import Job
+from hmcd._job import Fit, Job
 from hmcd._progress import Bar
 from hmcd._status import status_of
 from hmcd._summary import read_summary

@@ -17,9 +17,8 @@ from hmcd._connection import Connection
 from hmcd._data import Data
 from hmcd._density import Function
 from hmcd._errors import Error, InputError, NotFoundError, fit_warnings, warn
-from hmcd._fit import Fit
 from hmcd._index import RowFinder
-from hmcd._job import Job
+from hmcd._job import Fit, Job
 from hmcd._many import Request, Submission, plan
 from hmcd._options import BatchOptions, FitOptions, RegressionOptions, SamplingOptions, given
 from hmcd._pages import open_dashboard

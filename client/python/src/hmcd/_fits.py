@@ -10,7 +10,7 @@ from hmcd import _api as api
 from hmcd import _records as records
 from hmcd._display import View, Viewable
 from hmcd._errors import FitWarning
-from hmcd._fit import Fit
+from hmcd._job import Fit
 from hmcd._summary import FIGURES
 from hmcd._table import Table
 from hmcd._text import counted, listed, quoted

@@ -1,4 +1,4 @@
-"""A job on a server."""
+"""A job on a server, and its fit. They share a module because each leads to the other."""
 
 import contextlib
 import logging
@@ -6,14 +6,15 @@ import os
 import threading
 import time
 import uuid
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Future
-from typing import Self
+from typing import Any, Self
 
 from google.protobuf.empty_pb2 import Empty
 
 from hmcd import _api as api
 from hmcd import _records as records
+from hmcd._arviz import to_arviz
 from hmcd._background import in_background
 from hmcd._blocks import Assembler
 from hmcd._connection import Connection, Stopper
@@ -28,12 +29,13 @@ from hmcd._errors import (
     UnavailableError,
     warn,
 )
-from hmcd._fit import Fit
 from hmcd._hosting import host
 from hmcd._index import Index
 from hmcd._options import Patterns, assign, texts
 from hmcd._pages import open_dashboard, write_report
+from hmcd._plots import Kind, plot
 from hmcd._progress import Bar
+from hmcd._results import Results
 from hmcd._status import JobStatus, status_of
 from hmcd._stream import Stream
 from hmcd._summary import read_summary
@@ -60,7 +62,7 @@ class Job:
     def status(self) -> JobStatus:
         return status_of(self._refresh())
 
-    def result(self, *, timeout: float | None = None, progress: bool | None = None) -> Fit:
+    def result(self, *, timeout: float | None = None, progress: bool | None = None) -> "Fit":
         """Waits for the end. Ctrl-C or a TimeoutError only leaves: the job goes on.
 
         Raises JobError if the job fails or is cancelled.
@@ -81,7 +83,7 @@ class Job:
         warn(fit.warnings)
         return fit
 
-    def snapshot(self) -> Fit:
+    def snapshot(self) -> "Fit":
         """The draws so far, whatever the job's state: as many of each chain as the shortest has."""
         self._refresh()
         return Fit(self, read_summary(self._connection, self._path, ()))
@@ -121,7 +123,7 @@ class Job:
 
     def resume(
         self, function: Function, *, gradient: Function | None = None, progress: bool | None = None
-    ) -> Fit:
+    ) -> "Fit":
         """Computes a job's density until the job ends. It must be the one that the job began with.
 
         Ctrl-C only leaves, and so pauses the job again.
@@ -235,7 +237,7 @@ class Job:
         points = trial_points(spec.hosted_model.parameters, spec.sampling.init)
         return Density.tried_at(points, function, gradient, spec.hosted_model.density_only)
 
-    def _finish(self, density: Density | None, progress: bool | None) -> Fit:
+    def _finish(self, density: Density | None, progress: bool | None) -> "Fit":
         if density is None:
             return self.result(progress=progress)
         with self._advising("resume(function)"), Bar(progress) as bar:
@@ -256,7 +258,7 @@ class Job:
         return fit
 
     @staticmethod
-    def _run(start: Callable[[], "Job"], density: Density | None, progress: bool | None) -> Fit:
+    def _run(start: Callable[[], "Job"], density: Density | None, progress: bool | None) -> "Fit":
         """Sets a job going and sees it to its end. Ctrl-C cancels it."""
         # Only the reply names the job, so the call has to outlast Ctrl-C.
         started = in_background(start)
@@ -265,6 +267,59 @@ class Job:
         except KeyboardInterrupt as interrupt:
             interrupt.add_note(_call_off(started))
             raise
+
+
+class Fit(Results):
+    """A job's draws, as they stood when this was made. They are fetched when first used.
+
+    `params` is one or a list of: the name of a parameter or of an array of them, or a pattern in
+    which only `*` is special.
+    """
+
+    def __init__(self, job: Job, summary: api.Summary) -> None:
+        super().__init__(job._connection, job._record, summary, job._index)
+        self._density: Density | None = None
+        self.job = job
+
+    def extend(self, draws: int, *, progress: bool | None = None) -> "Fit":
+        """A fit with so many more draws of each chain. Ctrl-C cancels the job, and keeps them."""
+        if records.is_hosted(self._record) and not self._density:
+            raise InputError(
+                f"job {self.job.id} needs its function: fit.job.extend({draws}).resume(function)"
+            )
+        return self.job._run(lambda: self.job.extend(draws), self._density, progress)
+
+    def to_arviz(
+        self,
+        *,
+        log_likelihood: bool = False,
+        posterior_predictive: bool = False,
+        warmup: bool = False,
+    ) -> Any:
+        """An InferenceData for ArviZ 0.x, a DataTree for 1.x. `az.loo` needs `log_likelihood`.
+
+        A fit with `prior_only` has the groups prior, sample_stats_prior and prior_predictive.
+        """
+        return to_arviz(self, log_likelihood, posterior_predictive, warmup)
+
+    def plot(
+        self,
+        kind: Kind = "trace",
+        params: Patterns | None = None,
+        *,
+        reference: Mapping[str, float] | None = None,
+    ) -> Any:
+        """Returns a matplotlib Figure.
+
+        The kinds are "trace", "histogram", "density", "violin", "intervals", "areas",
+        "autocorrelation", "pairs", "rhat", "ess", "predictive" and "trajectory". By default they
+        show the first few parameters. A histogram marks the `reference` values, by parameter.
+        """
+        return plot(self, kind, params, reference)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """As `Job.report`, so it shows any draws that the job has made since."""
+        self.job.report(path)
 
 
 def _call_off(started: Future[Job]) -> str:

@@ -11,10 +11,13 @@ from hmcd._batch import Batch
 from hmcd._client import Client, connect
 from hmcd._data import Data
 from hmcd._density import Function
-from hmcd._fit import Fit
+from hmcd._errors import InputError
+from hmcd._job import Fit
+from hmcd._loo import comparison
 from hmcd._many import Request
 from hmcd._options import BatchOptions, FitOptions, RegressionOptions, SamplingOptions
 from hmcd._reports import GradientCheck
+from hmcd._table import Table
 
 _SETTINGS = ("HMCD_SERVER", "HMCD_TOKEN", "HMCD_STATE", "XDG_STATE_HOME", "HOME")
 
@@ -116,3 +119,11 @@ def _default_client() -> Client:
 @functools.lru_cache(maxsize=1)
 def _client_for(*_circumstances: object) -> Client:
     return connect()
+
+
+def compare(*fits: Fit) -> Table:
+    """Ranks fits of the same observations on one server by cross-validation, the best first."""
+    if not fits or not all(isinstance(fit, Fit) for fit in fits):
+        raise InputError("compare() takes fits, as in compare(first, second)")
+    indexes = {fit._record.name: fit._index for fit in fits}
+    return comparison(fits[0]._connection, [fit._record for fit in fits], indexes)

@@ -1,7 +1,7 @@
 """Chooses what a plot shows, and who draws it: ArviZ where it has the kind, else matplotlib."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import Any, Literal, get_args
 
 from hmcd._arviz import is_modern
 from hmcd._errors import InputError, StateError, require
@@ -11,9 +11,7 @@ from hmcd._plots.choice import chosen
 from hmcd._plots.material import parameters, replicates
 from hmcd._plots.notebook import shown_once
 from hmcd._records import has_counts, is_prior
-
-if TYPE_CHECKING:
-    from hmcd._fit import Fit
+from hmcd._results import Results
 
 Kind = Literal[
     "trace",
@@ -32,7 +30,7 @@ Kind = Literal[
 
 
 def plot(
-    fit: "Fit", kind: Kind, params: Patterns | None, reference: Mapping[str, float] | None
+    fit: Results, kind: Kind, params: Patterns | None, reference: Mapping[str, float] | None
 ) -> Any:
     choose("kind", kind, dict.fromkeys(get_args(Kind)))
     if reference is not None and kind != "histogram":
@@ -44,11 +42,11 @@ def plot(
     return shown_once(figure)
 
 
-def _draw(fit: "Fit", kind: Kind, params: Patterns | None, reference: Mapping[str, float]) -> Any:
+def _draw(fit: Results, kind: Kind, params: Patterns | None, reference: Mapping[str, float]) -> Any:
     if kind == "trajectory":
         return direct.trajectory(fit, chosen(fit, kind, params, {}))
     if fit._summary.draws < 2:
-        raise StateError(f"job {fit.job.id} has too few draws to plot")
+        raise StateError(f"job {fit._job_id} has too few draws to plot")
     if kind in ("rhat", "ess"):
         summary = fit.summary(params)
         return direct.rhat(summary) if kind == "rhat" else direct.ess(summary)

@@ -1,14 +1,11 @@
 """Chooses the parameters that a plot shows."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from hmcd._errors import FitWarning, InputError, warn
 from hmcd._options import Patterns, texts
+from hmcd._results import Results
 from hmcd._text import counted, listed, quoted, suggestion
-
-if TYPE_CHECKING:
-    from hmcd._fit import Fit
 
 # How many parameters each kind shows unless they are named, and the most that it can show.
 _PANELS = (12, 40)
@@ -20,7 +17,7 @@ _LEAST_SPREAD = 1e-12
 
 
 def chosen(
-    fit: "Fit", kind: str, params: Patterns | None, reference: Mapping[str, float]
+    fit: Results, kind: str, params: Patterns | None, reference: Mapping[str, float]
 ) -> list[str]:
     """Those of `params` and then of `reference`, in the order given; or else the first few."""
     usual, most = _COUNTS.get(kind, _PANELS)
@@ -45,19 +42,19 @@ def chosen(
     return names
 
 
-def _without_spread(fit: "Fit") -> set[str]:
+def _without_spread(fit: Results) -> set[str]:
     rows = fit._summary.parameters
     return {row.name for row in rows if not row.sd > _LEAST_SPREAD * abs(row.mean)}
 
 
-def _matches(fit: "Fit", params: Patterns | None) -> list[str]:
+def _matches(fit: Results, params: Patterns | None) -> list[str]:
     names: list[str] = []
     for pattern in texts("params", params):
         names += [pattern] if pattern in fit._layout.places else fit._select(pattern)
     return names
 
 
-def _marked(fit: "Fit", reference: Mapping[str, float]) -> list[str]:
+def _marked(fit: Results, reference: Mapping[str, float]) -> list[str]:
     known = fit._layout.places
     for name in reference:
         if name not in known:

@@ -1,17 +1,15 @@
 """The plots that ArviZ lacks, or that show the server's own figures, by matplotlib."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from hmcd._draws import Floats
 from hmcd._errors import StateError, require
 from hmcd._plots.material import Material, caption
+from hmcd._results import Results
 from hmcd._summary import Summary
-
-if TYPE_CHECKING:
-    from hmcd._fit import Fit
 
 _MAX_NAMED = 30
 _MAX_TRAJECTORIES = 5
@@ -63,11 +61,11 @@ def ess(summary: Summary) -> Any:
     return _diagnostic(summary, series, "effective sample size", enough)
 
 
-def trajectory(fit: "Fit", names: Sequence[str]) -> Any:
+def trajectory(fit: Results, names: Sequence[str]) -> Any:
     """The first chain's first trajectories over the draws, and the energy along each."""
     steps = fit.trajectories()
     if len(steps) == 0:
-        raise StateError(f"job {fit.job.id} has not recorded a trajectory yet")
+        raise StateError(f"job {fit._job_id} has not recorded a trajectory yet")
     figure, (path, energy) = subplots(1, 2, size=(10, 4.4))
     x = steps[f"parameter:{names[0]}"]
     if len(names) == 2:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +11,8 @@ from hmcd._arviz import SAMPLE_DIMENSIONS, Namer, bundle, dataset, sample_stats
 from hmcd._draws import Floats
 from hmcd._prediction import fitted_rows
 from hmcd._records import is_prior
+from hmcd._results import Results
 from hmcd._text import printable, shortened
-
-if TYPE_CHECKING:
-    from hmcd._fit import Fit
 
 _REPLICATES = 50
 _MAX_LAGS = 30
@@ -53,7 +51,7 @@ class Material:
         return 8, row_height * len(self.draws) + 1.2
 
 
-def parameters(fit: "Fit", names: Sequence[str], reference: Mapping[str, float]) -> Material:
+def parameters(fit: Results, names: Sequence[str], reference: Mapping[str, float]) -> Material:
     """ArviZ plots the group "posterior", so a prior's draws go there too. No plot names it."""
     source = fit.read_draws(names)
     name_for = Namer()
@@ -84,7 +82,7 @@ class Replicates:
         return bundle(groups)
 
 
-def replicates(fit: "Fit") -> Replicates:
+def replicates(fit: Results) -> Replicates:
     prediction = fit.predict(draws=_REPLICATES)
     rows = fitted_rows(prediction)
     observed = prediction["observed"][rows]

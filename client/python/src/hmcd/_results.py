@@ -1,50 +1,41 @@
-"""A posterior or a prior, and what can be had of it."""
+"""The summary, draws and predictions of a posterior or a prior."""
 
 import os
-from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Unpack
 
 from hmcd import _api as api
 from hmcd import _data as data_
 from hmcd import _records as records
-from hmcd._arviz import to_arviz
 from hmcd._blocks import read_draws
-from hmcd._density import Density
+from hmcd._connection import Connection
 from hmcd._display import View, Viewable
 from hmcd._draws import Draws
-from hmcd._errors import InputError, fit_warnings
-from hmcd._index import index_of
+from hmcd._errors import fit_warnings
+from hmcd._index import Index, index_of
 from hmcd._layout import Layout
-from hmcd._loo import Loo, comparison, cross_validate
+from hmcd._loo import Loo, cross_validate
 from hmcd._options import FileOptions, Patterns, assign, given, texts
-from hmcd._plots import Kind, plot
 from hmcd._prediction import Prediction, predict
 from hmcd._stan_csv import write_stan_csv
 from hmcd._summary import Summary, read_summary
 from hmcd._table import Table
 from hmcd._trajectories import read_trajectories
 
-if TYPE_CHECKING:
-    from hmcd._job import Job
 
+class Results(Viewable):
+    """The part of a Fit that only reads. Plots and the export to ArviZ are made from it."""
 
-class Fit(Viewable):
-    """A job's draws, as they stood when this was made. They are fetched when first used.
-
-    `params` is one or a list of: the name of a parameter or of an array of them, or a pattern in
-    which only `*` is special.
-    """
-
-    def __init__(self, job: "Job", summary: api.Summary) -> None:
-        self._connection = job._connection
+    def __init__(
+        self, connection: Connection, record: api.Job, summary: api.Summary, index: Index
+    ) -> None:
+        self._connection = connection
         self._record = api.Job()
-        self._record.CopyFrom(job._record)
+        self._record.CopyFrom(record)
         self._summary = summary
-        self._density: Density | None = None
-        self._index = job._index
-        self.job = job
-        self.seed = job.seed
+        self._index = index
+        self._job_id = records.job_id(record.name)
+        self.seed = record.spec.sampling.seed
         self.rows_used = self._record.rows_used
         self.rows_dropped = self._record.rows_dropped
         #: Choices that were made for you, such as dropping rows.
@@ -115,27 +106,6 @@ class Fit(Viewable):
         """The leapfrog steps that `record_trajectories` kept, a row for each."""
         return read_trajectories(self._connection, self._record.name)
 
-    def extend(self, draws: int, *, progress: bool | None = None) -> "Fit":
-        """A fit with so many more draws of each chain. Ctrl-C cancels the job, and keeps them."""
-        if records.is_hosted(self._record) and not self._density:
-            raise InputError(
-                f"job {self.job.id} needs its function: fit.job.extend({draws}).resume(function)"
-            )
-        return self.job._run(lambda: self.job.extend(draws), self._density, progress)
-
-    def to_arviz(
-        self,
-        *,
-        log_likelihood: bool = False,
-        posterior_predictive: bool = False,
-        warmup: bool = False,
-    ) -> Any:
-        """An InferenceData for ArviZ 0.x, a DataTree for 1.x. `az.loo` needs `log_likelihood`.
-
-        A fit with `prior_only` has the groups prior, sample_stats_prior and prior_predictive.
-        """
-        return to_arviz(self, log_likelihood, posterior_predictive, warmup)
-
     def to_stan_csv(
         self,
         folder: str | os.PathLike[str],
@@ -146,25 +116,6 @@ class Fit(Viewable):
         """Writes chain_1.csv, chain_2.csv and so on, for the readers of Stan's output."""
         early = self.read_draws(params, warmup=True) if warmup else None
         write_stan_csv(folder, self._record, self.read_draws(params), early)
-
-    def plot(
-        self,
-        kind: Kind = "trace",
-        params: Patterns | None = None,
-        *,
-        reference: Mapping[str, float] | None = None,
-    ) -> Any:
-        """Returns a matplotlib Figure.
-
-        The kinds are "trace", "histogram", "density", "violin", "intervals", "areas",
-        "autocorrelation", "pairs", "rhat", "ess", "predictive" and "trajectory". By default they
-        show the first few parameters. A histogram marks the `reference` values, by parameter.
-        """
-        return plot(self, kind, params, reference)
-
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """As `Job.report`, so it shows any draws that the job has made since."""
-        self.job.report(path)
 
     @cached_property
     def _layout(self) -> Layout:
@@ -183,11 +134,3 @@ class Fit(Viewable):
 
     def _view(self) -> View:
         return self.summary()._view()
-
-
-def compare(*fits: Fit) -> Table:
-    """Ranks fits of the same observations on one server by cross-validation, the best first."""
-    if not fits or not all(isinstance(fit, Fit) for fit in fits):
-        raise InputError("compare() takes fits, as in compare(first, second)")
-    indexes = {fit._record.name: fit._index for fit in fits}
-    return comparison(fits[0]._connection, [fit._record for fit in fits], indexes)
