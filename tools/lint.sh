@@ -32,6 +32,9 @@ linters=${XDG_CACHE_HOME:-$HOME/.cache}/hmcd/lint/bin
 files '*.py' | xargs -0 "$linters/ruff" check --quiet
 files '*.py' | xargs -0 "$linters/ruff" format --quiet --diff
 
+echo "lint: buf, against the release's proto"
+tools/buf.sh breaking proto --against tests/released/proto.binpb
+
 echo "lint: mypy"
 "$linters/python" client/python/hatch_build.py
 files '*.py' ':!tests/' | xargs -0 "$linters/mypy" --no-error-summary
