@@ -30,7 +30,7 @@ class Summary(Table):
             gather(message.parameters, ["name"], object)
             | {name.replace("p5", ".5"): column for name, column in figures.items()}
         )
-        errors = (tuple(chain.model_error_messages) for chain in message.chains)
+        errors = (list(chain.model_error_messages) for chain in message.chains)
         #: A row for each chain.
         self.chains = Table(
             gather(message.chains, ["draws", "divergences", "gradients", "depth_saturations"], int)
