@@ -24,6 +24,11 @@ Product Raised(Product product, double power) {
   return product;
 }
 
+void Add(const Product& other, Product& product) {
+  Unite(other.numbers, product.numbers);
+  product.degree = std::max(product.degree, other.degree);
+}
+
 Product OwnNumber(const Node& node) {
   return {.numbers = {table::FoldedName(Deparse(node))}, .degree = 1};
 }
@@ -35,8 +40,7 @@ Product OfChain(const Node& chain) {
     const Node& operand = WithoutParentheses(chain.children[i + 1]);
     const Product other = ProductOf(operand, 0);
     if (op.Is("+") || op.Is("-")) {
-      Unite(other.numbers, product.numbers);
-      product.degree = std::max(product.degree, other.degree);
+      Add(other, product);
     } else if (op.Is("*") || (op.Is("/") && other.degree == 0)) {
       MultiplyBy(other, product);
     } else if (op.Is("^") && operand.kind == Node::kNumber && operand.number >= 1 &&
@@ -59,6 +63,13 @@ Product ProductOf(const Node& variable, size_t column) {
   if (node.IsCallOf("I") || node.IsCallOf("scale")) return ProductOf(*node.Argument("x"), column);
   if (node.IsCallOf("poly"))
     return Raised(ProductOf(*node.Argument("x"), 0), static_cast<double>(column + 1));
+  if (node.IsCallOf("ifelse")) {
+    // The test's indicator, times either choice.
+    Product product = ProductOf(*node.Argument("yes"), 0);
+    Add(ProductOf(*node.Argument("no"), 0), product);
+    MultiplyBy(OwnNumber(*node.Argument("test")), product);
+    return product;
+  }
   return OwnNumber(node);
 }
 

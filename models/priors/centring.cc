@@ -24,9 +24,27 @@ using formula::Product;
 constexpr double kRounding = 2e-15;
 constexpr double kFewDigits = 1e-13;
 // Under this share of what its numbers' distance from zero would leave, it is collinear.
-constexpr double kCollinear = 1e-7;
+constexpr double kCollinear = 1e-9;
 // A correlation holds the square of the share.
 constexpr double kLeastForCovariance = 1e-7;
+
+bool IsSingleNumber(const Product& product) {
+  return product.degree == 1 && product.factors.empty();
+}
+
+bool HasTwoValues(const std::vector<double>& values) {
+  const auto second = std::ranges::find_if(values, [&](double x) { return x != values[0]; });
+  return std::all_of(second, values.end(),
+                     [&](double x) { return x == values[0] || x == *second; });
+}
+
+// The share of its length that centring would leave of a power of one number, judged by its entries
+// that aren't zero.
+double ShareOfPower(std::vector<double> values, int degree) {
+  std::erase(values, 0);
+  const ColumnScale scale(values);
+  return scale.sd > 0 ? std::pow(scale.sd / std::hypot(scale.mean, scale.sd), degree) : 1;
+}
 
 // Centres the columns of one model matrix, the lowest degree first.
 class Centrer {
@@ -42,10 +60,14 @@ class Centrer {
         order_(columns.size()),
         lower_(columns.size()),
         shares_(columns.size(), 1) {
-    for (const DesignColumn& column : columns) products_.push_back(column.product);
+    for (const DesignColumn& column : columns) {
+      products_.push_back(column.product);
+      is_dummy_.push_back(IsSingleNumber(column.product) && HasTwoValues(column.values));
+    }
     if (!has_intercept_) FindStandInsForIntercept();
     std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_sort(order_, {}, [this](size_t j) { return products_[j].degree; });
+    std::ranges::stable_sort(
+        order_, {}, [this](size_t j) { return std::pair(products_[j].degree, !is_dummy_[j]); });
   }
 
   void Run(bool against_intercept, Remarks& remarks) {
@@ -78,14 +100,15 @@ class Centrer {
     if (indicators.empty()) return;
     const LeastSquares::Fit fit =
         Regressors(indicators).Solve(std::vector(columns_[0].values.size(), 1.0));
-    for (size_t i = 0; i < indicators.size() && fit.residual_norm < kCollinear; ++i) {
+    for (size_t i = 0; i < indicators.size() && fit.residual_norm < 1e-7; ++i) {
       if (std::abs(fit.weights[i]) * ColumnScale(columns_[indicators[i]].values).indicator > 0.5)
         products_[indicators[i]] = {};
     }
   }
 
   // Columns of lower degree in the same numbers: those with the same or fewer factors. If one of
-  // those is missing, others may span it, as the levels of f do the intercept in 0 + f + x.
+  // those is missing, others may span it: the levels of f do the intercept in 0 + f + x, and a
+  // dummy for a level does the margin of x:f.
   std::vector<size_t> LowerColumns(const Product& product) const {
     std::vector<size_t> same_factors, any_factors;
     std::set<int> same_degrees, any_degrees;
@@ -95,7 +118,7 @@ class Centrer {
       if (other.degree >= product.degree) break;
       if (!std::ranges::includes(product.numbers, other.numbers)) continue;
       any_factors.push_back(i);
-      if (product.factors.empty() || !other.factors.empty()) any_degrees.insert(other.degree);
+      any_degrees.insert(other.degree);
       if (std::ranges::includes(product.factors, other.factors)) same_factors.push_back(i);
       if (other.factors != product.factors) continue;
       same_degrees.insert(other.degree);
@@ -103,9 +126,15 @@ class Centrer {
     }
     const bool complete = std::ssize(same_degrees) == product.degree &&
                           (product.degree == 1 || numbers.size() == product.numbers.size());
+    const bool is_interaction =
+        !IsSingleNumber(product) && product.factors.size() + product.numbers.size() > 1;
+    for (size_t i = 0; i < columns_.size() && is_interaction; ++i) {
+      if (is_dummy_[i]) any_factors.push_back(i);
+    }
+    // A power with no lower ones is a main effect.
+    const bool may_be_spanned = is_interaction || std::ssize(any_degrees) == product.degree;
     std::set<size_t> lower;
-    for (const size_t i :
-         complete || std::ssize(any_degrees) < product.degree ? same_factors : any_factors) {
+    for (const size_t i : !complete && may_be_spanned ? any_factors : same_factors) {
       lower.insert(i);
       lower.insert(lower_[i].begin(), lower_[i].end());
     }
@@ -115,14 +144,15 @@ class Centrer {
 
   bool IsIntercept(size_t j) const { return has_intercept_ && j == 0; }
 
-  // A number far from zero would be collinear with the intercept. Indicators stay sparse.
+  // A number far from zero would be collinear with the intercept. Most indicators stay sparse.
   LeastSquares Regressors(const std::vector<size_t>& chosen) const {
     std::vector<const std::vector<double>*> values;
     std::vector<double> centres;
     for (const size_t i : chosen) {
       values.push_back(&columns_[i].values);
-      const bool is_dense = products_[i].degree > 0 && products_[i].factors.empty();
-      centres.push_back(has_intercept_ && is_dense ? ColumnScale(columns_[i].values).mean : 0);
+      const ColumnScale scale(columns_[i].values);
+      const bool is_far = has_intercept_ && !IsIntercept(i) && std::abs(scale.mean) > scale.sd;
+      centres.push_back(is_far ? scale.mean : 0);
     }
     return {values, centres};
   }
@@ -136,15 +166,16 @@ class Centrer {
       for (const size_t j : alike) TakeOutMean(j);
       return;
     }
-    double expected = 1;
+    double by_lower = 1;
     for (const size_t i : lower) {
       if (products_[i].degree > 0)
-        expected = std::min(expected, std::pow(Share(i), 1.0 * degree / products_[i].degree));
+        by_lower = std::min(by_lower, std::pow(Share(i), 1.0 * degree / products_[i].degree));
     }
     const LeastSquares regressors = Regressors(lower);
     for (const size_t j : alike) {
       const LeastSquares::Fit fit = regressors.Solve(columns_[j].values);
       const double share = fit.residual_norm / AsVector(std::span(columns_[j].values)).norm();
+      const double expected = std::min(by_lower, ShareOfPower(columns_[j].values, degree));
       if (share < kFewDigits && expected < 100 * kFewDigits) lost_.push_back(columns_[j].name);
       lower_[j] = lower;
       if (share > std::max(kCollinear * expected, kRounding)) {
@@ -184,7 +215,8 @@ class Centrer {
   const bool has_intercept_;
   bool against_intercept_ = false;
   std::vector<Product> products_;
-  std::vector<size_t> order_;  // By degree.
+  std::vector<bool> is_dummy_;  // A number with two values.
+  std::vector<size_t> order_;   // By degree, and the dummies first.
   std::vector<std::vector<size_t>> lower_;
   std::vector<double> shares_;
   std::vector<std::string> lost_;

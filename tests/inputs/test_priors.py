@@ -66,9 +66,8 @@ def test_a_prior_on_the_intercept_in_the_year_0_is_warned_of_with_its_cure(fit):
     data = table(y=10 + 0.3 * (YEAR - 2005) + NOISE, year=YEAR)
     at_zero = fit(data, "y ~ year", "--prior", "Intercept=normal(10,5)")
     assert abs(at_zero.of["year"]["mean"]) < 0.02
-    cure = "Intercept_at_means=normal(10, 5)"
-    assert f"--prior '{cure}'" in warnings_of(at_zero)["prior_conflict"]
-    cured = fit(data, "y ~ year", "--prior", cure)
+    assert 'give the prior to "Intercept_at_means"' in warnings_of(at_zero)["prior_conflict"]
+    cured = fit(data, "y ~ year", "--prior", "Intercept_at_means=normal(10,5)")
     assert cured.of["year"]["mean"] == pytest.approx(0.3, abs=4.5 * cured.of["year"]["sd"])
     assert not warnings_of(cured)
 

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/text.h"
 #include "models/regression/checks/collinearity.h"
+#include "models/regression/checks/prior_subject.h"
 
 namespace hmcd::regression {
 namespace {
@@ -15,10 +16,17 @@ using formula::Design;
 using formula::DesignColumn;
 using formula::Grouping;
 
-// Whether it has an intercept, or indicators that may stand in for one.
-bool ShiftsLevels(const Grouping& grouping) {
+bool HasIntercept(const Grouping& grouping) {
   return std::ranges::any_of(grouping.effects,
                              [](const DesignColumn& effect) { return effect.product.degree == 0; });
+}
+
+// Indicators stand in for an intercept, and so does a number far from zero.
+bool ShiftsLevels(const Grouping& grouping) {
+  return HasIntercept(grouping) ||
+         std::ranges::any_of(grouping.effects, [](const DesignColumn& effect) {
+           return IsFarFromZero(ColumnScale(effect.values));
+         });
 }
 
 // The value of each level, or nothing if some level has two.
@@ -56,7 +64,6 @@ std::string WithNoise(const Regression& regression, const Grouping& grouping) {
 
 std::string WithFixedTerms(const Design& design, const Grouping& grouping) {
   const auto levels = std::ssize(grouping.levels);
-  if (levels == 1) return "has only one group, so its sd cannot be told from the intercept";
   if (std::ssize(design.columns) < levels) return "";
   Eigen::MatrixXd between(levels, design.columns.size());
   Eigen::Index count = 0;
@@ -75,8 +82,8 @@ std::string WithFixedTerms(const Design& design, const Grouping& grouping) {
 
 std::string WithEarlierGrouping(const Design& design, const Grouping& grouping) {
   for (const Grouping* other = design.groupings.data(); other != &grouping; ++other) {
-    if (other->levels.size() == grouping.levels.size() && ShiftsLevels(*other) &&
-        !ByLevel(grouping, other->level_of_row).empty()) {
+    if (other->levels.size() == grouping.levels.size() && HasIntercept(*other) &&
+        HasIntercept(grouping) && !ByLevel(grouping, other->level_of_row).empty()) {
       return absl::StrCat("has the same groups as ", Quoted(other->name),
                           ", so their sds cannot be told apart");
     }
@@ -89,15 +96,22 @@ std::string WithEarlierGrouping(const Design& design, const Grouping& grouping) 
 std::vector<Warning> FindUnidentifiedSds(const Regression& regression) {
   std::vector<Warning> warnings;
   for (const Grouping& grouping : regression.design.groupings) {
-    if (regression.spec.prior_only || !ShiftsLevels(grouping)) continue;
-    std::string why = WithNoise(regression, grouping);
+    const bool is_alone = grouping.levels.size() == 1;
+    if (regression.spec.prior_only || !(is_alone || ShiftsLevels(grouping))) continue;
+    std::string why = is_alone
+                          ? absl::StrCat("has only one group, so its sd cannot be told from ",
+                                         HasIntercept(grouping) ? "the intercept" : "the slope")
+                          : WithNoise(regression, grouping);
     if (why.empty()) why = WithFixedTerms(regression.design, grouping);
     if (why.empty()) why = WithEarlierGrouping(regression.design, grouping);
     if (why.empty()) continue;
     warnings.push_back(
-        {"unidentified_sd", absl::StrCat("The grouping ", Quoted(grouping.name), " ", why,
-                                         ". The priors decide; check the grouping, or drop or "
-                                         "simplify its term.")});
+        {"unidentified_sd",
+         absl::StrCat("The grouping ", Quoted(grouping.name), " ", why, ". The priors decide; ",
+                      is_alone || HasIntercept(grouping)
+                          ? "check the grouping, or drop or simplify its term."
+                          : "subtract a typical value from the number in its term, which is far "
+                            "from zero.")});
   }
   return warnings;
 }

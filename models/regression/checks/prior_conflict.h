@@ -12,15 +12,20 @@
 
 namespace hmcd::regression {
 
+struct Conflict {
+  Warning warning;
+  std::vector<double> unhindered;  // Where the data put each parameter.
+};
+
 // The warning `prior_conflict`, if a prior moves what it is on far from where the data put it. That
 // place is the mode of a second fit, under priors much wider than the defaults, which is made only
 // if the first shows that some prior matters.
 //
 // `problem` was made of `regression`, and `priors` describe its priors.
-std::optional<Warning> FindPriorConflict(const Regression& regression, const Problem& problem,
-                                         const std::vector<PriorDescription>& priors,
-                                         const Geometry& geometry, const Laplace& laplace,
-                                         const Control& control);
+std::optional<Conflict> FindPriorConflict(const Regression& regression, const Problem& problem,
+                                          const std::vector<PriorDescription>& priors,
+                                          const Geometry& geometry, const Laplace& laplace,
+                                          const Control& control);
 
 }  // namespace hmcd::regression
 

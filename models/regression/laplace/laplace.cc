@@ -106,10 +106,10 @@ void Summarize(const Problem& problem, const LatentMode& latent_mode, Laplace& l
   latent_mode.hyperparameters().Report(mode.values);
 
   const Eigen::SparseMatrix<double> covariance = latent_mode.precision().factors().Inverse();
-  for (size_t j = 0; j < layout.coefficients; ++j) {
+  for (size_t j = 0; j < layout.coefficients; ++j)
     mode.standard_errors[j] = ErrorOf(problem.Reported(j), covariance);
-    laplace.latent_errors.push_back(std::sqrt(covariance.coeff(j, j)));
-  }
+  const auto p = static_cast<Index>(layout.coefficients);
+  laplace.covariance = covariance.topLeftCorner(p, p).toDense().selfadjointView<Eigen::Upper>();
   for (size_t g = 0; g < layout.groups.size(); ++g)
     SetEffectErrors(layout.groups[g], problem.centring.effects[g], covariance,
                     mode.standard_errors);
@@ -148,12 +148,18 @@ VectorXd GuessHyper(const Problem& problem) {
   return hyper;
 }
 
-absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control) {
+absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control,
+                                   std::span<const double> hint) {
   LatentMode latent_mode(problem);
   std::vector<LocalMode> local_modes = {
       Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
   if (problem.family == Family::kStudent)
     AddRobustModes(problem, latent_mode, control, local_modes);
+  if (VectorXd latent(problem.layout.latents), hyper(problem.layout.hypers);
+      !hint.empty() && Hyperparameters::Unconstrain(problem, hint, AsSpan(hyper)).ok()) {
+    problem.ReadLatent(hint, AsSpan(latent));
+    local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
+  }
   if (control.ShouldStop()) return absl::CancelledError("stopped while finding the mode");
   const LocalMode& best = *std::ranges::max_element(local_modes, {}, &LocalMode::height);
 
@@ -165,6 +171,7 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
         "the posterior has no mode that can be found; rescale columns whose values are "
         "extreme, and replace flat priors by proper ones");
   }
+  laplace.height = best.height;
   laplace.hyper = best.peak.point;
   laplace.hyper_root = best.peak.root;
   laplace.coefficient_rows = latent_mode.precision().CoefficientRows();

@@ -2,6 +2,7 @@
 #define HMCD_MODELS_REGRESSION_LAPLACE_LAPLACE_H_
 
 #include <Eigen/SparseCore>
+#include <span>
 
 #include "absl/status/statusor.h"
 #include "models/model.h"
@@ -14,7 +15,7 @@ namespace hmcd::regression {
 // hyperparameters are at the mode of their marginal, and the latents at their mode given those.
 struct Laplace {
   Eigen::VectorXd latent;
-  std::vector<double> latent_errors;  // Of the coefficients, given the hyperparameters.
+  Eigen::MatrixXd covariance;  // Of the latent coefficients, given the hyperparameters.
   Eigen::VectorXd hyper;
   Eigen::MatrixXd hyper_root;  // Orthogonal columns; times its transpose, the covariance.
 
@@ -24,10 +25,13 @@ struct Laplace {
   Eigen::SparseMatrix<double> effect_block;  // Z′WZ.
 
   Mode mode;
+  double height = 0;       // The log of the marginal density there, up to a constant.
   bool has_rival = false;  // Whether another peak was found that is nearly as high.
 };
 
-absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control);
+// If there is a `hint`, a value for each parameter, the search starts from there too.
+absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& control,
+                                   std::span<const double> hint = {});
 
 // A point of the right order of size, with a finite density.
 Eigen::VectorXd GuessLatent(const Problem& problem);

@@ -12,6 +12,7 @@
 #include "models/regression/coordinates/coordinates.h"
 #include "models/regression/hyperparameters.h"
 #include "models/regression/laplace/laplace.h"
+#include "models/regression/model/partial_start.h"
 #include "models/terms/spans.h"
 
 namespace hmcd::regression {
@@ -24,6 +25,12 @@ constexpr double kStartReach = 3;
 // down.
 constexpr double kDeepestStart = 15;
 constexpr size_t kSetsNamed = 3;
+constexpr double kHigher = 0.1;  // In log density, by which one peak is told from another.
+
+bool IsCentred(const Centring& centring) {
+  const auto has_steps = [](const TriangularMap& map) { return !map.steps.empty(); };
+  return has_steps(centring.coefficients) || std::ranges::any_of(centring.effects, has_steps);
+}
 
 class RegressionModel final : public Model {
  public:
@@ -52,7 +59,21 @@ class RegressionModel final : public Model {
 
   absl::Status Unconstrain(std::span<const double> parameters,
                            std::span<double> position) const override {
-    return coordinates().Unconstrain(parameters, position);
+    if (!standardized_ || !IsCentred(problem_->centring))
+      return coordinates().Unconstrain(parameters, position);
+    std::vector<double> guess(position.begin(), position.end()), completed(dimension());
+    const std::unique_ptr<Density> density = standardized_->NewDensity();
+    NewDensity()->Constrain(position, completed);
+    const std::vector<double> before = completed;
+    if (plain_) {
+      if (!standardized_->Unconstrain(before, guess).ok()) std::ranges::fill(guess, 0.0);
+      density->Constrain(guess, completed);
+    }
+    for (size_t i = 0; i < completed.size(); ++i) {
+      if (parameters[i] != before[i]) completed[i] = parameters[i];
+    }
+    CompleteStart(problem_->layout, *density, guess, completed);
+    return coordinates().Unconstrain(completed, position);
   }
 
  private:
@@ -141,14 +162,28 @@ absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
   }
   HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, control));
   HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, priors, built.remarks));
-  if (auto conflict = FindPriorConflict(regression, *problem, priors, geometry, laplace, control))
-    built.remarks.warnings.push_back(*std::move(conflict));
+  std::optional<Conflict> conflict =
+      FindPriorConflict(regression, *problem, priors, geometry, laplace, control);
+  // A conflict can make two peaks, and the search may have stopped at the lower. The other sets
+  // keep theirs, as the checkpoints of stored jobs are in its coordinates.
+  if (conflict && regression.spec.IsCentred()) {
+    HMCD_ASSIGN_OR_RETURN(Laplace other, FitLaplace(*problem, control, conflict->unhindered));
+    laplace.has_rival = other.has_rival;
+    if (other.height > laplace.height + kHigher) {
+      laplace = std::move(other);
+      conflict = FindPriorConflict(regression, *problem, priors, geometry, laplace, control);
+    }
+  }
+  if (control.ShouldStop()) return absl::CancelledError("stopped while checking the priors");
+  if (conflict) built.remarks.warnings.push_back(conflict->warning);
   if (laplace.has_rival) {
     built.remarks.warnings.push_back(
-        {"multimodal",
-         "The posterior has more than one peak: different rows can pass for the outliers. The "
-         "chains start at the highest and may miss the others. Look at the data, and compare "
-         "starts with --init."});
+        {"multimodal", absl::StrCat("The posterior has more than one peak: ",
+                                    problem->family == Family::kStudent
+                                        ? "different rows can pass for the outliers"
+                                        : "the data favour one, and the priors another",
+                                    ". The chains start at the highest and may miss the others. "
+                                    "Look at the data, and compare starts with --init.")});
   }
   HMCD_ASSIGN_OR_RETURN(Coordinates standardized, Coordinates::Standardized(*problem, laplace));
   built.model =

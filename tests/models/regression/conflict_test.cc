@@ -64,11 +64,12 @@ TEST(PriorConflict, NamesThePriorThatFights) {
 TEST(PriorConflict, PointsToTheOrigin) {
   const std::string years = "Reaction ~ I(Days + 2000)";
   EXPECT_THAT(Sleep({{"Intercept", "normal(300, 50)"}}, years),
-              AllOf(HasSubstr("Intercept_at_means=normal(300, 50)"),
+              AllOf(HasSubstr("give the prior to \"Intercept_at_means\""),
                     HasSubstr("\"I(Days + 2000)\" from 10.5 to")));
   EXPECT_EQ(Sleep({{"Intercept_at_means", "normal(300, 50)"}}, years), "");
   EXPECT_THAT(Sleep({{"Intercept_at_means", "normal(0, 1)"}}, years),
-              AllOf(HasSubstr("at the means"), Not(HasSubstr("Intercept_at_means="))));
+              AllOf(HasSubstr("at the means"), Not(HasSubstr("Intercept_at_means"))));
+  EXPECT_THAT(Sleep({{"Intercept", "normal(0, 10)"}}), HasSubstr("doesn't suit either"));
 
   const std::string slopes = years + " + (I(Days + 2000) | Subject)";
   EXPECT_EQ(Sleep({}, slopes), "");
@@ -81,6 +82,44 @@ TEST(PriorConflict, PointsToTheOrigin) {
                 HasSubstr("--priors default"))
         << formula;
   }
+}
+
+TEST(PriorConflict, FindsMovesThatAreFarOnlyTogether) {
+  std::string csv = "y,f\n";
+  for (int i = 0; i < 240; ++i)
+    absl::StrAppendFormat(&csv, "%g,f%02d\n",
+                          (i % 3 == 0   ? 0
+                           : i % 3 == 1 ? 0.7
+                                        : -0.7) +
+                              (i / 12 % 2 ? 1 : -1),
+                          i % 12);
+  const auto said = [&csv](const char* prior) {
+    return Said("prior_conflict", Read(csv, "y ~ f", SpecOf(Family::kGaussian, {{"f", prior}})));
+  };
+  EXPECT_THAT(said("normal(0, 0.01)"), HasSubstr("also fight"));
+  EXPECT_EQ(said("normal(0, 0.7)"), "");
+}
+
+TEST(PriorConflict, FindsAShapeThatPoissonCountsReject) {
+  for (uint64_t seed = 0; seed < 6; ++seed) {
+    Random random(seed, 0, Purpose::kStart);
+    std::string csv = "y\n";
+    for (int i = 0; i < 300; ++i)
+      absl::StrAppendFormat(&csv, "%g\n", Response{Family::kPoisson, 1.5, 1, {}}.Draw(random));
+    const Spec spec = SpecOf(Family::kNegativeBinomial, {{"shape", "normal(0, 0.5)"}});
+    EXPECT_THAT(Said("prior_conflict", Read(csv, "y ~ 1", spec)), HasSubstr("\"shape\"")) << seed;
+  }
+}
+
+// The search starts at zero, where such a prior has a peak of its own.
+TEST(PriorConflict, AHeavyTailGivesWayToTheData) {
+  const Regression regression =
+      Read("sleepstudy.csv",
+           "I(Reaction + 30 * Days * (Subject > 340)) ~ I(Days + 2000) * I(Subject > 340)",
+           SpecOf(Family::kGaussian, {{"b", "cauchy(0, 2.5)"}}));
+  const Built built(regression);
+  EXPECT_GT(built.result.mode.values[3], 25);
+  EXPECT_EQ(Said("prior_conflict", regression), "");
 }
 
 // As when a start and an end are the predictors, and what counts is the time between them.
@@ -126,6 +165,9 @@ TEST(UnidentifiedSd, IsNamedWithWhatItCannotBeToldFrom) {
   EXPECT_THAT(Said("unidentified_sd",
                    Read("y,t,g\n1,0,a\n3,1,a\n2,0,b\n7,1,b\n4,0,c\n5,1,c\n", "y ~ t + (t | g)")),
               HasSubstr("no more rows than effects"));
+
+  EXPECT_THAT(said(Family::kPoisson, "y ~ x + (0 + x | I(w > 0))"), HasSubstr("from the slope"));
+  EXPECT_THAT(said(Family::kPoisson, "y ~ g + (0 + I(x + 2000) | g)"), HasSubstr("far from zero"));
 
   EXPECT_EQ(said(Family::kPoisson, "y ~ (1 | x)"), "");
   EXPECT_EQ(said(Family::kBinomial, "cbind(s, n - s) ~ (1 | x)"), "");

@@ -44,6 +44,12 @@ constexpr const char* kFixed[] = {
     "0 + f + X * Z",
     "0 + I(1 * (f == \"f0\")) + I(1 * (f != \"f0\")) + X",
     "X + offset(X / 9)",
+    "f / (X + I(X^2))",
+    "scale(X) + I(X^2)",
+    "I(1 * (f == \"f1\")) + X + X:I(f == \"f1\")",
+    "I(w > 1) + X:I(1 * (w > 1)) + X:I(1 * (w <= 1))",
+    "X + f + ifelse(f == \"f1\", X, 0)",
+    "I(1 * (w > 1)) + X:I(1 * (w > 1)) + X:I(1 * (w <= 1))",
 };
 constexpr const char* kGroups[] = {
     "",
@@ -97,7 +103,7 @@ struct Fitted {
   int64_t gradients;
 };
 
-// The two fits have their own seeds. Of about 1,000 comparisons, each may be 5 standard errors off.
+// The two fits have their own seeds. Of about 1,500 comparisons, each may be 5 standard errors off.
 TEST(Origin, AShiftChangesNoFittedValueAndCostsNothing) {
   constexpr size_t kCases = 3 * std::size(kFixed);
   double log_cost = 0;
@@ -212,6 +218,29 @@ TEST(Origin, AUsersPriorIsOnTheParameterAsReported) {
     const diagnostics::ParameterSummary summary = draws.Summary(built.Index(name));
     EXPECT_NEAR(summary.mean, mean, 4.5 * summary.mcse_mean) << name;
     EXPECT_NEAR(summary.sd / sd, 1, 4.5 / std::sqrt(summary.ess_tail)) << name;
+  }
+}
+
+TEST(Origin, AStartForOneParameterTakesTheOthersAlong) {
+  const Regression regression =
+      Read("sleepstudy.csv",
+           "Reaction ~ I(Days + 2000) + I((Days + 2000)^2) + (I(Days + 2000) | Subject)");
+  for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain}) {
+    const Built built(regression, choice);
+    const Model& model = *built.result.model;
+    for (const auto& [name, value] :
+         {std::pair{"I(Days + 2000)", 0.0}, {"sd_Subject__Intercept", 5000}}) {
+      Random random(1, 0, Purpose::kStart);
+      Vector position(model.dimension()), parameters(position.size()), gradient(position.size());
+      model.DrawStart(random, 0.3, position);
+      const double before = model.NewDensity()->Evaluate(position, gradient);
+      model.NewDensity()->Constrain(position, parameters);
+      parameters[built.Index(name)] = value;
+      Ok(model.Unconstrain(parameters, position));
+      EXPECT_GT(model.NewDensity()->Evaluate(position, gradient), before - 100) << name;
+      model.NewDensity()->Constrain(position, parameters);
+      EXPECT_NEAR(parameters[built.Index(name)], value, 1e-3);
+    }
   }
 }
 

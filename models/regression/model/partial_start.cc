@@ -1,0 +1,82 @@
+#include "models/regression/model/partial_start.h"
+
+#include <Eigen/Core>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "models/linear_algebra.h"
+#include "models/terms/spans.h"
+
+namespace hmcd::regression {
+namespace {
+
+using Eigen::VectorXd;
+
+constexpr int kMaxSteps = 50;
+constexpr int kMaxHalvings = 30;
+constexpr double kDifference = 1e-4;
+constexpr double kDamping = 1e-10;
+// Of more coordinates, the group effects stay where they are in theirs.
+constexpr size_t kMaxCoordinates = 2000;
+constexpr size_t kMaxGiven = 200;
+
+// On a scale that has no bounds.
+double Unbounded(const Layout& layout, size_t parameter, double value) {
+  if (parameter < layout.coefficients) return value;
+  if (parameter < layout.coefficients + layout.dispersions) return std::log(value);
+  for (const GroupLayout& group : layout.groups) {
+    if (parameter < group.first_parameter || parameter >= group.first_effect_parameter()) continue;
+    return parameter < group.first_parameter + group.effects ? std::log(value) : std::atanh(value);
+  }
+  return value;
+}
+
+}  // namespace
+
+// By the method of Gauss and Newton, each step the shortest that would do.
+void CompleteStart(const Layout& layout, Density& density, std::span<const double> position,
+                   std::span<double> parameters) {
+  VectorXd point = AsVector(position), reached(parameters.size());
+  density.Constrain(position, AsSpan(reached));
+  std::vector<size_t> given;
+  for (size_t i = 0; i < parameters.size(); ++i) {
+    if (parameters[i] != reached[i]) given.push_back(i);
+  }
+  if (given.size() == parameters.size() || given.size() > kMaxGiven) return;
+  const auto gaps = [&](const VectorXd& at) {
+    density.Constrain(AsSpan(at), AsSpan(reached));
+    VectorXd result(given.size());
+    for (size_t k = 0; k < given.size(); ++k)
+      result[k] = Unbounded(layout, given[k], parameters[given[k]]) -
+                  Unbounded(layout, given[k], reached[given[k]]);
+    return result;
+  };
+
+  for (int steps = 0; steps < kMaxSteps && !given.empty(); ++steps) {
+    const VectorXd gap = gaps(point);
+    Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(gap.size(), point.size());
+    for (size_t j = 0; j < position.size(); ++j) {
+      if (position.size() > kMaxCoordinates && j >= layout.coefficients && j < layout.latents)
+        continue;
+      slopes.col(j) =
+          (gap - gaps(point + kDifference * VectorXd::Unit(point.size(), j))) / kDifference;
+    }
+    Eigen::MatrixXd gram = slopes * slopes.transpose();
+    gram.diagonal() *= 1 + kDamping;
+    const std::optional<Eigen::MatrixXd> root = CovarianceRoot(gram);
+    if (!root) break;
+    const auto length = [&root](const VectorXd& of) { return (root->transpose() * of).norm(); };
+    VectorXd step = slopes.transpose() * (*root * (root->transpose() * gap));
+    int halvings = 0;
+    for (; halvings < kMaxHalvings && !(length(gaps(point + step)) < length(gap)); ++halvings)
+      step /= 2;
+    if (halvings == kMaxHalvings) break;
+    point += step;
+  }
+  density.Constrain(AsSpan(point), AsSpan(reached));
+  for (const size_t i : given) reached[i] = parameters[i];
+  AsVector(parameters) = reached;
+}
+
+}  // namespace hmcd::regression
