@@ -68,6 +68,12 @@ class Model {
   // A random position: overdispersed at a `spread` of 1, and nearing a safe point as it falls to 0.
   virtual void DrawStart(Random& random, double spread, std::span<double> position) const = 0;
 
+  // `parameters` are those of `position`, but for the ones at `given`, which a user has set. This
+  // may change the others to suit them.
+  virtual void CompleteStart(std::span<const double> /*position*/,
+                             std::span<const size_t> /*given*/,
+                             std::span<double> /*parameters*/) const {}
+
   // The inverse of Density::Constrain. `position` comes in as a guess.
   virtual absl::Status Unconstrain(std::span<const double> parameters,
                                    std::span<double> position) const = 0;

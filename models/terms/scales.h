@@ -14,6 +14,7 @@ struct ColumnScale {
 
   // What counts as a large change in the column. Never zero.
   double unit() const { return sd > 0 ? sd : mean != 0 ? std::abs(mean) : 1; }
+  bool IsFarFromZero() const { return std::abs(mean) > 3 * sd; }
 
   double mean = 0;
   double sd = 0;

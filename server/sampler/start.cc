@@ -18,7 +18,10 @@ absl::Status ApplyOptions(const Model& model, Density& density, const Options& o
   if (!options.start_parameters.empty()) {
     Vector parameters(model.parameter_count());
     density.Constrain(position, parameters);
-    for (const auto& [index, value] : options.start_parameters) parameters[index] = value;
+    std::vector<size_t> given;
+    for (const auto& [index, value] : options.start_parameters)
+      parameters[given.emplace_back(index)] = value;
+    model.CompleteStart(position, given, parameters);
     HMCD_RETURN_IF_ERROR(model.Unconstrain(parameters, position));
   }
   for (const size_t i : options.positive) position[i] = std::abs(position[i]);

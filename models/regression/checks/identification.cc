@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/text.h"
 #include "models/regression/checks/collinearity.h"
-#include "models/regression/checks/prior_subject.h"
+#include "models/terms/scales.h"
 
 namespace hmcd::regression {
 namespace {
@@ -25,7 +25,7 @@ bool HasIntercept(const Grouping& grouping) {
 bool ShiftsLevels(const Grouping& grouping) {
   return HasIntercept(grouping) ||
          std::ranges::any_of(grouping.effects, [](const DesignColumn& effect) {
-           return IsFarFromZero(ColumnScale(effect.values));
+           return ColumnScale(effect.values).IsFarFromZero();
          });
 }
 

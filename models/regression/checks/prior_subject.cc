@@ -75,7 +75,7 @@ double Subject::UnboundedError(const Estimate& at) const {
 bool HasFarOrigin(const Regression& regression, const Problem& problem, size_t g) {
   const formula::Grouping& grouping = regression.design.groupings[g];
   for (size_t e = 0; e < grouping.effects.size(); ++e) {
-    if (grouping.effects[e].product.degree > 0 && IsFarFromZero(problem.scales.effects[g][e]))
+    if (grouping.effects[e].product.degree > 0 && problem.scales.effects[g][e].IsFarFromZero())
       return !problem.layout.groups[g].pairs.empty();
   }
   return false;

@@ -1,8 +1,6 @@
 #ifndef HMCD_MODELS_REGRESSION_CHECKS_PRIOR_SUBJECT_H_
 #define HMCD_MODELS_REGRESSION_CHECKS_PRIOR_SUBJECT_H_
 
-#include <cmath>
-
 #include "models/regression/laplace/laplace.h"
 #include "models/regression/problem.h"
 #include "models/regression/regression.h"
@@ -51,8 +49,6 @@ class Subject {
   bool is_latent_ = false;
   HyperPrior prior_;
 };
-
-inline bool IsFarFromZero(const ColumnScale& scale) { return std::abs(scale.mean) > 3 * scale.sd; }
 
 // Whether a grouping's correlated effects have a slope whose zero is far from the data. Priors on
 // them as reported may then hold the mode in a place where they seem not to matter.

@@ -3,7 +3,6 @@
 #include <Eigen/Core>
 #include <cmath>
 #include <optional>
-#include <vector>
 
 #include "models/linear_algebra.h"
 #include "models/terms/spans.h"
@@ -35,15 +34,10 @@ double Unbounded(const Layout& layout, size_t parameter, double value) {
 }  // namespace
 
 // By the method of Gauss and Newton, each step the shortest that would do.
-void CompleteStart(const Layout& layout, Density& density, std::span<const double> position,
-                   std::span<double> parameters) {
+void MoveOthersAlong(const Layout& layout, Density& density, std::span<const double> position,
+                     std::span<const size_t> given, std::span<double> parameters) {
+  if (given.size() > kMaxGiven) return;
   VectorXd point = AsVector(position), reached(parameters.size());
-  density.Constrain(position, AsSpan(reached));
-  std::vector<size_t> given;
-  for (size_t i = 0; i < parameters.size(); ++i) {
-    if (parameters[i] != reached[i]) given.push_back(i);
-  }
-  if (given.size() == parameters.size() || given.size() > kMaxGiven) return;
   const auto gaps = [&](const VectorXd& at) {
     density.Constrain(AsSpan(at), AsSpan(reached));
     VectorXd result(given.size());
@@ -53,7 +47,7 @@ void CompleteStart(const Layout& layout, Density& density, std::span<const doubl
     return result;
   };
 
-  for (int steps = 0; steps < kMaxSteps && !given.empty(); ++steps) {
+  for (int steps = 0; steps < kMaxSteps; ++steps) {
     const VectorXd gap = gaps(point);
     Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(gap.size(), point.size());
     for (size_t j = 0; j < position.size(); ++j) {

@@ -11,10 +11,10 @@ namespace hmcd::regression {
 // With a predictor far from zero, one reported parameter can't change by itself: the fit would be
 // absurd. So this moves the others along with those that a user has given.
 //
-// `parameters` differ from those of `position` in the ones that are given, which stay as they are.
-// The rest become those of a near position that has them. `density` is in standardized coordinates.
-void CompleteStart(const Layout& layout, Density& density, std::span<const double> position,
-                   std::span<double> parameters);
+// Those of `parameters` at `given` stay as they are. The rest become those of a point near
+// `position` that has them. `density` is in standardized coordinates.
+void MoveOthersAlong(const Layout& layout, Density& density, std::span<const double> position,
+                     std::span<const size_t> given, std::span<double> parameters);
 
 }  // namespace hmcd::regression
 

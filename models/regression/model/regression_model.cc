@@ -59,21 +59,16 @@ class RegressionModel final : public Model {
 
   absl::Status Unconstrain(std::span<const double> parameters,
                            std::span<double> position) const override {
-    if (!standardized_ || !IsCentred(problem_->centring))
-      return coordinates().Unconstrain(parameters, position);
-    std::vector<double> guess(position.begin(), position.end()), completed(dimension());
-    const std::unique_ptr<Density> density = standardized_->NewDensity();
-    NewDensity()->Constrain(position, completed);
-    const std::vector<double> before = completed;
-    if (plain_) {
-      if (!standardized_->Unconstrain(before, guess).ok()) std::ranges::fill(guess, 0.0);
-      density->Constrain(guess, completed);
-    }
-    for (size_t i = 0; i < completed.size(); ++i) {
-      if (parameters[i] != before[i]) completed[i] = parameters[i];
-    }
-    CompleteStart(problem_->layout, *density, guess, completed);
-    return coordinates().Unconstrain(completed, position);
+    return coordinates().Unconstrain(parameters, position);
+  }
+
+  void CompleteStart(std::span<const double> position, std::span<const size_t> given,
+                     std::span<double> parameters) const override {
+    if (!standardized_ || !IsCentred(problem_->centring)) return;
+    std::vector<double> before(dimension()), start(dimension());
+    NewDensity()->Constrain(position, before);
+    if (standardized_->Unconstrain(before, start).ok())
+      MoveOthersAlong(problem_->layout, *standardized_->NewDensity(), start, given, parameters);
   }
 
  private:

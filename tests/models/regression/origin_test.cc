@@ -236,6 +236,7 @@ TEST(Origin, AStartForOneParameterTakesTheOthersAlong) {
       const double before = model.NewDensity()->Evaluate(position, gradient);
       model.NewDensity()->Constrain(position, parameters);
       parameters[built.Index(name)] = value;
+      model.CompleteStart(position, std::vector{built.Index(name)}, parameters);
       Ok(model.Unconstrain(parameters, position));
       EXPECT_GT(model.NewDensity()->Evaluate(position, gradient), before - 100) << name;
       model.NewDensity()->Constrain(position, parameters);
