@@ -62,6 +62,13 @@ def test_the_sd_of_slopes_of_a_year_is_as_if_it_were_centred(fit):
     assert far["mean"] == pytest.approx(near["mean"], abs=4.5 * error)
 
 
+def test_a_group_term_that_a_prior_keeps_from_being_centred_gets_a_note(attempt):
+    data = table(y=NOISE, year=YEAR, g=GROUP)
+    noted = attempt(data, "y ~ (year | g)", "--prior", "cor=lkj(2)", "--dry-run")
+    assert "subtract a typical value" in noted.out
+    assert "subtract" not in attempt(data, "y ~ (year | g)", "--dry-run").out
+
+
 def test_a_prior_on_the_intercept_in_the_year_0_is_warned_of_with_its_cure(fit):
     data = table(y=10 + 0.3 * (YEAR - 2005) + NOISE, year=YEAR)
     at_zero = fit(data, "y ~ year", "--prior", "Intercept=normal(10,5)")

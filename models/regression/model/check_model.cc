@@ -10,6 +10,7 @@
 #include "models/priors/prior_choices.h"
 #include "models/priors/priors.h"
 #include "models/regression/checks/identification.h"
+#include "models/regression/checks/prior_subject.h"
 #include "models/regression/checks/separation.h"
 #include "models/regression/model/regression_model.h"
 #include "models/regression/problem.h"
@@ -164,6 +165,14 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   checked.priors =
       problem->priors.Describe(checked.parameters, design, problem->layout, problem->centring);
   if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
+  for (size_t g = 0; g < design.groupings.size() && spec.IsCentred(); ++g) {
+    if (!HasFarOrigin(regression, *problem, g) || !problem->centring.effects[g].steps.empty())
+      continue;
+    checked.remarks.notes.push_back(absl::StrCat(
+        "the priors of the term for ", Quoted(design.groupings[g].name),
+        " apply where its numbers are zero, far from the data, which also slows the sampler; "
+        "subtract a typical value, as in I(year - 2000)"));
+  }
   if (problem->fitted_exactly) {
     return Invalid("the response ", Quoted(design.response_name),
                    " is fitted exactly, so sigma cannot "
