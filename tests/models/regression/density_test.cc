@@ -149,9 +149,15 @@ TEST_P(EveryModel, GradientMatchesFiniteDifferences) {
         moved[i] += steps * kStep;
         return density->Evaluate(moved, unused);
       };
-      const double slope = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * kStep);
+      double slope = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * kStep);
       // Rounding leaves some tens of ulps of the value in each difference.
       const double tolerance = 1e-6 * (1 + std::abs(slope)) + 1e-14 * std::abs(value) / kStep;
+      // The slope jumps at the knots of a warp. If one lies within the steps, only one side is
+      // clear.
+      const double left = (3 * value - 4 * at(-1) + at(-2)) / (2 * kStep);
+      const double right = (4 * at(1) - 3 * value - at(2)) / (2 * kStep);
+      if (std::abs(left - right) > 10 * tolerance)
+        slope = std::abs(left - gradient[i]) < std::abs(right - gradient[i]) ? left : right;
       ASSERT_NEAR(gradient[i], slope, tolerance) << built.checked.coordinates[i];
     }
   });
