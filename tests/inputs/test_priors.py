@@ -46,7 +46,7 @@ def test_an_interaction_with_a_year_is_that_of_least_squares(fit):
 def test_a_square_of_a_year_is_that_of_least_squares(fit):
     years = np.arange(1790, 1971, 10)
     fitted = fit(table(pop=PEOPLE, year=years), "pop ~ year + I(year^2)")
-    predicted = pd.read_csv(io.StringIO(hmc("predict", fitted.job, "--format", "csv")))
+    predicted = pd.read_csv(io.StringIO(hmc("predict", fitted.job)))
     expected = np.polynomial.Polynomial.fit(years, PEOPLE, 2)(years)
     assert predicted["mean"].to_numpy() == pytest.approx(expected, abs=0.15)
     assert fitted.of["sigma"]["mode"] == pytest.approx(2.85, abs=0.05)
