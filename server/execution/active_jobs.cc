@@ -71,7 +71,8 @@ void ActiveJobs::Start(Entry& entry) {
     usage_by_owner_[entry.owner].library_jobs += entry.needs_workers;
     usage_by_owner_[entry.owner].slurm_chains += entry.slurm_chains;
   }
-  entry.run->Start();
+  // Slurm's workers get the data from the store, so their job runs only once it is confirmed.
+  if (entry.stored || entry.slurm_chains == 0) entry.run->Start();
 }
 
 void ActiveJobs::Release(Entry& entry) {
@@ -131,15 +132,18 @@ void ActiveJobs::Add(const std::shared_ptr<OpenJob>& job) {
 
 void ActiveJobs::AddNew(const std::shared_ptr<OpenJob>& job, Plan plan) {
   const MutexLock lock(mutex_);
-  Enter(job, std::move(plan)).stored = false;
+  entries_[job->serial()].stored = false;
+  Enter(job, std::move(plan));
 }
 
 void ActiveJobs::Confirm(store::Serial serial) {
   const MutexLock lock(mutex_);
   const auto found = entries_.find(serial);
   if (found == entries_.end()) return;
-  found->second.stored = true;
-  if (!found->second.started) StartWaiting();
+  Entry& entry = found->second;
+  entry.stored = true;
+  if (!entry.started) return StartWaiting();
+  if (entry.slurm_chains > 0) entry.run->Start();
 }
 
 void ActiveJobs::Remove(store::Serial serial) {
