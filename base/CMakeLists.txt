@@ -1,4 +1,4 @@
-hmcd_library(base PUBLIC absl::status absl::statusor absl::strings absl::str_format)
+hmcd_library(base PIC PUBLIC absl::status absl::statusor absl::strings absl::str_format)
 
 # A library of its own, so that an edit anywhere relinks only the programs that state a version.
 set(patterns ../proto/*.proto ../server/web/src/*)

@@ -73,7 +73,7 @@ std::string Shortest(double value) {
 std::string Counted(int64_t count, absl::string_view noun) {
   std::string digits = absl::StrCat(count);
   for (int at = static_cast<int>(digits.size()) - 3; at > (count < 0); at -= 3) {
-    digits.insert(at, ",");
+    digits.insert(at, 1, ',');
   }
   return absl::StrCat(digits, " ", noun, count == 1 ? "" : "s");
 }

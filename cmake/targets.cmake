@@ -1,16 +1,27 @@
 include(GoogleTest)
 include(${CMAKE_CURRENT_LIST_DIR}/layers.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/precompiled.cmake)
 
-# hmcd_library(NAME [PUBLIC libraries...] [PRIVATE libraries...])
-# Makes the library hmcd_NAME from the sources of the current folder, except main.cc.
+# hmcd_library(NAME [PIC] [PUBLIC libraries...] [PRIVATE libraries...])
+# Makes the library hmcd_NAME from the sources of the current folder, except main.cc. With PIC, a
+# user's shared library may link it.
 function(hmcd_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 links "" "" "PUBLIC;PRIVATE")
+  cmake_parse_arguments(PARSE_ARGV 1 links "PIC" "" "PUBLIC;PRIVATE")
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
   list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
   add_library(hmcd_${name} STATIC ${sources})
   target_include_directories(hmcd_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(hmcd_${name} PUBLIC ${links_PUBLIC} PRIVATE ${links_PRIVATE})
   hmcd_check_layers(hmcd_${name} ${links_PUBLIC} ${links_PRIVATE})
+  set_target_properties(hmcd_${name} PROPERTIES POSITION_INDEPENDENT_CODE ${links_PIC})
+  get_target_property(visible hmcd_${name} HMCD_VISIBLE_FOLDERS)
+  if(hmcd_proto IN_LIST links_PUBLIC OR visible MATCHES "forms|server/(store|workers)" OR links_PIC)
+    hmcd_precompile(hmcd_${name} protobuf)
+  elseif(models IN_LIST visible)
+    hmcd_precompile(hmcd_${name} eigen)
+  else()
+    hmcd_precompile(hmcd_${name})
+  endif()
 endfunction()
 
 # hmcd_test(NAME libraries...)
@@ -19,6 +30,7 @@ function(hmcd_test name)
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
   list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
   add_executable(${name}_test ${sources})
+  hmcd_precompile(${name}_test protobuf gtest)
   # The code under test is optimised; the tests only need to compile quickly.
   target_compile_options(${name}_test PRIVATE $<IF:$<CONFIG:Sanitize>,-O0,-O1>)
   target_link_libraries(${name}_test PRIVATE ${ARGN} hmcd_test_support GTest::gmock_main)

@@ -10,11 +10,11 @@ files() { git ls-files --cached --others --exclude-standard -z -- "$@"; }
 tidy() {
   local source=$1 object inputs key
   object=$(grep -E "/${source##*/}\.o$" <<<"$objects" | grep -E "^${source%/*}/CMakeFiles/")
-  inputs=$(ninja -C build -t deps "$object" | awk 'NR > 1 && NF && $1 !~ /^\/usr\// {print $1}')
+  inputs=$(ninja -C build -t deps "$object" | awk 'NR > 1 && NF && $1 !~ /^\/usr\/|cmake_pch/ {print $1}')
   key=$({ echo "$setup $source" && cd build && xargs cat <<<"$inputs"; } | sha256sum | cut -c1-40)
   [[ -e $cache/$key ]] && return
   local report
-  if ! report=$(clang-tidy-16 -p build --quiet "$source" 2>&1); then
+  if ! report=$(clang-tidy-16 -p build/lint --quiet "$source" 2>&1); then
     echo "$report"
     return 1
   fi
@@ -44,7 +44,9 @@ npm --prefix server/web run --silent lint
 
 echo "lint: clang-tidy"
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/hmcd/clang-tidy
-mkdir -p "$cache"
+mkdir -p "$cache" build/lint
+# Without GCC's precompiled headers, which clang can't read, and which would hide a missing #include.
+sed -E 's/ -Winvalid-pch -include [^ ]+//' build/compile_commands.json >build/lint/compile_commands.json
 objects=$(ninja -C build -t targets all | sed -n 's/\.o: .*/.o/p')
 setup=$({ cat .clang-tidy cmake/*.cmake && dpkg-query --show 'clang-tidy-16' 'lib*-dev'; } 2>&1 | sha256sum)
 export cache objects setup
