@@ -49,7 +49,7 @@ std::string SyntacticName(absl::string_view name) {
         1);
     const bool is_letter = IsLetter(character);
     if (syntactic.empty() && !is_letter && !(character == '.' && may_start_with_dot))
-      syntactic = "X";
+      syntactic = 'X';
     const bool is_kept = is_letter || character == '_' || absl::ascii_isdigit(name[0]);
     absl::StrAppend(&syntactic, is_kept ? name.substr(0, size) : ".");
     name.remove_prefix(size);

@@ -118,7 +118,7 @@ absl::Status ReadResponse(Family family, const JsonArrays& data, Design& design)
   HMCD_ASSIGN_OR_RETURN(std::vector<std::vector<double>> y, data.Columns("y"));
   if (y.size() != 1) return Invalid("\"y\" must have one number in each row");
   HMCD_RETURN_IF_ERROR(CheckRows("y", y[0].size(), design));
-  design.response_name = "y";
+  design.response_name = 'y';
   design.response = std::move(y[0]);
   if (HasSigma(family)) return absl::OkStatus();
   const bool binary = family == Family::kBinomial;
