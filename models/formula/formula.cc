@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/formula/algebra/column_index.h"
@@ -183,8 +184,9 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   for (const auto& [column, levels] : options.levels) {
     HMCD_RETURN_IF_ERROR(frame.GiveLevels(column, levels));
     if (!MayUse((*columns.Find(column))->name)) {
-      frame.remarks().notes.push_back(absl::StrCat(
-          "--levels for ", Quoted(column), " is ignored, as the formula doesn't use that column"));
+      frame.remarks().notes.push_back(
+          absl::StrCat(Marked("{--levels} for "), Quoted(column),
+                       " is ignored, as the formula doesn't use that column"));
     }
   }
   Design design;

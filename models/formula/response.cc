@@ -8,6 +8,7 @@
 
 #include "absl/algorithm/container.h"
 #include "absl/strings/ascii.h"
+#include "base/mentions.h"
 #include "base/text.h"
 #include "models/formula/values/evaluate.h"
 
@@ -92,11 +93,12 @@ absl::StatusOr<Numbers> Reals(const Node& node, Frame& frame) {
   if (value.type == Value::kCategory) {
     return node.place.Error("the response ", Quoted(Title(node)), " is a category, with ",
                             Listed(value.factor.levels),
-                            "; only --family binomial takes one, of two levels");
+                            Marked("; only {--family binomial} takes one, of two levels"));
   }
   if (absl::c_all_of(value.numbers, IsZeroOrOne)) {
-    frame.remarks().notes.push_back(absl::StrCat("the response ", Quoted(Title(node)),
-                                                 " is always 0 or 1; consider --family binomial"));
+    frame.remarks().notes.push_back(
+        absl::StrCat("the response ", Quoted(Title(node)),
+                     Marked(" is always 0 or 1; consider {--family binomial}")));
   }
   return std::move(value.numbers);
 }
@@ -110,8 +112,8 @@ absl::StatusOr<Numbers> SingleResponse(const Node& node, ResponseKind kind, Fram
 
 absl::Status CheckResponseKind(const Node& response, ResponseKind kind) {
   if (!response.IsCallOf("cbind") || kind == ResponseKind::kBinomial) return absl::OkStatus();
-  return response.place.Error(
-      "cbind(successes, failures) needs --family binomial; several responses need a fit each");
+  return response.place.Error(Marked(
+      "cbind(successes, failures) needs {--family binomial}; several responses need a fit each"));
 }
 
 absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design) {

@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
@@ -93,14 +94,14 @@ class LibraryModel final : public Model {
     const absl::Status status = library_->Unconstrain(parameters, position);
     if (status.ok()) return status;
     if (!absl::IsUnimplemented(status))
-      return Invalid("the library refuses --init: ", status.message());
+      return Invalid(Marked("the library refuses {--init}: "), status.message());
     for (const Twin& twin : twins_) position[twin.coordinate] = parameters[twin.parameter];
     std::vector<double> reached(free_count_);
     HMCD_RETURN_IF_ERROR(library_->Constrain(position, false, std::nullopt, reached));
     if (std::ranges::equal(reached, parameters.first(free_count_))) return absl::OkStatus();
-    return Invalid(
-        "--init names a transformed parameter, and the library has no bs_param_unconstrain; give "
-        "all coordinates as a list");
+    return Invalid(Marked(
+        "{--init} names a transformed parameter, and the library has no bs_param_unconstrain; give "
+        "all coordinates as a list"));
   }
 
  private:

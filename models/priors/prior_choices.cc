@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 
@@ -139,7 +140,7 @@ absl::StatusOr<Choices> ResolveChoices(const std::vector<PriorChoice>& given,
   for (const PriorChoice& choice : given) {
     const absl::StatusOr<Resolved> one = Resolve(choice, targets, resolved, remarks);
     if (!one.ok()) {
-      return Invalid("--prior ", Quoted(choice.target + "=" + choice.distribution), ": ",
+      return Invalid(Marked("{--prior} "), Quoted(choice.target + "=" + choice.distribution), ": ",
                      one.status().message());
     }
     resolved.push_back(*one);

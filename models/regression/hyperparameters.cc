@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/mentions.h"
 #include "base/status.h"
 
 namespace hmcd::regression {
@@ -100,7 +101,7 @@ absl::Status Hyperparameters::Unconstrain(const Problem& problem,
     if (!UnconstrainCovariance(group, problem.centring.effects[g],
                                parameters.subspan(group.first_parameter),
                                hyper.subspan(group.first_hyper))) {
-      return Invalid("--init: no covariance matrix has those sds and correlations");
+      return Invalid(Marked("{--init}: no covariance matrix has those sds and correlations"));
     }
   }
   return absl::OkStatus();

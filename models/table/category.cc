@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/cite.h"
@@ -70,9 +71,9 @@ std::optional<size_t> FindCulprit(const Column& column, const std::vector<Level>
   return std::nullopt;
 }
 
-const char* MissingHint(const Table& table) {
+std::string MissingHint(const Table& table) {
   return table.lines.empty() ? "; if it marks a missing cell, replace it by one"
-                             : "; if it marks a missing cell, give it to --na";
+                             : Marked("; if it marks a missing cell, give it to {--na}");
 }
 
 absl::Status NotANumber(const Table& table, const Column& column, size_t label,

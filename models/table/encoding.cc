@@ -12,6 +12,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
@@ -118,15 +119,16 @@ std::string Where(const std::string& source, absl::string_view before) {
 absl::Status NotInEncoding(absl::string_view before, absl::string_view encoding,
                            const std::string& source) {
   return Invalid(Where(source, before), ": the text is not valid ", encoding,
-                 "; save the file as UTF-8, or name its encoding with --encoding");
+                 Marked("; save the file as UTF-8, or name its encoding with {--encoding}"));
 }
 
 absl::StatusOr<std::string> Convert(absl::string_view bytes, const std::string& encoding,
                                     const std::string& source) {
   iconv_t converter = iconv_open(kUtf8, encoding.c_str());
   if (reinterpret_cast<intptr_t>(converter) == -1) {
-    return Invalid(source, ": the encoding ", Quoted(encoding),
-                   " is unknown; give --encoding a name such as utf-8, utf-16 or windows-1252");
+    return Invalid(
+        source, ": the encoding ", Quoted(encoding),
+        Marked(" is unknown; give {--encoding} a name such as utf-8, utf-16 or windows-1252"));
   }
   const absl::Cleanup end = [converter] { iconv_close(converter); };
   std::string text;
@@ -149,9 +151,10 @@ absl::StatusOr<std::string> Convert(absl::string_view bytes, const std::string& 
 absl::Status RefuseBinary(absl::string_view text, const std::string& source) {
   const size_t zero = text.find('\0');
   if (zero == absl::string_view::npos) return absl::OkStatus();
-  return Invalid(Where(source, text.substr(0, zero)),
-                 ": a zero byte shows that this is not text; export the table as CSV, or name its "
-                 "encoding with --encoding");
+  return Invalid(
+      Where(source, text.substr(0, zero)),
+      Marked(": a zero byte shows that this is not text; export the table as CSV, or name its "
+             "encoding with {--encoding}"));
 }
 
 // Whether the guess gave what no language writes: four letters of Latin-1 in a row, or as many
@@ -178,13 +181,14 @@ absl::Status ReportGuess(absl::string_view text, absl::string_view encoding,
   const std::string words = ForeignWords(text);
   const std::string where = Where(source, text.substr(0, AsciiPrefix(text)));
   if (IsGarbled(words)) {
-    return Invalid(where,
-                   ": the text is not UTF-8, and its encoding can't be told; save the file as "
-                   "UTF-8, or name its encoding with --encoding, such as gbk or windows-1251");
+    return Invalid(
+        where,
+        Marked(": the text is not UTF-8, and its encoding can't be told; save the file as "
+               "UTF-8, or name its encoding with {--encoding}, such as gbk or windows-1251"));
   }
-  remarks.notes.push_back(absl::StrCat(where, ": the text is read as ", encoding, "; if ",
-                                       Quoted(words.substr(0, words.find('\n'))),
-                                       " is misspelt, name the encoding with --encoding"));
+  remarks.notes.push_back(absl::StrCat(
+      where, ": the text is read as ", encoding, "; if ", Quoted(words.substr(0, words.find('\n'))),
+      Marked(" is misspelt, name the encoding with {--encoding}")));
   return absl::OkStatus();
 }
 

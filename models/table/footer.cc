@@ -9,6 +9,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "base/mentions.h"
 #include "base/text.h"
 #include "models/table/layout.h"
 #include "models/table/lookalike.h"
@@ -123,7 +124,8 @@ std::string Footer::Note(const std::string& source, uint32_t line_of_gap) const 
   const uint32_t lines = CountLineBreaks(absl::StripTrailingAsciiWhitespace(block)) + 1;
   return absl::StrCat(source, " line ", line_of_gap + CountLineBreaks(gap), ": skipped ",
                       Counted(lines, "line"), " of keys and values below the table, starting with ",
-                      Quoted(Position{block}.FirstLine()), "; --all-rows keeps every row");
+                      Quoted(Position{block}.FirstLine()),
+                      Marked("; {--all-rows} keeps every row"));
 }
 
 }  // namespace hmcd::table

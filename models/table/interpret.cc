@@ -12,6 +12,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/category.h"
@@ -89,8 +90,8 @@ class Numerals {
     if (file.basis == DecimalMark::kOption) {
       const std::optional<size_t> misfit = file.mark == '.' ? comma : point;
       if (!misfit) return file.mark;
-      return Invalid(Cite(table_, column_, *misfit), " is not a number with --decimal ",
-                     Quoted({&file.mark, 1}));
+      return Invalid(Cite(table_, column_, *misfit), " is not a number with ",
+                     AsMention("--decimal ", Quoted({&file.mark, 1})));
     }
     if (point && comma) {
       return Invalid(Cite(table_, column_, std::max(*point, *comma)), " and ",
@@ -110,15 +111,16 @@ class Numerals {
       const bool is_fraction = absl::StrContains(column_.labels[label], file.mark);
       if (is_fraction && file.basis != DecimalMark::kUnknown) continue;
       if (file.basis != DecimalMark::kEvidence && file.basis != DecimalMark::kFit) {
-        return Invalid(Cite(table_, column_, label), " may be ", Shortest(*reading.point), " or ",
-                       Shortest(*reading.comma),
-                       R"(; give --decimal "." for the first, or --decimal "," for the second)");
+        return Invalid(
+            Cite(table_, column_, label), " may be ", Shortest(*reading.point), " or ",
+            Shortest(*reading.comma),
+            Marked(R"(; give {--decimal "."} for the first, or {--decimal ","} for the second)"));
       }
       const char* origin = file.basis == DecimalMark::kFit ? "the fit" : "other columns";
-      column_.remarks.notes.push_back(absl::StrCat(Cite(table_, column_, label), " is read as ",
-                                                   Shortest(*reading.With(file.mark)),
-                                                   ", as the decimal mark of ", origin, " is ",
-                                                   Quoted({&file.mark, 1}), "; --decimal sets it"));
+      column_.remarks.notes.push_back(
+          absl::StrCat(Cite(table_, column_, label), " is read as ",
+                       Shortest(*reading.With(file.mark)), ", as the decimal mark of ", origin,
+                       " is ", Quoted({&file.mark, 1}), Marked("; {--decimal} sets it")));
       break;
     }
     return file.mark;

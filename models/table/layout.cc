@@ -8,6 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/limits.h"
@@ -28,7 +29,7 @@ absl::StatusOr<std::optional<char>> ParseDelimiter(const std::string& option) {
       !absl::StrContains("\"\r\n", option[0])) {
     return option[0];
   }
-  return Invalid("--delimiter is ", Quoted(option),
+  return Invalid(Marked("{--delimiter} is "), Quoted(option),
                  R"(; give "tab", "space", or one ASCII character other than a quote)");
 }
 
@@ -134,7 +135,7 @@ std::string SkipNote(Position start, uint32_t header_line, const std::string& so
   const uint32_t count = header_line - start.line;
   return absl::StrCat(source, ": skipped ", Counted(count, "line"), " above the header on line ",
                       header_line, ", starting with ", Quoted(start.FirstLine()),
-                      "; --skip sets how many");
+                      Marked("; {--skip} sets how many"));
 }
 
 }  // namespace
@@ -156,14 +157,14 @@ absl::StatusOr<Layout> FindLayout(absl::string_view text, const ReadOptions& opt
   if (!outline) {
     return Invalid(options.source, " line ", start.line,
                    ": there is no header and there are no rows",
-                   options.skip > 0 ? "; lower --skip" : "; the table is empty");
+                   options.skip > 0 ? Marked("; lower {--skip}") : "; the table is empty");
   }
   HMCD_ASSIGN_OR_RETURN(Layout layout, ReadHeader(*outline, options));
   if (!options.skip && outline->header_is_numbers) {
     return Invalid(options.source, " line ", layout.header_line,
                    ": the header holds only numbers; add a line of column names, or if these are "
-                   "the names, give --skip ",
-                   layout.header_line - 1);
+                   "the names, give ",
+                   AsMention("--skip ", layout.header_line - 1));
   }
   if (layout.header_line > start.line) {
     remarks.notes.push_back(SkipNote(start, layout.header_line, options.source));

@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 
 namespace hmcd::table {
 namespace {
@@ -91,10 +92,10 @@ Lookalike Resembles(absl::string_view cell) {
   return is_unit ? Lookalike::kDecorated : Lookalike::kWord;
 }
 
-absl::string_view Objection(Lookalike kind) {
+std::string Objection(Lookalike kind) {
   switch (kind) {
     case Lookalike::kInfinite:
-      return "is not a finite number; correct it, or mark it as missing with --na";
+      return Marked("is not a finite number; correct it, or mark it as missing with {--na}");
     case Lookalike::kPercentage:
       return "is a percentage, not a number; remove the % sign";
     case Lookalike::kMoney:
@@ -103,7 +104,8 @@ absl::string_view Objection(Lookalike kind) {
       return "is a date or time, not a number; write a date as 2024-03-01, or convert it, say to "
              "days since a start";
     case Lookalike::kSpreadsheetError:
-      return "is a spreadsheet's error, not a number; correct it, or mark it as missing with --na";
+      return Marked(
+          "is a spreadsheet's error, not a number; correct it, or mark it as missing with {--na}");
     case Lookalike::kWord:
     case Lookalike::kDecorated:
       break;

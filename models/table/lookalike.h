@@ -1,6 +1,8 @@
 #ifndef HMCD_MODELS_TABLE_LOOKALIKE_H_
 #define HMCD_MODELS_TABLE_LOOKALIKE_H_
 
+#include <string>
+
 #include "absl/strings/string_view.h"
 
 namespace hmcd::table {
@@ -19,7 +21,7 @@ enum class Lookalike {
 Lookalike Resembles(absl::string_view cell);
 
 // The end of a sentence that starts with such a cell: why it can't be used, and what to do.
-absl::string_view Objection(Lookalike kind);
+std::string Objection(Lookalike kind);
 
 }  // namespace hmcd::table
 

@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "base/mentions.h"
 #include "base/text.h"
 
 namespace hmcd::table {
@@ -34,7 +35,8 @@ std::string Remedy(std::span<const MarksInColumn> columns) {
   others.erase(kNa);
   if (others.empty()) others.emplace();
   std::string remedy = "give";
-  for (const std::string& mark : others) absl::StrAppend(&remedy, " --na ", Quoted(mark));
+  for (const std::string& mark : others)
+    absl::StrAppend(&remedy, " ", AsMention("--na ", Quoted(mark)));
   if (numeric.empty()) return remedy;
   return absl::StrCat("empty the cells of ", Listed(numeric), " that say NA, and ", remedy);
 }

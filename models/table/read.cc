@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/collector.h"
@@ -35,10 +36,11 @@ struct Slot {
 
 absl::Status Validate(const ReadOptions& options) {
   if (!options.decimal.empty() && options.decimal != "." && options.decimal != ",") {
-    return Invalid("--decimal is ", Quoted(options.decimal), R"(; give "." or ",")");
+    return Invalid(Marked("{--decimal} is "), Quoted(options.decimal), R"(; give "." or ",")");
   }
   if (options.skip.value_or(0) < 0) {
-    return Invalid("--skip is ", *options.skip, "; give the number of lines above the header");
+    return Invalid(Marked("{--skip} is "), *options.skip,
+                   "; give the number of lines above the header");
   }
   return absl::OkStatus();
 }

@@ -5,6 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 
@@ -125,7 +126,7 @@ absl::Status Rows::Ragged() const {
   return Invalid(source_, " line ", line(), ": the row has ", Counted(width, "cell"),
                  ", but the header on line ", layout_.header_line, " calls for ", named,
                  " when split at ", DelimiterName(layout_.delimiter), "; ", remedy,
-                 ", or set --delimiter or --skip");
+                 Marked(", or set {--delimiter} or {--skip}"));
 }
 
 absl::Status Rows::Broken() const {

@@ -9,6 +9,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "models/table/lookalike.h"
 #include "models/table/missing.h"
 #include "models/table/number.h"
@@ -136,8 +137,9 @@ void SkipSurveyRows(const std::string& source, Layout& layout, Remarks& remarks)
   if (rows.empty()) return;
   const auto skip = [&](const Row& last, absl::string_view what) {
     layout.body = last.next;
-    remarks.notes.push_back(absl::StrCat(source, " line ", rows[0].line, ": skipped a survey's ",
-                                         what, " under the header; --all-rows keeps every row"));
+    remarks.notes.push_back(
+        absl::StrCat(source, " line ", rows[0].line, ": skipped a survey's ", what,
+                     Marked(" under the header; {--all-rows} keeps every row")));
   };
   if (rows.size() == 2 && MostCellsAre(IsImportId, rows[1]) && !MostCellsAre(IsValue, rows[0])) {
     skip(rows[1], "2 rows of question texts and import ids");

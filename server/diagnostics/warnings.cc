@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "base/mentions.h"
 #include "base/text.h"
 #include "server/diagnostics/offenders.h"
 
@@ -69,43 +70,46 @@ std::string ShareOfIterations(const RunHealth& run, int64_t count) {
                          100.0 * count / iterations);
 }
 
-const char* TighterPrior(const RunHealth& run) {
-  return run.takes_priors ? "a tighter --prior" : "a tighter prior";
+std::string TighterPrior(const RunHealth& run) {
+  return run.takes_priors ? Marked("a tighter {--prior}") : "a tighter prior";
 }
 
 // How to have more proposals accepted.
 std::string SmallerSteps(const RunHealth& run) {
   if (run.tuning == Tuning::kHandTunedHmc) {
-    return "a smaller --step-size (with more --steps), or leave it out to have it tuned";
+    return Marked(
+        "a smaller {--step-size} (with more {--steps}), or leave it out to have it tuned");
   }
   if (run.tuning == Tuning::kHandTunedMetropolis) {
-    return "a smaller --proposal-variance, or leave it out to have it tuned";
+    return Marked("a smaller {--proposal-variance}, or leave it out to have it tuned");
   }
-  if (run.tuning == Tuning::kQuarterTurn) return "a longer --warmup, or --sampler nuts";
-  if (run.tuning == Tuning::kTunedHmc) return "a longer --warmup, or a small --step-size";
+  if (run.tuning == Tuning::kQuarterTurn) return Marked("a longer {--warmup}, or {--sampler nuts}");
+  if (run.tuning == Tuning::kTunedHmc)
+    return Marked("a longer {--warmup}, or a small {--step-size}");
   if (run.tuning == Tuning::kTunedMetropolis) {
-    return "a longer --warmup, or a small --proposal-variance";
+    return Marked("a longer {--warmup}, or a small {--proposal-variance}");
   }
-  if (run.target_accept >= 0.99) return "a longer --warmup";
-  return absl::StrCat("--target-accept ", run.target_accept < 0.95 ? "0.95" : "0.99",
-                      " or a longer --warmup");
+  if (run.target_accept >= 0.99) return Marked("a longer {--warmup}");
+  return absl::StrCat(AsMention("--target-accept ", run.target_accept < 0.95 ? "0.95" : "0.99"),
+                      Marked(" or a longer {--warmup}"));
 }
 
 // How to get further in each iteration, as a sentence to append.
-const char* FasterMixing(Tuning tuning) {
+std::string FasterMixing(Tuning tuning) {
   switch (tuning) {
     case Tuning::kQuarterTurn:
     case Tuning::kNuts:
       return "";
     case Tuning::kTunedHmc:
-      return " Another number of --steps may mix faster.";
+      return Marked(" Another number of {--steps} may mix faster.");
     case Tuning::kHandTunedHmc:
-      return " Another --step-size or number of --steps may mix faster.";
+      return Marked(" Another {--step-size} or number of {--steps} may mix faster.");
     case Tuning::kTunedMetropolis:
       return " A random walk mixes slowly; a sampler that follows the gradient needs far fewer "
              "draws.";
     case Tuning::kHandTunedMetropolis:
-      return " A --proposal-variance that accepts about a quarter of the proposals mixes fastest.";
+      return Marked(
+          " A {--proposal-variance} that accepts about a quarter of the proposals mixes fastest.");
   }
   return "";
 }
@@ -188,10 +192,11 @@ std::optional<Warning> Divergences(const RunHealth& run) {
 
 std::optional<Warning> TooFewDraws(const RunHealth& run) {
   if (run.draws >= kFewestDraws) return std::nullopt;
-  return Warning{"too_few_draws",
-                 absl::StrCat("With ", Counted(run.draws, "draw"),
-                              " per chain, neither convergence nor precision can be judged. Try "
-                              "--draws 1000.")};
+  return Warning{
+      "too_few_draws",
+      absl::StrCat("With ", Counted(run.draws, "draw"),
+                   Marked(" per chain, neither convergence nor precision can be judged. Try "
+                          "{--draws 1000}."))};
 }
 
 std::optional<Warning> HighRhat(const RunHealth& run) {
@@ -199,12 +204,13 @@ std::optional<Warning> HighRhat(const RunHealth& run) {
   if (run.draws < kFewestDraws || offenders.empty()) return std::nullopt;
   return Warning{
       "high_rhat",
-      absl::StrCat("R-hat is above ", kRhatLimit, " for ", Named(run, offenders, 3),
-                   ": the chains, or their halves, disagree, so the estimates can't be trusted "
-                   "yet. Try a longer --warmup and more --draws.",
-                   FasterMixing(run.tuning),
-                   " If R-hat stays high, the posterior may have several modes, or need ",
-                   TighterPrior(run), ".")};
+      absl::StrCat(
+          "R-hat is above ", kRhatLimit, " for ", Named(run, offenders, 3),
+          Marked(": the chains, or their halves, disagree, so the estimates can't be trusted "
+                 "yet. Try a longer {--warmup} and more {--draws}."),
+          FasterMixing(run.tuning),
+          " If R-hat stays high, the posterior may have several modes, or need ", TighterPrior(run),
+          ".")};
 }
 
 // The draws per chain that would lift `ess` to `wanted` with half as much again to spare, rounded
@@ -219,12 +225,13 @@ std::optional<Warning> LowEss(const RunHealth& run) {
   const std::vector<Offender> offenders = LowEsses(run.parameters, run.chains.size());
   if (run.draws < kFewestDraws || offenders.empty()) return std::nullopt;
   const int64_t wanted = kLeastEssPerChain * run.chains.size();
-  return Warning{"low_ess",
-                 absl::StrCat("The effective sample size (bulk or tail) is below ", wanted, " for ",
-                              Named(run, offenders, 0),
-                              ": means, intervals and R-hat itself are imprecise. Try --draws ",
-                              DrawsToReach(wanted, offenders.front().value, run.draws), ".",
-                              FasterMixing(run.tuning))};
+  return Warning{
+      "low_ess",
+      absl::StrCat("The effective sample size (bulk or tail) is below ", wanted, " for ",
+                   Named(run, offenders, 0),
+                   ": means, intervals and R-hat itself are imprecise. Try ",
+                   AsMention("--draws ", DrawsToReach(wanted, offenders.front().value, run.draws)),
+                   ".", FasterMixing(run.tuning))};
 }
 
 std::optional<Warning> UndefinedDraws(const RunHealth& run) {
@@ -244,12 +251,13 @@ std::optional<Warning> LowEbfmi(const RunHealth& run) {
   const auto chains = ChainsWhere(
       run, [](const ChainHealth& chain) { return chain.ebfmi < kLeastEbfmi && !IsStuck(chain); });
   if (!chains) return std::nullopt;
-  return Warning{"low_ebfmi",
-                 absl::StrCat("E-BFMI is below ", kLeastEbfmi, " in ", *chains,
-                              ": the energy changes too slowly to explore the tails, as with a "
-                              "funnel or heavy tails. Try ",
-                              TighterPrior(run),
-                              " on the scales, another parameterisation, or a longer --warmup.")};
+  return Warning{
+      "low_ebfmi",
+      absl::StrCat("E-BFMI is below ", kLeastEbfmi, " in ", *chains,
+                   ": the energy changes too slowly to explore the tails, as with a "
+                   "funnel or heavy tails. Try ",
+                   TighterPrior(run),
+                   Marked(" on the scales, another parameterisation, or a longer {--warmup}."))};
 }
 
 std::optional<Warning> LowAcceptance(const RunHealth& run) {
@@ -272,8 +280,8 @@ std::optional<Warning> MaxDepth(const RunHealth& run) {
   return Warning{
       "max_depth",
       absl::StrCat(ShareOfIterations(run, count), " stopped at the greatest tree depth, ",
-                   run.max_depth, ": this slows mixing but biases nothing. Try --max-depth ",
-                   run.max_depth + 2, ", or ", TighterPrior(run),
+                   run.max_depth, ": this slows mixing but biases nothing. Try ",
+                   AsMention("--max-depth ", run.max_depth + 2), ", or ", TighterPrior(run),
                    " on parameters that the data barely identify.")};
 }
 

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/mentions.h"
 #include "base/text.h"
 #include "server/diagnostics/offenders.h"
 
@@ -50,7 +51,7 @@ Warning TargetMissed(const v1::Sampling& sampling, const v1::Summary& summary) {
           absl::StrCat("The job stopped at its cap of ", Counted(sampling.draws(), "draw"),
                        " a chain, where ", found, "; the target was ", sampling.target_ess(),
                        " and ", diagnostics::kRhatLimit,
-                       ". `hmc extend` adds draws, and --draws sets the cap.")};
+                       Marked(". {`hmc extend`} adds draws, and {--draws} sets the cap."))};
 }
 
 }  // namespace hmcd::jobs

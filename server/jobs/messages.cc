@@ -6,6 +6,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
@@ -21,7 +22,8 @@ absl::StatusOr<std::vector<size_t>> Select(std::span<const std::string> names,
     for (size_t i = 0; i < names.size(); ++i) {
       if (Matches(pattern, names[i])) chosen[i] = matched = true;
     }
-    if (!matched) return Invalid(option, " ", Quoted(pattern), " matches none of ", Listed(names));
+    if (!matched)
+      return Invalid(AsMention(option), " ", Quoted(pattern), " matches none of ", Listed(names));
   }
   std::vector<size_t> indices;
   for (size_t i = 0; i < names.size(); ++i) {

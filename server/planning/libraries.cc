@@ -5,6 +5,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/utf8.h"
@@ -74,8 +75,8 @@ absl::StatusOr<fs::path> Libraries::Find(const std::string& name) const {
   return absl::NotFoundError(
       absl::StrCat("there is no model ", Quoted(name), "; ",
                    absl::EndsWith(name, ".so") || absl::EndsWith(name, ".stan")
-                       ? "a library must be in the server's folder of models, and "
-                         "goes by the name that `hmc models` lists"
+                       ? Marked("a library must be in the server's folder of models, and "
+                                "goes by the name that {`hmc models`} lists")
                        : Suggestion(name, names)));
 }
 

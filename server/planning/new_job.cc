@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/version.h"
@@ -62,7 +63,7 @@ absl::StatusOr<store::Parameters> ParametersOf(const Plan& plan) {
   size_t bytes = 0;
   for (const std::string& name : parameters.coordinates) bytes += name.size();
   HMCD_RETURN_IF_ERROR(
-      CheckLength("for --record-trajectories, the list of names", bytes, kMessageBytes));
+      CheckLength(Marked("for {--record-trajectories}, the list of names"), bytes, kMessageBytes));
   return parameters;
 }
 
@@ -78,7 +79,7 @@ absl::StatusOr<NewJob> Validate(store::Store& store, Sources& sources, const Inp
   HMCD_RETURN_IF_ERROR(CheckRequestId(request.request_id()));
   HMCD_RETURN_IF_ERROR(CheckBatch(request.job().batch()));
   HMCD_RETURN_IF_ERROR(
-      CheckLength("--name", request.job().display_name().size(), kLongestDisplayName));
+      CheckLength(AsMention("--name"), request.job().display_name().size(), kLongestDisplayName));
   HMCD_RETURN_IF_ERROR(CheckLength(
       "the job's spec", spec.ByteSizeLong() - spec.data().content().size(), kMessageBytes));
   if (spec.data().has_hash())

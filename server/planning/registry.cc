@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/formula/formula.h"
@@ -126,7 +127,8 @@ absl::Status CheckJsonSize(const Content& content, const InputLimits& limits) {
 absl::StatusOr<Fit> ReadPaperFit(const PaperModel& model, const v1::Data& file,
                                  const Content& content, const InputLimits& limits) {
   if (content.bytes().empty())
-    return Invalid(model.name, " needs data; `hmc models ", model.name, "` lists what it takes");
+    return Invalid(model.name, " needs data; ", AsMention("`hmc models ", model.name, "`"),
+                   " lists what it takes");
   HMCD_RETURN_IF_ERROR(CheckJsonSize(content, limits));
   HMCD_ASSIGN_OR_RETURN(regression::Regression regression,
                         Within(file, model.Read(content.bytes())));
@@ -195,7 +197,7 @@ absl::StatusOr<Fit> ReadFit(const v1::JobSpec& spec, const Content& content,
     return Invalid("the job has no model; set regression, registered_model or hosted_model");
   const std::string& name = spec.registered_model();
   if (name == kFormulaModel)
-    return Invalid(Quoted(name), " takes a table and a formula; use `hmc fit`");
+    return Invalid(Quoted(name), Marked(" takes a table and a formula; use {`hmc fit`}"));
   for (const PaperModel& model : regression::PaperModels()) {
     if (name == model.name) return ReadPaperFit(model, spec.data(), content, limits);
   }

@@ -6,6 +6,7 @@
 #include <random>
 #include <utility>
 
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/jobs/limits.h"
@@ -20,7 +21,7 @@ using sampler::MetricKind;
 absl::Status CheckPositive(absl::string_view option, const Numbers& values) {
   for (const double value : values) {
     if (!(value > 0 && std::isfinite(value)))
-      return Invalid(option, " has ", value, "; it must be above 0, and finite");
+      return Invalid(AsMention(option), " has ", value, "; it must be above 0, and finite");
   }
   return absl::OkStatus();
 }
@@ -28,7 +29,8 @@ absl::Status CheckPositive(absl::string_view option, const Numbers& values) {
 absl::Status CheckSampler(const v1::Sampling& sampling) {
   const v1::Nuts& nuts = sampling.nuts();
   if (nuts.has_target_accept() && !(nuts.target_accept() > 0 && nuts.target_accept() < 1)) {
-    return Invalid("--target-accept is ", nuts.target_accept(), "; it must be above 0 and below 1");
+    return Invalid(Marked("{--target-accept} is "), nuts.target_accept(),
+                   "; it must be above 0 and below 1");
   }
   HMCD_RETURN_IF_ERROR(
       CheckBetween("--max-depth", nuts.has_max_depth(), nuts.max_depth(), 1, kMaxDepth));
@@ -53,7 +55,7 @@ int64_t DefaultWarmup(const v1::Sampling& sampling, const Geometry& geometry) {
 
 absl::Status WrongLength(absl::string_view option, int given, absl::string_view rule,
                          const CheckedModel& checked) {
-  return Invalid(option, " has ", Counted(given, "value"), "; give ", rule, " of the ",
+  return Invalid(AsMention(option), " has ", Counted(given, "value"), "; give ", rule, " of the ",
                  checked.coordinates.size(), " coordinates: ", Listed(checked.coordinates, 20));
 }
 
@@ -73,7 +75,7 @@ absl::Status SetNuts(const v1::Nuts& nuts, const CheckedModel& checked, sampler:
   if (nuts.metric() == v1::METRIC_LOW_RANK) options.metric = MetricKind::kLowRank;
   if (nuts.metric() == v1::METRIC_DENSE) options.metric = MetricKind::kDense;
   if (options.metric == MetricKind::kDense && checked.coordinates.size() > kMaxDenseCoordinates) {
-    return Invalid("--metric dense is for up to ", kMaxDenseCoordinates,
+    return Invalid(Marked("{--metric dense} is for up to "), kMaxDenseCoordinates,
                    " coordinates, and the model has ", checked.coordinates.size(),
                    "; use low-rank");
   }
@@ -92,7 +94,7 @@ absl::Status SetPositive(const Strings& patterns, const CheckedModel& checked,
     if (coordinates.contains(parameter.name)) {
       candidates.push_back(parameter.name);
     } else if (std::count(patterns.begin(), patterns.end(), parameter.name) > 0) {
-      return Invalid("--positive ", Quoted(parameter.name), ": ",
+      return Invalid(Marked("{--positive} "), Quoted(parameter.name), ": ",
                      parameter.lower >= 0 ? "it is positive already"
                      : checked.own        ? "the model transforms it"
                                           : "only a coefficient can be held positive");
@@ -135,7 +137,8 @@ absl::Status SetSampler(const v1::Sampling& sampling, const CheckedModel& checke
   if (!checked.has_gradient && !sampling.has_metropolis())
     return Invalid("the model has no gradient, so the sampler must be mh");
   if (sampling.has_metropolis() && sampling.record_trajectories() > 0)
-    return Invalid("--record-trajectories needs nuts or hmc: Metropolis has no trajectories");
+    return Invalid(
+        Marked("{--record-trajectories} needs nuts or hmc: Metropolis has no trajectories"));
   if (sampling.has_nuts()) return SetNuts(sampling.nuts(), checked, options);
   if (sampling.has_hmc()) return SetHmc(sampling.hmc(), checked, options);
   if (sampling.has_metropolis()) return SetMetropolis(sampling.metropolis(), checked, options);
@@ -148,11 +151,11 @@ absl::Status SetStartPosition(const v1::Sampling& sampling, const CheckedModel& 
                               sampler::Options& options) {
   const Numbers& given = sampling.init().coordinates();
   if (!sampling.init().parameters().empty())
-    return Invalid("--init takes NAME=VALUE or a list of coordinates, not both");
+    return Invalid(Marked("{--init} takes NAME=VALUE or a list of coordinates, not both"));
   if (!checked.own && !NeedsPlainCoordinates(sampling)) {
     return Invalid(
-        "--init with a bare list needs a hand-tuned sampler (--step-size or --proposal-variance); "
-        "write --init NAME=VALUE");
+        Marked("{--init} with a bare list needs a hand-tuned sampler ({--step-size} or "
+               "{--proposal-variance}); write {--init NAME=VALUE}"));
   }
   const size_t dimension = checked.coordinates.size();
   if (std::cmp_not_equal(given.size(), dimension) &&
@@ -164,8 +167,9 @@ absl::Status SetStartPosition(const v1::Sampling& sampling, const CheckedModel& 
     const double value = options.start_position[place];
     const bool positive = std::ranges::count(options.positive, i) > 0;
     if (!std::isfinite(value) || (positive && value < 0)) {
-      return Invalid("--init gives ", Quoted(checked.coordinates[i]), " the value ", value,
-                     positive ? ", but --positive holds it above 0" : "; it must be finite");
+      return Invalid(
+          Marked("{--init} gives "), Quoted(checked.coordinates[i]), " the value ", value,
+          positive ? Marked(", but {--positive} holds it above 0") : "; it must be finite");
     }
   }
   return absl::OkStatus();
@@ -178,23 +182,26 @@ absl::Status SetStartParameters(const v1::Init& init, const std::vector<std::str
        std::map<std::string, double>(init.parameters().begin(), init.parameters().end())) {
     const auto index = static_cast<size_t>(std::ranges::find(names, name) - names.begin());
     if (index == names.size())
-      return Invalid("--init: there is no parameter ", Quoted(name), "; ", Suggestion(name, names));
+      return Invalid(Marked("{--init}: there is no parameter "), Quoted(name), "; ",
+                     Suggestion(name, names));
     const ParameterDescription& parameter = checked.parameters[index];
     if (parameter.derived)
-      return Invalid("--init: ", Quoted(name), " follows from other parameters; give those");
+      return Invalid(Marked("{--init}: "), Quoted(name),
+                     " follows from other parameters; give those");
     if (!std::isfinite(value))
-      return Invalid("--init gives ", Quoted(name), " the value ", value, "; it must be finite");
+      return Invalid(Marked("{--init} gives "), Quoted(name), " the value ", value,
+                     "; it must be finite");
     if (!(value > parameter.lower && value < parameter.upper)) {
-      return Invalid("--init gives ", Quoted(name), " the value ", value, "; it must be above ",
-                     parameter.lower,
+      return Invalid(Marked("{--init} gives "), Quoted(name), " the value ", value,
+                     "; it must be above ", parameter.lower,
                      std::isinf(parameter.upper) ? "" : " and below " + Shortest(parameter.upper));
     }
     const auto is_this = [&checked, &parameter](size_t i) {
       return checked.coordinates[i] == parameter.name;
     };
     if (value < 0 && std::ranges::any_of(options.positive, is_this)) {
-      return Invalid("--init gives ", Quoted(name), " the value ", value,
-                     ", but --positive holds it above 0");
+      return Invalid(Marked("{--init} gives "), Quoted(name), " the value ", value,
+                     Marked(", but {--positive} holds it above 0"));
     }
     options.start_parameters.emplace_back(index, value);
   }
@@ -206,7 +213,7 @@ absl::Status SetStartParameters(const v1::Init& init, const std::vector<std::str
 absl::Status CheckBetween(absl::string_view option, bool given, int64_t value, int64_t low,
                           int64_t high) {
   if (!given || (value >= low && value <= high)) return absl::OkStatus();
-  return Invalid(option, " is ", value, "; it must be between ", low, " and ", high);
+  return Invalid(AsMention(option), " is ", value, "; it must be between ", low, " and ", high);
 }
 
 bool IsHandTuned(const v1::Sampling& sampling) {
@@ -220,7 +227,8 @@ bool NeedsPlainCoordinates(const v1::Sampling& sampling) {
 
 absl::Status CheckRanges(const v1::Sampling& s, int64_t max_chains) {
   if (s.chains() > max_chains)
-    return Invalid("--chains is ", s.chains(), ", over the server's limit of ", max_chains);
+    return Invalid(Marked("{--chains} is "), s.chains(), ", over the server's limit of ",
+                   max_chains);
   HMCD_RETURN_IF_ERROR(CheckBetween("--chains", s.has_chains(), s.chains(), 1, max_chains));
   HMCD_RETURN_IF_ERROR(CheckBetween("--draws", s.has_draws(), s.draws(), 1, kMaxIterations));
   HMCD_RETURN_IF_ERROR(
@@ -278,7 +286,7 @@ absl::StatusOr<sampler::Options> MakeOptions(const v1::Sampling& sampling,
 
   options.recorded_trajectories = sampling.record_trajectories();
   if (options.recorded_trajectories > 0 && checked.coordinates.size() > kMaxRecordedCoordinates) {
-    return Invalid("--record-trajectories is for up to ", kMaxRecordedCoordinates,
+    return Invalid(Marked("{--record-trajectories} is for up to "), kMaxRecordedCoordinates,
                    " coordinates, and the model has ", checked.coordinates.size());
   }
   return options;

@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "base/mentions.h"
 #include "base/text.h"
 #include "server/store/tokens.h"
 
@@ -45,7 +46,7 @@ absl::Status TokenWatch::Check() {
 
 absl::Status NoSuchJob(absl::string_view id) {
   return absl::NotFoundError(
-      absl::StrCat("there is no job ", Quoted(id), "; `hmc jobs` lists them"));
+      absl::StrCat("there is no job ", Quoted(id), Marked("; {`hmc jobs`} lists them")));
 }
 
 absl::Status CheckRight(const Caller& caller, const Snapshot& job, Right right) {

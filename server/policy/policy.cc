@@ -9,6 +9,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/mentions.h"
 #include "base/text.h"
 
 namespace hmcd::jobs {
@@ -37,7 +38,7 @@ absl::Status CheckWorkspace(double bytes, absl::string_view what) {
   if (bytes <= static_cast<double>(most)) return absl::OkStatus();
   return absl::ResourceExhaustedError(
       absl::StrCat("the job has too many draws to ", what, " in a quarter of the server's memory, ",
-                   Bytes(most), "; read them with `hmc draws`, or fit it with --thin"));
+                   Bytes(most), Marked("; read them with {`hmc draws`}, or fit it with {--thin}")));
 }
 
 // A table, its design and the model's own copy of that exist at once.

@@ -1,5 +1,6 @@
 #include "server/policy/quotas.h"
 
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/jobs/job.h"
@@ -53,7 +54,7 @@ absl::Status Quotas::CheckDisk(const v1::Job& job) const {
   return Invalid(
       "the job's draws need about ", Bytes(job.storage_bytes()), ", and ",
       policy_.job_storage_bytes ? "the server's limit for a job is " : "the server's disk holds ",
-      Bytes(limit), "; store less with --draws, --thin, --chains or --keep");
+      Bytes(limit), Marked("; store less with {--draws}, {--thin}, {--chains} or {--keep}"));
 }
 
 absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
@@ -61,7 +62,7 @@ absl::Status Quotas::CheckToQueue(const v1::Job& job) const {
   const Quota& quota = policy_.QuotaOf(job.owner());
   if (quota.queued_jobs && load_of_(job.owner()).jobs >= *quota.queued_jobs) {
     return Refusal(job.owner(), "'s quota for queued jobs is ", *quota.queued_jobs,
-                   ", and so many have not ended; wait for one, or use `hmc cancel`");
+                   Marked(", and so many have not ended; wait for one, or use {`hmc cancel`}"));
   }
   return absl::OkStatus();
 }
@@ -85,10 +86,10 @@ absl::Status Quotas::CheckStorage(const std::string& user, int64_t more_bytes) c
   if (!limit || more_bytes <= 0) return absl::OkStatus();
   HMCD_ASSIGN_OR_RETURN(const int64_t used, store_.users().BytesOwnedBy(user));
   if (used + more_bytes <= *limit) return absl::OkStatus();
-  return Refusal(
-      "this needs ", Bytes(more_bytes), ", and ", user, "'s quota for storage is ", Bytes(*limit),
-      ", of which ", Bytes(used),
-      " is taken; free some with `hmc rm`, or store less with --draws, --thin or --keep");
+  return Refusal("this needs ", Bytes(more_bytes), ", and ", user, "'s quota for storage is ",
+                 Bytes(*limit), ", of which ", Bytes(used),
+                 Marked(" is taken; free some with {`hmc rm`}, or store less with {--draws}, "
+                        "{--thin} or {--keep}"));
 }
 
 }  // namespace hmcd::jobs

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 
@@ -24,7 +25,7 @@ absl::StatusOr<JobPointer> Catalog::Find(const Caller& caller, absl::string_view
 
 absl::StatusOr<store::Serial> Catalog::Resolve(const store::User& user, absl::string_view name) {
   absl::string_view id = name;
-  if (name == "jobs/") return Invalid("the job's id is empty; `hmc jobs` lists them");
+  if (name == "jobs/") return Invalid(Marked("the job's id is empty; {`hmc jobs`} lists them"));
   if (!absl::ConsumePrefix(&id, "jobs/")) {
     return Invalid(Quoted(name), " does not name a job; a job's name is like \"jobs/k3x9q2\"");
   }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/diagnostics/loo.h"
@@ -128,12 +129,12 @@ class LooStream final : public Stream<v1::LooResponse> {
     };
     if (spec.prior_only) {
       return refusal(
-          " sampled only its prior, so there is no fit to cross-validate; fit it without "
-          "--prior-only");
+          Marked(" sampled only its prior, so there is no fit to cross-validate; fit it without "
+                 "{--prior-only}"));
     }
     if (posterior_->draw_count() < kFewestDraws) {
       return refusal(absl::StrCat(" has too few draws to cross-validate; it needs ", kFewestDraws,
-                                  " in all, which `hmc extend` can add"));
+                                  Marked(" in all, which {`hmc extend`} can add")));
     }
     Observations observations(*posterior_);
     Scored scored{record.name(), design.table_rows, observations.places, {}, {}};

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_split.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -214,7 +215,7 @@ StreamOr<v1::ReadTrajectoriesResponse> OpenTrajectories(store::Store& store,
   if (job->coordinates().empty()) {
     return absl::FailedPreconditionError(
         absl::StrCat("job ", IdOf(*job->snapshot().record),
-                     " kept no trajectories; fit it with --record-trajectories"));
+                     Marked(" kept no trajectories; fit it with {--record-trajectories}")));
   }
   return std::make_unique<TrajectoryStream>(store, job);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/jobs/limits.h"
@@ -33,9 +34,9 @@ absl::StatusOr<std::vector<size_t>> ColumnsOf(const Job& job,
     }
   }
   if (missing.empty()) return columns;
-  return absl::FailedPreconditionError(absl::StrCat("this needs ", Listed(missing, 5),
-                                                    ", which job ", IdOf(*job.snapshot().record),
-                                                    " did not keep; fit it again without --keep"));
+  return absl::FailedPreconditionError(
+      absl::StrCat("this needs ", Listed(missing, 5), ", which job ", IdOf(*job.snapshot().record),
+                   Marked(" did not keep; fit it again without {--keep}")));
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "base/mentions.h"
 #include "base/status.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -155,7 +156,7 @@ StreamOr<v1::PredictResponse> OpenPrediction(store::Store& store, const Job& job
                                              const v1::PredictRequest& request,
                                              const InputLimits& limits) {
   if (request.max_draws() < 0)
-    return Invalid("--draws is ", request.max_draws(), "; it cannot be negative");
+    return Invalid(Marked("{--draws} is "), request.max_draws(), "; it cannot be negative");
   if (request.has_data() && request.log_likelihood_draws()) {
     return Invalid(
         "log_likelihood_draws are only for the rows that were fitted; leave the data out");

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_join.h"
+#include "base/mentions.h"
 #include "base/status.h"
 
 namespace hmcd::sampler {
@@ -41,7 +42,7 @@ absl::Status NotFiniteAt(const Vector& position, Density& density) {
   const std::string fault = density.LastFault();
   return Invalid(Culprit(position, density), " is not finite at (", absl::StrJoin(shown, ", "),
                  shown.size() < position.size() ? ", …" : "",
-                 ") in sampling coordinates; give another start with --init",
+                 Marked(") in sampling coordinates; give another start with {--init}"),
                  fault.empty() ? "" : ". The model says: ", fault);
 }
 

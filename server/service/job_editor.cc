@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/time/clock.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "server/execution/target_ess.h"
@@ -22,8 +23,8 @@ absl::StatusOr<std::shared_ptr<v1::Job>> Extended(const Snapshot& job, int64_t m
   if (!job.record->spec().has_data()) return absl::DataLossError(job.record->reason());
   const int64_t draws = (job.ended() ? job.LongestDraws() : job.sampling().draws()) + more_draws;
   if (draws > kMaxIterations) {
-    return Invalid("--draws would bring each chain to ", draws, " draws, and the limit is ",
-                   kMaxIterations);
+    return Invalid(Marked("{--draws} would bring each chain to "), draws,
+                   " draws, and the limit is ", kMaxIterations);
   }
   std::shared_ptr<v1::Job> record = job.InState(v1::Job::QUEUED);
   v1::Sampling& sampling = *record->mutable_spec()->mutable_sampling();

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/algorithm/container.h"
+#include "base/mentions.h"
 #include "base/text.h"
 
 namespace hmcd::formula {
@@ -59,12 +60,12 @@ constexpr Signature kSignatures[] = {
 };
 
 // For functions of R and its packages that there aren't.
-absl::string_view Alternative(absl::string_view function) {
+std::string Alternative(absl::string_view function) {
   const auto is_any = [function](std::initializer_list<absl::string_view> names) {
     return absl::c_linear_search(names, function);
   };
   if (is_any({"ordered", "as.ordered", "reorder"}))
-    return "choose the baseline and the order with --levels COLUMN=a,b,c";
+    return Marked("choose the baseline and the order with {--levels COLUMN=a,b,c}");
   if (is_any({"Error", "cluster", "strata"})) return "for groups, write (1 | g)";
   if (is_any({"s", "te", "bs", "ns", "rcs"})) return "for a curve, write poly(x, 3)";
   if (is_any({"dummy", "if_else", "case_when", "cut"}))

@@ -7,6 +7,7 @@
 
 #include "absl/algorithm/container.h"
 #include "absl/strings/str_join.h"
+#include "base/mentions.h"
 #include "base/text.h"
 #include "models/formula/syntax/signatures.h"
 
@@ -41,9 +42,9 @@ absl::StatusOr<Frame> Frame::Open(const ColumnIndex& columns, std::span<const No
 
 absl::Status Frame::GiveLevels(absl::string_view column, const std::vector<std::string>& levels) {
   const absl::StatusOr<const table::Column*> found = columns_.Find(column);
-  if (!found.ok()) return Invalid("--levels: ", found.status().message());
+  if (!found.ok()) return Invalid(Marked("{--levels}: "), found.status().message());
   if (!given_levels_.emplace(*found, &levels).second) {
-    return Invalid("--levels: column ", Quoted((*found)->name), " is given twice");
+    return Invalid(Marked("{--levels}: column "), Quoted((*found)->name), " is given twice");
   }
   return absl::OkStatus();
 }
@@ -97,10 +98,11 @@ void Frame::CompareBaselines(absl::string_view name, absl::string_view of_whole,
   if (of_subset == of_whole) return;
   remarks_.warnings.push_back(
       {"other_baseline",
-       absl::StrCat("this subset has no ", Quoted(of_whole), " in ", Quoted(name),
-                    ", so its baseline is ", Quoted(of_subset),
-                    ", and its intercept and contrasts don't compare with those of other subsets; "
-                    "put a level that all have first, with --levels")});
+       absl::StrCat(
+           "this subset has no ", Quoted(of_whole), " in ", Quoted(name), ", so its baseline is ",
+           Quoted(of_subset),
+           Marked(", and its intercept and contrasts don't compare with those of other subsets; "
+                  "put a level that all have first, with {--levels}"))});
 }
 
 absl::Status Frame::CheckFinite(std::span<const double> values, const Node& expression) const {

@@ -7,6 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/match.h"
+#include "base/mentions.h"
 #include "base/text.h"
 
 namespace hmcd::formula {
@@ -74,11 +75,12 @@ absl::Status CheckListedLevels(const Column& column, const table::Table& table,
   for (const std::string& listed : levels) {
     const std::string level = column.type == ColumnType::kText ? listed : Canonical(listed);
     if (!existing.contains(level) && table.origins.empty()) {
-      return Invalid("--levels: column ", Quoted(column.name), " has no value ", Quoted(listed),
-                     "; it has ", Listed(whole.levels));
+      return Invalid(Marked("{--levels}: column "), Quoted(column.name), " has no value ",
+                     Quoted(listed), "; it has ", Listed(whole.levels));
     }
     if (!seen.insert(level).second) {
-      return Invalid("--levels: ", Quoted(listed), " is listed twice for ", Quoted(column.name));
+      return Invalid(Marked("{--levels}: "), Quoted(listed), " is listed twice for ",
+                     Quoted(column.name));
     }
   }
   return absl::OkStatus();
@@ -145,8 +147,8 @@ absl::StatusOr<Value> ReadColumnWithLevels(const Column& column, const Rows& row
                                           : MatchedByValue(column, rows, levels));
   const Factor factor = Recoded(std::move(cells), levels);
   if (factor.levels.size() > levels.size() && levels.size() != 1) {
-    return CellError(column, rows, factor, levels.size(), " is missing from --levels, which lists ",
-                     Listed(levels), "; add ",
+    return CellError(column, rows, factor, levels.size(),
+                     Marked(" is missing from {--levels}, which lists "), Listed(levels), "; add ",
                      Listed(std::span(factor.levels).subspan(levels.size())));
   }
   return Value{

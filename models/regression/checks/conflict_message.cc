@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/mentions.h"
 #include "base/text.h"
 
 namespace hmcd::regression {
@@ -49,9 +50,9 @@ bool IsAboutOrigin(const Comparison& fits, const Subject& subject) {
 std::string Cure(const Comparison& fits, const Subject& subject) {
   constexpr char kWiden[] = "Check that the prior is in the units of the data, or widen it.";
   if (!subject.is_chosen() && !fits.regression.spec.IsCentred())
-    return "Try --priors default, which suits any units and any origin.";
+    return Marked("Try {--priors default}, which suits any units and any origin.");
   if (!IsAboutOrigin(fits, subject))
-    return subject.is_chosen() ? kWiden : "Give it a wider one with --prior.";
+    return subject.is_chosen() ? kWiden : Marked("Give it a wider one with {--prior}.");
   if (subject.slot() == 0 && fits.regression.design.has_intercept) {
     const double at_means = fits.free.latent[0];
     return absl::StrCat(

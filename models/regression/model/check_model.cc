@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/priors/prior_choices.h"
@@ -60,8 +61,8 @@ absl::Status CheckShape(const Regression& regression, const Layout& layout) {
 absl::Status CheckProper(const std::vector<PriorDescription>& priors) {
   const auto flat = std::ranges::find(priors, Prior{}.ToString(), &PriorDescription::distribution);
   if (flat == priors.end()) return absl::OkStatus();
-  return Invalid("--prior-only needs proper priors, but that of ", Quoted(flat->parameter),
-                 " is flat");
+  return Invalid(Marked("{--prior-only} needs proper priors, but that of "),
+                 Quoted(flat->parameter), " is flat");
 }
 
 void AddOnce(const std::string& text, std::vector<std::string>& texts) {
@@ -100,7 +101,7 @@ absl::Status CheckSeparation(const Regression& regression, const Choices& choice
   checked.remarks.warnings.push_back(
       {"separation",
        absl::StrCat("The data bound ", Listed(names, 5), " on one side only, as ", why,
-                    ". The prior decides the other side, so choose it with --prior.")});
+                    Marked(". The prior decides the other side, so choose it with {--prior}."))});
   return absl::OkStatus();
 }
 

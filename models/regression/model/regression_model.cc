@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/regression/checks/collinearity.h"
@@ -173,12 +174,13 @@ absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
   if (conflict) built.remarks.warnings.push_back(conflict->warning);
   if (laplace.has_rival) {
     built.remarks.warnings.push_back(
-        {"multimodal", absl::StrCat("The posterior has more than one peak: ",
-                                    problem->family == Family::kStudent
-                                        ? "different rows can pass for the outliers"
-                                        : "the data favour one, and the priors another",
-                                    ". The chains start at the highest and may miss the others. "
-                                    "Look at the data, and compare starts with --init.")});
+        {"multimodal",
+         absl::StrCat("The posterior has more than one peak: ",
+                      problem->family == Family::kStudent
+                          ? "different rows can pass for the outliers"
+                          : "the data favour one, and the priors another",
+                      Marked(". The chains start at the highest and may miss the others. "
+                             "Look at the data, and compare starts with {--init}."))});
   }
   HMCD_ASSIGN_OR_RETURN(Coordinates standardized, Coordinates::Standardized(*problem, laplace));
   built.model =
