@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/mentions.h"
 #include "base/status.h"
 
 namespace hmcd::forms {
@@ -51,15 +52,24 @@ class Arguments {
     return Has(name) ? values_.at(name).back() : "";
   }
 
-  // Calls `use` with what `parse` makes of each value of `name`. An error names the option.
-  template <typename Parser, typename User>
-  absl::Status Read(const std::string& name, Parser parse, User use) const {
+  // Calls `add` with each value of `name`. An error names the option.
+  template <typename Adder>
+  absl::Status Each(const std::string& name, Adder add) const {
     for (const std::string& text : All(name)) {
-      auto value = parse(text);
-      if (!value.ok()) return Invalid(name, ": ", value.status().message());
-      use(*std::move(value));
+      const absl::Status added = add(text);
+      if (!added.ok()) return Invalid(AsMention(name), ": ", added.message());
     }
     return absl::OkStatus();
+  }
+
+  // Likewise calls `use` with what `parse` makes of each value.
+  template <typename Parser, typename User>
+  absl::Status Read(const std::string& name, Parser parse, User use) const {
+    return Each(name, [&](const std::string& text) {
+      HMCD_ASSIGN_OR_RETURN(auto value, parse(text));
+      use(std::move(value));
+      return absl::OkStatus();
+    });
   }
 
  private:

@@ -6,11 +6,14 @@
 #include "absl/time/time.h"
 #include "forms/job_facts.h"
 #include "forms/job_names.h"
+#include "forms/numbers.h"
 #include "nlohmann/json.hpp"
 
 namespace hmcd::forms {
 namespace {
 
+using Field = google::protobuf::FieldDescriptor;
+using Message = google::protobuf::Message;
 using Json = nlohmann::ordered_json;
 
 // Escaping all that is not ASCII keeps the C1 control characters from a terminal too.
@@ -35,8 +38,45 @@ Json Time(const google::protobuf::Timestamp& time) {
                           absl::UTCTimeZone());
 }
 
-Json Warning(const v1::Warning& warning) {
-  return {{"code", warning.code()}, {"message", warning.message()}};
+Json Fields(const Message& message);
+
+// `i` is the place in a repeated field.
+Json Value(const Message& message, const Field* field, int i) {
+  const google::protobuf::Reflection& from = *message.GetReflection();
+  switch (field->cpp_type()) {
+    case Field::CPPTYPE_MESSAGE:
+      return Fields(i < 0 ? from.GetMessage(message, field)
+                          : from.GetRepeatedMessage(message, field, i));
+    case Field::CPPTYPE_STRING:
+      return i < 0 ? from.GetString(message, field) : from.GetRepeatedString(message, field, i);
+    case Field::CPPTYPE_ENUM:
+      return absl::AsciiStrToLower(from.GetEnum(message, field)->name());
+    case Field::CPPTYPE_BOOL:
+      return from.GetBool(message, field);
+    case Field::CPPTYPE_INT32:
+      return from.GetInt32(message, field);
+    case Field::CPPTYPE_INT64:
+      return from.GetInt64(message, field);
+    default:
+      return from.GetDouble(message, field);
+  }
+}
+
+// For a message whose JSON has the names of its fields, and no list of numbers.
+Json Fields(const Message& message) {
+  Json json = Json::object();
+  for (int number = 0; number < message.GetDescriptor()->field_count(); ++number) {
+    const Field* field = message.GetDescriptor()->field(number);
+    const std::string& name = field->name();
+    if (name == "index" || name == "depth_saturations") continue;
+    Json& value = json[name] = field->is_repeated() ? Json::array() : Value(message, field, -1);
+    const int count = field->is_repeated() ? message.GetReflection()->FieldSize(message, field) : 0;
+    for (int i = 0; i < count; ++i) value.push_back(Value(message, field, i));
+    if (name == "row") value = value.get<int64_t>() + 1;
+    if (name == "job") value = JobId(value.get<std::string>());
+    if (name == "remark" || name == "library" || name == "default_prior") value = TextOrNull(value);
+  }
+  return json;
 }
 
 Json Parameter(const v1::ParameterSummary& p) {
@@ -58,24 +98,6 @@ Json Parameter(const v1::ParameterSummary& p) {
           {"mode_se", p.mode_se()}};
 }
 
-Json Chain(const v1::ChainSummary& chain) {
-  return {{"draws", chain.draws()},
-          {"accept_rate", chain.accept_rate()},
-          {"divergences", chain.divergences()},
-          {"step_size", chain.step_size()},
-          {"gradients", chain.gradients()},
-          {"ebfmi", chain.ebfmi()},
-          {"model_errors", chain.model_errors()},
-          {"warmup_model_errors", chain.warmup_model_errors()},
-          {"model_error_messages", Array(chain.model_error_messages())}};
-}
-
-Json ChainProgress(const v1::Progress::Chain& chain) {
-  return {{"warmup_iterations", chain.warmup_iterations()},
-          {"draws", chain.draws()},
-          {"divergences", chain.divergences()}};
-}
-
 // What every object about a job starts with.
 Json Basics(const v1::Job& job) {
   return {{"job", JobId(job.name())},           {"state", StateName(job)},
@@ -88,7 +110,7 @@ Json Progress(const v1::Job& job) {
   Json json = Basics(job);
   json["progress"] = FractionDone(job);
   json["seconds_left"] = SecondsLeft(job);
-  json["chains"] = Array(job.progress().chains(), ChainProgress);
+  json["chains"] = Array(job.progress().chains(), Fields);
   return json;
 }
 
@@ -136,91 +158,18 @@ Json Job(const v1::Job& job) {
   return json;
 }
 
-Json Load(const v1::Server::Load& load) {
-  return {{"busy_threads", load.busy_threads()},
-          {"waiting_chains", load.waiting_chains()},
-          {"queued_jobs", load.queued_jobs()},
-          {"running_jobs", load.running_jobs()},
-          {"paused_jobs", load.paused_jobs()}};
-}
-
-Json Slurm(const v1::Server::Slurm& slurm) {
-  return {{"running_workers", slurm.running_workers()},
-          {"pending_workers", slurm.pending_workers()},
-          {"max_workers", slurm.max_workers()},
-          {"cores", slurm.cores()}};
-}
-
 Json Meter(const v1::Usage::Meter& meter) {
   return {{"used", meter.used()}, {"limit", meter.has_limit() ? Json(meter.limit()) : Json()}};
-}
-
-Json Prior(const v1::Plan::PriorInUse& prior) {
-  return {{"parameter", prior.parameter()},
-          {"distribution", prior.distribution()},
-          {"remark", TextOrNull(prior.remark())}};
-}
-
-Json Input(const v1::Model::Input& input) {
-  return {
-      {"name", input.name()}, {"description", input.description()}, {"required", input.required()}};
-}
-
-Json Model(const v1::Model& model) {
-  return {{"name", model.name()},
-          {"description", model.description()},
-          {"takes_formula", model.takes_formula()},
-          {"library", TextOrNull(model.library())},
-          {"inputs", Array(model.inputs(), Input)}};
-}
-
-Json Column(const v1::DataDescription::Column& column) {
-  return {{"name", column.name()},
-          {"type", absl::AsciiStrToLower(v1::DataDescription::Type_Name(column.type()))},
-          {"missing_count", column.missing_count()},
-          {"minimum", column.minimum()},
-          {"maximum", column.maximum()},
-          {"label_count", column.label_count()},
-          {"labels", Array(column.labels())},
-          {"first_cells", Array(column.first_cells())},
-          {"remarks", Array(column.remarks())}};
-}
-
-Json Coordinate(const v1::GradientCheck::Coordinate& coordinate) {
-  return {
-      {"name", coordinate.name()},           {"position", coordinate.position()},
-      {"gradient", coordinate.gradient()},   {"finite_difference", coordinate.finite_difference()},
-      {"tolerance", coordinate.tolerance()}, {"wrong", coordinate.wrong()}};
-}
-
-Json LooRow(const v1::LooEstimate::Row& row) {
-  return {{"row", row.row() + 1},
-          {"elpd_loo", row.elpd_loo()},
-          {"p_loo", row.p_loo()},
-          {"pareto_k", row.pareto_k()}};
-}
-
-Json Estimate(const v1::LooEstimate& loo) {
-  return {{"job", JobId(loo.job())},
-          {"observations", loo.observations()},
-          {"elpd_loo", loo.elpd_loo()},
-          {"elpd_loo_se", loo.elpd_loo_se()},
-          {"p_loo", loo.p_loo()},
-          {"p_loo_se", loo.p_loo_se()},
-          {"elpd_diff", loo.elpd_diff()},
-          {"elpd_diff_se", loo.elpd_diff_se()},
-          {"high_k_count", loo.high_k_count()},
-          {"high_k_rows", Array(loo.high_k_rows(), LooRow)},
-          {"warnings", Array(loo.warnings(), Warning)}};
 }
 
 Json Summary(const v1::Job& job, const v1::Summary& summary) {
   Json json = Basics(job);
   json["parameters"] = Array(summary.parameters(), Parameter);
-  json["chains"] = Array(summary.chains(), Chain);
+  json["table"] = Array(summary.parameters(), SummaryRow);
+  json["chains"] = Array(summary.chains(), Fields);
   // A summary repeats the job's warnings, but there may be no summary yet.
   json["warnings"] =
-      Array(summary.warnings().empty() ? job.warnings() : summary.warnings(), Warning);
+      Array(summary.warnings().empty() ? job.warnings() : summary.warnings(), Fields);
   json["notes"] = Array(job.notes());
   json["parameter_count"] = summary.total_size();
   if (job.spec().regression().prior_only()) json["prior_only"] = true;
@@ -234,10 +183,10 @@ Json Plan(const v1::Job& job) {
           {"rows_dropped", job.rows_dropped()},
           {"dimension", plan.dimension()},
           {"coordinates", Array(plan.coordinates())},
-          {"priors", Array(plan.priors(), Prior)},
+          {"priors", Array(plan.priors(), Fields)},
           {"memory_bytes", plan.memory_bytes()},
           {"storage_bytes", plan.storage_bytes()},
-          {"warnings", Array(job.warnings(), Warning)},
+          {"warnings", Array(job.warnings(), Fields)},
           {"notes", Array(job.notes())}};
 }
 
@@ -281,14 +230,18 @@ std::string BatchPlanJson(const std::vector<Fit>& fits) {
   return Line({{"fits", Array(fits, describe)}});
 }
 
-std::string SubsetsJson(const v1::ListSubsetsResponse& listed) {
-  const auto describe = [](const v1::ListSubsetsResponse::Subset& subset) {
-    return Json{{"values", Array(subset.values())}, {"rows", subset.rows()}};
+std::string BatchPageJson(const v1::CreateBatchResponse& page) {
+  const auto describe = [](const v1::Job& job) {
+    return Member(job, job.name().empty() ? Json{{"problem", job.reason()}}
+                                          : Json{{"job", JobId(job.name())}});
   };
-  return Line({{"columns", Array(listed.columns())},
-               {"subsets", Array(listed.subsets(), describe)},
-               {"rows_left_out", listed.rows_left_out()}});
+  return Line({{"fits", Array(page.jobs(), describe)},
+               {"fit_count", page.total_size()},
+               {"notes", Array(page.notes())},
+               {"next_page_token", TextOrNull(page.next_page_token())}});
 }
+
+std::string ToJson(const Message& message) { return Line(Fields(message)); }
 
 std::string JobJson(const v1::Job& job) { return Line(Job(job)); }
 
@@ -308,8 +261,8 @@ std::string StatusJson(const v1::Server& server, const v1::Usage& usage) {
   return Line({{"version", server.version()},
                {"vector_target", server.vector_target()},
                {"threads", server.threads()},
-               {"load", Load(server.load())},
-               {"slurm", server.has_slurm() ? Slurm(server.slurm()) : Json()},
+               {"load", Fields(server.load())},
+               {"slurm", server.has_slurm() ? Fields(server.slurm()) : Json()},
                {"user", usage.user()},
                {"administrator", usage.administrator()},
                {"queued_jobs", Meter(usage.queued_jobs())},
@@ -318,26 +271,11 @@ std::string StatusJson(const v1::Server& server, const v1::Usage& usage) {
 }
 
 std::string ModelsJson(const std::vector<v1::Model>& models) {
-  return Line({{"models", Array(models, Model)}});
-}
-
-std::string ColumnsJson(const v1::DataDescription& data) {
-  return Line({{"rows", data.rows()},
-               {"column_count", data.column_count()},
-               {"columns", Array(data.columns(), Column)},
-               {"remarks", Array(data.remarks())}});
-}
-
-std::string CheckJson(const v1::GradientCheck& check) {
-  return Line({{"log_density", check.log_density()},
-               {"dimension", check.dimension()},
-               {"checked_count", check.checked_count()},
-               {"wrong_count", check.wrong_count()},
-               {"coordinates", Array(check.coordinates(), Coordinate)}});
+  return Line({{"models", Array(models, Fields)}});
 }
 
 std::string LooJson(const std::vector<v1::LooEstimate>& estimates) {
-  return Line({{"estimates", Array(estimates, Estimate)}});
+  return Line({{"estimates", Array(estimates, Fields)}});
 }
 
 std::string JsonString(const std::string& text) { return Dump(text); }

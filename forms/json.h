@@ -16,16 +16,16 @@ std::string ProgressJson(const v1::Job& job, const v1::Summary& summary);
 std::string PlanJson(const v1::Job& job);
 std::string BatchJson(const std::string& batch, const std::vector<Fit>& fits);
 std::string BatchPlanJson(const std::vector<Fit>& fits);
-std::string SubsetsJson(const v1::ListSubsetsResponse& listed);
+std::string BatchPageJson(const v1::CreateBatchResponse& page);
 std::string JobJson(const v1::Job& job);
 std::string JobsJson(const std::vector<v1::Job>& jobs, const std::string& next_page_token = "");
 std::string DeletedJobsJson(const std::vector<std::string>& ids);
 std::string DeletedUploadsJson(int64_t count);
 std::string StatusJson(const v1::Server& server, const v1::Usage& usage);
 std::string ModelsJson(const std::vector<v1::Model>& models);
-std::string ColumnsJson(const v1::DataDescription& data);
-std::string CheckJson(const v1::GradientCheck& check);
 std::string LooJson(const std::vector<v1::LooEstimate>& estimates);
+// For a DataDescription, a GradientCheck, or a list of subsets or families.
+std::string ToJson(const google::protobuf::Message& message);
 
 // `text` in quotes, with no newline.
 std::string JsonString(const std::string& text);

@@ -73,12 +73,13 @@ std::vector<Sampler> Samplers() {
 
 absl::Status RefuseOption(const std::string& option, const std::string& owner,
                           const std::string& chosen, bool suggest_owner) {
-  return Invalid(option, " is an option of --sampler ", owner, ", not of ", chosen,
+  return Invalid(AsMention(option), " is an option of ", AsMention("--sampler ", owner),
+                 ", not of ", chosen,
                  option == "--positive" && chosen == "nuts"
                      ? ": reflecting a trajectory at zero breaks the test by which NUTS finds its "
                        "U-turn"
                      : "",
-                 suggest_owner ? "; add --sampler " + owner : "");
+                 suggest_owner ? "; add " + AsMention("--sampler ", owner) : "");
 }
 
 absl::Status ReadSampler(const Arguments& arguments, v1::Sampling& sampling) {
@@ -175,10 +176,8 @@ absl::StatusOr<v1::Sampling> ReadSampling(const Arguments& arguments) {
   HMCD_RETURN_IF_ERROR(arguments.Read("--seed", ParseInteger<uint64_t>,
                                       [&](auto seed) { sampling.set_seed(seed); }));
   for (const std::string& pattern : arguments.All("--keep")) sampling.add_keep(pattern);
-  for (const std::string& text : arguments.All("--init")) {
-    const absl::Status added = AddInit(text, *sampling.mutable_init());
-    if (!added.ok()) return Invalid("--init: ", added.message());
-  }
+  HMCD_RETURN_IF_ERROR(arguments.Each(
+      "--init", [&](const auto& text) { return AddInit(text, *sampling.mutable_init()); }));
   return sampling;
 }
 

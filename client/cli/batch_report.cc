@@ -14,6 +14,7 @@
 #include "forms/job_facts.h"
 #include "forms/job_names.h"
 #include "forms/json.h"
+#include "forms/numbers.h"
 
 namespace hmcd::cli {
 namespace {
@@ -91,7 +92,7 @@ std::string BatchTable(const std::string& batch, const std::vector<Fit>& fits, b
         ++folded;
         continue;
       }
-      std::vector<std::string> row = SummaryRow(*parameter);
+      std::vector<std::string> row = forms::SummaryRow(*parameter);
       row.insert(row.begin(), lead.begin(), lead.end());
       table.AddRow(row);
     }

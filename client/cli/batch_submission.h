@@ -12,12 +12,11 @@
 
 namespace hmcd::cli {
 
-// Makes the jobs of a batch, or for --dry-run their plans. A fit that is refused is noted, and
-// stops no other.
+// Has the server make the jobs of a batch, or for --dry-run their plans. A fit that is refused is
+// noted, and stops no other.
 class BatchSubmission {
  public:
-  // The fits that have no seed of their own get `seed`, the next number, and so on. With one seed
-  // for all, their draws would be correlated.
+  // The fits that have no seed of their own get `seed`, the next number, and so on.
   BatchSubmission(Context& context, client::Client client, std::optional<uint64_t> seed);
 
   const std::string& batch() const { return batch_; }
@@ -32,16 +31,13 @@ class BatchSubmission {
   bool stopped() const { return stopped_; }
 
  private:
-  absl::Status AddAll(const Arguments& arguments, v1::Job& job);
-  absl::Status AttachData(const Arguments& arguments, v1::Data& data);
-  absl::Status Create(v1::Job job, v1::Data& data, std::optional<uint64_t> seed);
-  absl::Status NoteRefusal(v1::Job job, const absl::Status& status);
+  absl::Status Submit(const Arguments& arguments, const v1::Job& job);
 
   Context& context_;
   const client::Client client_;
   const std::optional<uint64_t> seed_;
   const std::string batch_;
-  std::map<std::string, std::string> hashes_;  // By path, of the files that the server has.
+  std::map<std::string, v1::Data> sent_;  // By path, the files that the server has.
   std::vector<client::Fit> fits_;
   absl::Status refusal_;
   std::atomic<bool> stopped_ = false;

@@ -53,7 +53,7 @@ absl::Status RunCheck(Context& context) {
   HMCD_ASSIGN_OR_RETURN(const client::Client client, context.Connect());
   HMCD_ASSIGN_OR_RETURN(const v1::GradientCheck check, client.CheckGradient(std::move(spec)));
   context.console.SetStatus("");
-  HMCD_RETURN_IF_ERROR(Print(context.json() ? forms::CheckJson(check) : CheckTable(check)));
+  HMCD_RETURN_IF_ERROR(Print(context.json() ? forms::ToJson(check) : CheckTable(check)));
 
   std::vector<std::string> wrong;
   for (const v1::GradientCheck::Coordinate& coordinate : check.coordinates()) {

@@ -5,11 +5,14 @@
 
 #include "absl/strings/str_format.h"
 #include "base/text.h"
-#include "client/cli/numbers.h"
 #include "forms/job_facts.h"
+#include "forms/numbers.h"
 
 namespace hmcd::cli {
 namespace {
+
+using forms::Duration;
+using forms::Fixed;
 
 constexpr int kBarWidth = 16;
 

@@ -6,15 +6,18 @@
 #include "absl/time/time.h"
 #include "base/text.h"
 #include "client/cli/job_text.h"
-#include "client/cli/numbers.h"
 #include "client/cli/summary_table.h"
 #include "client/cli/table.h"
 #include "client/cli/terminal_text.h"
 #include "forms/job_facts.h"
 #include "forms/job_names.h"
+#include "forms/numbers.h"
 
 namespace hmcd::cli {
 namespace {
+
+using forms::Duration;
+using forms::Fixed;
 
 constexpr int kWidestModel = 48;
 

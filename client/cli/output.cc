@@ -64,13 +64,6 @@ absl::Status Output::Flush() {
   return absl::OkStatus();
 }
 
-absl::Status Output::RewriteStart(absl::string_view text) {
-  HMCD_RETURN_IF_ERROR(Flush());
-  const bool written = lseek(file_.number(), 0, SEEK_SET) == 0 && WriteAll(file_.number(), text) &&
-                       lseek(file_.number(), 0, SEEK_END) >= 0;
-  return written ? absl::OkStatus() : Failure();
-}
-
 absl::Status Output::Close() {
   HMCD_RETURN_IF_ERROR(Flush());
   return !file_.valid() || close(file_.Release()) == 0 ? absl::OkStatus() : Failure();

@@ -25,8 +25,6 @@ class Output final : public forms::TextSink {
   absl::Status Write(absl::string_view text) override;
   std::string Shown(absl::string_view text) const override;
   absl::Status Flush();
-  // Replaces the first bytes of a file.
-  absl::Status RewriteStart(absl::string_view text);
   absl::Status Close();
 
  private:

@@ -299,7 +299,7 @@ int ExitStatus(const absl::Status& status) {
 int Run(std::vector<std::string> words, Context& context) {
   const absl::Status status = Execute(std::move(words), context);
   const int exit_status = ExitStatus(status);
-  if (exit_status != 0) context.console.Error(status.message());
+  if (exit_status != 0) context.console.Error(Unmarked(status.message()));
   return exit_status;
 }
 

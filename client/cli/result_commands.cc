@@ -1,11 +1,12 @@
 #include "client/cli/result_commands.h"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "client/cli/data_file.h"
 #include "client/cli/job_text.h"
 #include "client/cli/listings.h"
-#include "client/cli/stan_files.h"
+#include "client/cli/output.h"
 #include "forms/job_facts.h"
 #include "forms/job_names.h"
 #include "forms/json.h"
@@ -31,20 +32,35 @@ absl::Status RefuseJson(const Context& context, absl::string_view command) {
   return context.json() ? Invalid(command, " writes CSV, and has no --json") : absl::OkStatus();
 }
 
-absl::Status WriteStanFiles(Context& context, v1::ReadDrawsRequest request) {
-  const std::string folder = context.arguments.Text("--output");
+absl::Status WriteStanFiles(Context& context, const v1::ReadDrawsRequest& wanted) {
+  const std::filesystem::path folder = context.arguments.Text("--output");
   if (folder.empty() || folder == "-") {
     return Invalid("--format stan writes a file for each chain; name their folder with -o");
   }
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
-  HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.GetJob(request.name()));
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.GetJob(wanted.name()));
+  v1::ReadStanCsvRequest request;
   request.set_name(job.name());
-  request.set_equal_lengths(true);
-  request.mutable_draws()->set_statistics(true);
-  StanFiles files(folder, job);
-  HMCD_RETURN_IF_ERROR(client.ReadDraws(std::move(request), files.Sink()));
-  HMCD_RETURN_IF_ERROR(files.Finish());
-  const std::filesystem::path beyond = files.PathOf(job.spec().sampling().chains());
+  *request.mutable_parameters() = wanted.parameters();
+  request.set_warmup(wanted.draws().warmup());
+  request.set_draws(INT64_MAX);
+  for (const v1::Progress::Chain& chain : job.progress().chains())
+    request.set_draws(std::min(request.draws(), chain.draws()));
+  const auto path_of = [&](int chain) {
+    return folder / absl::StrCat("chain_", chain + 1, ".csv");
+  };
+  for (int chain = 0; chain < job.spec().sampling().chains(); ++chain) {
+    request.set_chain(chain);
+    Output file(path_of(chain));
+    HMCD_RETURN_IF_ERROR(client.ReadStanCsv(request, [&](const std::string& text) {
+      std::error_code error;
+      std::filesystem::create_directories(folder, error);
+      if (error) return Invalid("cannot make the folder ", folder.string(), ": ", error.message());
+      return file.Write(text);
+    }));
+    HMCD_RETURN_IF_ERROR(file.Close());
+  }
+  const std::filesystem::path beyond = path_of(job.spec().sampling().chains());
   if (std::error_code error; std::filesystem::exists(beyond, error)) {
     context.console.Warning(beyond.string() +
                             " is left from another job; don't read it with these");
@@ -151,7 +167,7 @@ absl::Status RunDraws(Context& context) {
   for (const std::string& pattern : arguments.All("--params")) request.add_parameters(pattern);
   request.mutable_draws()->set_warmup(arguments.Has("--warmup"));
   request.mutable_draws()->set_statistics(arguments.Has("--stats"));
-  if (stan) return WriteStanFiles(context, std::move(request));
+  if (stan) return WriteStanFiles(context, request);
   return WriteCsv(context, [&](const Client& client, Output& output) {
     return client.ReadDraws(request, forms::DrawsCsv(output, request.draws()));
   });

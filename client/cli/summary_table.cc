@@ -7,18 +7,19 @@
 #include "base/group_effects.h"
 #include "base/text.h"
 #include "client/cli/job_text.h"
-#include "client/cli/numbers.h"
 #include "client/cli/table.h"
 #include "client/cli/terminal_text.h"
 #include "forms/job_facts.h"
 #include "forms/job_names.h"
-#include "forms/model_options.h"
+#include "forms/numbers.h"
 
 namespace hmcd::cli {
 namespace {
 
+using forms::Duration;
+using forms::Fixed;
+
 constexpr int kMaxGroupEffects = 20;
-constexpr double kHeavyTails = 5;  // Interquartile ranges to the sd.
 constexpr int kWidestFormula = 300;
 
 bool HasMode(const v1::ParameterSummary& parameter) { return !std::isnan(parameter.mode()); }
@@ -82,18 +83,6 @@ std::vector<Table::Column> SummaryColumns(bool with_mode) {
   return columns;
 }
 
-std::vector<std::string> SummaryRow(const v1::ParameterSummary& p) {
-  // Under heavy tails the mean and sd dwarf the rest, so each figure then gets digits of its own.
-  const bool heavy = p.sd() > kHeavyTails * (p.q75() - p.q25()) && p.q75() > p.q25();
-  const auto figure = [&](double value) {
-    return (heavy ? Notation(value, std::max(std::abs(value) / 3, p.q75() - p.q25()))
-                  : Notation(p.mean(), p.sd()))(value);
-  };
-  return {p.name(),          figure(p.mean()),       figure(p.sd()),         figure(p.q2p5()),
-          figure(p.q97p5()), Fixed(p.ess_bulk(), 0), Fixed(p.ess_tail(), 0), Fixed(p.rhat(), 3),
-          figure(p.mode()),  figure(p.mode_se())};
-}
-
 std::string ModelFacts(const v1::Job& job) {
   std::vector<std::string> facts;
   const v1::Regression& regression = job.spec().regression();
@@ -119,7 +108,7 @@ std::string SummaryTable(const client::Fit& fit, bool fold) {
   fold = fold && effects > kMaxGroupEffects && effects < parameters.size();
   Table table(SummaryColumns(std::ranges::any_of(parameters, HasMode)));
   for (const v1::ParameterSummary* parameter : GroupEffectsLast(fit.summary)) {
-    if (!fold || !IsGroupEffect(*parameter)) table.AddRow(SummaryRow(*parameter));
+    if (!fold || !IsGroupEffect(*parameter)) table.AddRow(forms::SummaryRow(*parameter));
   }
   std::string text = absl::StrCat(Heading(fit), "\n", table.Render());
   if (fold) {

@@ -15,7 +15,6 @@ std::string SummaryTable(const client::Fit& fit, bool fold);
 
 // The parts of that table.
 std::vector<Table::Column> SummaryColumns(bool with_mode);
-std::vector<std::string> SummaryRow(const v1::ParameterSummary& parameter);
 bool IsGroupEffect(const v1::ParameterSummary& parameter);
 // The order of a table's rows.
 std::vector<const v1::ParameterSummary*> GroupEffectsLast(const v1::Summary& summary);

@@ -100,6 +100,12 @@ absl::StatusOr<std::vector<v1::Model>> Client::ListModels() const {
   return models;
 }
 
+absl::StatusOr<v1::ListFamiliesResponse> Client::ListFamilies(const std::string& name) const {
+  v1::ListFamiliesRequest request;
+  request.set_name(name);
+  return connection_->Unary(&Stub::ListFamilies, request);
+}
+
 absl::StatusOr<v1::Usage> Client::GetUsage() const {
   return connection_->Unary(&Stub::GetUsage, v1::GetUsageRequest());
 }
@@ -143,6 +149,19 @@ absl::StatusOr<v1::Job> Client::CreateJob(v1::Job job) const {
 
 absl::StatusOr<v1::Job> Client::ValidateJob(v1::Job job) const {
   return Submit(std::move(job), /*validate_only=*/true);
+}
+
+absl::Status Client::CreateBatch(v1::CreateBatchRequest request,
+                                 const Sink<v1::CreateBatchResponse>& sink) const {
+  if (request.job().spec().has_data())
+    HMCD_RETURN_IF_ERROR(UploadIfLarge(*request.mutable_job()->mutable_spec()->mutable_data()));
+  if (request.request_id().empty()) request.set_request_id(RandomRequestId());
+  do {
+    HMCD_ASSIGN_OR_RETURN(const auto page, connection_->Unary(&Stub::CreateBatch, request));
+    HMCD_RETURN_IF_ERROR(sink(page));
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return absl::OkStatus();
 }
 
 absl::StatusOr<v1::Job> Client::GetJob(absl::string_view job) const {
@@ -257,6 +276,19 @@ absl::Status Client::ReadDraws(v1::ReadDrawsRequest request, const DrawSink& sin
     return response.has_draws() ? assembler.Add(response.draws()) : absl::OkStatus();
   };
   return connection_->Stream(&Stub::ReadDraws, request, consume, [&] { assembler.Restart(); });
+}
+
+absl::Status Client::ReadStanCsv(v1::ReadStanCsvRequest request,
+                                 const Sink<std::string>& sink) const {
+  HMCD_ASSIGN_OR_RETURN(*request.mutable_name(), StableName(request.name()));
+  std::string text;
+  const auto consume = [&](const v1::ReadStanCsvResponse& response) {
+    text += response.chunk();
+    if (response.cursor().empty()) return absl::OkStatus();
+    request.set_cursor(response.cursor());
+    return sink(std::exchange(text, {}));
+  };
+  return connection_->Stream(&Stub::ReadStanCsv, request, consume, [&text] { text.clear(); });
 }
 
 absl::Status Client::ReadTrajectories(absl::string_view job,

@@ -57,6 +57,8 @@ class Client {
   absl::StatusOr<v1::Server> GetServer() const;
   absl::Status StopServer(bool only_if_idle = false) const;
   absl::StatusOr<std::vector<v1::Model>> ListModels() const;
+  // All, or the one with this name.
+  absl::StatusOr<v1::ListFamiliesResponse> ListFamilies(const std::string& name = "") const;
   absl::StatusOr<v1::Usage> GetUsage() const;
 
   // Returns the hash for Data.hash.
@@ -76,6 +78,9 @@ class Client {
   absl::StatusOr<v1::Job> CreateJob(v1::Job job) const;
   // Checks `job` and returns it with its plan, without running it.
   absl::StatusOr<v1::Job> ValidateJob(v1::Job job) const;
+  // Gives each page to `sink` before it asks for the next.
+  absl::Status CreateBatch(v1::CreateBatchRequest request,
+                           const Sink<v1::CreateBatchResponse>& sink) const;
   absl::StatusOr<v1::Job> GetJob(absl::string_view job) const;
   // The newest first.
   absl::StatusOr<std::vector<v1::Job>> ListJobs(
@@ -98,6 +103,8 @@ class Client {
   absl::StatusOr<v1::Summary> GetSummary(absl::string_view job,
                                          const std::vector<std::string>& patterns = {}) const;
   absl::Status ReadDraws(v1::ReadDrawsRequest request, const DrawSink& sink) const;
+  // Gives the file to `sink` in pieces.
+  absl::Status ReadStanCsv(v1::ReadStanCsvRequest request, const Sink<std::string>& sink) const;
 
   // These three have no cursor, so they fail if the connection is lost after their first message.
   absl::Status ReadTrajectories(absl::string_view job,

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "forms/arguments.h"
+#include "forms/mentions.h"
 #include "server/http/messages.h"
 #include "server/service/service.h"
 
@@ -22,6 +23,13 @@ struct Call {
   absl::StatusOr<int64_t> Count(const std::string& name, int64_t otherwise,
                                 int64_t least = 0) const;
 
+  // A reply of the service's, with the marks of mentions only if the caller asked for them.
+  template <typename Message>
+  Message Worded(Message reply) const {
+    if (!wants_marks) forms::Unmark(reply);
+    return reply;
+  }
+
   jobs::Service& service;
   jobs::Caller caller;
   std::string id;  // What stands in the path for its route's variable.
@@ -29,6 +37,7 @@ struct Call {
   std::string last_event_id = {};
   int64_t body_bytes = 0;  // As announced, or 0.
   jobs::Waker waker = nullptr;
+  bool wants_marks = false;
 };
 
 // As Call::Flag.

@@ -171,6 +171,24 @@ Answer ReadDrawsCsv(const Call& call) {
                 "text/csv", job, "-draws.csv");
 }
 
+Answer ReadStanCsv(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
+  HMCD_ASSIGN_OR_RETURN(const int64_t chain, call.Count("chain", 1, 1));
+  HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", INT64_MAX, 1));
+  HMCD_ASSIGN_OR_RETURN(const bool warmup, call.Flag("warmup"));
+  v1::ReadStanCsvRequest request;
+  request.set_name(job.name());
+  request.set_chain(static_cast<int32_t>(std::min<int64_t>(chain - 1, INT32_MAX)));
+  request.set_draws(draws);
+  request.set_warmup(warmup);
+  AddAll(call.arguments.All("--params"), request.mutable_parameters());
+  const auto translator = [](TextSink& output) {
+    return [&output](const v1::ReadStanCsvResponse& part) { return output.Write(part.chunk()); };
+  };
+  return AsFile(Translate(call.service.reader().ReadStanCsv(call.caller, request), translator),
+                "text/csv", job, absl::StrCat("-chain_", chain, ".csv"));
+}
+
 Answer ReadTrajectories(const Call& call) {
   jobs::Strings patterns;
   AddAll(call.arguments.All("--params"), &patterns);

@@ -9,6 +9,7 @@ namespace hmcd::http {
 Answer ListParameters(const Call& call);
 Answer ReadDraws(const Call& call);
 Answer ReadDrawsCsv(const Call& call);
+Answer ReadStanCsv(const Call& call);
 Answer ReadTrajectories(const Call& call);
 
 // From `thin`, `stats`, `warmup` and `first`.

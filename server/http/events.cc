@@ -29,14 +29,18 @@ std::string EndOf(const v1::Job& job) {
 
 class EventStream final : public TextStream {
  public:
-  EventStream(std::unique_ptr<jobs::Stream<v1::WatchJobResponse>> source, const Watch& request)
-      : source_(std::move(source)), thin_(request.draws().thin()), cursor_(request.cursor()) {}
+  EventStream(std::unique_ptr<jobs::Stream<v1::WatchJobResponse>> source, const Watch& request,
+              bool wants_marks)
+      : source_(std::move(source)),
+        wants_marks_(wants_marks),
+        thin_(request.draws().thin()),
+        cursor_(request.cursor()) {}
 
   absl::StatusOr<Step> Next(std::string& text) override {
     if (source_ == nullptr) return Step::kEnd;
     const absl::StatusOr<Step> step = Advance();
     if (!step.ok()) {
-      Add("failure", Refusal(step.status()).body);
+      Add("failure", Refusal(step.status(), 0, wants_marks_).body);
     } else if (*step == Step::kEnd) {
       Add("end", forms::JobJson(job_),
           absl::StrCat(cursor_, std::string(1, kEndMark), EndOf(job_)));
@@ -55,6 +59,7 @@ class EventStream final : public TextStream {
     v1::WatchJobResponse response;
     HMCD_ASSIGN_OR_RETURN(const Step step, source_->Next(response));
     if (step != Step::kMessage) return step;
+    if (!wants_marks_) forms::Unmark(response);
     if (!response.cursor().empty()) cursor_ = response.cursor();
     if (response.has_columns()) HMCD_RETURN_IF_ERROR(assembler_.Add(response.columns()));
     if (response.has_draws()) HMCD_RETURN_IF_ERROR(assembler_.Add(response.draws()));
@@ -79,6 +84,7 @@ class EventStream final : public TextStream {
   }
 
   std::unique_ptr<jobs::Stream<v1::WatchJobResponse>> source_;
+  const bool wants_marks_;
   const int64_t thin_;
   std::string cursor_;
   v1::Job job_;
@@ -119,10 +125,11 @@ Answer WatchJob(const Call& call) {
                                            [&](auto kind) { request.set_summaries(kind); }));
   HMCD_ASSIGN_OR_RETURN(auto source,
                         call.service.reader().WatchJob(call.caller, request, call.waker));
-  return Response{.content_type = "text/event-stream",
-                  .headers = {{"X-Accel-Buffering", "no"}},
-                  .stream = std::make_shared<EventStream>(std::move(source), request),
-                  .may_wait = true};
+  return Response{
+      .content_type = "text/event-stream",
+      .headers = {{"X-Accel-Buffering", "no"}},
+      .stream = std::make_shared<EventStream>(std::move(source), request, call.wants_marks),
+      .may_wait = true};
 }
 
 }  // namespace hmcd::http

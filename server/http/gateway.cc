@@ -55,12 +55,16 @@ Response NoRoute(const Request& request) {
   return response;
 }
 
+bool WantsMarks(const Request& request) {
+  return request.Header(forms::kMentionsHeader) == "marked";
+}
+
 Response Preflight() {
-  return {
-      .status = 204,
-      .headers = {{"Access-Control-Allow-Methods", "GET, POST, DELETE"},
-                  {"Access-Control-Allow-Headers", "Authorization, Content-Type, Last-Event-ID"},
-                  {"Access-Control-Max-Age", "600"}}};
+  return {.status = 204,
+          .headers = {{"Access-Control-Allow-Methods", "GET, POST, DELETE"},
+                      {"Access-Control-Allow-Headers",
+                       "Authorization, Content-Type, Hmcd-Mentions, Last-Event-ID"},
+                      {"Access-Control-Max-Age", "600"}}};
 }
 
 Response TooLarge() {
@@ -78,7 +82,7 @@ Intake JsonIntake(const Route& route, Call call) {
     if (!arguments.ok()) return Refusal(arguments.status());
     call.arguments = *std::move(arguments);
     Answer answer = route.answer(call);
-    return answer.ok() ? *std::move(answer) : Refusal(answer.status());
+    return answer.ok() ? *std::move(answer) : Refusal(answer.status(), 0, call.wants_marks);
   };
 }
 
@@ -113,7 +117,7 @@ Reply Gateway::Handle(const Request& request, jobs::Waker waker) const {
     HMCD_ASSIGN_OR_RETURN(reply, Admit(request, std::move(waker), exchange));
     return absl::OkStatus();
   });
-  if (!status.ok()) reply = Refusal(status);
+  if (!status.ok()) reply = Refusal(status, 0, WantsMarks(request));
   if (auto* response = std::get_if<Response>(&reply))
     return exchange.Complete(std::move(*response));
   return
@@ -159,6 +163,7 @@ absl::StatusOr<Reply> Gateway::Admit(const Request& request, jobs::Waker waker,
     call.last_event_id = request.Header("last-event-id");
     if (!absl::SimpleAtoi(request.Header("content-length"), &call.body_bytes)) call.body_bytes = 0;
     call.waker = std::move(waker);
+    call.wants_marks = WantsMarks(request);
     if (absl::StartsWith(request.Header("content-type"), "multipart/"))
       return Refusal(Invalid("send the bytes themselves, not a form: curl --data-binary @FILE"),
                      415);

@@ -8,9 +8,9 @@
 namespace hmcd::http {
 namespace {
 
-Answer Described(const absl::StatusOr<v1::Job>& job) {
+Answer Described(const Call& call, const absl::StatusOr<v1::Job>& job) {
   HMCD_RETURN_IF_ERROR(job.status());
-  return Response{.body = forms::JobJson(*job)};
+  return Response{.body = forms::JobJson(call.Worded(*job))};
 }
 
 }  // namespace
@@ -41,16 +41,19 @@ Answer ListJobs(const Call& call) {
   request.set_page_size(static_cast<int32_t>(std::min<int64_t>(size, INT32_MAX)));
   request.set_page_token(call.arguments.Text("--page-token"));
   request.set_batch(call.arguments.Text("--batch"));
-  HMCD_ASSIGN_OR_RETURN(const auto page, call.service.reader().ListJobs(call.caller, request));
+  HMCD_ASSIGN_OR_RETURN(auto page, call.service.reader().ListJobs(call.caller, request));
+  page = call.Worded(std::move(page));
   return Response{
       .body = forms::JobsJson({page.jobs().begin(), page.jobs().end()}, page.next_page_token())};
 }
 
 absl::StatusOr<v1::Job> JobOf(const Call& call) {
-  return call.service.reader().GetJob(call.caller, RequestFor<v1::GetJobRequest>(call));
+  HMCD_ASSIGN_OR_RETURN(
+      v1::Job job, call.service.reader().GetJob(call.caller, RequestFor<v1::GetJobRequest>(call)));
+  return call.Worded(std::move(job));
 }
 
-Answer GetJob(const Call& call) { return Described(JobOf(call)); }
+Answer GetJob(const Call& call) { return Described(call, JobOf(call)); }
 
 Answer DeleteJob(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
@@ -62,7 +65,7 @@ Answer DeleteJob(const Call& call) {
 
 Answer CancelJob(const Call& call) {
   return Described(
-      call.service.editor().CancelJob(call.caller, RequestFor<v1::CancelJobRequest>(call)));
+      call, call.service.editor().CancelJob(call.caller, RequestFor<v1::CancelJobRequest>(call)));
 }
 
 Answer ExtendJob(const Call& call) {
@@ -71,14 +74,14 @@ Answer ExtendJob(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", 0, 1));
   request.set_draws(draws);
   request.set_request_id(call.arguments.Text("--request-id"));
-  return Described(call.service.editor().ExtendJob(call.caller, request));
+  return Described(call, call.service.editor().ExtendJob(call.caller, request));
 }
 
 Answer ShareJob(const Call& call) {
   auto request = RequestFor<v1::ShareJobRequest>(call);
   AddAll(call.arguments.All("--add"), request.mutable_add_readers());
   AddAll(call.arguments.All("--remove"), request.mutable_remove_readers());
-  return Described(call.service.editor().ShareJob(call.caller, request));
+  return Described(call, call.service.editor().ShareJob(call.caller, request));
 }
 
 }  // namespace hmcd::http

@@ -1,6 +1,7 @@
 #include "server/http/messages.h"
 
 #include "absl/strings/str_cat.h"
+#include "base/mentions.h"
 #include "forms/json.h"
 #include "server/jobs/messages.h"
 
@@ -40,12 +41,13 @@ std::string Request::Header(const std::string& name) const {
   return found == headers.end() ? "" : found->second;
 }
 
-Response Refusal(const absl::Status& error, int status) {
+Response Refusal(const absl::Status& error, int status, bool with_marks) {
   Response response{status != 0 ? status : StatusOf(error.code())};
   response.code = error.code();
+  const std::string message = jobs::Clipped(error.message());
   response.body = absl::StrCat(R"({"error":{"code":)", response.status, R"(,"status":")",
                                absl::StatusCodeToString(error.code()), R"(","message":)",
-                               forms::JsonString(jobs::Clipped(error.message())), "}}\n");
+                               forms::JsonString(with_marks ? message : Unmarked(message)), "}}\n");
   if (response.status == 401) response.headers = {{"WWW-Authenticate", "Bearer"}};
   return response;
 }

@@ -53,7 +53,7 @@ using Reply = std::variant<Response, Intake>;
 using Handler = std::function<Reply(const Request&, jobs::Waker)>;
 
 // An error as JSON, with the HTTP status that Google's APIs give its code, or else `status`.
-Response Refusal(const absl::Status& error, int status = 0);
+Response Refusal(const absl::Status& error, int status = 0, bool with_marks = false);
 
 }  // namespace hmcd::http
 

@@ -117,7 +117,7 @@ std::string Fingerprint(absl::string_view text) {
 }  // namespace
 
 Answer ReadReport(const Call& call) {
-  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf(call));
+  HMCD_ASSIGN_OR_RETURN(const v1::Job job, JobOf({call.service, call.caller, call.id}));
   HMCD_ASSIGN_OR_RETURN(const std::string contents, Contents(call, job));
   const absl::string_view script = web::Script(), style = web::Style();
   // In JSON a "<" stands only in strings, so no user's text can end the element.

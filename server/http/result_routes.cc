@@ -35,7 +35,7 @@ absl::StatusOr<v1::Summary> Summarize(const Call& call, v1::GetSummaryRequest re
     summary.set_next_page_token(page.next_page_token());
   }
   while (summary.parameters_size() > most) summary.mutable_parameters()->RemoveLast();
-  return summary;
+  return call.Worded(std::move(summary));
 }
 
 Answer GetSummary(const Call& call) {
@@ -112,8 +112,9 @@ Answer Loo(const Call& call) {
   for (const std::string& job : call.arguments.All("--job")) request.add_names(forms::JobName(job));
   HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.reader().Loo(call.caller, request));
   std::vector<v1::LooEstimate> estimates;
-  HMCD_RETURN_IF_ERROR(Drain(*stream, [&estimates](const v1::LooResponse& response) {
-    estimates.assign(response.result().estimates().begin(), response.result().estimates().end());
+  HMCD_RETURN_IF_ERROR(Drain(*stream, [&](const v1::LooResponse& response) {
+    for (const auto& estimate : response.result().estimates())
+      estimates.push_back(call.Worded(estimate));
     return absl::OkStatus();
   }));
   return Response{.body = forms::LooJson(estimates)};

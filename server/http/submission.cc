@@ -10,6 +10,7 @@
 #include "server/http/json_body.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/service/batches.h"
 
 namespace hmcd::http {
 namespace {
@@ -73,14 +74,20 @@ absl::StatusOr<v1::JobSpec> ReadSpec(const Call& call) {
   return spec;
 }
 
-absl::StatusOr<v1::Job> Submit(const Call& call, bool validate_only) {
-  v1::CreateJobRequest request;
+template <typename Request>
+absl::StatusOr<Request> ReadRequest(const Call& call) {
+  Request request;
   HMCD_ASSIGN_OR_RETURN(*request.mutable_job()->mutable_spec(), ReadSpec(call));
   request.mutable_job()->set_display_name(call.arguments.Text("--name"));
   HMCD_ASSIGN_OR_RETURN(const v1::Placement placement, forms::ReadPlacement(call.arguments));
   request.mutable_job()->set_placement(placement);
   request.mutable_job()->set_batch(call.arguments.Text("--batch"));
   request.set_request_id(call.arguments.Text("--request-id"));
+  return request;
+}
+
+absl::StatusOr<v1::Job> Submit(const Call& call, bool validate_only) {
+  HMCD_ASSIGN_OR_RETURN(auto request, ReadRequest<v1::CreateJobRequest>(call));
   request.set_validate_only(validate_only);
   return call.service.intake().CreateJob(call.caller, request);
 }
@@ -134,7 +141,7 @@ Answer DescribeData(const Call& call) {
   request.mutable_data()->set_hash(call.id);
   HMCD_ASSIGN_OR_RETURN(const auto description,
                         call.service.intake().DescribeData(call.caller, request));
-  return Response{.body = forms::ColumnsJson(description)};
+  return Response{.body = forms::ToJson(call.Worded(description))};
 }
 
 Answer ListSubsets(const Call& call) {
@@ -143,7 +150,7 @@ Answer ListSubsets(const Call& call) {
   request.mutable_data()->set_hash(call.id);
   AddAll(call.arguments.All("--by"), request.mutable_columns());
   HMCD_ASSIGN_OR_RETURN(const auto listed, call.service.intake().ListSubsets(call.caller, request));
-  return Response{.body = forms::SubsetsJson(listed)};
+  return Response{.body = forms::ToJson(listed)};
 }
 
 Answer DeleteUploads(const Call& call) {
@@ -160,18 +167,35 @@ std::vector<Option> JobKeys() {
 
 Answer CreateJob(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const v1::Job job, Submit(call, /*validate_only=*/false));
-  return Response{201, forms::JobJson(job), kJson, {{"Location", "/v1/" + job.name()}}};
+  return Response{
+      201, forms::JobJson(call.Worded(job)), kJson, {{"Location", "/v1/" + job.name()}}};
+}
+
+std::vector<Option> BatchKeys() {
+  std::vector<Option> keys = JobKeys();
+  keys.insert(keys.end(), {{"--by", "", "", Option::kRepeated}, {"--page-token", "", ""}});
+  return keys;
+}
+
+Answer CreateBatch(const Call& call) {
+  HMCD_ASSIGN_OR_RETURN(auto request, ReadRequest<v1::CreateBatchRequest>(call));
+  AddAll(call.arguments.All("--by"), request.mutable_by());
+  request.set_page_token(call.arguments.Text("--page-token"));
+  HMCD_ASSIGN_OR_RETURN(const auto page,
+                        jobs::CreateBatch(call.service.intake(), call.caller, request));
+  return Response{.body = forms::BatchPageJson(call.Worded(page))};
 }
 
 // That a job would be refused is an answer: a page asks at each key that is typed.
 Answer PlanJob(const Call& call) {
   const absl::StatusOr<v1::Job> job = Submit(call, /*validate_only=*/true);
-  if (job.ok()) return Response{.body = forms::PlanJson(*job)};
+  if (job.ok()) return Response{.body = forms::PlanJson(call.Worded(*job))};
   if (!absl::IsInvalidArgument(job.status()) && !absl::IsResourceExhausted(job.status()))
     return job.status();
-  return Response{.body = absl::StrCat(R"({"problem":)",
-                                       forms::JsonString(jobs::Clipped(job.status().message())),
-                                       "}\n")};
+  const std::string problem = jobs::Clipped(job.status().message());
+  return Response{.body = absl::StrCat(
+                      R"({"problem":)",
+                      forms::JsonString(call.wants_marks ? problem : Unmarked(problem)), "}\n")};
 }
 
 std::vector<Option> CheckKeys() {
@@ -188,7 +212,7 @@ Answer CheckGradient(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(*request.mutable_spec(), ReadSpec(call));
   HMCD_ASSIGN_OR_RETURN(const auto check,
                         call.service.own_models().CheckGradient(call.caller, request));
-  return Response{.body = forms::CheckJson(check)};
+  return Response{.body = forms::ToJson(check)};
 }
 
 }  // namespace hmcd::http

@@ -17,6 +17,9 @@ std::vector<forms::Option> JobKeys();
 Answer CreateJob(const Call& call);
 Answer PlanJob(const Call& call);
 
+std::vector<forms::Option> BatchKeys();
+Answer CreateBatch(const Call& call);
+
 std::vector<forms::Option> CheckKeys();
 Answer CheckGradient(const Call& call);
 

@@ -1,1 +1,1 @@
-hmcd_library(results PUBLIC hmcd_diagnostics hmcd_planning PRIVATE hmcd_version)
+hmcd_library(results PUBLIC hmcd_diagnostics hmcd_planning PRIVATE hmcd_forms hmcd_version)

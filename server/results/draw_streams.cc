@@ -8,6 +8,7 @@
 #include "absl/strings/str_split.h"
 #include "base/mentions.h"
 #include "base/status.h"
+#include "forms/stan_csv.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
 #include "server/results/draw_reader.h"
@@ -117,7 +118,43 @@ class DrawStream final : public Stream<v1::ReadDrawsResponse> {
 
  private:
   DrawReader reader_;
-  const std::vector<int64_t> ends_;
+  std::vector<int64_t> ends_;
+};
+
+// Its cursors are those of a DrawStream.
+class StanCsvStream final : public Stream<v1::ReadStanCsvResponse>, private forms::TextSink {
+ public:
+  StanCsvStream(DrawStream draws, const v1::Job& job, int64_t warmup_rows, int64_t rows)
+      : draws_(std::move(draws)), assembler_(forms::StanCsv(*this, job, warmup_rows, rows)) {}
+
+  absl::StatusOr<Step> Next(v1::ReadStanCsvResponse& response) override {
+    while (sent_ == text_.size()) {
+      text_.clear();
+      sent_ = 0;
+      v1::ReadDrawsResponse part;
+      HMCD_ASSIGN_OR_RETURN(const Step step, draws_.Next(part));
+      if (step == Step::kEnd) return step;
+      HMCD_RETURN_IF_ERROR(part.has_columns() ? assembler_.Add(part.columns())
+                                              : assembler_.Add(part.draws()));
+      cursor_ = part.cursor();
+    }
+    response.set_chunk(text_.substr(sent_, kMessageBytes));
+    sent_ += response.chunk().size();
+    if (sent_ == text_.size()) response.set_cursor(cursor_);
+    return Step::kMessage;
+  }
+
+ private:
+  absl::Status Write(absl::string_view text) override {
+    absl::StrAppend(&text_, text);
+    return absl::OkStatus();
+  }
+
+  DrawStream draws_;
+  forms::DrawAssembler assembler_;
+  std::string text_;  // Of one block of draws.
+  size_t sent_ = 0;
+  std::string cursor_;
 };
 
 class TrajectoryStream final : public Stream<v1::ReadTrajectoriesResponse> {
@@ -172,6 +209,26 @@ class TrajectoryStream final : public Stream<v1::ReadTrajectoriesResponse> {
   std::span<const double> rest_;
 };
 
+// The request's cursor, if it has one, replaces `ends`.
+template <typename Request>
+absl::StatusOr<DrawStream> DrawsUpTo(store::Store& store, const std::shared_ptr<OpenJob>& job,
+                                     const Request& request, const v1::DrawOptions& options,
+                                     std::vector<int64_t>& ends) {
+  HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> selected,
+                        Select(job->names(), request.parameters(), "--params"));
+  const std::pair<std::string, std::string> cursor =
+      absl::StrSplit(request.cursor(), absl::MaxSplits('/', 1));
+  HMCD_ASSIGN_OR_RETURN(DrawReader reader,
+                        DrawReader::Open(store, job, selected, options, cursor.first,
+                                         DrawReader::Order::kChainByChain));
+  if (!cursor.second.empty()) {
+    HMCD_ASSIGN_OR_RETURN(ends, DecodeCounts(cursor.second, ends.size(), "cursor"));
+    if (!std::ranges::equal(ends, RowsOf(job->snapshot()), std::less_equal{}))
+      return BadToken("cursor");
+  }
+  return DrawStream(std::move(reader), ends);
+}
+
 }  // namespace
 
 StreamOr<v1::WatchJobResponse> OpenWatch(store::Store& store, const std::shared_ptr<OpenJob>& job,
@@ -193,21 +250,35 @@ StreamOr<v1::WatchJobResponse> OpenWatch(store::Store& store, const std::shared_
 
 StreamOr<v1::ReadDrawsResponse> OpenDraws(store::Store& store, const std::shared_ptr<OpenJob>& job,
                                           const v1::ReadDrawsRequest& request) {
-  HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> selected,
-                        Select(job->names(), request.parameters(), "--params"));
-  const std::pair<std::string, std::string> cursor =
-      absl::StrSplit(request.cursor(), absl::MaxSplits('/', 1));
-  HMCD_ASSIGN_OR_RETURN(DrawReader reader,
-                        DrawReader::Open(store, job, selected, request.draws(), cursor.first,
-                                         DrawReader::Order::kChainByChain));
-  const std::vector<int64_t> rows = RowsOf(job->snapshot());
-  std::vector<int64_t> ends = rows;
-  if (request.equal_lengths()) ends.assign(rows.size(), std::ranges::min(rows));
-  if (!cursor.second.empty()) {
-    HMCD_ASSIGN_OR_RETURN(ends, DecodeCounts(cursor.second, rows.size(), "cursor"));
-    if (!std::ranges::equal(ends, rows, std::less_equal{})) return BadToken("cursor");
+  std::vector<int64_t> ends = RowsOf(job->snapshot());
+  if (request.equal_lengths()) ends.assign(ends.size(), std::ranges::min(ends));
+  HMCD_ASSIGN_OR_RETURN(DrawStream draws, DrawsUpTo(store, job, request, request.draws(), ends));
+  return std::make_unique<DrawStream>(std::move(draws));
+}
+
+StreamOr<v1::ReadStanCsvResponse> OpenStanCsv(store::Store& store,
+                                              const std::shared_ptr<OpenJob>& job,
+                                              const v1::ReadStanCsvRequest& request) {
+  const Snapshot now = job->snapshot();
+  std::vector<int64_t> ends(now.chains->size());
+  if (request.chain() < 0 || request.chain() >= std::ssize(ends))
+    return Invalid("there is no such chain; job ", IdOf(*now.record), " has ", ends.size());
+  if (request.draws() < 0) return Invalid("draws is ", request.draws(), "; it cannot be negative");
+  ends[request.chain()] =
+      now.WarmupRows() +
+      std::min(now.ShortestDraws(), request.has_draws() ? request.draws() : INT64_MAX);
+  v1::DrawOptions options;
+  options.set_warmup(request.warmup());
+  options.set_statistics(true);
+  HMCD_ASSIGN_OR_RETURN(DrawStream draws, DrawsUpTo(store, job, request, options, ends));
+  const int64_t rows = ends[request.chain()] - now.WarmupRows();
+  if (rows <= 0) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("job ", IdOf(*now.record),
+                     " has a chain with no draws after warm-up, which Stan's readers refuse"));
   }
-  return std::make_unique<DrawStream>(std::move(reader), std::move(ends));
+  return std::make_unique<StanCsvStream>(std::move(draws), now.WithProgress(),
+                                         request.warmup() ? now.WarmupRows() : 0, rows);
 }
 
 StreamOr<v1::ReadTrajectoriesResponse> OpenTrajectories(store::Store& store,

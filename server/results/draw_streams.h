@@ -17,6 +17,10 @@ StreamOr<v1::WatchJobResponse> OpenWatch(store::Store& store, const std::shared_
 StreamOr<v1::ReadDrawsResponse> OpenDraws(store::Store& store, const std::shared_ptr<OpenJob>& job,
                                           const v1::ReadDrawsRequest& request);
 
+StreamOr<v1::ReadStanCsvResponse> OpenStanCsv(store::Store& store,
+                                              const std::shared_ptr<OpenJob>& job,
+                                              const v1::ReadStanCsvRequest& request);
+
 StreamOr<v1::ReadTrajectoriesResponse> OpenTrajectories(store::Store& store,
                                                         const std::shared_ptr<OpenJob>& job);
 

@@ -11,6 +11,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/version.h"
+#include "forms/numbers.h"
 #include "server/diagnostics/warnings.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
@@ -181,9 +182,11 @@ absl::Status Summary::Sort(const Job& job, absl::string_view order,
   const bool descending = absl::ConsumeSuffix(&order, " desc");
   const auto& fields = *v1::ParameterSummary::descriptor();
   const auto* field = fields.FindFieldByName(std::string(order));
-  if (field == nullptr) {
-    std::vector<std::string> known(fields.field_count());
-    for (int i = 0; i < fields.field_count(); ++i) known[i] = fields.field(i)->name();
+  if (field == nullptr || field->is_repeated()) {
+    std::vector<std::string> known;
+    for (int i = 0; i < fields.field_count(); ++i) {
+      if (!fields.field(i)->is_repeated()) known.push_back(fields.field(i)->name());
+    }
     return Invalid("there is no figure ", Quoted(order), " to order by; ",
                    Suggestion(order, known));
   }
@@ -212,6 +215,7 @@ v1::Summary Summary::Page(const Job& job, std::span<const size_t> selected, size
     const size_t i = selected[next];
     v1::ParameterSummary& added = *page.add_parameters() = FiguresOf(i);
     added.set_name(job.names()[i]);
+    for (std::string& text : forms::RoundedFigures(added)) added.add_rounded(std::move(text));
     bytes += added.ByteSizeLong();
   }
   if (next < selected.size()) {

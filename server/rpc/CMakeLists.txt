@@ -13,4 +13,4 @@ target_include_directories(hmcd_standard_services SYSTEM PUBLIC ${CMAKE_CURRENT_
 target_compile_options(hmcd_standard_services PRIVATE -O0 -w)
 target_link_libraries(hmcd_standard_services PUBLIC protobuf::libprotobuf PkgConfig::grpc)
 
-hmcd_library(rpc PUBLIC hmcd_service PRIVATE hmcd_standard_services)
+hmcd_library(rpc PUBLIC hmcd_service PRIVATE hmcd_forms hmcd_standard_services)

@@ -60,12 +60,16 @@ class Call {
   // May block.
   absl::StatusOr<jobs::Caller> Authenticate() const;
 
+  // Takes the marks of mentions out, unless the caller asked for them.
+  void Word(google::protobuf::Message& reply) const;
+
   // What to finish the call with. It is the last thing to do before that, on any thread.
   grpc::Status Conclude(const absl::Status& status);
 
  private:
   Calls& calls_;
   const google::protobuf::Descriptor* const request_;
+  const bool wants_marks_;
   const Calls::Clock::time_point start_ = Calls::Clock::now();
   std::optional<std::string> authorization_;  // If it needs a token.
   std::atomic<absl::StatusCode> code_ = absl::StatusCode::kCancelled;

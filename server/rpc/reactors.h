@@ -33,6 +33,7 @@ class UnaryReactor final : public grpc::ServerUnaryReactor {
         HMCD_ASSIGN_OR_RETURN(jobs::Caller caller, call_.Authenticate());
         caller.left = left_.get_token();
         HMCD_ASSIGN_OR_RETURN(response, work(caller));
+        call_.Word(response);
         return absl::OkStatus();
       })));
     });
@@ -121,6 +122,7 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
       });
       if (step == jobs::Step::kEnd) outcome_ = status;
       if (step != jobs::Step::kMessage) return step;
+      call_.Word(response);
       bytes += ready_.emplace_back(std::move(response)).ByteSizeLong();
     }
     return jobs::Step::kMessage;

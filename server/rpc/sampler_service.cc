@@ -6,6 +6,7 @@
 #include "hmcd/v1/service.grpc.pb.h"
 #include "server/rpc/host_reactor.h"
 #include "server/rpc/reactors.h"
+#include "server/service/batches.h"
 
 namespace hmcd::rpc {
 namespace {
@@ -72,6 +73,13 @@ class SamplerService final : public v1::Sampler::CallbackService {
                      v1::Job* response) override {
     return Unary(service_.intake(), &jobs::Intake::CreateJob, context, request, response);
   }
+  Reactor* CreateBatch(Context* context, const v1::CreateBatchRequest* request,
+                       v1::CreateBatchResponse* response) override {
+    return new UnaryReactor(calls_, *context, *request, *response,
+                            [this, request](const Caller& caller) {
+                              return jobs::CreateBatch(service_.intake(), caller, *request);
+                            });
+  }
   Reactor* GetJob(Context* context, const v1::GetJobRequest* request, v1::Job* response) override {
     return Unary(service_.reader(), &jobs::JobReader::GetJob, context, request, response);
   }
@@ -123,6 +131,10 @@ class SamplerService final : public v1::Sampler::CallbackService {
   Writer<v1::ReadDrawsResponse>* ReadDraws(Context* context,
                                            const v1::ReadDrawsRequest* request) override {
     return Finite(service_.reader(), &jobs::JobReader::ReadDraws, context, request);
+  }
+  Writer<v1::ReadStanCsvResponse>* ReadStanCsv(Context* context,
+                                               const v1::ReadStanCsvRequest* request) override {
+    return Finite(service_.reader(), &jobs::JobReader::ReadStanCsv, context, request);
   }
   Writer<v1::ReadTrajectoriesResponse>* ReadTrajectories(
       Context* context, const v1::ReadTrajectoriesRequest* request) override {

@@ -102,6 +102,12 @@ StreamOr<v1::ReadDrawsResponse> JobReader::ReadDraws(const Caller& caller,
   return Guard(OpenDraws(store_, job, request), store_, caller, {job});
 }
 
+StreamOr<v1::ReadStanCsvResponse> JobReader::ReadStanCsv(const Caller& caller,
+                                                         const v1::ReadStanCsvRequest& request) {
+  HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));
+  return Guard(OpenStanCsv(store_, job, request), store_, caller, {job});
+}
+
 StreamOr<v1::ReadTrajectoriesResponse> JobReader::ReadTrajectories(
     const Caller& caller, const v1::ReadTrajectoriesRequest& request) {
   HMCD_ASSIGN_OR_RETURN(const JobPointer job, catalog_.Find(caller, request.name()));

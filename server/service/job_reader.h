@@ -25,6 +25,8 @@ class JobReader {
                                           Waker waker);
   StreamOr<v1::ReadDrawsResponse> ReadDraws(const Caller& caller,
                                             const v1::ReadDrawsRequest& request);
+  StreamOr<v1::ReadStanCsvResponse> ReadStanCsv(const Caller& caller,
+                                                const v1::ReadStanCsvRequest& request);
   StreamOr<v1::ReadTrajectoriesResponse> ReadTrajectories(
       const Caller& caller, const v1::ReadTrajectoriesRequest& request);
   StreamOr<v1::PredictResponse> Predict(const Caller& caller, const v1::PredictRequest& request);

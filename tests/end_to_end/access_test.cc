@@ -49,6 +49,10 @@ const Rule kRules[] = {
     {"ReadReport", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"DeleteUploads", "", {kOk, kOk, kOk, kOk}},
     {"CreateJob", kJobOfHash, {kHidden, kOk, kOk, kOk}},
+    // A fit that is refused is no error, but a table that can't be split is.
+    {"CreateBatch",
+     "job { batch: 'batch-1' " + kSpecOfHash + " } by: 'wool'",
+     {kHidden, kOk, kOk, kOk}},
     {"GetJob", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"ListJobs", "", {kOk, kOk, kOk, kOk}},
     {"CancelJob", "name: '$job'", {kHidden, kDenied, kOk, kOk}},
@@ -58,6 +62,7 @@ const Rule kRules[] = {
     {"WatchJob", "name: '$job' draws {}", {kHidden, kOk, kOk, kOk}},
     {"GetSummary", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"ReadDraws", "name: '$job'", {kHidden, kOk, kOk, kOk}},
+    {"ReadStanCsv", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"ReadTrajectories", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"Predict", "name: '$job'", {kHidden, kOk, kOk, kOk}},
     {"Loo", "names: '$job'", {kHidden, kOk, kOk, kOk}},

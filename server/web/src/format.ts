@@ -22,22 +22,6 @@ export function brief(value: Figure, digits = 3): string {
   return size === 0 || (size >= 1e-4 && size < 1e7) ? String(rounded) : rounded.toExponential();
 }
 
-/** One way to write all the figures of an estimate, down to about its Monte Carlo error. */
-export function notation(centre: Figure, sd: Figure): (value: Figure) => string {
-  const exponentOf = (positive: number): number => Math.floor(Math.log10(positive));
-  const size = Math.abs(centre ?? 0);
-  const spread = sd && sd >= size * 1e-15 ? sd : size / 10;
-  if (spread === 0) return (value) => fixed(value, 0);
-  const first = exponentOf(Math.max(size, spread));
-  const last = Math.max(exponentOf(spread / 30), first - 14);
-  const exponent = (last < -6 && first < -3) || (last > 0 && first > 6) ? first : 0;
-  const decimals = Math.max(exponent - last, 0);
-  return (value) =>
-    value === null || exponent === 0
-      ? fixed(value, decimals)
-      : `${fixed(value / 10 ** exponent, decimals)}e${exponent}`;
-}
-
 export function duration(seconds: number): string {
   if (seconds < 9.95) return `${fixed(seconds, seconds < 0.0095 ? 3 : seconds < 0.995 ? 2 : 1)} s`;
   const whole = Math.round(seconds);

@@ -3,17 +3,19 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/job_text.h"
 #include "client/cli/listings.h"
-#include "client/cli/numbers.h"
 #include "client/cli/summary_table.h"
 #include "client/cli/table.h"
 #include "client/cli/terminal_text.h"
 #include "forms/json.h"
+#include "forms/numbers.h"
 #include "gmock/gmock.h"
 #include "tests/client/cli/messages.h"
 
 namespace hmcd::cli {
 namespace {
 
+using forms::Duration;
+using forms::Notation;
 using ::testing::AllOf;
 using ::testing::EndsWith;
 using ::testing::HasSubstr;
@@ -26,7 +28,7 @@ client::Fit Warpbreaks() {
             rows_used: 54
             notes: "a note"
             spec {
-              regression { formula: "breaks ~ wool" }
+              regression { formula: "breaks ~ wool" family_name: "gaussian" }
               sampling { chains: 4 draws: 1000 warmup: 200 thin: 1 seed: 18446744073709551615 }
             }
             progress { elapsed { nanos: 20000000 } }

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <csignal>
 
-#include "absl/strings/str_replace.h"
-#include "client/cli/stan_files.h"
-#include "client/cli/stan_names.h"
+#include "client/cli/output.h"
 #include "forms/csv.h"
 #include "forms/result_csv.h"
+#include "forms/stan_csv.h"
+#include "forms/stan_names.h"
 #include "gmock/gmock.h"
 #include "tests/client/cli/messages.h"
 #include "tests/support/status.h"
@@ -28,9 +28,9 @@ class FilesTest : public testing::Test {
   }
 
   // Two chains, each of one warm-up draw and then two more.
-  static void Feed(const forms::DrawSink& sink) {
+  static void Feed(const forms::DrawSink& sink, const std::vector<int>& chains = {0, 1}) {
     Ok(sink.on_columns({.parameters = {"(a)", "r[x,y]"}, .statistics = {"lp__"}}));
-    for (const int chain : {0, 1}) {
+    for (const int chain : chains) {
       Ok(sink.on_draws({chain, /*warmup=*/true, 0, 1, {9, 8}, {-7}}));
       Ok(sink.on_draws(
           {chain, /*warmup=*/false, 0, 2, {0.1, 1e-300, 1.0 / 3, -INFINITY}, {-1, NAN}}));
@@ -123,41 +123,39 @@ TEST(OutputTest, ClosedPipeIsToldApart) {
 }
 
 TEST(StanNamesTest, AreLegalAndDistinct) {
-  EXPECT_THAT(StanNames({"(Intercept)", "a:b", "a_b", "a.b", "lp__", "sd_g__Intercept", "東京",
-                         "大阪", "2x", "if", "chain", "r_g[1,x]"}),
+  EXPECT_THAT(forms::StanNames({"(Intercept)", "a:b", "a_b", "a.b", "lp__", "sd_g__Intercept",
+                                "東京", "大阪", "2x", "if", "chain", "r_g[1,x]"}),
               ElementsAre("Intercept", "a_b_2", "a_b", "a_b_3", "lp", "sd_g__Intercept", "x", "x_2",
                           "x2x", "if_2", "chain_2", "r_g_1_x"));
 }
 
 TEST(StanNamesTest, KeepOnlyWholeArraysInStansOrder) {
-  EXPECT_THAT(StanNames({"a[1]", "a[2]", "b[1,1]", "b[2,1]", "b[1,2]", "b[2,2]", "c[1,1]", "c[1,2]",
-                         "c[2,1]", "c[2,2]", "d[2]", "e[0]", "e[1]", "f[1]", "f"}),
+  EXPECT_THAT(forms::StanNames({"a[1]", "a[2]", "b[1,1]", "b[2,1]", "b[1,2]", "b[2,2]", "c[1,1]",
+                                "c[1,2]", "c[2,1]", "c[2,2]", "d[2]", "e[0]", "e[1]", "f[1]", "f"}),
               ElementsAre("a.1", "a.2", "b.1.1", "b.2.1", "b.1.2", "b.2.2", "c_1_1", "c_1_2",
                           "c_2_1", "c_2_2", "d_2", "e_0", "e_1", "f_1", "f"));
 }
 
 TEST(StanNamesTest, CommentHoldsNothingThatReadersActOn) {
-  EXPECT_EQ(NameComment("n", "thin=2\nElapsed Time"),
+  EXPECT_EQ(forms::NameComment("n", "thin=2\nElapsed Time"),
             "# Column n is \"thin\\u003d2\\n\\u0045lapsed Time\"\n");
 }
 
-TEST_F(FilesTest, StanFilesCountIterationsBeforeThinning) {
-  StanFiles files(folder_.path() / "new", FromText<v1::Job>(R"pb(
-                    name: "jobs/k3"
-                    spec {
-                      sampling {
-                        draws: 1000
-                        warmup: 2
-                        thin: 3
-                        seed: 7
-                        hmc {}
-                      }
-                    }
-                  )pb"));
-  Feed(files.Sink());
-  Ok(files.Finish());
-  const std::string padding(18, ' ');
-  EXPECT_EQ(absl::StrReplaceAll(test::ReadFile(files.PathOf(1)), {{padding, ""}}),
+TEST_F(FilesTest, StanCsvCountsIterationsBeforeThinning) {
+  const auto job = FromText<v1::Job>(R"pb(
+    name: "jobs/k3"
+    spec {
+      sampling {
+        draws: 1000
+        warmup: 2
+        thin: 3
+        seed: 7
+        hmc {}
+      }
+    }
+  )pb");
+  Feed(forms::StanCsv(output_, job, /*warmup_rows=*/1, /*rows=*/2), {1});
+  EXPECT_EQ(Written(),
             R"csv(# model = hmcd_k3
 # method = sample
 # num_samples = 6
@@ -179,15 +177,6 @@ NaN,1e-300,-Inf
 #                nan seconds (Sampling)
 #                0.000 seconds (Total)
 )csv");
-}
-
-TEST_F(FilesTest, StanFilesNeedDraws) {
-  StanFiles files(folder_.path() / "new", FromText<v1::Job>("progress { chains { draws: 0 } }"));
-  Refusal(files.Sink().on_draws({0, /*warmup=*/true, 0, 1, {9}, {}}),
-          absl::StatusCode::kFailedPrecondition);
-  EXPECT_THAT(Refusal(files.Finish(), absl::StatusCode::kFailedPrecondition),
-              HasSubstr("no draws"));
-  EXPECT_FALSE(std::filesystem::exists(folder_.path() / "new"));
 }
 
 }  // namespace

@@ -30,10 +30,10 @@ Arguments Fit(const std::string& options) {
 
 v1::Sampling Sampling(const std::string& options) { return Ok(forms::ReadSampling(Fit(options))); }
 std::string SamplingError(const std::string& options) {
-  return Refusal(forms::ReadSampling(Fit(options)));
+  return Unmarked(Refusal(forms::ReadSampling(Fit(options))));
 }
 std::string ModelError(const std::string& options) {
-  return Refusal(forms::ReadRegression(Fit(options)));
+  return Unmarked(Refusal(forms::ReadRegression(Fit(options))));
 }
 
 TEST(CommandLineTest, CommonOptionsGoBeforeOrAfterTheCommand) {

@@ -49,7 +49,6 @@ def test_every_option_of_hmc_fit_has_a_keyword():
     flags = set(re.findall(r"^ +--([a-z-]+)", hmc("fit", "--help"), re.MULTILINE))
     flags -= {"server", "ca-file", "reconnect", "json", "detach", "dry-run", "help"}
     assert {flag.replace("-", "_") for flag in flags} == set(BatchOptions.__annotations__)
-    assert not [flag for flag in flags if "--" in for_python(f"try --{flag}")]
 
 
 @pytest.mark.parametrize(
@@ -96,17 +95,33 @@ def test_a_wrong_call_is_explained(client):
 @pytest.mark.parametrize(
     ("said", "shown"),
     [
-        ("Try --draws 4000.", "Try draws=4000."),
-        ("--target-accept 0.95 or a longer --warmup", "target_accept=0.95 or a longer `warmup`"),
-        ('give --decimal "." or --decimal ","', 'give decimal="." or decimal=","'),
-        ("consider --family binomial", 'consider family="binomial"'),
-        ('"a"b --na" is odd; give it to --na', '"a"b --na" is odd; give it to `na`'),
-        ("my--skip.csv needs --state", "my--skip.csv needs --state"),
-        ("`hmc models lmm` lists\x07", r"Client.models() lists\x07"),
+        ("Try {--draws 4000}.", "Try draws=4000."),
+        (
+            "{--target-accept 0.95} or a longer {--warmup}",
+            "target_accept=0.95 or a longer `warmup`",
+        ),
+        ('give {--decimal "."} or {--decimal ","}', 'give decimal="." or decimal=","'),
+        ("consider {--family binomial}", 'consider family="binomial"'),
+        ('give {--na ""} {--na "n a"}', 'give na=["", "n a"]'),
+        ("{`hmc models lmm`} lists\x07", r"Client.models() lists\x07"),
+        (
+            "as hmcd 0.1 stored it: --skip sets how many",
+            "as hmcd 0.1 stored it: --skip sets how many",
+        ),
+        ("cut short at {--dra", "cut short at `dra`"),
     ],
 )
-def test_messages_are_respelt(said, shown):
-    assert for_python(said) == shown
+def test_mentions_are_respelt(said, shown):
+    assert for_python(said.replace("{", "\x02").replace("}", "\x03")) == shown
+
+
+def test_a_users_text_is_not_taken_for_an_option(client, tmp_path):
+    path = tmp_path / "my --skip `hmc rm`.csv"
+    path.write_text("\x02--thin\x03 3\n\n" + WARPBREAKS.read_text())
+    fit = hmcd.fit(BREAKS, path)
+    start, end = f"{path}: skipped", r'"\x02--thin\x03 3"; %s sets how many'
+    assert (fit.notes[0][: len(start)], fit.notes[0].split("with ")[-1]) == (start, end % "`skip`")
+    assert hmc_json("summary", fit.job.id)["notes"][0].endswith(end % "--skip")
 
 
 def test_warnings_point_at_the_caller():

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import hmcd
+from hmcd import _api as api
 from support import BREAKS, EIGHT_SCHOOLS, WARPBREAKS, hmc, hmc_json, joined
 
 
@@ -203,3 +204,18 @@ def test_a_users_text_is_never_markup_or_control(client, tmp_path):
         assert r"<img src=x>\x1b[31m\u202e" in repr(shown)
     hmcd.Table({"name": np.array(["=1+1", 'a,"b"'], object)}).to_csv(tmp_path / "names.csv")
     assert (tmp_path / "names.csv").read_text().splitlines()[1:3] == ["'=1+1", '"a,""b"""']
+
+
+def test_a_file_for_stan_goes_on_from_any_cursor(client):
+    fit = hmcd.sample("funnel", seed=1, chains=2, draws=20_000)
+    request = api.ReadStanCsvRequest(name=f"jobs/{fit.job.id}", chain=1, warmup=True)
+
+    def parts(cursor):
+        request.cursor = cursor
+        return list(client._connection.stream("ReadStanCsv", request, api.ReadStanCsvResponse))
+
+    whole = parts("")
+    assert {bool(part.cursor) for part in whole} == {False, True}
+    for i, part in enumerate(whole):
+        if part.cursor:
+            assert parts(part.cursor) == whole[i + 1 :]

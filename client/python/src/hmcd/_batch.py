@@ -4,6 +4,7 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Self
 
 from hmcd import _api as api
@@ -26,17 +27,10 @@ _LONGEST_REST_SECONDS = 1.0
 
 def list_jobs(connection: Connection, batch: str = "", limit: int | None = None) -> list[api.Job]:
     """Those of a batch, or all; the newest first."""
-    found: list[api.Job] = []
-    request = api.ListJobsRequest(page_size=_LARGEST_PAGE, batch=batch)
-    while limit is None or len(found) < limit:
-        if limit is not None:
-            request.page_size = min(limit - len(found), _LARGEST_PAGE)
-        page = connection.call("ListJobs", request, api.ListJobsResponse, watching=bool(batch))
-        found += page.jobs
-        request.page_token = page.next_page_token
-        if not request.page_token:
-            break
-    return found
+    size = _LARGEST_PAGE if limit is None else min(limit, _LARGEST_PAGE)
+    request = api.ListJobsRequest(page_size=size, batch=batch)
+    pages = connection.pages("ListJobs", request, api.ListJobsResponse, watching=bool(batch))
+    return list(islice((job for page in pages for job in page.jobs), limit and max(limit, 0)))
 
 
 class Batch:

@@ -179,14 +179,10 @@ class Client:
 
     def models(self) -> dict[str, reports.Model]:
         """The server's registry, by name."""
-        models: dict[str, reports.Model] = {}
-        request = api.ListModelsRequest()
-        while True:
-            page = self._connection.call("ListModels", request, api.ListModelsResponse)
-            models |= {model.name: reports.model_of(model) for model in page.models}
-            request.page_token = page.next_page_token
-            if not request.page_token:
-                return models
+        pages = self._connection.pages(
+            "ListModels", api.ListModelsRequest(), api.ListModelsResponse
+        )
+        return {model.name: reports.model_of(model) for page in pages for model in page.models}
 
     def status(self) -> reports.ServerStatus:
         """The server and its load, who you are to it, and your quotas."""

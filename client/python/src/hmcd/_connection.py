@@ -19,7 +19,7 @@ from hmcd import _errors as errors
 from hmcd._backoff import Backoff
 from hmcd._embedded import EmbeddedServer
 from hmcd._endpoint import Endpoint
-from hmcd._wording import for_python
+from hmcd._wording import ASK_FOR_MARKS, for_python
 
 SERVICE = "/hmcd.v1.Sampler/"
 
@@ -88,7 +88,7 @@ class Connection:
         else:
             self.description = f"the server at {self.address}"
             self.endpoint = Endpoint.parse(self.address)
-        self.metadata = _authorization(token) if self.address else ()
+        self.metadata = (ASK_FOR_MARKS, *(_authorization(token) if self.address else ()))
         # A named server that has never answered is more likely misnamed than restarting.
         self.reached = self._embedded is not None
         self._certificates = self._read_certificates(ca_file) if ca_file else None
@@ -126,6 +126,17 @@ class Connection:
     ) -> Reply:
         return self._repeat(lambda: self._unary(method, request, reply, None), watching=watching)
 
+    def pages(
+        self, method: str, request: Any, reply: type[Reply], *, watching: bool = False
+    ) -> Iterator[Reply]:
+        """From the request's `page_token` on. Each is asked for only when it is needed."""
+        while True:
+            page: Any = self.call(method, request, reply, watching=watching)
+            yield page
+            request.page_token = page.next_page_token
+            if not request.page_token:
+                return
+
     def call_once(self, method: str, request: Message, reply: type[Reply]) -> Reply:
         """Gives up at the first failure, or after two seconds."""
         return self._repeat(lambda: self._unary(method, request, reply, 2.0), repeatable=False)
@@ -142,7 +153,12 @@ class Connection:
         return self._repeat(attempt)
 
     def stream(
-        self, method: str, request: Message, reply: type[Reply], stopper: Stopper | None = None
+        self,
+        method: str,
+        request: Message,
+        reply: type[Reply],
+        stopper: Stopper | None = None,
+        on_break: Callable[[], None] = lambda: None,
     ) -> Generator[Reply, None, None]:
         """Yields the replies. After the first, only a request with a cursor can be repeated."""
         stopper = stopper or Stopper()
@@ -161,6 +177,7 @@ class Connection:
                     yield message
                 return
             except grpc.RpcError as error:
+                on_break()
                 if not stopper.stopped.is_set():
                     retry.after(error, heard=heard, repeatable=resumable or not heard)
             finally:

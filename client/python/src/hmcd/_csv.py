@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +14,15 @@ _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 _NOT_FINITE = {"nan": "NaN", "inf": "Inf", "-inf": "-Inf"}
 
 
-def create(path: str | os.PathLike[str]) -> TextIO:
-    return Path(path).expanduser().open("w", encoding="utf-8", newline="")
-
-
-def write(file: TextIO, header: Iterable[str], columns: Sequence[NDArray[Any]]) -> None:
-    file.write(",".join(map(_text_cell, header)) + "\n")
-    write_rows(file, columns)
-
-
-def write_rows(file: TextIO, columns: Sequence[NDArray[Any]]) -> None:
+def write(
+    path: str | os.PathLike[str], header: Iterable[str], columns: Sequence[NDArray[Any]]
+) -> None:
     step = _CELLS_AT_ONCE // len(columns) + 1
-    for start in range(0, len(columns[0]), step):
-        cells = (_cells(column[start : start + step]) for column in columns)
-        file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
+    with Path(path).expanduser().open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_text_cell, header)) + "\n")
+        for start in range(0, len(columns[0]), step):
+            cells = (_cells(column[start : start + step]) for column in columns)
+            file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
 
 
 def _cells(values: NDArray[Any]) -> Iterable[str]:

@@ -97,8 +97,7 @@ class Draws(_ByParameter):
         chain, iteration = np.indices(self.array.shape[:2]).reshape(2, -1) + 1
         counts = {".chain": chain, ".iteration": iteration, ".draw": np.arange(len(chain)) + 1}
         columns = [*counts.items(), *self.items(), *(self.stats.items() if stats else ())]
-        with _csv.create(path) as file:
-            _csv.write(file, (name for name, _ in columns), [x.ravel() for _, x in columns])
+        _csv.write(path, (name for name, _ in columns), [x.ravel() for _, x in columns])
 
     def __repr__(self) -> str:
         chains, draws, _ = self.array.shape

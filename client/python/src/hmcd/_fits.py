@@ -75,13 +75,12 @@ class Fits(Viewable):
                 "job": records.job_id(record.name),
                 "state": records.state(record),
             }
+            reason = for_python(record.reason)
             blank = {"name": "", **dict.fromkeys(FIGURES, np.nan)}
             tail = {"prior_only": records.is_prior(record)} if any_prior else {}
             for row in [blank] if fit is None else fit.summary().rows():
                 parameter = row.pop("name")
-                rows.append(
-                    {**lead, "parameter": parameter, **row, "reason": record.reason, **tail}
-                )
+                rows.append({**lead, "parameter": parameter, **row, "reason": reason, **tail})
         return Table(
             {key: np.array([row[key] for row in rows], types.get(key, object)) for key in rows[0]}
         )

@@ -1,10 +1,9 @@
 """Makes the jobs of a batch from a list of fits."""
 
-import functools
 import logging
 import os
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +14,11 @@ from hmcd._errors import AccessError, Error, InputError, UnavailableError
 from hmcd._index import Index, RowFinder
 from hmcd._options import BatchOptions, FileOptions, given, texts
 from hmcd._progress import Bar
+from hmcd._records import notes
 from hmcd._request import job_without_data
-from hmcd._text import counted, listed, quoted
 
 # (model,), (model, data), (model, data, options), or a dict of options with "model" and "data".
 Request = Sequence[Any] | Mapping[str, Any]
-
-_LONGEST_NAME = 256
 
 
 @dataclass(frozen=True)
@@ -87,33 +84,37 @@ class Submission:
 
     def add(self, planned: Planned, done: float, share: float) -> None:
         """The bar goes from `done` on by `share`."""
-        job = planned.job
+        job, sampling = planned.job, planned.job.spec.sampling
         job.batch = self.id
-        # With one seed for all, their draws would be correlated.
-        first = 0 if planned.has_own_seed else len(self.records)
-
-        def add_all() -> None:
-            data = self._send(planned)
-            if id(planned.data) not in self._rows:
-                self._rows[id(planned.data)] = RowFinder(planned.data)
-            rows = self._rows[id(planned.data)]
-            jobs = list(self._split(job, data, texts("by", planned.options.get("by"))))
-            for i, one in enumerate(jobs):
-                self._bar.show(done + share * i / len(jobs), "submitting")
-                if one.spec.sampling.HasField("seed"):
-                    one.spec.sampling.seed = (one.spec.sampling.seed + first + i) % 2**64
-                self._attempt(one, functools.partial(self._create, one, data, rows))
-
-        self._attempt(job, add_all)
-
-    def _attempt(self, job: api.Job, step: Callable[[], None]) -> None:
+        if sampling.HasField("seed") and not planned.has_own_seed:
+            sampling.seed = (sampling.seed + len(self.records)) % 2**64
         try:
-            step()
+            self._bar.show(done, "submitting")
+            for fraction in self._create(planned):
+                self._bar.show(done + share * fraction, "submitting")
         except (UnavailableError, AccessError):
             raise
         except (Error, OSError) as error:
             job.state, job.reason = api.Job.FAILED, str(error)
             self.records.append(job)
+
+    def _create(self, planned: Planned) -> Iterator[float]:
+        """Yields the share of its fits that the server has dealt with."""
+        by, data = texts("by", planned.options.get("by")), self._send(planned)
+        request = api.CreateBatchRequest(job=planned.job, by=by, request_id=uuid.uuid4().hex)
+        request.job.spec.data.CopyFrom(data)
+        if id(planned.data) not in self._rows:
+            self._rows[id(planned.data)] = RowFinder(planned.data)
+        before = len(self.records)
+        for page in self._connection.pages("CreateBatch", request, api.CreateBatchResponse):
+            for note in notes(page.notes):
+                logging.getLogger("hmcd").warning("%s", note)
+            self.records += page.jobs
+            for record in (record for record in page.jobs if record.name):
+                self.indexes[record.name] = self._rows[id(planned.data)].index(record)
+                # Once a job has the data, their hash stands for them.
+                data.hash = request.job.spec.data.hash = record.spec.data.hash
+            yield (len(self.records) - before) / max(page.total_size, 1)
 
     def _send(self, planned: Planned) -> api.Data:
         data, as_table = planned.data, planned.job.spec.HasField("regression")
@@ -125,33 +126,3 @@ class Submission:
             sent = send(self._connection, data, planned.options, as_table=as_table, progress=False)
             self._sent[key] = data, sent
         return self._sent[key][1]
-
-    def _split(self, job: api.Job, data: api.Data, columns: list[str]) -> Iterator[api.Job]:
-        if not columns:
-            yield job
-            return
-        request = api.ListSubsetsRequest(data=data, columns=columns)
-        found = self._connection.call("ListSubsets", request, api.ListSubsetsResponse)
-        for column in set(found.columns) & set(job.spec.regression.subset):
-            raise InputError(f"{quoted(column)} is in both `by` and `subset`")
-        if found.rows_left_out:
-            rows = counted(found.rows_left_out, "row")
-            logging.getLogger("hmcd").warning(
-                "left out %s with no value of %s", rows, listed(columns)
-            )
-        for subset in found.subsets:
-            values = dict(zip(found.columns, subset.values, strict=True))
-            name = ", ".join(filter(None, (job.display_name, *map("=".join, values.items()))))
-            one = api.Job()
-            one.CopyFrom(job)
-            one.spec.regression.subset.update(values)
-            one.display_name = name.encode()[:_LONGEST_NAME].decode(errors="ignore")
-            yield one
-
-    def _create(self, job: api.Job, data: api.Data, rows: RowFinder) -> None:
-        """Once a job has the data, their hash stands for them."""
-        request = api.CreateJobRequest(job=job, request_id=uuid.uuid4().hex)
-        request.job.spec.data.CopyFrom(data)
-        self.records.append(self._connection.call("CreateJob", request, api.Job))
-        self.indexes[self.records[-1].name] = rows.index(self.records[-1])
-        data.hash = self.records[-1].spec.data.hash

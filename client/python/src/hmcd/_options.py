@@ -1,4 +1,4 @@
-"""The keyword options of fit and sample, and the messages that they fill in."""
+"""The keyword options of fit and sample. The API's messages give their types and choices."""
 
 import contextlib
 import operator
@@ -69,27 +69,9 @@ class BatchOptions(FitOptions, total=False):
     by: str | Sequence[str] | None
 
 
-PLACEMENTS = {"local": api.PLACEMENT_LOCAL, "slurm": api.PLACEMENT_SLURM}
 _DEFAULT_TRAJECTORIES = 10
-_FAMILIES = {name.removeprefix("FAMILY_").lower(): name for name in api.Family.keys()[1:]}
-_PRIOR_SETS = {
-    "default": api.PRIOR_SET_DEFAULT,
-    "scaled": api.PRIOR_SET_SCALED,
-    "hmclearn": api.PRIOR_SET_HMCLEARN,
-}
-_METRICS = {
-    "auto": api.METRIC_AUTO,
-    "diagonal": api.METRIC_DIAGONAL,
-    "dense": api.METRIC_DENSE,
-    "low-rank": api.METRIC_LOW_RANK,
-}
-# Each sampler's field of Sampling, and its options.
-_SAMPLERS = {
-    "auto": ("automatic", ()),
-    "nuts": ("nuts", ("target_accept", "max_depth", "metric")),
-    "hmc": ("hmc", ("step_size", "steps", "mass", "jitter", "positive")),
-    "mh": ("metropolis", ("proposal_variance",)),
-}
+# Each sampler's field of Sampling. The fields of that message are its options.
+_SAMPLERS = {"auto": "automatic", "nuts": "nuts", "hmc": "hmc", "mh": "metropolis"}
 
 
 def given(options: Mapping[str, object], known: Any) -> dict[str, Any]:
@@ -133,7 +115,13 @@ def assign(message: Any, field: str, value: Any, option: str = "") -> None:
     option = option or field
     descriptor = message.DESCRIPTOR.fields_by_name[field]
     current = getattr(message, field)
-    if isinstance(current, bool):
+    if descriptor.enum_type:
+        # METRIC_LOW_RANK is "low-rank".
+        unspecified, *known = descriptor.enum_type.values
+        start = len(unspecified.name.removesuffix("UNSPECIFIED"))
+        words = {one.name[start:].lower().replace("_", "-"): one.number for one in known}
+        setattr(message, field, choose(option, value, words))
+    elif isinstance(current, bool):
         setattr(message, field, bool(value))
     elif isinstance(current, int):
         unsigned = descriptor.type == descriptor.TYPE_UINT64
@@ -161,12 +149,10 @@ def text_format(options: Mapping[str, Any]) -> api.TextFormat:
 def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
     if isinstance(options.get("priors"), Mapping):
         raise InputError('`priors` names a set; for your own, write prior={"b": "normal(0, 1)"}')
-    message = api.Regression(
-        family=choose("family", options.get("family", "gaussian"), _FAMILIES),
-        prior_set=choose("priors", options.get("priors", "default"), _PRIOR_SETS),
-        prior_only=bool(options.get("prior_only")),
-    )
+    message = api.Regression(prior_only=bool(options.get("prior_only")))
     assign(message, "formula", formula)
+    assign(message, "family", options.get("family", "gaussian"))
+    assign(message, "prior_set", options.get("priors", "default"), "priors")
     priors, levels = options.get("prior", {}), options.get("levels", {})
     with expecting("prior", priors, 'a dict such as {"b": "normal(0, 1)"}'):
         for target, distribution in priors.items():
@@ -187,8 +173,8 @@ def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
 
 def sampling(options: Mapping[str, Any]) -> api.Sampling:
     message = api.Sampling()
-    for option in ("chains", "draws", "target_ess", "warmup", "thin", "seed", "keep"):
-        if option in options:
+    for option in message.DESCRIPTOR.fields_by_name:
+        if option in options and option not in ("init", "record_trajectories"):
             assign(message, option, options[option])
     recorded = options.get("record_trajectories", 0)
     assign(message, "record_trajectories", _DEFAULT_TRAJECTORIES if recorded is True else recorded)
@@ -225,16 +211,15 @@ def _set_init(message: api.Sampling, init: Mapping[str, float] | ArrayLike) -> N
 def _set_sampler(message: api.Sampling, options: Mapping[str, Any]) -> None:
     owners = {
         option: sampler
-        for sampler, (_, own) in _SAMPLERS.items()
-        for option in own
+        for sampler, field in _SAMPLERS.items()
+        for option in getattr(message, field).DESCRIPTOR.fields_by_name
         if options.get(option, False) is not False
     }
     # An option of NUTS is enough to choose it.
     chosen = options.get("sampler", "nuts" if "nuts" in owners.values() else "auto")
-    settings = getattr(message, choose("sampler", chosen, _SAMPLERS)[0])
+    settings = getattr(message, choose("sampler", chosen, _SAMPLERS))
     settings.SetInParent()
     for option, owner in owners.items():
         if owner != chosen:
             raise InputError(f'`{option}` is an option of sampler="{owner}", not of "{chosen}"')
-        value = options[option]
-        assign(settings, option, choose(option, value, _METRICS) if option == "metric" else value)
+        assign(settings, option, options[option])

@@ -86,5 +86,5 @@ def _own_model_job(options: Mapping[str, Any]) -> api.Job:
 def _sampling_job(options: Mapping[str, Any]) -> api.Job:
     job = api.Job(spec=api.JobSpec(sampling=options_.sampling(options)))
     options_.assign(job, "display_name", options.get("name", ""), "name")
-    job.placement = options_.choose("on", options.get("on", "local"), options_.PLACEMENTS)
+    options_.assign(job, "placement", options.get("on", "local"), "on")
     return job

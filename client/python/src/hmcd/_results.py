@@ -2,6 +2,7 @@
 
 import os
 from functools import cached_property
+from pathlib import Path
 from typing import Unpack
 
 from hmcd import _api as api
@@ -17,7 +18,7 @@ from hmcd._layout import Layout
 from hmcd._loo import Loo, cross_validate
 from hmcd._options import FileOptions, Patterns, assign, given, texts
 from hmcd._prediction import Prediction, predict
-from hmcd._stan_csv import write_stan_csv
+from hmcd._stan_csv import save_stan_csv
 from hmcd._summary import Summary, read_summary
 from hmcd._table import Table
 from hmcd._trajectories import read_trajectories
@@ -114,8 +115,10 @@ class Results(Viewable):
         warmup: bool = False,
     ) -> None:
         """Writes chain_1.csv, chain_2.csv and so on, for the readers of Stan's output."""
-        early = self.read_draws(params, warmup=True) if warmup else None
-        write_stan_csv(folder, self._record, self.read_draws(params), early)
+        request = api.ReadStanCsvRequest(name=self._record.name, parameters=self._patterns(params))
+        request.warmup, request.draws = bool(warmup), self._summary.draws
+        chains = self._record.spec.sampling.chains
+        save_stan_csv(self._connection, request, chains, Path(folder).expanduser())
 
     @cached_property
     def _layout(self) -> Layout:

@@ -12,13 +12,12 @@ from hmcd._display import View
 from hmcd._errors import fit_warnings
 from hmcd._layout import Layout
 from hmcd._table import Table, gather
-from hmcd._text import counted, duration, fixed, notation, quoted, suggestion
+from hmcd._text import counted, duration, fixed, quoted, suggestion
 
 _FIGURES = "mean sd mcse_mean ess_bulk ess_tail rhat q2p5 q5 q25 q50 q75 q95 q97p5 mode mode_se"
 FIGURES = tuple(_FIGURES.replace("p5", ".5").split())
 _MAX_GROUP_EFFECTS_SHOWN = 20
 _MAX_ROWS_SHOWN = 200
-_HEAVY_TAILS = 5  # Interquartile ranges to the sd.
 
 
 class Summary(Table):
@@ -41,6 +40,7 @@ class Summary(Table):
         self.warnings = fit_warnings(message.warnings)
         self.notes = records.notes(record.notes)
         self._layout = Layout(self["name"].tolist(), record)
+        self._rounded = {row.name: " ".join(row.rounded) for row in message.parameters}
         self._heading = _heading(record, message)
         self._has_draws = message.draws > 0
 
@@ -68,7 +68,7 @@ class Summary(Table):
         if len(names) > _MAX_ROWS_SHOWN:
             left_out.insert(0, f"and {len(names) - _MAX_ROWS_SHOWN:,} more: to_pandas() has all")
         header = ["", "mean", "sd", "2.5%", "97.5%", "bulk ESS", "tail ESS", "R-hat", "mode", "se"]
-        rows = [header] + [[name, *_cells(self.row(name))] for name in names[:_MAX_ROWS_SHOWN]]
+        rows = [header] + [[name, *self._rounded[name].split()] for name in names[:_MAX_ROWS_SHOWN]]
         if np.isnan(self["mode"]).all():
             rows = [row[:-2] for row in rows]
         return View(self._heading, rows, left_out + remarks)
@@ -79,10 +79,9 @@ def read_summary(
 ) -> api.Summary:
     """All pages, or all that follow the `first`."""
     request = api.GetSummaryRequest(name=name, parameters=patterns)
-    whole = page = first or connection.call("GetSummary", request, api.Summary)
-    while page.next_page_token:
-        request.page_token = page.next_page_token
-        page = connection.call("GetSummary", request, api.Summary)
+    whole = first or connection.call("GetSummary", request, api.Summary)
+    request.page_token = whole.next_page_token
+    for page in connection.pages("GetSummary", request, api.Summary) if request.page_token else ():
         whole.parameters.extend(page.parameters)
     return whole
 
@@ -105,18 +104,3 @@ def _heading(record: api.Job, message: api.Summary) -> list[str]:
     if records.is_prior(record):
         lines.append("These draws are from the prior, and take no account of the response.")
     return lines
-
-
-def _cells(row: dict[str, float]) -> list[str]:
-    middle = row["q75"] - row["q25"]
-
-    def figure(column: str) -> str:
-        value = row[column]
-        # Under heavy tails the mean and sd dwarf the rest, so each figure gets digits of its own.
-        if row["sd"] > _HEAVY_TAILS * middle > 0:
-            return notation(value, max(abs(value) / 3, middle))(value)
-        return notation(row["mean"], row["sd"])(value)
-
-    diagnostics = [fixed(row["ess_bulk"], 0), fixed(row["ess_tail"], 0), fixed(row["rhat"], 3)]
-    estimates = map(figure, ("mean", "sd", "q2.5", "q97.5"))
-    return [*estimates, *diagnostics, figure("mode"), figure("mode_se")]

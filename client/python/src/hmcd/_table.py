@@ -49,8 +49,7 @@ class Table(Viewable):
         return require("pandas", "to_pandas()").DataFrame(self._columns, self.index)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        with _csv.create(path) as file:
-            _csv.write(file, self._columns, list(self._columns.values()))
+        _csv.write(path, self._columns, list(self._columns.values()))
 
     def _view(self) -> View:
         names = list(self._columns)[:_MAX_COLUMNS_SHOWN]

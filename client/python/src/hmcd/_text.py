@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 # Control characters, and those that break lines or turn the direction of writing.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -58,26 +58,6 @@ def suggestion(wrong: object, names: Iterable[str]) -> str:
 
 def fixed(value: float, decimals: int) -> str:
     return "-" if math.isnan(value) else f"{value:z.{decimals}f}"
-
-
-def notation(centre: float, spread: float) -> Callable[[float], str]:
-    """Writes figures with a last digit that is worth between 1/300 and 1/30 of `spread`."""
-    size = abs(centre) if math.isfinite(centre) else 0.0
-    if not 0 < spread < math.inf:
-        spread = size / 10
-    if spread < 1e-300:
-        return lambda value: fixed(value, 0)
-    first = math.floor(math.log10(max(size, spread)))
-    last = max(math.floor(math.log10(spread / 30)), first - 14)
-    tiny, huge = last < -6 and first < -3, last > 0 and first > 6
-    if not (tiny or huge):
-        return lambda value: fixed(value, max(-last, 0))
-
-    def with_exponent(value: float) -> str:
-        digits = fixed(value / 10.0**first, first - last)
-        return f"{digits}e{first}" if math.isfinite(value) else digits
-
-    return with_exponent
 
 
 def duration(seconds: float) -> str:

@@ -55,6 +55,8 @@ export type Parameter = { name: string } & Record<Column, Figure>;
 export interface Summary {
   state: State;
   parameters: Parameter[];
+  /** For each parameter: its name, and its figures as the server has rounded them. */
+  table: string[][];
   parameter_count: number;
   chains: { draws: number; accept_rate: Figure; ebfmi: Figure; model_errors: number }[];
   warnings: Warning[];

@@ -2,7 +2,7 @@
 
 import type { Column, Parameter, Summary } from "../api/types";
 import { button, emptyState, h, prose, replace, type Child } from "../dom";
-import { count, fixed, notation } from "../format";
+import { count } from "../format";
 import { hasInfiniteRhat } from "../state";
 import { Forest } from "./forest";
 import type { SummaryQuery } from "./source";
@@ -26,17 +26,16 @@ interface Listener {
   canToggle(name: string): boolean;
 }
 
-function cells(parameter: Parameter, forest: Forest, chains: number): Child[] {
-  const write = notation(parameter.mean, parameter.sd);
-  const check = ([column]: [Column, string]): Child => {
+/** `texts` are in the order of ESTIMATES and CHECKS. */
+function cells(parameter: Parameter, texts: string[], forest: Forest, chains: number): Child[] {
+  const check = ([column]: [Column, string], i: number): Child => {
     if (column === "rhat" && hasInfiniteRhat(parameter)) return h("mark", "∞");
     const figure = parameter[column];
-    const text = fixed(figure, column === "rhat" ? 3 : 0);
+    const text = texts[ESTIMATES.length + i];
     const isPoor = figure !== null && (column === "rhat" ? figure > 1.01 : figure < 100 * chains);
     return isPoor ? h("mark", text) : text;
   };
-  const estimates = ESTIMATES.map(([column]) => write(parameter[column]));
-  return [...estimates, forest.row(parameter), ...CHECKS.map(check)];
+  return [...texts.slice(0, ESTIMATES.length), forest.row(parameter), ...CHECKS.map(check)];
 }
 
 export class SummaryTable {
@@ -96,17 +95,18 @@ export class SummaryTable {
 
   /** A parameter keeps its row, so that the focus stays while the figures change. */
   show(
-    { parameters, parameter_count: total, chains }: Summary,
+    { parameters, table, parameter_count: total, chains }: Summary,
     skip: number,
     chosen: string[],
   ): void {
+    const texts = new Map(table.map(([name, ...figures]) => [name, figures]));
     const forest = new Forest(parameters);
     replace(this.axis, parameters.length > 0 && forest.axis());
     const rows = new Map([...this.body.rows].map((row) => [row.dataset.name, row]));
     parameters.forEach((parameter, i) => {
       const row = rows.get(parameter.name) ?? this.newRow(parameter.name);
       if (this.body.rows[i] !== row) this.body.insertBefore(row, this.body.rows[i] ?? null);
-      const contents = cells(parameter, forest, chains.length);
+      const contents = cells(parameter, texts.get(parameter.name) ?? [], forest, chains.length);
       row.querySelectorAll("td").forEach((cell, column) => replace(cell, contents[column]));
     });
     while (this.body.rows.length > parameters.length) this.body.deleteRow(-1);

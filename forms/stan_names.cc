@@ -1,4 +1,4 @@
-#include "client/cli/stan_names.h"
+#include "forms/stan_names.h"
 
 #include <algorithm>
 #include <map>
@@ -16,7 +16,7 @@
 #include "absl/strings/str_split.h"
 #include "forms/json.h"
 
-namespace hmcd::cli {
+namespace hmcd::forms {
 namespace {
 
 // R's read.csv renames its reserved words, and ArviZ has dimensions called chain and draw.
@@ -94,7 +94,7 @@ std::vector<std::string> StanNames(const std::vector<std::string>& parameters) {
 }
 
 std::string NameComment(const std::string& stan_name, const std::string& name) {
-  std::string quoted = forms::JsonString(name);
+  std::string quoted = JsonString(name);
   // rstan or ArviZ acts on a comment that holds one of these anywhere.
   for (const absl::string_view cue :
        {"=", "Elapsed Time", "Adaptation terminated", "inverse mass matrix", "(Warm-up)",
@@ -105,4 +105,4 @@ std::string NameComment(const std::string& stan_name, const std::string& name) {
   return absl::StrCat("# Column ", stan_name, " is ", quoted, "\n");
 }
 
-}  // namespace hmcd::cli
+}  // namespace hmcd::forms

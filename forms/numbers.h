@@ -1,11 +1,13 @@
-#ifndef HMCD_CLIENT_CLI_NUMBERS_H_
-#define HMCD_CLIENT_CLI_NUMBERS_H_
+#ifndef HMCD_FORMS_NUMBERS_H_
+#define HMCD_FORMS_NUMBERS_H_
 
-#include <cstdint>
 #include <string>
+#include <vector>
+
+#include "hmcd/v1/results.pb.h"
 
 // Numbers for people to read. One that is undefined is shown as "-".
-namespace hmcd::cli {
+namespace hmcd::forms {
 
 // With so many decimals, and never as "-0.0".
 std::string Fixed(double value, int decimals);
@@ -25,9 +27,14 @@ class Notation {
   int decimals_ = 0;
 };
 
+// As ParameterSummary.rounded has them.
+std::vector<std::string> RoundedFigures(const v1::ParameterSummary& p);
+// The same, after the name.
+std::vector<std::string> SummaryRow(const v1::ParameterSummary& p);
+
 // "0.02 s", "41 s", "3 min 20 s", "2 h 5 min".
 std::string Duration(double seconds);
 
-}  // namespace hmcd::cli
+}  // namespace hmcd::forms
 
-#endif  // HMCD_CLIENT_CLI_NUMBERS_H_
+#endif  // HMCD_FORMS_NUMBERS_H_

@@ -1,10 +1,10 @@
-#ifndef HMCD_CLIENT_CLI_STAN_NAMES_H_
-#define HMCD_CLIENT_CLI_STAN_NAMES_H_
+#ifndef HMCD_FORMS_STAN_NAMES_H_
+#define HMCD_FORMS_STAN_NAMES_H_
 
 #include <string>
 #include <vector>
 
-namespace hmcd::cli {
+namespace hmcd::forms {
 
 // A distinct name for each parameter that Stan's readers take for a scalar and leave as it is:
 // "(Intercept)" becomes "Intercept", and "woolB:tensionM" becomes "woolB_tensionM".
@@ -14,6 +14,6 @@ std::vector<std::string> StanNames(const std::vector<std::string>& parameters);
 // setting.
 std::string NameComment(const std::string& stan_name, const std::string& name);
 
-}  // namespace hmcd::cli
+}  // namespace hmcd::forms
 
-#endif  // HMCD_CLIENT_CLI_STAN_NAMES_H_
+#endif  // HMCD_FORMS_STAN_NAMES_H_

@@ -1,4 +1,4 @@
-#include "client/cli/numbers.h"
+#include "forms/numbers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,12 +6,13 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
-namespace hmcd::cli {
+namespace hmcd::forms {
 namespace {
 
 constexpr int kMaxDigits = 15;
 constexpr int kMaxPlainDecimals = 6;
 constexpr int kMaxPlainExponent = 6;
+constexpr double kHeavyTails = 5;  // Interquartile ranges to the sd.
 
 int Exponent(double positive) { return static_cast<int>(std::floor(std::log10(positive))); }
 
@@ -43,6 +44,25 @@ std::string Notation::operator()(double value) const {
   return absl::StrCat(Fixed(value / std::pow(10.0, exponent_), decimals_), "e", exponent_);
 }
 
+std::vector<std::string> RoundedFigures(const v1::ParameterSummary& p) {
+  // Under heavy tails the mean and sd dwarf the rest, so each figure then gets digits of its own.
+  const double middle = p.q75() - p.q25();
+  const bool heavy = p.sd() > kHeavyTails * middle && middle > 0;
+  const Notation common(p.mean(), p.sd());
+  const auto figure = [&](double value) {
+    return (heavy ? Notation(value, std::max(std::abs(value) / 3, middle)) : common)(value);
+  };
+  return {figure(p.mean()),   figure(p.sd()),         figure(p.q2p5()),
+          figure(p.q97p5()),  Fixed(p.ess_bulk(), 0), Fixed(p.ess_tail(), 0),
+          Fixed(p.rhat(), 3), figure(p.mode()),       figure(p.mode_se())};
+}
+
+std::vector<std::string> SummaryRow(const v1::ParameterSummary& p) {
+  std::vector<std::string> row = RoundedFigures(p);
+  row.insert(row.begin(), p.name());
+  return row;
+}
+
 std::string Duration(double seconds) {
   if (seconds < 0.0095) return Fixed(seconds, 3) + " s";
   if (seconds < 9.95) return Fixed(seconds, seconds < 0.995 ? 2 : 1) + " s";
@@ -52,4 +72,4 @@ std::string Duration(double seconds) {
   return absl::StrCat(whole / 3600, " h ", whole % 3600 / 60, " min");
 }
 
-}  // namespace hmcd::cli
+}  // namespace hmcd::forms
