@@ -178,12 +178,12 @@ void ActiveJobs::Halt(store::Serial serial) {
   if (found == entries_.end()) return;
   const std::shared_ptr<Run> run = found->second.run;
   lock.unlock();
-  run->Halt();
+  run->state().Halt();
 }
 
 void ActiveJobs::SuspendAll() {
   const MutexLock lock(mutex_);
-  for (const auto& [serial, entry] : entries_) entry.run->Suspend();
+  for (const auto& [serial, entry] : entries_) entry.run->state().Suspend();
 }
 
 void ActiveJobs::Tend() {
@@ -195,7 +195,7 @@ void ActiveJobs::Tend() {
       if (entry.started) runs.push_back(entry.run);
     }
   }
-  for (const std::shared_ptr<Run>& run : runs) run->Retry();
+  for (const std::shared_ptr<Run>& run : runs) run->state().Retry();
 }
 
 ActiveJobs::Counts ActiveJobs::Count(const std::optional<std::string>& owner) const {

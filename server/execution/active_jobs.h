@@ -32,7 +32,8 @@ class ActiveJobs {
 
   // Has a stored job go on from its checkpoints. One that was halted keeps its memory.
   void Add(const std::shared_ptr<OpenJob>& job);
-  // For a job that is still on its way to the store. If it can't start at once, it needs Confirm.
+  // For a job that is still on its way to the store; Confirm must follow once it is there. Until
+  // then it starts only if it can at once, and never on Slurm.
   void AddNew(const std::shared_ptr<OpenJob>& job, Plan plan);
   void Confirm(store::Serial serial);
   // Stops the job's run, if it has one; Add or Remove must follow. It may end meanwhile, and

@@ -24,8 +24,10 @@ Service::Service(store::Store& store, Options options)
       sources_{{options_.places, options_.policy, options_.threads}},
       scheduler_(options_.threads),
       catalog_(store, scheduler_),
-      active_jobs_({store, metrics_, sources_, options_.cluster, waiting_threads_, options_.slice,
-                    [this] { tending_.Hurry(); }},
+      active_jobs_({{store, metrics_, options_.slice, [this] { tending_.Hurry(); }},
+                    sources_,
+                    options_.cluster,
+                    waiting_threads_},
                    options_.policy),
       quotas_(options_.policy, store,
               [this](const std::string& user) {
