@@ -25,13 +25,13 @@ namespace fs = std::filesystem;
 absl::StatusOr<int64_t> TakeInFiles(const std::string& copy_path, const fs::path& folder) {
   HMCD_ASSIGN_OR_RETURN(const auto copy, Database::Open(copy_path));
   HMCD_RETURN_IF_ERROR(copy->RunScript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF"));
-  std::vector<DataFile> files;
-  HMCD_RETURN_IF_ERROR(
-      copy->Run("SELECT hash, size, file_checksum FROM data WHERE file_checksum IS NOT NULL", {},
-                [&](const Row& row) {
-                  files.push_back({row.Text(0), row.Integer(1), row.Integer(2)});
-                  return absl::OkStatus();
-                }));
+  const auto parse = [](const Row& row) {
+    return DataFile{row.Text(0), row.Integer(1), row.Integer(2)};
+  };
+  HMCD_ASSIGN_OR_RETURN(
+      const std::vector<DataFile> files,
+      copy->Select<DataFile>(
+          "SELECT hash, size, file_checksum FROM data WHERE file_checksum IS NOT NULL", {}, parse));
   int64_t damaged = 0;
   for (const DataFile& file : files) {
     const absl::StatusOr<Content> content = OpenDataFile(folder, file);
@@ -66,9 +66,8 @@ absl::Status Backup(const std::string& path, const fs::path& target) {
 
   // Absolute, so that SQLite can't take it for a URI.
   std::string partial = fs::absolute(target).string() + ".partial-XXXXXX";
-  const int descriptor = mkostemp(partial.data(), O_CLOEXEC);
-  if (descriptor < 0) return Invalid("cannot write ", target.string(), ": ", std::strerror(errno));
-  close(descriptor);
+  if (const Descriptor file(mkostemp(partial.data(), O_CLOEXEC)); !file.valid())
+    return Invalid("cannot write ", target.string(), ": ", std::strerror(errno));
   const absl::Cleanup remover = [&partial] { unlink(partial.c_str()); };
 
   const absl::StatusOr<int64_t> damaged = Copy(*source, DataFolderOf(path), partial);

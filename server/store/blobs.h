@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
-#include <vector>
 
+#include "base/doubles.h"
 #include "base/status.h"
 #include "server/store/database.h"
 #include "server/store/records.h"
@@ -19,12 +19,6 @@ inline int64_t Key(Serial serial) { return static_cast<int64_t>(serial); }
 
 inline Blob AsBlob(std::span<const double> numbers) {
   return {{reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes()}};
-}
-
-inline std::vector<double> AsNumbers(absl::string_view bytes) {
-  std::vector<double> numbers(bytes.size() / sizeof(double));
-  if (!numbers.empty()) std::memcpy(numbers.data(), bytes.data(), numbers.size() * sizeof(double));
-  return numbers;
 }
 
 // `column` holds doubles, but need not be aligned.

@@ -71,28 +71,27 @@ struct Upload::Digests {
 
 absl::StatusOr<std::unique_ptr<Upload>> Upload::Begin(const fs::path& folder) {
   std::string path = folder / (std::string(kUnfinished) + "XXXXXX");
-  const int descriptor = mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) return WriteFault();
-  return std::unique_ptr<Upload>(new Upload(std::move(path), descriptor));
+  Descriptor file(mkostemp(path.data(), O_CLOEXEC));
+  if (!file.valid()) return WriteFault();
+  return std::unique_ptr<Upload>(new Upload(std::move(path), std::move(file)));
 }
 
-Upload::Upload(std::string path, int descriptor)
-    : path_(std::move(path)), descriptor_(descriptor), digests_(new Digests) {}
+Upload::Upload(std::string path, Descriptor file)
+    : path_(std::move(path)), file_(std::move(file)), digests_(new Digests) {}
 
 Upload::~Upload() {
-  close(descriptor_);
   if (!path_.empty()) unlink(path_.c_str());
 }
 
 absl::Status Upload::Append(absl::string_view bytes) {
   HMCD_RETURN_IF_ERROR(CheckRoom(path_, std::ssize(bytes)));
   for (absl::string_view rest = bytes; !rest.empty();) {
-    const ssize_t written = write(descriptor_, rest.data(), rest.size());
+    const ssize_t written = write(file_.number(), rest.data(), rest.size());
     if (written < 0 && errno != EINTR) return WriteFault();
     if (written > 0) rest.remove_prefix(written);
   }
   // Only a hint, so that the disk works while the rest arrives.
-  sync_file_range(descriptor_, size_, std::ssize(bytes), SYNC_FILE_RANGE_WRITE);
+  sync_file_range(file_.number(), size_, std::ssize(bytes), SYNC_FILE_RANGE_WRITE);
   size_ += std::ssize(bytes);
   EVP_DigestUpdate(digests_->sha.get(), bytes.data(), bytes.size());
   digests_->checksum.Add(bytes);
@@ -102,7 +101,7 @@ absl::Status Upload::Append(absl::string_view bytes) {
 absl::StatusOr<DataFile> Upload::Finish() {
   unsigned char digest[SHA256_DIGEST_LENGTH];
   EVP_DigestFinal(digests_->sha.get(), digest, nullptr);
-  if (fdatasync(descriptor_) != 0) return WriteFault();
+  if (fdatasync(file_.number()) != 0) return WriteFault();
   return DataFile{HashText(digest), size_, digests_->checksum.value()};
 }
 
@@ -114,12 +113,10 @@ absl::Status Upload::Keep(const DataFile& file) {
 }
 
 FolderLock::FolderLock(const fs::path& folder, Purpose purpose)
-    : descriptor_(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
+    : folder_(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
   const int kind = purpose == kToRead ? LOCK_SH : LOCK_EX | LOCK_NB;
-  contested_ = TEMP_FAILURE_RETRY(flock(descriptor_, kind)) != 0 && errno == EWOULDBLOCK;
+  contested_ = TEMP_FAILURE_RETRY(flock(folder_.number(), kind)) != 0 && errno == EWOULDBLOCK;
 }
-
-FolderLock::~FolderLock() { close(descriptor_); }
 
 fs::path DataFolderOf(const std::string& database_path) {
   return fs::absolute(database_path).replace_filename("data");

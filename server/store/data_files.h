@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "base/content.h"
+#include "base/files.h"
 
 // Uploads are files in a folder beside the database, named by their hashes. SQLite would write each
 // twice, and could give it back only as a copy in memory.
@@ -29,8 +30,6 @@ class Upload {
  public:
   static absl::StatusOr<std::unique_ptr<Upload>> Begin(const std::filesystem::path& folder);
 
-  Upload(const Upload&) = delete;
-  Upload& operator=(const Upload&) = delete;
   ~Upload();
 
   int64_t size() const { return size_; }
@@ -41,10 +40,10 @@ class Upload {
 
  private:
   struct Digests;
-  Upload(std::string path, int descriptor);
+  Upload(std::string path, Descriptor file);
 
   std::string path_;  // Empty once it is kept.
-  int descriptor_;
+  const Descriptor file_;
   int64_t size_ = 0;
   std::unique_ptr<Digests> digests_;
 };
@@ -56,14 +55,11 @@ class FolderLock {
 
   // Waits if it is to read, and not if it is to delete.
   FolderLock(const std::filesystem::path& folder, Purpose purpose);
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock();
 
   bool contested() const { return contested_; }
 
  private:
-  int descriptor_;
+  const Descriptor folder_;
   bool contested_;
 };
 

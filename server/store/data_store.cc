@@ -28,9 +28,7 @@ absl::Status DataStore::KeepUpload(Upload& upload, const DataFile& file, const s
                         {file.hash, owner, absl::ToUnixMicros(absl::Now())});
   };
   const MutexLock lock(files_mutex_);
-  absl::Status status = pool_.Write([&](Database& database) {
-    return database.Run("REPLACE INTO loose_files VALUES (?)", {file.hash});
-  });
+  absl::Status status = pool_.Write("REPLACE INTO loose_files VALUES (?)", {file.hash});
   if (status.ok()) status = upload.Keep(file);
   if (status.ok()) status = pool_.Write(record);
   if (!status.ok()) upload_failed_ = true;
@@ -51,10 +49,10 @@ absl::Status DataStore::AttachData(Database& database, const v1::Job& job,
 }
 
 absl::StatusOr<bool> DataStore::OwnsData(const std::string& owner, const std::string& hash) {
-  return pool_.ReadInteger(R"(
+  return pool_.SelectOne<bool>(R"(
       SELECT EXISTS (SELECT 1 FROM uploads WHERE hash = ?1 AND owner = ?2)
           OR EXISTS (SELECT 1 FROM jobs WHERE data_hash = ?1 AND owner = ?2))",
-                           {hash, owner});
+                               {hash, owner});
 }
 
 absl::Status DataStore::CheckDataAccess(const User& user, const std::string& hash) {
@@ -62,7 +60,7 @@ absl::Status DataStore::CheckDataAccess(const User& user, const std::string& has
   if (owned || user.administrator) return absl::OkStatus();
   HMCD_ASSIGN_OR_RETURN(
       const bool shared,
-      pool_.ReadInteger(
+      pool_.SelectOne<bool>(
           "SELECT 1 FROM jobs JOIN readers ON job = serial WHERE data_hash = ? AND user = ?",
           {hash, user.name}));
   return shared ? absl::OkStatus() : NoSuchData(hash);
@@ -107,14 +105,12 @@ absl::Status DataStore::PurgeUnused() {
     HMCD_RETURN_IF_ERROR(
         database.Run("DELETE FROM loose_files WHERE hash IN (SELECT hash FROM data WHERE "
                      "file_checksum NOTNULL)"));
-    return database.Run("SELECT hash FROM loose_files", {}, [&](const Row& row) {
-      loose.push_back(row.Text(0));
-      return absl::OkStatus();
-    });
+    HMCD_ASSIGN_OR_RETURN(loose, database.Select<std::string>("SELECT hash FROM loose_files"));
+    return absl::OkStatus();
   }));
   if (loose.empty()) return absl::OkStatus();
   HMCD_RETURN_IF_ERROR(RemoveDataFiles(pool_.data_folder(), loose));
-  return pool_.Write([](Database& database) { return database.Run("DELETE FROM loose_files"); });
+  return pool_.Write("DELETE FROM loose_files");
 }
 
 }  // namespace hmcd::store

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "base/status.h"
 #include "server/store/disk.h"
 
 namespace hmcd::store {
@@ -59,8 +58,7 @@ Database::~Database() {
   sqlite3_close(connection_);
 }
 
-absl::Status Database::Run(const char* sql, std::initializer_list<Argument> arguments,
-                           const RowReader& read) {
+absl::Status Database::Run(const char* sql, Arguments arguments, const RowReader& read) {
   sqlite3_stmt*& cached = statements_[sql];
   if (cached == nullptr) {
     const int code =
@@ -85,24 +83,9 @@ absl::Status Database::Run(const char* sql, std::initializer_list<Argument> argu
   return code == SQLITE_DONE ? absl::OkStatus() : Fault(code);
 }
 
-absl::StatusOr<int64_t> Database::Integer(const char* sql,
-                                          std::initializer_list<Argument> arguments) {
-  int64_t value = 0;
-  HMCD_RETURN_IF_ERROR(Run(sql, arguments, [&value](const Row& row) {
-    value = row.Integer(0);
-    return absl::OkStatus();
-  }));
-  return value;
-}
-
-absl::StatusOr<std::vector<int64_t>> Database::Integers(const char* sql,
-                                                        std::initializer_list<Argument> arguments) {
-  std::vector<int64_t> values;
-  HMCD_RETURN_IF_ERROR(Run(sql, arguments, [&values](const Row& row) {
-    values.push_back(row.Integer(0));
-    return absl::OkStatus();
-  }));
-  return values;
+absl::StatusOr<int64_t> Database::Integer(const char* sql, Arguments arguments) {
+  HMCD_ASSIGN_OR_RETURN(const std::vector<int64_t> values, Select<int64_t>(sql, arguments));
+  return values.empty() ? 0 : values[0];
 }
 
 absl::Status Database::RunScript(const std::string& sql) {

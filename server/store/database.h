@@ -10,8 +10,8 @@
 #include <variant>
 #include <vector>
 
-#include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "base/status.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -23,6 +23,7 @@ struct Blob {
 };
 // A value for a `?`. Text and blobs are not copied.
 using Argument = std::variant<std::nullptr_t, int64_t, absl::string_view, Blob>;
+using Arguments = std::initializer_list<Argument>;
 
 // One row of a result. Its views last until the next row.
 class Row {
@@ -36,6 +37,19 @@ class Row {
  private:
   sqlite3_stmt* statement_;
 };
+
+template <typename T>
+using RowParser = std::function<absl::StatusOr<T>(const Row&)>;
+
+// As text, or as any kind of integer.
+template <typename T>
+T FirstColumn(const Row& row) {
+  if constexpr (std::is_same_v<T, std::string>) {
+    return row.Text(0);
+  } else {
+    return static_cast<T>(row.Integer(0));
+  }
+}
 
 // One connection to SQLite, for one thread at a time. It makes no checkpoint unless it is told to,
 // or is the last of any process to close; see Checkpointer.
@@ -51,13 +65,21 @@ class Database {
 
   // Runs one statement. `sql` must be a literal: it is compiled once, and found again by its
   // address. `read` may run other statements.
-  absl::Status Run(const char* sql, std::initializer_list<Argument> arguments = {},
-                   const RowReader& read = nullptr);
+  absl::Status Run(const char* sql, Arguments arguments = {}, const RowReader& read = nullptr);
 
-  // The first column of a query's one row, or 0 if it has none; and of all its rows.
-  absl::StatusOr<int64_t> Integer(const char* sql, std::initializer_list<Argument> arguments = {});
-  absl::StatusOr<std::vector<int64_t>> Integers(const char* sql,
-                                                std::initializer_list<Argument> arguments = {});
+  // What `parse` makes of each of a query's rows.
+  template <typename T>
+  absl::StatusOr<std::vector<T>> Select(const char* sql, Arguments arguments = {},
+                                        const RowParser<T>& parse = FirstColumn<T>) {
+    std::vector<T> values;
+    HMCD_RETURN_IF_ERROR(Run(sql, arguments, [&](const Row& row) {
+      HMCD_ASSIGN_OR_RETURN(values.emplace_back(), parse(row));
+      return absl::OkStatus();
+    }));
+    return values;
+  }
+  // The first column of a query's one row, or 0 if it has none.
+  absl::StatusOr<int64_t> Integer(const char* sql, Arguments arguments = {});
 
   // Runs statements that take no arguments.
   absl::Status RunScript(const std::string& sql);

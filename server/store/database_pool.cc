@@ -32,6 +32,10 @@ absl::Status DatabasePool::Write(const Work& work) {
   return Noted(writer.Transact([&] { return work(writer); }));
 }
 
+absl::Status DatabasePool::Write(const char* sql, Arguments arguments) {
+  return Write([&](Database& database) { return database.Run(sql, arguments); });
+}
+
 absl::Status DatabasePool::Read(const Work& work) {
   std::unique_ptr<Database> reader;
   if (const MutexLock lock(readers_mutex_); !idle_readers_.empty()) {
@@ -47,25 +51,9 @@ absl::Status DatabasePool::Read(const Work& work) {
   return status;
 }
 
-absl::StatusOr<int64_t> DatabasePool::ReadInteger(const char* sql,
-                                                  std::initializer_list<Argument> arguments) {
-  int64_t value = 0;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
-    HMCD_ASSIGN_OR_RETURN(value, database.Integer(sql, arguments));
-    return absl::OkStatus();
-  }));
-  return value;
-}
-
-Serials DatabasePool::SelectJobs(const char* sql, std::initializer_list<Argument> arguments) {
-  std::vector<Serial> serials;
-  HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
-    return database.Run(sql, arguments, [&](const Row& row) {
-      serials.push_back(Serial{row.Integer(0)});
-      return absl::OkStatus();
-    });
-  }));
-  return serials;
+absl::Status DatabasePool::Read(const char* sql, Arguments arguments,
+                                const Database::RowReader& read) {
+  return Read([&](Database& database) { return database.Run(sql, arguments, read); });
 }
 
 // What goes into the log goes into the database too.

@@ -9,7 +9,6 @@
 #include <string>
 #include <vector>
 
-#include "absl/status/statusor.h"
 #include "base/mutex.h"
 #include "server/store/checkpointer.h"
 #include "server/store/database.h"
@@ -34,10 +33,28 @@ class DatabasePool {
 
   // As one transaction.
   absl::Status Write(const Work& work);
+  absl::Status Write(const char* sql, Arguments arguments = {});
   absl::Status Read(const Work& work);
-  absl::StatusOr<int64_t> ReadInteger(const char* sql,
-                                      std::initializer_list<Argument> arguments = {});
-  Serials SelectJobs(const char* sql, std::initializer_list<Argument> arguments);
+  absl::Status Read(const char* sql, Arguments arguments, const Database::RowReader& read);
+
+  // As Database::Select.
+  template <typename T>
+  absl::StatusOr<std::vector<T>> Select(const char* sql, Arguments arguments = {},
+                                        const RowParser<T>& parse = FirstColumn<T>) {
+    std::vector<T> values;
+    HMCD_RETURN_IF_ERROR(Read([&](Database& database) {
+      HMCD_ASSIGN_OR_RETURN(values, database.Select(sql, arguments, parse));
+      return absl::OkStatus();
+    }));
+    return values;
+  }
+  // The same for one row. If there is none, the result is zero or empty.
+  template <typename T>
+  absl::StatusOr<T> SelectOne(const char* sql, Arguments arguments = {},
+                              const RowParser<T>& parse = FirstColumn<T>) {
+    HMCD_ASSIGN_OR_RETURN(std::vector<T> values, Select(sql, arguments, parse));
+    return values.empty() ? T{} : T(std::move(values[0]));
+  }
 
   absl::Status CheckRoomFor(int64_t bytes);
   // Whether that has refused since this was last asked.

@@ -45,10 +45,11 @@ absl::Status Deleter::Purge() {
   if (!purge_due_.exchange(false)) return absl::OkStatus();
   absl::Status status = [this] {
     HMCD_ASSIGN_OR_RETURN(const std::vector<Serial> jobs,
-                          pool_.SelectJobs("SELECT serial FROM deleted_jobs", {}));
+                          pool_.Select<Serial>("SELECT serial FROM deleted_jobs"));
     for (const Serial job : jobs) HMCD_RETURN_IF_ERROR(PurgeBlocks(job));
     HMCD_RETURN_IF_ERROR(data_.PurgeUnused());
-    HMCD_ASSIGN_OR_RETURN(const int64_t free_pages, pool_.ReadInteger("PRAGMA freelist_count"));
+    HMCD_ASSIGN_OR_RETURN(const int64_t free_pages,
+                          pool_.SelectOne<int64_t>("PRAGMA freelist_count"));
     if (jobs.empty() && free_pages == 0) return absl::OkStatus();
     HMCD_RETURN_IF_ERROR(Shrink());
     pool_.checkpointer().Flush(Checkpointer::kTruncateLog);
@@ -60,13 +61,10 @@ absl::Status Deleter::Purge() {
 
 // The newest go first. They lie nearest the file's end, from where Shrink would have to move them.
 absl::Status Deleter::PurgeBlocks(Serial serial) {
-  std::vector<int64_t> blocks;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    HMCD_ASSIGN_OR_RETURN(
-        blocks, database.Integers("SELECT serial FROM blocks WHERE job = ? ORDER BY serial",
-                                  {Key(serial)}));
-    return absl::OkStatus();
-  }));
+  HMCD_ASSIGN_OR_RETURN(
+      std::vector<int64_t> blocks,
+      pool_.Select<int64_t>("SELECT serial FROM blocks WHERE job = ? ORDER BY serial",
+                            {Key(serial)}));
   const auto remove_batch = [&](Database& database) {
     for (int64_t bytes = 0; bytes < kBatchBytes && !blocks.empty(); blocks.pop_back()) {
       HMCD_ASSIGN_OR_RETURN(
@@ -96,11 +94,10 @@ absl::Status Deleter::EmptyLog() {
 
 // Moves pages from the file's end into those that are free. The next checkpoint cuts the end off.
 absl::Status Deleter::Shrink() {
-  HMCD_ASSIGN_OR_RETURN(int64_t free_pages, pool_.ReadInteger("PRAGMA freelist_count"));
+  HMCD_ASSIGN_OR_RETURN(int64_t free_pages, pool_.SelectOne<int64_t>("PRAGMA freelist_count"));
   for (; free_pages > 0; free_pages -= 256) {
     HMCD_RETURN_IF_ERROR(EmptyLog());
-    HMCD_RETURN_IF_ERROR(pool_.Write(
-        [](Database& database) { return database.Run("PRAGMA incremental_vacuum(256)"); }));
+    HMCD_RETURN_IF_ERROR(pool_.Write("PRAGMA incremental_vacuum(256)"));
   }
   return absl::OkStatus();
 }

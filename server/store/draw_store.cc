@@ -90,43 +90,32 @@ absl::Status DrawStore::InsertSlice(Database& database, Serial serial, const Sli
 }
 
 absl::StatusOr<std::string> DrawStore::ReadCheckpoint(Serial serial, int32_t chain) {
-  std::string checkpoint;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    return database.Run("SELECT checksum, checkpoint FROM chains WHERE job = ? AND chain = ?",
-                        {Key(serial), int64_t{chain}}, [&](const Row& row) {
-                          HMCD_ASSIGN_OR_RETURN(
-                              const absl::string_view bytes,
-                              Verified(row, {Key(serial), chain}, "a checkpoint"));
-                          checkpoint = std::string(bytes);
-                          return absl::OkStatus();
-                        });
-  }));
-  return checkpoint;
+  const auto parse = [&](const Row& row) -> absl::StatusOr<std::string> {
+    HMCD_RETURN_IF_ERROR(Verified(row, {Key(serial), chain}, "a checkpoint").status());
+    return row.Text(1);
+  };
+  return pool_.SelectOne<std::string>(
+      "SELECT checksum, checkpoint FROM chains WHERE job = ? AND chain = ?",
+      {Key(serial), int64_t{chain}}, parse);
 }
 
 absl::Status DrawStore::KeepSummary(Serial serial, const std::string& basis,
                                     std::span<const double> numbers) {
   HMCD_RETURN_IF_ERROR(pool_.CheckRoomFor(static_cast<int64_t>(numbers.size_bytes())));
   const Blob blob = AsBlob(numbers);
-  return pool_.Write([&](Database& database) {
-    return database.Run("REPLACE INTO summaries VALUES (?, ?, ?, ?)",
-                        {Key(serial), basis, Checksum(blob, {Key(serial)}), blob});
-  });
+  return pool_.Write("REPLACE INTO summaries VALUES (?, ?, ?, ?)",
+                     {Key(serial), basis, Checksum(blob, {Key(serial)}), blob});
 }
 
 absl::StatusOr<std::vector<double>> DrawStore::ReadSummary(Serial serial,
                                                            const std::string& basis) {
-  std::vector<double> numbers;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    return database.Run("SELECT checksum, numbers FROM summaries WHERE job = ? AND basis = ?",
-                        {Key(serial), basis}, [&](const Row& row) {
-                          HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes,
-                                                Verified(row, {Key(serial)}, "a summary"));
-                          numbers = AsNumbers(bytes);
-                          return absl::OkStatus();
-                        });
-  }));
-  return numbers;
+  const auto parse = [&](const Row& row) -> absl::StatusOr<std::vector<double>> {
+    HMCD_ASSIGN_OR_RETURN(const absl::string_view bytes, Verified(row, {Key(serial)}, "a summary"));
+    return FromBytes(bytes);
+  };
+  return pool_.SelectOne<std::vector<double>>(
+      "SELECT checksum, numbers FROM summaries WHERE job = ? AND basis = ?", {Key(serial), basis},
+      parse);
 }
 
 absl::Status DrawStore::ReadColumns(Serial serial, int32_t chain, std::span<const size_t> columns,
@@ -153,29 +142,25 @@ absl::Status DrawStore::ReadColumns(Serial serial, int32_t chain, std::span<cons
   }));
   if (rest.count == 0) return absl::OkStatus();
   // It may have been deleted meanwhile.
-  const bool is_deleted =
-      pool_.ReadInteger("SELECT 1 FROM jobs WHERE serial = ?", {Key(serial)}).value_or(1) == 0;
-  return is_deleted ? Damaged(kDraws) : pool_.Noted(Damaged(kDraws));
+  const bool is_stored =
+      pool_.SelectOne<bool>("SELECT 1 FROM jobs WHERE serial = ?", {Key(serial)}).value_or(true);
+  return is_stored ? pool_.Noted(Damaged(kDraws)) : Damaged(kDraws);
 }
 
 absl::StatusOr<std::optional<TrajectoryRecord>> DrawStore::NextTrajectory(Serial serial,
                                                                           int32_t chain,
                                                                           int64_t iteration) {
-  std::optional<TrajectoryRecord> found;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    const auto take = [&](const Row& row) {
-      HMCD_ASSIGN_OR_RETURN(
-          const absl::string_view bytes,
-          Verified(row, {Key(serial), row.Integer(2), row.Integer(3)}, "a trajectory"));
-      found = {static_cast<int32_t>(row.Integer(2)), row.Integer(3), AsNumbers(bytes)};
-      return absl::OkStatus();
-    };
-    return database.Run(R"(
-        SELECT checksum, numbers, chain, iteration FROM trajectories
-        WHERE job = ? AND (chain, iteration) > (?, ?) ORDER BY chain, iteration LIMIT 1)",
-                        {Key(serial), int64_t{chain}, iteration}, take);
-  }));
-  return found;
+  const auto parse = [&](const Row& row) -> absl::StatusOr<TrajectoryRecord> {
+    HMCD_ASSIGN_OR_RETURN(
+        const absl::string_view bytes,
+        Verified(row, {Key(serial), row.Integer(2), row.Integer(3)}, "a trajectory"));
+    return TrajectoryRecord{static_cast<int32_t>(row.Integer(2)), row.Integer(3), FromBytes(bytes)};
+  };
+  return pool_.SelectOne<std::optional<TrajectoryRecord>>(R"(
+      SELECT checksum, numbers, chain, iteration FROM trajectories
+      WHERE job = ? AND (chain, iteration) > (?, ?) ORDER BY chain, iteration LIMIT 1)",
+                                                          {Key(serial), int64_t{chain}, iteration},
+                                                          parse);
 }
 
 }  // namespace hmcd::store

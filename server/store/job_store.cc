@@ -137,24 +137,23 @@ absl::Status JobStore::ChangeJob(Serial serial, const JobChange& change) {
 }
 
 absl::StatusOr<bool> JobStore::WasChangedBy(Serial serial, const std::string& request_id) {
-  return pool_.ReadInteger("SELECT 1 FROM requests WHERE job = ? AND request_id = ?",
-                           {Key(serial), request_id});
+  return pool_.SelectOne<bool>("SELECT 1 FROM requests WHERE job = ? AND request_id = ?",
+                               {Key(serial), request_id});
 }
 
 absl::StatusOr<JobRecord> JobStore::ReadJob(Serial serial) {
   JobRecord record{serial, {}, {}};
   HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    const auto add_reader = [&](const Row& row) {
-      record.readers.push_back(row.Text(0));
-      return absl::OkStatus();
-    };
     // Inside the first statement, the others see the same moment.
     const auto read = [&](const Row& row) {
       absl::Status status = pool_.Noted(ReadRecord(database, row, record));
       if (!status.ok() && !absl::IsDataLoss(status)) return status;
       if (!status.ok()) record = StandIn(serial, row.Text(2), row.Text(3));
-      return database.Run("SELECT user FROM readers WHERE job = ? ORDER BY user", {Key(serial)},
-                          add_reader);
+      HMCD_ASSIGN_OR_RETURN(
+          record.readers,
+          database.Select<std::string>("SELECT user FROM readers WHERE job = ? ORDER BY user",
+                                       {Key(serial)}));
+      return absl::OkStatus();
     };
     return database.Run("SELECT checksum, record, id, owner FROM jobs WHERE serial = ?",
                         {Key(serial)}, read);
@@ -166,21 +165,19 @@ absl::StatusOr<JobRecord> JobStore::ReadJob(Serial serial) {
 absl::StatusOr<Parameters> JobStore::ReadParameters(Serial serial) {
   Parameters parameters;
   bool found = false;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    const auto decode = [&](const Row& row) {
-      for (const int column : {1, 3, 5}) {
-        if (Checksum({row.Bytes(column)}, {}) != row.Integer(column - 1)) return Damaged(kRecord);
-      }
-      found = true;
-      parameters.modes = AsNumbers(row.Bytes(5));
-      HMCD_RETURN_IF_ERROR(DecodeNames(row.Bytes(1), parameters.names));
-      return DecodeNames(row.Bytes(3), parameters.coordinates);
-    };
-    return database.Run(R"(
-        SELECT names_checksum, names, coordinates_checksum, coordinates, modes_checksum, modes
-        FROM parameters WHERE job = ?)",
-                        {Key(serial)}, decode);
-  }));
+  const auto decode = [&](const Row& row) {
+    for (const int column : {1, 3, 5}) {
+      if (Checksum({row.Bytes(column)}, {}) != row.Integer(column - 1)) return Damaged(kRecord);
+    }
+    found = true;
+    parameters.modes = FromBytes(row.Bytes(5));
+    HMCD_RETURN_IF_ERROR(DecodeNames(row.Bytes(1), parameters.names));
+    return DecodeNames(row.Bytes(3), parameters.coordinates);
+  };
+  HMCD_RETURN_IF_ERROR(pool_.Read(R"(
+      SELECT names_checksum, names, coordinates_checksum, coordinates, modes_checksum, modes
+      FROM parameters WHERE job = ?)",
+                                  {Key(serial)}, decode));
   const size_t modes = parameters.modes.size();
   if (!found || (modes > 0 && modes != 2 * parameters.names.size()))
     return pool_.Noted(Damaged(kRecord));
@@ -189,52 +186,53 @@ absl::StatusOr<Parameters> JobStore::ReadParameters(Serial serial) {
 
 Serials JobStore::JobsBefore(const User& user, Serial before, int64_t most) {
   if (user.administrator) {
-    return pool_.SelectJobs("SELECT serial FROM jobs WHERE serial < ? ORDER BY serial DESC LIMIT ?",
-                            {Key(before), most});
+    return pool_.Select<Serial>(
+        "SELECT serial FROM jobs WHERE serial < ? ORDER BY serial DESC LIMIT ?",
+        {Key(before), most});
   }
-  return pool_.SelectJobs(R"(
+  return pool_.Select<Serial>(R"(
       SELECT serial FROM jobs WHERE owner = ?1 AND serial < ?2
       UNION SELECT job FROM readers WHERE user = ?1 AND job < ?2
       ORDER BY 1 DESC LIMIT ?3)",
-                          {user.name, Key(before), most});
+                              {user.name, Key(before), most});
 }
 
 Serials JobStore::BatchBefore(const User& user, const std::string& batch, Serial before,
                               int64_t most) {
-  return pool_.SelectJobs(R"(
+  return pool_.Select<Serial>(R"(
       SELECT serial FROM jobs WHERE batch = ?1 AND serial < ?2
         AND (?3 OR +owner = ?4 OR EXISTS (SELECT 1 FROM readers WHERE job = serial AND user = ?4))
       ORDER BY serial DESC LIMIT ?5)",
-                          {batch, Key(before), int64_t{user.administrator}, user.name, most});
+                              {batch, Key(before), int64_t{user.administrator}, user.name, most});
 }
 
 Serials JobStore::JobsWithPrefix(const User& user, absl::string_view id_prefix, int64_t most) {
   // Ids are letters and digits, all of which sort before a tilde.
-  return pool_.SelectJobs(R"(
+  return pool_.Select<Serial>(R"(
       SELECT serial FROM jobs WHERE id >= ?1 AND id < ?1 || '~'
         AND (?2 OR +owner = ?3 OR EXISTS (SELECT 1 FROM readers WHERE job = serial AND user = ?3))
       ORDER BY +serial DESC LIMIT ?4)",
-                          {id_prefix, int64_t{user.administrator}, user.name, most});
+                              {id_prefix, int64_t{user.administrator}, user.name, most});
 }
 
 Serials JobStore::LastJobOf(const std::string& owner) {
-  return pool_.SelectJobs("SELECT serial FROM jobs WHERE owner = ? ORDER BY serial DESC LIMIT 1",
-                          {owner});
+  return pool_.Select<Serial>(
+      "SELECT serial FROM jobs WHERE owner = ? ORDER BY serial DESC LIMIT 1", {owner});
 }
 
 Serials JobStore::JobsOfRequest(const std::string& owner, absl::string_view request_id) {
-  return pool_.SelectJobs("SELECT serial FROM jobs WHERE request_id = ? AND owner = ?",
-                          {request_id, owner});
+  return pool_.Select<Serial>("SELECT serial FROM jobs WHERE request_id = ? AND owner = ?",
+                              {request_id, owner});
 }
 
 Serials JobStore::UnendedJobs() {
-  return pool_.SelectJobs("SELECT serial FROM jobs WHERE end_time IS NULL ORDER BY serial DESC",
-                          {});
+  return pool_.Select<Serial>(
+      "SELECT serial FROM jobs WHERE end_time IS NULL ORDER BY serial DESC");
 }
 
 Serials JobStore::JobsEndedBefore(absl::Time time) {
-  return pool_.SelectJobs("SELECT serial FROM jobs WHERE end_time < ? ORDER BY serial DESC",
-                          {absl::ToUnixMicros(time)});
+  return pool_.Select<Serial>("SELECT serial FROM jobs WHERE end_time < ? ORDER BY serial DESC",
+                              {absl::ToUnixMicros(time)});
 }
 
 }  // namespace hmcd::store

@@ -98,7 +98,7 @@ class Copier {
 
  private:
   // Damage is no error.
-  absl::Status Try(const std::string& sql, std::initializer_list<Argument> arguments = {},
+  absl::Status Try(const std::string& sql, Arguments arguments = {},
                    const Database::RowReader& read = nullptr) {
     absl::Status status = database_.Run(statements_.insert(sql).first->c_str(), arguments, read);
     return absl::IsDataLoss(status) || database_.BrokeConstraint() ? absl::OkStatus() : status;

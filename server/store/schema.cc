@@ -162,7 +162,7 @@ bool NameFormat1Defaults(v1::JobSpec& spec) {
 // stored job must go on with the model and the rows that it had. A damaged record stays as it is.
 absl::Status KeepFormat1Defaults(Database& database) {
   HMCD_ASSIGN_OR_RETURN(const std::vector<int64_t> serials,
-                        database.Integers("SELECT serial FROM jobs NOT INDEXED"));
+                        database.Select<int64_t>("SELECT serial FROM jobs NOT INDEXED"));
   for (const int64_t serial : serials) {
     v1::Job job;
     bool whole = false;

@@ -27,7 +27,8 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, Role
 
 int64_t Store::BytesOnDisk() {
   int64_t bytes =
-      pool_.ReadInteger("SELECT total(size) FROM data WHERE file_checksum IS NOT NULL").value_or(0);
+      pool_.SelectOne<int64_t>("SELECT total(size) FROM data WHERE file_checksum IS NOT NULL")
+          .value_or(0);
   for (const char* suffix : {"", "-wal"}) {
     std::error_code error;
     const uintmax_t size = std::filesystem::file_size(pool_.path() + suffix, error);
@@ -38,13 +39,11 @@ int64_t Store::BytesOnDisk() {
 
 absl::StatusOr<std::vector<std::string>> Store::FileFaults() {
   std::vector<std::string> faults;
-  const absl::Status status = pool_.Read([&](Database& database) {
-    return database.Run("PRAGMA integrity_check(5)", {}, [&](const Row& row) {
-      for (const absl::string_view line : absl::StrSplit(row.Bytes(0), '\n')) {
-        if (line != "ok" && !absl::StartsWith(line, "***")) faults.emplace_back(line);
-      }
-      return absl::OkStatus();
-    });
+  const absl::Status status = pool_.Read("PRAGMA integrity_check(5)", {}, [&](const Row& row) {
+    for (const absl::string_view line : absl::StrSplit(row.Bytes(0), '\n')) {
+      if (line != "ok" && !absl::StartsWith(line, "***")) faults.emplace_back(line);
+    }
+    return absl::OkStatus();
   });
   if (!status.ok() && !absl::IsDataLoss(status)) return status;
   if (!status.ok() && faults.empty()) faults.emplace_back("a table cannot be read");

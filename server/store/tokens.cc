@@ -15,6 +15,8 @@ namespace {
 
 constexpr size_t kLongestUserName = 64;
 
+User UserOf(const Row& row) { return {row.Text(0), row.Integer(1) != 0}; }
+
 }  // namespace
 
 absl::Status CheckUserName(absl::string_view name) {
@@ -41,14 +43,9 @@ absl::StatusOr<std::string> AddToken(Database& database, const User& user) {
 }
 
 absl::StatusOr<std::vector<TokenRecord>> ListTokens(Database& database) {
-  std::vector<TokenRecord> tokens;
-  HMCD_RETURN_IF_ERROR(
-      database.Run("SELECT user, administrator, create_time FROM tokens ORDER BY user, create_time",
-                   {}, [&](const Row& row) {
-                     tokens.push_back({{row.Text(0), row.Integer(1) != 0}, row.Integer(2)});
-                     return absl::OkStatus();
-                   }));
-  return tokens;
+  const auto parse = [](const Row& row) { return TokenRecord{UserOf(row), row.Integer(2)}; };
+  return database.Select<TokenRecord>(
+      "SELECT user, administrator, create_time FROM tokens ORDER BY user, create_time", {}, parse);
 }
 
 absl::StatusOr<int64_t> RevokeTokens(Database& database, const std::string& user) {
@@ -57,15 +54,5 @@ absl::StatusOr<int64_t> RevokeTokens(Database& database, const std::string& user
 }
 
 std::string TokenHash(absl::string_view token) { return ContentHash(token); }
-
-absl::StatusOr<std::optional<User>> FindToken(Database& database, const std::string& hash) {
-  std::optional<User> user;
-  HMCD_RETURN_IF_ERROR(database.Run("SELECT user, administrator FROM tokens WHERE hash = ?", {hash},
-                                    [&](const Row& row) {
-                                      user = {row.Text(0), row.Integer(1) != 0};
-                                      return absl::OkStatus();
-                                    }));
-  return user;
-}
 
 }  // namespace hmcd::store

@@ -33,7 +33,6 @@ absl::StatusOr<std::vector<TokenRecord>> ListTokens(Database& database);
 absl::StatusOr<int64_t> RevokeTokens(Database& database, const std::string& user);
 
 std::string TokenHash(absl::string_view token);
-absl::StatusOr<std::optional<User>> FindToken(Database& database, const std::string& hash);
 
 }  // namespace hmcd::store
 

@@ -7,24 +7,20 @@
 namespace hmcd::store {
 
 absl::StatusOr<std::optional<User>> UserStore::UserOfToken(const std::string& hash) {
-  std::optional<User> user;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    HMCD_ASSIGN_OR_RETURN(user, FindToken(database, hash));
-    return absl::OkStatus();
-  }));
-  return user;
+  return pool_.SelectOne<std::optional<User>>(
+      "SELECT user, administrator FROM tokens WHERE hash = ?", {hash}, UserOf);
 }
 
 absl::StatusOr<bool> UserStore::HasToken(const std::string& user) {
-  return pool_.ReadInteger("SELECT 1 FROM tokens WHERE user = ? LIMIT 1", {user});
+  return pool_.SelectOne<bool>("SELECT 1 FROM tokens WHERE user = ? LIMIT 1", {user});
 }
 
 absl::StatusOr<int64_t> UserStore::BytesOwnedBy(const std::string& owner) {
-  return pool_.ReadInteger(R"(
+  return pool_.SelectOne<int64_t>(R"(
       SELECT min(4e18, (SELECT total(storage_bytes) FROM jobs WHERE owner = ?1) + total(size))
       FROM data WHERE hash IN (SELECT data_hash FROM jobs WHERE owner = ?1
                                UNION SELECT hash FROM uploads WHERE owner = ?1))",
-                           {owner});
+                                  {owner});
 }
 
 absl::Status UserStore::AddSession(const std::string& hash, const std::string& token_hash,
@@ -40,21 +36,13 @@ absl::Status UserStore::AddSession(const std::string& hash, const std::string& t
 }
 
 absl::StatusOr<std::optional<std::string>> UserStore::TokenOfSession(const std::string& hash) {
-  std::optional<std::string> token_hash;
-  HMCD_RETURN_IF_ERROR(pool_.Read([&](Database& database) {
-    return database.Run("SELECT token_hash FROM sessions WHERE hash = ? AND expire_time > ?",
-                        {hash, absl::ToUnixMicros(absl::Now())}, [&](const Row& row) {
-                          token_hash = row.Text(0);
-                          return absl::OkStatus();
-                        });
-  }));
-  return token_hash;
+  return pool_.SelectOne<std::optional<std::string>>(
+      "SELECT token_hash FROM sessions WHERE hash = ? AND expire_time > ?",
+      {hash, absl::ToUnixMicros(absl::Now())}, FirstColumn<std::string>);
 }
 
 absl::Status UserStore::DeleteSession(const std::string& hash) {
-  return pool_.Write([&](Database& database) {
-    return database.Run("DELETE FROM sessions WHERE hash = ?", {hash});
-  });
+  return pool_.Write("DELETE FROM sessions WHERE hash = ?", {hash});
 }
 
 }  // namespace hmcd::store
