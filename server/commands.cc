@@ -64,7 +64,7 @@ absl::StatusOr<Damage> PrintDamage(const StateDirectory& state) {
 
 absl::Status RunStop(const std::string& state) {
   HMCD_ASSIGN_OR_RETURN(const auto folder, StateDirectory::Open(state));
-  HMCD_ASSIGN_OR_RETURN(const bool stopped, StateLock::StopHolder(*folder));
+  HMCD_ASSIGN_OR_RETURN(const bool stopped, StopLockHolder(*folder));
   if (!stopped) std::cerr << "hmcd: no server is running in " << folder->path().string() << "\n";
   return absl::OkStatus();
 }
@@ -89,7 +89,7 @@ absl::Status RunCheck(const std::string& state) {
 
 absl::Status RunRecover(const std::string& state) {
   HMCD_ASSIGN_OR_RETURN(const auto folder, OpenAsOwner(state, "recover its store"));
-  HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*folder));
+  HMCD_ASSIGN_OR_RETURN(const auto lock, TakeStateLock(*folder));
   HMCD_ASSIGN_OR_RETURN(const store::Recovery recovery, store::Recover(folder->store_path()));
   std::cout << "the store is rebuilt, and the old file is kept in " << recovery.old_folder.string()
             << "\n";

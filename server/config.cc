@@ -23,6 +23,7 @@ using Node = toml::node;
 // Takes a key's value. Its error says what the value must be.
 using Setter = std::function<absl::Status(const Node&)>;
 using Keys = std::map<std::string, Setter>;
+using Reader = absl::StatusOr<int64_t> (*)(const Node&);
 
 constexpr absl::string_view kLocated = "line ";
 
@@ -30,10 +31,11 @@ absl::Status At(const toml::source_region& place, absl::string_view message) {
   return Invalid(kLocated, place.begin.line, ": ", message);
 }
 
-absl::Status ReadTable(const toml::table& table, const Keys& keys) {
+absl::Status ReadTable(const Node& table, const Keys& keys) {
+  if (!table.is_table()) return Invalid("a table");
   std::vector<std::string> names;
   for (const auto& [name, setter] : keys) names.push_back(name);
-  for (const auto& [key, value] : table) {
+  for (const auto& [key, value] : *table.as_table()) {
     const std::string name(key.str());
     if (!keys.contains(name)) {
       return At(key.source(),
@@ -90,7 +92,15 @@ absl::StatusOr<int64_t> Size(const Node& node) {
   return Invalid("a size in quotes, such as \"500 MB\" or \"1.5 GiB\"");
 }
 
-Setter Limit(std::optional<int64_t>& target, absl::StatusOr<int64_t> (*read)(const Node&)) {
+template <typename Target>
+Setter Any(Target& target, Reader read) {
+  return [&target, read](const Node& node) {
+    HMCD_ASSIGN_OR_RETURN(target, read(node));
+    return absl::OkStatus();
+  };
+}
+
+Setter Limit(std::optional<int64_t>& target, Reader read) {
   return [&target, read](const Node& node) {
     target.reset();
     if (node.value_exact<std::string>() == "unlimited") return absl::OkStatus();
@@ -102,7 +112,7 @@ Setter Limit(std::optional<int64_t>& target, absl::StatusOr<int64_t> (*read)(con
 }
 
 template <typename Integer>
-Setter UpTo(Integer& target, Integer most, absl::StatusOr<int64_t> (*read)(const Node&)) {
+Setter UpTo(Integer& target, Integer most, Reader read) {
   return [&target, most, read](const Node& node) {
     HMCD_ASSIGN_OR_RETURN(const int64_t value, read(node));
     if (value < 1 || std::cmp_greater(value, most))
@@ -122,34 +132,27 @@ Setter Span(std::chrono::duration<double>& target, double least) {
 }
 
 absl::Status ReadSlurm(const Node& node, slurm::Options& options) {
-  if (!node.is_table()) return Invalid("a table");
   const auto memory = [&options](const Node& size) {
     return UpTo<int64_t>(options.memory_bytes.emplace(), int64_t{1} << 50, Size)(size);
   };
-  const auto retries = [&options](const Node& count) {
-    HMCD_ASSIGN_OR_RETURN(options.retries, Count(count));
-    return absl::OkStatus();
-  };
-  return ReadTable(*node.as_table(),
-                   {{"partition", Text(options.partition)},
-                    {"account", Text(options.account)},
-                    {"time", Exactly(options.time, "text in quotes, such as \"4:00:00\"")},
-                    {"memory", memory},
-                    {"cores", UpTo(options.cores, slurm::kMaxCores, Count)},
-                    {"max-workers", UpTo(options.max_workers, slurm::kMaxCores, Count)},
-                    {"sbatch-args", Texts(options.sbatch_arguments)},
-                    {"address", Text(options.address)},
-                    {"ca-file", Text(options.ca_file)},
-                    {"program", Text(options.program)},
-                    {"lease-seconds", Span(options.lease, 1)},
-                    {"poll-seconds", Span(options.poll, 1)},
-                    {"idle-seconds", Span(options.idle, 1)},
-                    {"patience-seconds", Span(options.patience, 1)},
-                    {"retries", retries}});
+  return ReadTable(node, {{"partition", Text(options.partition)},
+                          {"account", Text(options.account)},
+                          {"time", Exactly(options.time, "text in quotes, such as \"4:00:00\"")},
+                          {"memory", memory},
+                          {"cores", UpTo(options.cores, slurm::kMaxCores, Count)},
+                          {"max-workers", UpTo(options.max_workers, slurm::kMaxCores, Count)},
+                          {"sbatch-args", Texts(options.sbatch_arguments)},
+                          {"address", Text(options.address)},
+                          {"ca-file", Text(options.ca_file)},
+                          {"program", Text(options.program)},
+                          {"lease-seconds", Span(options.lease, 1)},
+                          {"poll-seconds", Span(options.poll, 1)},
+                          {"idle-seconds", Span(options.idle, 1)},
+                          {"patience-seconds", Span(options.patience, 1)},
+                          {"retries", Any(options.retries, Count)}});
 }
 
 absl::Status ReadLimits(const Node& node, jobs::Policy& policy) {
-  if (!node.is_table()) return Invalid("a table");
   jobs::InputLimits& limits = policy.limits;
   formula::Limits& formula = limits.formula;
   const jobs::InputLimits most = jobs::InputLimits::Ceilings();
@@ -159,21 +162,19 @@ absl::Status ReadLimits(const Node& node, jobs::Policy& policy) {
     return status;
   };
   return ReadTable(
-      *node.as_table(),
-      {{"data", UpTo(limits.data_bytes, most.data_bytes, Size)},
-       {"formula", UpTo(formula.formula_bytes, most.formula.formula_bytes, Size)},
-       {"nesting", UpTo(formula.nesting, most.formula.nesting, Count)},
-       {"design-columns", UpTo(formula.design_columns, most.formula.design_columns, Count)},
-       {"design-cells", UpTo(formula.design_cells, most.formula.design_cells, Count)},
-       {"chains", UpTo(limits.chains, most.chains, Count)},
-       {"job-storage", job_storage}});
+      node, {{"data", UpTo(limits.data_bytes, most.data_bytes, Size)},
+             {"formula", UpTo(formula.formula_bytes, most.formula.formula_bytes, Size)},
+             {"nesting", UpTo(formula.nesting, most.formula.nesting, Count)},
+             {"design-columns", UpTo(formula.design_columns, most.formula.design_columns, Count)},
+             {"design-cells", UpTo(formula.design_cells, most.formula.design_cells, Count)},
+             {"chains", UpTo(limits.chains, most.chains, Count)},
+             {"job-storage", job_storage}});
 }
 
 absl::Status ReadQuota(const Node& node, jobs::Quota& quota) {
-  if (!node.is_table()) return Invalid("a table");
-  return ReadTable(*node.as_table(), {{"queued-jobs", Limit(quota.queued_jobs, Count)},
-                                      {"storage", Limit(quota.storage_bytes, Size)},
-                                      {"memory", Limit(quota.memory_bytes, Size)}});
+  return ReadTable(node, {{"queued-jobs", Limit(quota.queued_jobs, Count)},
+                          {"storage", Limit(quota.storage_bytes, Size)},
+                          {"memory", Limit(quota.memory_bytes, Size)}});
 }
 
 // Each starts from the general quota. That has been read by now, as keys come in sorted order.
@@ -187,7 +188,7 @@ absl::Status ReadUsers(const Node& node, jobs::Policy& policy) {
     jobs::Quota& quota = policy.quotas_by_user[name] = policy.quota;
     keys[name] = [&quota](const Node& table) { return ReadQuota(table, quota); };
   }
-  return ReadTable(*node.as_table(), keys);
+  return ReadTable(node, keys);
 }
 
 Keys KeysOf(ServeOptions& options) {
@@ -198,15 +199,6 @@ Keys KeysOf(ServeOptions& options) {
     return format == "text" || format == "json" ? absl::OkStatus()
                                                 : Invalid("\"text\" or \"json\"");
   };
-  const auto memory = [&policy](const Node& node) {
-    HMCD_ASSIGN_OR_RETURN(policy.memory_bytes, Size(node));
-    return absl::OkStatus();
-  };
-  const auto library_memory = [&policy](const Node& node) {
-    HMCD_ASSIGN_OR_RETURN(policy.library_memory_bytes, Size(node));
-    return absl::OkStatus();
-  };
-
   const auto retention = [&policy](const Node& node) {
     const double days = node.is_number() ? node.value_or(0.0) : 0;
     policy.retention = absl::Hours(24 * days);
@@ -226,8 +218,8 @@ Keys KeysOf(ServeOptions& options) {
       {"plaintext", Flag(options.plaintext)},
       {"no-auth", Flag(options.no_auth)},
       {"log-format", log_format},
-      {"memory", memory},
-      {"library-memory", library_memory},
+      {"memory", Any(policy.memory_bytes, Size)},
+      {"library-memory", Any(policy.library_memory_bytes, Size)},
       {"library-timeout", Span(policy.library_timeout, 1)},
       {"retention-days", retention},
       {"limits", [&policy](const Node& node) { return ReadLimits(node, policy); }},

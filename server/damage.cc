@@ -99,7 +99,6 @@ class JobChecker {
 
 std::vector<std::string> Damage::Findings() const {
   std::vector<std::string> lines;
-  lines.reserve(file_faults.size() + job_faults.size());
   for (const std::string& fault : file_faults) lines.push_back("hmcd.db: " + fault);
   lines.insert(lines.end(), job_faults.begin(), job_faults.end());
   return lines;

@@ -163,7 +163,7 @@ absl::Status Serve(const ServeOptions& options) {
   HMCD_ASSIGN_OR_RETURN(const auto state, StateDirectory::Open(options.state));
   const std::optional<Warning> remote = store::WarnOfNetwork(state->path());
   if (remote) spdlog::warn("{}", remote->message);
-  HMCD_ASSIGN_OR_RETURN(const auto lock, StateLock::Take(*state));
+  HMCD_ASSIGN_OR_RETURN(const auto lock, TakeStateLock(*state));
   HMCD_ASSIGN_OR_RETURN(const auto places, PlacesOf(options, *state));
   HMCD_ASSIGN_OR_RETURN(const auto store, store::Store::Open(state->store_path()));
   if (remote) store->AddWarning(*remote);

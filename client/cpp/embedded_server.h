@@ -21,8 +21,6 @@ class EmbeddedServer {
   EmbeddedServer(std::unique_ptr<StateDirectory> state, std::string program)
       : state_(std::move(state)), program_(std::move(program)) {}
 
-  const StateDirectory& state() const { return *state_; }
-
   // The process that accepts connections on the socket, if any does.
   std::optional<pid_t> Listener() const;
 

@@ -65,22 +65,19 @@ std::string ActiveJobs::ReasonToWait(const Entry& entry) {
 }
 
 void ActiveJobs::Start(Entry& entry) {
-  if (!std::exchange(entry.started, true)) {
-    memory_bytes_ += entry.memory_bytes;
-    usage_by_owner_[entry.owner].memory_bytes += entry.memory_bytes;
-    usage_by_owner_[entry.owner].library_jobs += entry.needs_workers;
-    usage_by_owner_[entry.owner].slurm_chains += entry.slurm_chains;
-  }
+  SetStarted(entry, true);
   // Slurm's workers get the data from the store, so their job runs only once it is confirmed.
   if (entry.stored || entry.slurm_chains == 0) entry.run->Start();
 }
 
-void ActiveJobs::Release(Entry& entry) {
-  if (!std::exchange(entry.started, false)) return;
-  memory_bytes_ -= entry.memory_bytes;
-  usage_by_owner_[entry.owner].memory_bytes -= entry.memory_bytes;
-  usage_by_owner_[entry.owner].library_jobs -= entry.needs_workers;
-  usage_by_owner_[entry.owner].slurm_chains -= entry.slurm_chains;
+void ActiveJobs::SetStarted(Entry& entry, bool started) {
+  if (std::exchange(entry.started, started) == started) return;
+  const int64_t sign = started ? 1 : -1;
+  OwnerUsage& own = usage_by_owner_[entry.owner];
+  memory_bytes_ += sign * entry.memory_bytes;
+  own.memory_bytes += sign * entry.memory_bytes;
+  own.library_jobs += sign * entry.needs_workers;
+  own.slurm_chains += sign * entry.slurm_chains;
 }
 
 // The oldest job of the user who has least goes next, and none passes it.
@@ -110,7 +107,7 @@ ActiveJobs::Entry& ActiveJobs::Enter(const std::shared_ptr<OpenJob>& job,
   entry.slurm_chains = IsOnSlurm(*snapshot.record) ? snapshot.sampling().chains() : 0;
   entry.needs_workers = snapshot.record->has_library_hash() && entry.slurm_chains == 0;
   entry.needs_host = snapshot.record->spec().has_hosted_model() && entry.host == nullptr;
-  if (entry.needs_host) Release(entry);
+  if (entry.needs_host) SetStarted(entry, false);
   const std::string reason = entry.needs_host ? kNeedsHost
                              : entry.started  ? ""
                                               : ReasonToWait(entry);
@@ -152,7 +149,7 @@ void ActiveJobs::Remove(store::Serial serial) {
   if (removed.empty()) return;
   Entry& entry = removed.mapped();
   if (entry.host) entry.host->Dismiss(absl::OkStatus());
-  Release(entry);
+  SetStarted(entry, false);
   StartWaiting();
 }
 

@@ -78,7 +78,7 @@ class ActiveJobs {
   bool FitsServer(const Entry& entry) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   std::string ReasonToWait(const Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Start(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void Release(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void SetStarted(Entry& entry, bool started) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void StartWaiting() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Run::Environment environment_;

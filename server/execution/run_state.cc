@@ -241,7 +241,7 @@ void RunState::SummarizeAhead(const Snapshot& snapshot) {
   if (values > store::BlockCache::kMaxValues) return;
   job_->lane->Post([job = job_, snapshot] {
     Guarded([&] {
-      return job->summaries.Exact(*job, snapshot, snapshot.ShortestDraws()).status();
+      return job->summaries.Exact(*job, snapshot, snapshot.ShortestDraws());
     }).IgnoreError();
   });
 }

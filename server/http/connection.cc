@@ -121,7 +121,6 @@ void Connection::MakePiece() {
       step_ = response_.stream->Next(text);
       piece_ += text;
     } while (step_.ok() && *step_ == jobs::Step::kMessage && piece_.size() < kPieceBytes);
-    return absl::OkStatus();
   });
   if (!thrown.ok()) step_ = thrown;
 }

@@ -112,21 +112,16 @@ struct Gateway::Exchange {
 
 Reply Gateway::Handle(const Request& request, jobs::Waker waker) const {
   Exchange exchange{service_.metrics()};
-  Reply reply;
-  const absl::Status status = jobs::Guarded([&] {
-    HMCD_ASSIGN_OR_RETURN(reply, Admit(request, std::move(waker), exchange));
-    return absl::OkStatus();
-  });
-  if (!status.ok()) reply = Refusal(status, 0, WantsMarks(request));
+  absl::StatusOr<Reply> admitted =
+      jobs::Guarded([&] { return Admit(request, std::move(waker), exchange); });
+  Reply reply =
+      admitted.ok() ? *std::move(admitted) : Refusal(admitted.status(), 0, WantsMarks(request));
   if (auto* response = std::get_if<Response>(&reply))
     return exchange.Complete(std::move(*response));
   return
       [exchange, intake = std::get<Intake>(std::move(reply))](absl::string_view bytes, bool last) {
         std::optional<Response> response;
-        const absl::Status thrown = jobs::Guarded([&] {
-          response = intake(bytes, last);
-          return absl::OkStatus();
-        });
+        const absl::Status thrown = jobs::Guarded([&] { response = intake(bytes, last); });
         if (!thrown.ok()) response = Refusal(thrown);
         if (response) response = exchange.Complete(*std::move(response));
         return response;

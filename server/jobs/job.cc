@@ -17,6 +17,8 @@ using google::protobuf::util::TimeUtil;
 constexpr auto kPausePerTenWatchers = std::chrono::milliseconds(20);
 constexpr double kMaxSecondsLeft = 1e11;  // A Duration holds little more.
 
+int64_t DrawsOf(const store::ChainRecord& chain) { return chain.summary.draws(); }
+
 int64_t BytesOfRows(const v1::Job& job, int64_t rows) {
   const auto row_bytes = (sampler::kStatisticCount + job.parameter_count()) * sizeof(double);
   return static_cast<int64_t>(
@@ -31,17 +33,11 @@ int64_t Snapshot::Rows(size_t chain) const {
 }
 
 int64_t Snapshot::ShortestDraws() const {
-  int64_t shortest = INT64_MAX;
-  for (const store::ChainRecord& chain : *chains)
-    shortest = std::min(shortest, chain.summary.draws());
-  return shortest;
+  return DrawsOf(*std::ranges::min_element(*chains, {}, DrawsOf));
 }
 
 int64_t Snapshot::LongestDraws() const {
-  int64_t longest = 0;
-  for (const store::ChainRecord& chain : *chains)
-    longest = std::max(longest, chain.summary.draws());
-  return longest;
+  return DrawsOf(*std::ranges::max_element(*chains, {}, DrawsOf));
 }
 
 double Snapshot::Iterations() const {

@@ -115,12 +115,9 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
   jobs::Step MakeMessages() {
     for (size_t bytes = 0; bytes < jobs::kMessageBytes && ready_.size() < kMaxReady;) {
       Response response;
-      jobs::Step step = jobs::Step::kEnd;
-      const absl::Status status = jobs::Guarded([&] {
-        HMCD_ASSIGN_OR_RETURN(step, Next(response));
-        return absl::OkStatus();
-      });
-      if (step == jobs::Step::kEnd) outcome_ = status;
+      const absl::StatusOr<jobs::Step> next = jobs::Guarded([&] { return Next(response); });
+      const jobs::Step step = next.value_or(jobs::Step::kEnd);
+      if (step == jobs::Step::kEnd) outcome_ = next.status();
       if (step != jobs::Step::kMessage) return step;
       call_.Word(response);
       bytes += ready_.emplace_back(std::move(response)).ByteSizeLong();

@@ -44,7 +44,6 @@ Service::Service(store::Store& store, Options options)
         Guarded([this] {
           active_jobs_.Tend();
           sources_.tables.Tidy(kTableKept);
-          return absl::OkStatus();
         }).IgnoreError();
       }),
       cleaning_([this] { CleanUp(); }) {}

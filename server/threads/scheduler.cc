@@ -100,7 +100,6 @@ void Scheduler::FillSlots() {
       mutex_.AssumeHeld();
       threads_.emplace_back([this] { Work(); });
       ++idle_threads_;
-      return absl::OkStatus();
     }).IgnoreError();  // The task then waits for a thread that there is.
   }
 }
@@ -222,7 +221,6 @@ absl::Status Lane::Spread(size_t count, size_t helpers, bool give_way,
   };
   Guarded([&] {
     for (size_t i = 1; i < std::min(count, helpers + 1); ++i) Post(help);
-    return absl::OkStatus();
   }).IgnoreError();  // It can do without helpers.
   help();
   MutexLock lock(shared->mutex);

@@ -21,8 +21,6 @@ class Child {
   // It reads the line `secret` on standard input, which ends only when this process does.
   static absl::StatusOr<std::unique_ptr<Child>> Start(std::vector<std::string> words,
                                                       const std::string& secret);
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
   ~Child();
 
   // If this process dies meanwhile, the kernel ends the child, whose group is then an orphan.

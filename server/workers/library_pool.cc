@@ -51,11 +51,6 @@ class LibraryEngine final : public Engine {
 
 }  // namespace
 
-LibraryPool::LibraryPool(LibraryListener& listener, Options options)
-    : listener_(listener),
-      options_(std::move(options)),
-      limits_{options_.silence, options_.memory_bytes} {}
-
 absl::StatusOr<Report> LibraryPool::Checked(absl::StatusOr<Report> report) const {
   if (absl::IsAborted(report.status())) {
     return absl::AbortedError(

@@ -27,7 +27,8 @@ class LibraryPool {
     int64_t memory_bytes;
   };
 
-  LibraryPool(LibraryListener& listener, Options options);
+  LibraryPool(LibraryListener& listener, Options options)
+      : listener_(listener), options_(std::move(options)) {}
 
   // Comes first. The checked model's memory is that of one worker.
   absl::StatusOr<CheckedModel> Load(const Control& control);
@@ -48,7 +49,7 @@ class LibraryPool {
 
   LibraryListener& listener_;
   Options options_;
-  WorkerLimits limits_;
+  WorkerLimits limits_{options_.silence, options_.memory_bytes};
   Mutex mutex_;
   std::vector<Member> idle_ ABSL_GUARDED_BY(mutex_);
 };
