@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
-#include "server/options.h"
+#include "server/config.h"
 #include "server/planning/libraries.h"
 #include "server/ports.h"
 #include "server/workers/slurm/cluster.h"

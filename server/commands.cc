@@ -15,10 +15,10 @@
 #include "server/damage.h"
 #include "server/state_lock.h"
 #include "server/store/backup.h"
-#include "server/store/network_disk.h"
+#include "server/store/disk.h"
 #include "server/store/recovery.h"
 #include "server/store/schema.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 
 namespace hmcd {
 namespace {

@@ -7,14 +7,13 @@
 #include <functional>
 #include <map>
 #include <utility>
-#include <vector>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "base/files.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 
 namespace hmcd {
 namespace {

@@ -1,12 +1,17 @@
 #ifndef HMCD_SERVER_DAMAGE_H_
 #define HMCD_SERVER_DAMAGE_H_
 
+#include <chrono>
 #include <cstdint>
+#include <filesystem>
 #include <stop_token>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/state_directory.h"
+#include "server/store/store.h"
+#include "server/threads/periodic_task.h"
 
 namespace hmcd {
 
@@ -28,6 +33,29 @@ struct Damage {
 // Has SQLite check the file of the store at `path`, and reads all of each job against its
 // checksums. A server may be running there. kCancelled if it is stopped.
 absl::StatusOr<Damage> FindDamage(const std::string& path, const std::stop_token& stop = {});
+
+// Checks a server's store on a thread of its own when the store suspects damage, and logs what it
+// finds. If the file is damaged, new jobs get the warning `damaged_store`. A check that is cut
+// short, or finds that, is made again by the next server.
+class DamageWatch {
+ public:
+  DamageWatch(store::Store& store, const StateDirectory& state);
+  ~DamageWatch() { stop_.request_stop(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void CheckIfDue();
+  absl::Status Check();
+
+  store::Store& store_;
+  const std::filesystem::path store_path_;
+  const std::filesystem::path reminder_path_;
+  bool due_;
+  Clock::time_point not_before_;
+  std::stop_source stop_;
+  jobs::PeriodicTask chores_;
+};
 
 }  // namespace hmcd
 

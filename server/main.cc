@@ -11,8 +11,7 @@
 #include "base/version.h"
 #include "server/commands.h"
 #include "server/config.h"
-#include "server/rpc/library_worker.h"
-#include "server/rpc/slurm_worker.h"
+#include "server/rpc/workers.h"
 #include "server/serve.h"
 
 namespace hmcd {

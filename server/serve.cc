@@ -19,14 +19,14 @@
 #include "base/state_directory.h"
 #include "base/status.h"
 #include "server/cluster_setup.h"
-#include "server/damage_watch.h"
+#include "server/damage.h"
 #include "server/http/site.h"
 #include "server/logging.h"
 #include "server/ports.h"
 #include "server/rpc/server.h"
 #include "server/service/service.h"
 #include "server/state_lock.h"
-#include "server/store/network_disk.h"
+#include "server/store/disk.h"
 #include "server/store/store.h"
 
 namespace hmcd {

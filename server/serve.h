@@ -2,7 +2,7 @@
 #define HMCD_SERVER_SERVE_H_
 
 #include "absl/status/status.h"
-#include "server/options.h"
+#include "server/config.h"
 
 namespace hmcd {
 

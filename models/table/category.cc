@@ -2,16 +2,14 @@
 
 #include <algorithm>
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
 #include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "models/table/cite.h"
-#include "models/table/date.h"
 #include "models/table/folding.h"
 #include "models/table/lookalike.h"
 #include "models/table/number.h"
@@ -116,6 +114,10 @@ void WarnOfCase(const Table& table, Column& column) {
   }
 }
 
+size_t FirstRow(const Column& column, size_t label) {
+  return std::ranges::find(column.codes, static_cast<int32_t>(label)) - column.codes.begin();
+}
+
 }  // namespace
 
 void VetCategory(const Table& table, Column& column) {
@@ -138,6 +140,25 @@ void VetCategory(const Table& table, Column& column) {
         Cite(table, column, text), " is not a number, so the column is a factor with the levels ",
         Listed(sorted), levels[text].numeric() ? "" : MissingHint(table)));
   }
+}
+
+std::string Cite(const Table& table, const Column& column, size_t label) {
+  return absl::StrCat(table.Where(FirstRow(column, label)), ", column ", Quoted(column.name), ": ",
+                      Quoted(column.labels[label]));
+}
+
+std::string Mention(const Table& table, const Column& column, size_t label) {
+  return absl::StrCat(Quoted(column.labels[label]), " on ", table.Place(FirstRow(column, label)));
+}
+
+std::string FactorHint(const Column& column) {
+  const auto is_plain = [](char c) {
+    return absl::ascii_isalnum(c) || c == '_' || c == '.' || (c & 0x80) != 0;
+  };
+  const std::string quoted = Quoted(column.name);
+  const char* tick = std::ranges::all_of(column.name, is_plain) ? "" : "`";
+  return absl::StrCat("; for a category, write factor(", tick, quoted.substr(1, quoted.size() - 2),
+                      tick, ")");
 }
 
 }  // namespace hmcd::table

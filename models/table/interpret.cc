@@ -16,7 +16,6 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "models/table/category.h"
-#include "models/table/cite.h"
 #include "models/table/number.h"
 
 namespace hmcd::table {

@@ -2,10 +2,13 @@
 #define HMCD_MODELS_TABLE_MISSING_H_
 
 #include <algorithm>
+#include <set>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "absl/strings/string_view.h"
+#include "models/table/table.h"
 
 namespace hmcd::table {
 
@@ -30,6 +33,15 @@ class MissingMarks {
   std::vector<std::string> given_;
   std::vector<double> values_;
 };
+
+struct MarksInColumn {
+  Column* column;
+  const std::set<std::string>* marks;  // Those of a missing cell that were found in it.
+};
+
+// Where "NA" stands among short codes, and may be North America or Namibia, gives the column a note
+// with the --na that keeps it as a level, and leaves the other missing cells of `columns` missing.
+void NoteLevelsNamedNa(const std::string& source, std::span<const MarksInColumn> columns);
 
 }  // namespace hmcd::table
 

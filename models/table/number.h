@@ -33,6 +33,9 @@ struct Readings {
   std::optional<double> comma;
 };
 
+// The days from 1970-01-01 to a date such as 2024-03-01, which has no time of day but midnight.
+std::optional<double> ParseIsoDate(absl::string_view cell);
+
 }  // namespace hmcd::table
 
 #endif  // HMCD_MODELS_TABLE_NUMBER_H_

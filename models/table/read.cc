@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
-#include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
@@ -16,7 +15,7 @@
 #include "models/table/interpret.h"
 #include "models/table/layout.h"
 #include "models/table/limits.h"
-#include "models/table/na_level.h"
+#include "models/table/missing.h"
 #include "models/table/notation.h"
 #include "models/table/rows.h"
 #include "models/table/survey.h"

@@ -1,10 +1,81 @@
 #include "server/diagnostics/ess.h"
 
 #include <algorithm>
-#include <cmath>
+#include <bit>
+#include <complex>
 #include <limits>
 
+#include "absl/container/inlined_vector.h"
+#include "server/diagnostics/sums.h"
+#include "unsupported/Eigen/FFT"
+
 namespace hmcd::diagnostics {
+namespace {
+
+// The number of lags whose direct sums cost about as much as the FFT. Changing over there never
+// costs more than twice the better choice.
+size_t MaxDirectLags(size_t length) { return 32 * std::bit_width(length); }
+
+}  // namespace
+
+Moments Center(std::span<double> values) {
+  const double mean = values.front() + SumFrom(values.front(), values) / values.size();
+  return {.mean = mean, .squares = SubtractAndSumSquares(mean, values)};
+}
+
+Variances CenterChains(std::span<double> series, size_t length) {
+  absl::InlinedVector<double, 16> means;
+  double squares = 0;
+  for (size_t start = 0; start < series.size(); start += length) {
+    const Moments chain = Center(series.subspan(start, length));
+    means.push_back(chain.mean);
+    squares += chain.squares;
+  }
+  const double between = means.size() > 1 ? Center(means).squares / (means.size() - 1) : 0;
+  return {.within = squares / (series.size() - means.size()),
+          .pooled = squares / series.size() + between};
+}
+
+void Autocovariance::Reset(std::span<const double> centered, size_t length) {
+  centered_ = centered;
+  length_ = length;
+  sums_.clear();
+}
+
+void Autocovariance::Extend() {
+  if (sums_.size() < MaxDirectLags(length_)) {
+    SumNextLags();
+  } else {
+    TransformAllLags();
+  }
+}
+
+void Autocovariance::SumNextLags() {
+  const size_t first_lag = sums_.size();
+  sums_.resize(first_lag + kLagsPerPass);
+  for (size_t start = 0; start < centered_.size(); start += length_) {
+    AddLaggedProducts(centered_.subspan(start, length_), first_lag,
+                      std::span(sums_).last<kLagsPerPass>());
+  }
+}
+
+// The Wiener-Khinchin theorem, padded so that no product wraps around. The chains' power spectra
+// add up, so one inverse transform serves them all.
+void Autocovariance::TransformAllLags() {
+  const size_t size = std::bit_ceil(2 * length_);
+  Eigen::FFT<double> fft;
+  fft.SetFlag(Eigen::FFT<double>::HalfSpectrum);
+  std::vector<double> padded(size);
+  std::vector<std::complex<double>> spectrum(size / 2 + 1);
+  std::vector<std::complex<double>> power(spectrum.size());
+  for (size_t start = 0; start < centered_.size(); start += length_) {
+    std::ranges::copy(centered_.subspan(start, length_), padded.begin());
+    fft.fwd(spectrum.data(), padded.data(), size);
+    for (size_t i = 0; i < power.size(); ++i) power[i] += std::norm(spectrum[i]);
+  }
+  fft.inv(padded.data(), power.data(), size);
+  sums_.assign(padded.begin(), padded.begin() + length_);
+}
 
 double EssEstimator::Estimate(std::span<const double> centered, const Variances& variances) {
   if (length_ < 3 || !(variances.pooled > 0)) return std::numeric_limits<double>::quiet_NaN();

@@ -7,9 +7,7 @@
 
 #include "server/diagnostics/arrays.h"
 #include "server/diagnostics/ess.h"
-#include "server/diagnostics/normal_scores.h"
 #include "server/diagnostics/ranking.h"
-#include "server/diagnostics/variances.h"
 
 namespace hmcd::diagnostics {
 namespace {

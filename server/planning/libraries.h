@@ -13,8 +13,8 @@
 #include "base/mutex.h"
 #include "hmcd/v1/job.pb.h"
 #include "server/policy/policy.h"
-#include "server/workers/library_listener.h"
 #include "server/workers/library_pool.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::jobs {
 

@@ -6,7 +6,7 @@
 #include "absl/strings/match.h"
 #include "base/mentions.h"
 #include "base/text.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 
 namespace hmcd::jobs {
 

@@ -3,7 +3,7 @@
 #include "absl/time/clock.h"
 #include "base/secret.h"
 #include "base/status.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 
 namespace hmcd::jobs {
 namespace {

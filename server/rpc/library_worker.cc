@@ -1,5 +1,3 @@
-#include "server/rpc/library_worker.h"
-
 #include <fcntl.h>
 #include <grpcpp/create_channel.h>
 #include <poll.h>
@@ -17,6 +15,7 @@
 #include "base/status.h"
 #include "server/execution/library_runner.h"
 #include "server/rpc/work_call.h"
+#include "server/rpc/workers.h"
 
 namespace hmcd::rpc {
 namespace {

@@ -14,6 +14,7 @@
 #include "server/jobs/limits.h"
 #include "server/jobs/stream.h"
 #include "server/rpc/calls.h"
+#include "server/rpc/pipe_reactor.h"
 #include "server/service/service.h"
 #include "server/threads/guarded.h"
 
@@ -203,6 +204,42 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDataRequest
   v1::UploadDataResponse& response_;
   v1::UploadDataRequest request_;
   std::unique_ptr<jobs::Intake::Upload> upload_;
+};
+
+class HostReactor final : public PipeReactor<v1::HostModelRequest, v1::HostModelResponse> {
+ public:
+  HostReactor(Calls& calls, jobs::Service& service, const Context& context)
+      : PipeReactor(&calls, context), service_(service) {}
+
+ private:
+  void Admit(const std::shared_ptr<Call>& call, const Self& self) override {
+    call->Post(
+        [this, call, self] { GoOn(jobs::Guarded([&] { return call->Authenticate().status(); })); });
+  }
+
+  void Open(const std::shared_ptr<Call>& call, const Self& self,
+            v1::HostModelRequest first) override {
+    call->Post([this, call, self, first = std::move(first)] {
+      GoOn(jobs::Guarded([&] {
+        const MutexLock lock(opening_);
+        HMCD_ASSIGN_OR_RETURN(const jobs::Caller caller, call->Authenticate());
+        HMCD_ASSIGN_OR_RETURN(on_call_end_, service_.own_models().HostModel(caller, first, self));
+        return absl::OkStatus();
+      }));
+    });
+  }
+
+  void Close(const std::shared_ptr<Call>& call, const Self& self) override {
+    call->Post([this, call, self] {
+      const MutexLock lock(opening_);
+      if (const jobs::OwnModels::OnCallEnd on_call_end = std::exchange(on_call_end_, nullptr))
+        on_call_end();
+    });
+  }
+
+  jobs::Service& service_;
+  Mutex opening_;
+  jobs::OwnModels::OnCallEnd on_call_end_ ABSL_GUARDED_BY(opening_);
 };
 
 }  // namespace hmcd::rpc

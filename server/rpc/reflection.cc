@@ -1,11 +1,10 @@
-#include "server/rpc/reflection.h"
-
 #include <google/protobuf/descriptor.pb.h>
 
 #include <set>
 
 #include "grpc/health/v1/health.pb.h"
 #include "grpc/reflection/v1alpha/reflection.grpc.pb.h"
+#include "server/rpc/services.h"
 #include "server/threads/guarded.h"
 
 namespace hmcd::rpc {

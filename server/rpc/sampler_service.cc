@@ -1,11 +1,9 @@
-#include "server/rpc/sampler_service.h"
-
 #include <functional>
 #include <utility>
 
 #include "hmcd/v1/service.grpc.pb.h"
-#include "server/rpc/host_reactor.h"
 #include "server/rpc/reactors.h"
+#include "server/rpc/services.h"
 #include "server/service/batches.h"
 
 namespace hmcd::rpc {
@@ -115,7 +113,7 @@ class SamplerService final : public v1::Sampler::CallbackService {
 
   grpc::ServerBidiReactor<v1::HostModelRequest, v1::HostModelResponse>* HostModel(
       Context* context) override {
-    return NewHostReactor(calls_, service_, *context);
+    return HostReactor::Start<HostReactor>(calls_, service_, *context);
   }
   grpc::ServerReadReactor<v1::UploadDataRequest>* UploadData(
       Context* context, v1::UploadDataResponse* response) override {

@@ -12,9 +12,7 @@
 #include "base/sleep.h"
 #include "hmcd/v1/service.grpc.pb.h"
 #include "server/rpc/calls.h"
-#include "server/rpc/reflection.h"
-#include "server/rpc/sampler_service.h"
-#include "server/rpc/worker_service.h"
+#include "server/rpc/services.h"
 
 namespace hmcd::rpc {
 namespace {

@@ -1,5 +1,3 @@
-#include "server/rpc/slurm_worker.h"
-
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server_builder.h>
@@ -24,8 +22,9 @@
 #include "base/utf8.h"
 #include "models/kernels/pass.h"
 #include "server/execution/slurm_runner.h"
+#include "server/rpc/services.h"
 #include "server/rpc/work_call.h"
-#include "server/rpc/worker_service.h"
+#include "server/rpc/workers.h"
 #include "server/workers/slurm/commands.h"
 
 namespace hmcd::rpc {

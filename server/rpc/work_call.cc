@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "base/version.h"
-#include "server/workers/frames.h"
+#include "server/workers/exchange.h"
 
 namespace hmcd::rpc {
 

@@ -1,10 +1,9 @@
-#include "server/rpc/worker_service.h"
-
 #include <utility>
 
 #include "absl/strings/strip.h"
 #include "hmcd/worker/worker.grpc.pb.h"
 #include "server/rpc/pipe_reactor.h"
+#include "server/rpc/services.h"
 
 namespace hmcd::rpc {
 namespace {

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <numbers>
 
-#include "models/random.h"
 #include "server/sampler/leapfrog.h"
 #include "server/sampler/transition.h"
 

@@ -5,14 +5,35 @@
 #include <optional>
 
 #include "models/model.h"
+#include "models/random.h"
 #include "server/sampler/leapfrog.h"
 #include "server/sampler/metric.h"
 #include "server/sampler/options.h"
 #include "server/sampler/quarter_turn.h"
-#include "server/sampler/step_size.h"
 #include "server/sampler/window.h"
 
 namespace hmcd::sampler {
+
+// Steers the step size so that the mean acceptance nears a target (Hoffman & Gelman 2014).
+struct DualAveraging {
+  static DualAveraging From(double step_size);
+
+  // Returns the step size to try next.
+  double Update(double accept_probability, double target);
+  // The step size to sample with.
+  double Settled() const;
+
+  bool operator==(const DualAveraging&) const = default;
+
+  double log_centre = 0;
+  double mean_shortfall = 0;
+  double log_average = 0;
+  int64_t updates = 0;
+};
+
+// Halves or doubles `step_size` to the largest at which one step from `point` is probably accepted.
+double SearchStepSize(const Leapfrog& leapfrog, const Point& point, double step_size,
+                      const Random& random);
 
 // What warm-up sets, and what it remembers meanwhile.
 struct Tuning {

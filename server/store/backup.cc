@@ -12,7 +12,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "server/store/data_files.h"
-#include "server/store/data_parts.h"
+#include "server/store/data_store.h"
 #include "server/store/disk.h"
 #include "server/store/schema.h"
 

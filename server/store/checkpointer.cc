@@ -3,7 +3,6 @@
 #include <chrono>
 #include <utility>
 
-#include "base/mutex.h"
 #include "base/status.h"
 
 namespace hmcd::store {

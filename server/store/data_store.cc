@@ -1,21 +1,50 @@
 #include "server/store/data_store.h"
 
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "absl/time/clock.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "server/store/data_parts.h"
+#include "server/store/blobs.h"
 
 namespace hmcd::store {
 namespace {
+
+constexpr int64_t kPartBytes = 4 << 20;
+constexpr absl::string_view kData = "a data file";
 
 absl::Status NoSuchData(const std::string& hash) {
   return absl::NotFoundError(absl::StrCat("you have uploaded no data as ", Quoted(hash)));
 }
 
 }  // namespace
+
+absl::Status InsertParts(Database& database, const std::string& hash, const Content& content) {
+  for (int64_t part = 0; part * kPartBytes < std::ssize(content.bytes()); ++part) {
+    const Blob blob{content.bytes().substr(part * kPartBytes, kPartBytes)};
+    HMCD_RETURN_IF_ERROR(database.Run("REPLACE INTO data_parts VALUES (?, ?, ?, ?)",
+                                      {hash, part, Checksum(blob, {part}), blob}));
+    content.Evict(blob.bytes);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Content> ReadParts(Database& database, const std::string& hash, int64_t size) {
+  std::string bytes;
+  bytes.reserve(size);
+  const auto append = [&](const Row& row) {
+    HMCD_ASSIGN_OR_RETURN(const absl::string_view part,
+                          Verified(row, {std::ssize(bytes) / kPartBytes}, kData));
+    bytes.append(part.data(), part.size());
+    return absl::OkStatus();
+  };
+  HMCD_RETURN_IF_ERROR(database.Run(
+      "SELECT checksum, bytes FROM data_parts WHERE hash = ? ORDER BY part", {hash}, append));
+  if (std::ssize(bytes) != size) return Damaged(kData);
+  return Content(std::move(bytes));
+}
 
 // A file takes the place of what was stored under its hash, and so mends any damage.
 absl::Status DataStore::KeepUpload(Upload& upload, const DataFile& file, const std::string& owner) {

@@ -9,9 +9,17 @@
 #include "base/content.h"
 #include "base/mutex.h"
 #include "server/store/data_files.h"
+#include "server/store/database.h"
 #include "server/store/database_pool.h"
 
 namespace hmcd::store {
+
+// Data whose bytes are in the database: those that came within a request, and all of a backup's.
+
+absl::Status InsertParts(Database& database, const std::string& hash, const Content& content);
+
+// kDataLoss unless they are whole.
+absl::StatusOr<Content> ReadParts(Database& database, const std::string& hash, int64_t size);
 
 // The data of jobs and uploads. The same bytes are stored once, whoever owns them.
 class DataStore {

@@ -3,8 +3,10 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 
 #include "absl/status/status.h"
+#include "base/remarks.h"
 
 // The file system that the store is on.
 namespace hmcd::store {
@@ -27,6 +29,10 @@ absl::Status WriteFault();
 
 // Makes a file's bytes durable, or a folder's entries.
 absl::Status Sync(const std::filesystem::path& path);
+
+// The warning `network_file_system`, if a state directory is on one. SQLite's write-ahead log needs
+// memory and locks that all who open the file share.
+std::optional<Warning> WarnOfNetwork(const std::filesystem::path& folder);
 
 }  // namespace hmcd::store
 

@@ -1,7 +1,5 @@
 #include "server/store/store.h"
 
-#include <utility>
-
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "base/status.h"

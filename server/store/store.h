@@ -17,7 +17,6 @@
 #include "server/store/disk.h"
 #include "server/store/draw_store.h"
 #include "server/store/job_store.h"
-#include "server/store/records.h"
 #include "server/store/schema.h"
 #include "server/store/user_store.h"
 

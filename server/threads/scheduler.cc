@@ -4,7 +4,6 @@
 #include <numbers>
 #include <utility>
 
-#include "base/mutex.h"
 #include "server/threads/guarded.h"
 
 namespace hmcd::jobs {

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "base/status.h"
-#include "server/workers/frames.h"
 
 namespace hmcd::workers {
 namespace {

@@ -7,9 +7,19 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "hmcd/worker/worker.pb.h"
 #include "server/workers/worker_listener.h"
 
 namespace hmcd::workers {
+
+// Moves the start of `rest` into `frame`. An empty message is one empty frame.
+inline void TakeFrame(absl::string_view& rest, worker::Frame& frame) {
+  constexpr size_t kFrameBytes = 1 << 20;
+  const absl::string_view part = rest.substr(0, kFrameBytes);
+  rest.remove_prefix(part.size());
+  frame.set_part(part.data(), part.size());
+  frame.set_last(rest.empty());
+}
 
 // The server's side of an order and its report, as whole messages.
 struct Exchange {

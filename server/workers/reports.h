@@ -1,8 +1,6 @@
 #ifndef HMCD_SERVER_WORKERS_REPORTS_H_
 #define HMCD_SERVER_WORKERS_REPORTS_H_
 
-#include <string>
-
 #include "absl/status/statusor.h"
 #include "hmcd/worker/worker.pb.h"
 #include "models/model.h"

@@ -13,7 +13,7 @@
 #include "base/executor.h"
 #include "hmcd/worker/worker.pb.h"
 #include "server/workers/child.h"
-#include "server/workers/library_listener.h"
+#include "server/workers/worker_listener.h"
 
 namespace hmcd::workers {
 

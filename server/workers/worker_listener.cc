@@ -1,6 +1,9 @@
 #include "server/workers/worker_listener.h"
 
-#include "absl/strings/str_cat.h"
+#include <utility>
+
+#include "base/secret.h"
+#include "base/status.h"
 #include "base/text.h"
 #include "base/version.h"
 
@@ -15,6 +18,47 @@ absl::Status WorkerListener::CheckVersion(const worker::Hello& hello) {
   return absl::FailedPreconditionError(absl::StrCat("the worker is hmcd ", Quoted(hello.version()),
                                                     ", and the server is ",
                                                     std::string(Version())));
+}
+
+LibraryListener::Line::Line(LibraryListener& listener)
+    : listener_(listener), credential_(NewSecret()) {
+  const MutexLock lock(listener_.mutex_);
+  listener_.lines_[credential_];
+}
+
+LibraryListener::Line::~Line() {
+  MutexLock lock(listener_.mutex_);
+  const auto line = listener_.lines_.extract(credential_);
+  lock.unlock();
+  if (line.mapped() != nullptr) line.mapped()->End(absl::OkStatus());
+}
+
+std::shared_ptr<WorkerPipe> LibraryListener::Line::Await(std::chrono::milliseconds patience) {
+  MutexLock lock(listener_.mutex_);
+  const std::shared_ptr<WorkerPipe>& pipe = listener_.lines_.at(credential_);
+  listener_.connected_.wait_for(lock, patience, [&pipe] { return pipe != nullptr; });
+  return pipe;
+}
+
+absl::Status LibraryListener::CheckFree(const std::string& credential) const {
+  const auto line = lines_.find(credential);
+  if (line != lines_.end() && line->second == nullptr) return absl::OkStatus();
+  return Stranger();
+}
+
+absl::Status LibraryListener::Admit(const std::string& credential) const {
+  const MutexLock lock(mutex_);
+  return CheckFree(credential);
+}
+
+absl::Status LibraryListener::Connect(const std::string& credential, const worker::Hello& hello,
+                                      std::shared_ptr<WorkerPipe> pipe) {
+  const MutexLock lock(mutex_);
+  HMCD_RETURN_IF_ERROR(CheckFree(credential));
+  HMCD_RETURN_IF_ERROR(CheckVersion(hello));
+  lines_[credential] = std::move(pipe);
+  connected_.notify_all();
+  return absl::OkStatus();
 }
 
 }  // namespace hmcd::workers

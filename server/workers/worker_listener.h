@@ -1,10 +1,14 @@
 #ifndef HMCD_SERVER_WORKERS_WORKER_LISTENER_H_
 #define HMCD_SERVER_WORKERS_WORKER_LISTENER_H_
 
+#include <chrono>
+#include <condition_variable>
+#include <map>
 #include <memory>
 #include <string>
 
 #include "absl/status/status.h"
+#include "base/mutex.h"
 #include "hmcd/worker/worker.pb.h"
 #include "server/workers/pipe.h"
 
@@ -26,6 +30,38 @@ class WorkerListener {
   static absl::Status Stranger();
   // kFailedPrecondition unless the worker has this program's.
   static absl::Status CheckVersion(const worker::Hello& hello);
+};
+
+// Puts each library's worker through to whoever started it.
+class LibraryListener final : public WorkerListener {
+ public:
+  // While it lives, its credential admits one worker.
+  class Line {
+   public:
+    explicit Line(LibraryListener& listener);
+    Line(const Line&) = delete;
+    Line& operator=(const Line&) = delete;
+    ~Line();
+
+    const std::string& credential() const { return credential_; }
+    // Null if the worker hasn't called by then.
+    std::shared_ptr<WorkerPipe> Await(std::chrono::milliseconds patience);
+
+   private:
+    LibraryListener& listener_;
+    const std::string credential_;
+  };
+
+  absl::Status Admit(const std::string& credential) const override;
+  absl::Status Connect(const std::string& credential, const worker::Hello& hello,
+                       std::shared_ptr<WorkerPipe> pipe) override;
+
+ private:
+  absl::Status CheckFree(const std::string& credential) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
+  mutable Mutex mutex_;
+  std::condition_variable connected_;
+  std::map<std::string, std::shared_ptr<WorkerPipe>> lines_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::workers

@@ -8,13 +8,10 @@
 #include "models/formula/syntax/signatures.h"
 #include "models/formula/values/factor_calls.h"
 #include "models/formula/values/operators.h"
-#include "models/table/date.h"
+#include "models/table/number.h"
 
 namespace hmcd::formula {
 namespace {
-
-// From here on, doubles no longer hold every whole number.
-constexpr double kFirstInexactInteger = 0x1p53;
 
 absl::StatusOr<std::vector<double>> AsNumbers(Value value, const Node& node, const Rows& rows) {
   if (value.type != Value::kCategory || rows.size() == 0) return std::move(value.numbers);
@@ -30,7 +27,7 @@ absl::StatusOr<Factor> AsFactor(Value value, const Node& node, const Rows& rows)
   if (value.type == Value::kCategory) return std::move(value.factor);
   if (value.type == Value::kLogical) return WithoutUnusedLevels(FactorOfLogicals(value.numbers));
   for (size_t row = 0; row < rows.size(); ++row) {
-    if (std::abs(value.numbers[row]) < kFirstInexactInteger) continue;
+    if (std::abs(value.numbers[row]) < table::kExactLimit) continue;
     return rows.Error(row, ": ", Quoted(Title(node)), " has too many digits to keep its levels ",
                       "apart; start each with a letter");
   }

@@ -3,10 +3,8 @@
 
 #include <cstdint>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "base/remarks.h"
 #include "base/status.h"
 #include "models/table/table.h"

@@ -11,7 +11,7 @@
 #include "base/secret.h"
 #include "base/sleep.h"
 #include "base/status.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 
 namespace hmcd::slurm {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/status.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 
 namespace hmcd::slurm {
 namespace {

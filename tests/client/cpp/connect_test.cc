@@ -5,7 +5,7 @@
 #include "absl/strings/str_split.h"
 #include "base/files.h"
 #include "client/cpp/client.h"
-#include "client/cpp/daemon.h"
+#include "client/cpp/embedded_server.h"
 #include "gmock/gmock.h"
 #include "tests/support/files.h"
 #include "tests/support/status.h"

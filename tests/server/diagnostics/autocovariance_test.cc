@@ -1,5 +1,4 @@
-#include "server/diagnostics/autocovariance.h"
-
+#include "server/diagnostics/ess.h"
 #include "tests/server/diagnostics/fixtures.h"
 
 namespace hmcd::diagnostics {

@@ -4,7 +4,7 @@
 
 #include "gmock/gmock.h"
 #include "server/store/store.h"
-#include "server/store/tokens.h"
+#include "server/store/user_store.h"
 #include "tests/shims/checkpoint_hook.h"
 #include "tests/support/files.h"
 #include "tests/support/status.h"
