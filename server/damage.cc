@@ -150,7 +150,7 @@ DamageWatch::DamageWatch(store::Store& store, const StateDirectory& state)
       store_path_(state.store_path()),
       reminder_path_(state.path() / "check.due"),
       due_(access(reminder_path_.c_str(), F_OK) == 0),
-      chores_([this] { CheckIfDue(); }) {}
+      task_([this] { CheckIfDue(); }) {}
 
 void DamageWatch::CheckIfDue() {
   const Clock::time_point start = Clock::now();

@@ -54,7 +54,7 @@ class DamageWatch {
   bool due_;
   Clock::time_point not_before_;
   std::stop_source stop_;
-  jobs::PeriodicTask chores_;
+  jobs::PeriodicTask task_;
 };
 
 }  // namespace hmcd

@@ -76,7 +76,7 @@ struct ByteCounts {
   std::bitset<256> seen;
 };
 
-ByteCounts TakeCensus(absl::string_view words) {
+ByteCounts CountForeignBytes(absl::string_view words) {
   ByteCounts byte_counts;
   for (size_t i = 0; i < words.size(); ++i) {
     if (IsAscii(words[i])) continue;
@@ -100,7 +100,7 @@ std::string AskUchardet(absl::string_view words) {
 // fails: any code page would spell one level in two ways.
 std::string GuessEncoding(absl::string_view bytes) {
   const std::string words = ForeignWords(bytes);
-  const ByteCounts byte_counts = TakeCensus(words);
+  const ByteCounts byte_counts = CountForeignBytes(words);
   if (3 * byte_counts.in_utf8 >= 2 * byte_counts.bytes) return kUtf8;
   // A few scattered accents tell uchardet too little to overrule the commonest code page.
   const bool scattered = 3 * byte_counts.adjacent < byte_counts.bytes;

@@ -67,8 +67,7 @@ class Rows {
   Tally unnamed_;   // Rows with a value in a column that has no name.
   Tally swallowing_;
   Tally totals_;
-  bool totals_are_last_ =
-      false;  // Whether they come after all other rows, of which there are some.
+  bool totals_are_last_ = false;  // They come after all other rows, of which there are some.
   Tally headers_;
 };
 

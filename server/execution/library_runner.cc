@@ -14,15 +14,15 @@ namespace hmcd::jobs {
 using worker::Order;
 using worker::Report;
 
-Report LibraryRunner::Take(const Order& order, absl::string_view data) {
+Report LibraryRunner::Answer(const Order& order, absl::string_view data) {
   Report report;
-  absl::Status status = Guarded([&] { return Carry(order, data, report); });
+  absl::Status status = Guarded([&] { return Execute(order, data, report); });
   if (file_) status.Update(file_->CheckUnchanged());
   if (!status.ok()) return workers::ErrorReport(status);
   return report;
 }
 
-absl::Status LibraryRunner::Carry(const Order& order, absl::string_view data, Report& report) {
+absl::Status LibraryRunner::Execute(const Order& order, absl::string_view data, Report& report) {
   if (order.has_load()) return Load(order.load(), data, report);
   if (order.has_sampling()) {
     HMCD_ASSIGN_OR_RETURN(sampler::Options options, MakeOptions(order.sampling(), checked_));
@@ -58,7 +58,7 @@ absl::Status LibraryRunner::Prepare(Report& report) {
 absl::Status LibraryRunner::Advance(const Order::Advance& advance, Report& report) {
   if (!std::exchange(prepared_, true))
     HMCD_RETURN_IF_ERROR(engine_->Prepare(checked_, /*fresh=*/false, {}).status());
-  HMCD_ASSIGN_OR_RETURN(*report.mutable_advanced(), workers::Carry(advance, *engine_, {}));
+  HMCD_ASSIGN_OR_RETURN(*report.mutable_advanced(), workers::Execute(advance, *engine_, {}));
   return absl::OkStatus();
 }
 

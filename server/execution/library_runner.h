@@ -16,13 +16,13 @@ namespace hmcd::jobs {
 class LibraryRunner {
  public:
   // `data` are those that follow a Load.
-  worker::Report Take(const worker::Order& order, absl::string_view data);
+  worker::Report Answer(const worker::Order& order, absl::string_view data);
 
   // For any thread.
   const plugin::CallCount& calls() const { return calls_; }
 
  private:
-  absl::Status Carry(const worker::Order& order, absl::string_view data, worker::Report& report);
+  absl::Status Execute(const worker::Order& order, absl::string_view data, worker::Report& report);
   absl::Status Load(const worker::Order::Load& load, absl::string_view data,
                     worker::Report& report);
   absl::Status Prepare(worker::Report& report);

@@ -43,17 +43,17 @@ SlurmRunner::SlurmRunner(const worker::WorkerConfig& config, const std::string& 
       models_(config.cores(), policy_.memory_bytes / 4),
       scheduler_(config.cores()) {}
 
-Report SlurmRunner::Take(const Order& order, CallState& call_state, const std::stop_token& stop) {
+Report SlurmRunner::Answer(const Order& order, CallState& call_state, const std::stop_token& stop) {
   Report report;
   const absl::Status status = Guarded([&] {
-    return Carry(order, call_state, {stop, lane_.get()}, report);
+    return Execute(order, call_state, {stop, lane_.get()}, report);
   });
   if (absl::IsAborted(status)) std::this_thread::sleep_for(kPauseBeforeBlame);
   return status.ok() ? report : workers::ErrorReport(status);
 }
 
-absl::Status SlurmRunner::Carry(const Order& order, CallState& call_state, const Control& control,
-                                Report& report) {
+absl::Status SlurmRunner::Execute(const Order& order, CallState& call_state, const Control& control,
+                                  Report& report) {
   if (order.has_job()) {
     call_state.job = order.job();
     call_state.model = nullptr;
@@ -72,7 +72,7 @@ absl::Status SlurmRunner::Carry(const Order& order, CallState& call_state, const
   }
   return InSlot([&] {
     HMCD_ASSIGN_OR_RETURN(*report.mutable_advanced(),
-                          workers::Carry(order.advance(), *call_state.model->engine, control));
+                          workers::Execute(order.advance(), *call_state.model->engine, control));
     return absl::OkStatus();
   });
 }

@@ -32,12 +32,12 @@ class SlurmRunner {
 
   workers::WorkerListener& listener() { return sources_.libraries.listener(); }
 
-  worker::Report Take(const worker::Order& order, CallState& call_state,
-                      const std::stop_token& stop);
+  worker::Report Answer(const worker::Order& order, CallState& call_state,
+                        const std::stop_token& stop);
 
  private:
-  absl::Status Carry(const worker::Order& order, CallState& call_state, const Control& control,
-                     worker::Report& report);
+  absl::Status Execute(const worker::Order& order, CallState& call_state, const Control& control,
+                       worker::Report& report);
   absl::StatusOr<std::shared_ptr<const Content>> DataOf(const CallState& call_state,
                                                         const std::stop_token& stop);
   absl::StatusOr<Cache<Model>::Made> Build(const CallState& call_state, bool fresh,

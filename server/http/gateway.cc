@@ -164,12 +164,12 @@ absl::StatusOr<Reply> Gateway::Admit(const Request& request, jobs::Waker waker,
                      415);
     if (route.receive != nullptr) return route.receive(call);
     if (method == "POST") return JsonIntake(route, std::move(call));
-    return Ration(route.answer(call), call.caller.user.name);
+    return LimitStreams(route.answer(call), call.caller.user.name);
   }
   return NoRoute(request);
 }
 
-Answer Gateway::Ration(Answer answer, const std::string& user) const {
+Answer Gateway::LimitStreams(Answer answer, const std::string& user) const {
   if (!answer.ok() || !answer->may_wait) return answer;
   const auto share = std::make_shared<jobs::UserCounters::Share>(streams_, user);
   if (share->Add(1) > kMaxStreamsPerUser) {

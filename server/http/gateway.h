@@ -28,7 +28,7 @@ class Gateway {
   absl::StatusOr<Reply> Admit(const Request& request, jobs::Waker waker, Exchange& exchange) const;
 
   // Counts a stream that may wait against its user, for as long as it lasts.
-  Answer Ration(Answer answer, const std::string& user) const;
+  Answer LimitStreams(Answer answer, const std::string& user) const;
 
   jobs::Service& service_;
   mutable jobs::UserCounters streams_;

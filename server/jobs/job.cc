@@ -136,10 +136,10 @@ v1::Job::State Job::state() const {
 void Job::Publish(Snapshot snapshot) {
   {
     const MutexLock lock(mutex_);
-    untold_ = true;
+    notify_due_ = true;
     snapshot.readers = snapshot_.readers;
     std::swap(snapshot_, snapshot);
-    if (snapshot.record != snapshot_.record) return Tell();
+    if (snapshot.record != snapshot_.record) return Notify();
   }
   CatchUp();
 }
@@ -147,23 +147,23 @@ void Job::Publish(Snapshot snapshot) {
 void Job::SetReaders(std::vector<std::string> readers) {
   const MutexLock lock(mutex_);
   snapshot_.readers = std::make_shared<const std::vector<std::string>>(std::move(readers));
-  Tell();
+  Notify();
 }
 
 void Job::MarkDeleted() {
   const MutexLock lock(mutex_);
   snapshot_.deleted = true;
-  Tell();
+  Notify();
 }
 
 void Job::CatchUp() {
   const MutexLock lock(mutex_);
-  if (untold_ && Clock::now() - told_at_ >= audience_ / 10 * kPausePerTenWatchers) Tell();
+  if (notify_due_ && Clock::now() - notified_at_ >= audience_ / 10 * kPausePerTenWatchers) Notify();
 }
 
-void Job::Tell() {
-  untold_ = false;
-  told_at_ = Clock::now();
+void Job::Notify() {
+  notify_due_ = false;
+  notified_at_ = Clock::now();
   for (const auto& listener : listeners_) listener();
 }
 

@@ -88,7 +88,7 @@ class Job {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void Tell() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Notify() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const store::Serial serial_;
   const std::vector<std::string> names_;
@@ -96,8 +96,8 @@ class Job {
   Audience& audience_;
   mutable Mutex mutex_;
   Snapshot snapshot_ ABSL_GUARDED_BY(mutex_);
-  bool untold_ ABSL_GUARDED_BY(mutex_) = false;
-  Clock::time_point told_at_ ABSL_GUARDED_BY(mutex_);
+  bool notify_due_ ABSL_GUARDED_BY(mutex_) = false;
+  Clock::time_point notified_at_ ABSL_GUARDED_BY(mutex_);
   std::list<std::function<void()>> listeners_ ABSL_GUARDED_BY(mutex_);
 };
 

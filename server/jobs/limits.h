@@ -22,8 +22,7 @@ inline constexpr int kMaxComparedJobs = 100;
 inline constexpr size_t kMaxReaders = 1000;
 inline constexpr int64_t kMaxHostedChains = 1024;  // Of one user's at a time. Each has a thread.
 inline constexpr size_t kMaxWaitingThreads = 16 * kMaxHostedChains;
-inline constexpr int64_t kMaxIterations =
-    1'000'000'000;  // For each of draws, warm-up and thinning.
+inline constexpr int64_t kMaxIterations = 1'000'000'000;  // Of draws, warm-up and thinning, each.
 inline constexpr int64_t kMaxDepth = 20;
 inline constexpr int64_t kMaxSteps = 1'000'000;
 inline constexpr int64_t kMaxTrajectories = 1000;

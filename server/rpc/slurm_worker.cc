@@ -67,9 +67,9 @@ std::shared_ptr<grpc::Channel> Dial(const WorkerConfig& config) {
 }
 
 // The worker's calls, one for each core.
-class Shifts {
+class WorkCalls {
  public:
-  Shifts(const WorkerConfig& config, int64_t task, jobs::SlurmRunner& runner)
+  WorkCalls(const WorkerConfig& config, int64_t task, jobs::SlurmRunner& runner)
       : config_(config), channel_(Dial(config)), runner_(runner) {
     hello_.set_task(task);
     hello_.set_instance(NewSecret());
@@ -118,7 +118,7 @@ class Shifts {
     for (worker::Order order; call.Receive(order);) {
       std::stop_source stop;
       auto report = std::async(std::launch::async,
-                               [&] { return runner_.Take(order, call_state, stop.get_token()); });
+                               [&] { return runner_.Answer(order, call_state, stop.get_token()); });
       while (report.wait_for(Seconds(config_.pulse_seconds())) != std::future_status::ready) {
         if (!call.Pulse()) stop.request_stop();
       }
@@ -136,10 +136,10 @@ class Shifts {
 };
 
 // Returns when it is time to leave.
-absl::Status Attend(const Shifts& shifts, const WorkerConfig& config, const sigset_t& signals) {
+absl::Status AwaitEnd(const WorkCalls& calls, const WorkerConfig& config, const sigset_t& signals) {
   for (Clock::time_point heard_at = Clock::now(); sigtimedwait(&signals, nullptr, &kTick) < 0;) {
-    if (const std::optional<absl::Status> dismissal = shifts.dismissal()) return *dismissal;
-    if (shifts.connected()) heard_at = Clock::now();
+    if (const std::optional<absl::Status> dismissal = calls.dismissal()) return *dismissal;
+    if (calls.connected()) heard_at = Clock::now();
     if (Clock::now() - heard_at < Seconds(config.patience_seconds())) continue;
     slurm::CancelPending(config.job_name()).IgnoreError();  // They would only wait as long again.
     return absl::UnavailableError(absl::StrCat("the server at ", config.address(),
@@ -173,8 +173,8 @@ absl::Status RunSlurmWorker() {
       builder.RegisterService(service.get()).BuildAndStart();
   if (server == nullptr) return absl::UnavailableError("cannot make a socket in " + folder);
 
-  const Shifts shifts(config, task, runner);
-  const absl::Status status = Attend(shifts, config, signals);
+  const WorkCalls calls(config, task, runner);
+  const absl::Status status = AwaitEnd(calls, config, signals);
   fs::remove_all(folder, error);
   // Nothing that is under way is worth waiting for. The libraries' workers end with this process.
   if (!status.ok()) std::fprintf(stderr, "hmcd: %s\n", std::string(status.message()).c_str());

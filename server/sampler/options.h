@@ -33,8 +33,8 @@ struct Options {
   // with scales ε/√m; a random walk's scales are its standard deviations.
   std::vector<double> scales;
 
-  bool long_turns =
-      false;  // Quarter turns start long, and don't wait for warm-up to find the need.
+  // Quarter turns start long, and don't wait for warm-up to find the need.
+  bool long_turns = false;
 
   int max_depth = kDefaultDepth;  // NUTS.
 
@@ -44,8 +44,7 @@ struct Options {
   std::vector<double> masses;    // Only to record momenta in the user's units; empty for ones.
 
   // The whole start, or one for each chain in turn; or else parameters, by index, that replace
-  // those
-  // of a random one.
+  // those of a random one.
   std::vector<double> start_position;
   std::vector<std::pair<size_t, double>> start_parameters;
 

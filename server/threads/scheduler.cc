@@ -66,7 +66,7 @@ void Scheduler::Enqueue(Task task) {
   ++waiting_tasks_;
 }
 
-Lane* Scheduler::Neediest() {
+Lane* Scheduler::NextInLine() {
   const User* best = nullptr;
   for (const auto& [name, user] : users_) {
     if (!user.waiting.empty() && (best == nullptr || user.usage.rested_at < best->usage.rested_at))
@@ -83,7 +83,7 @@ Lane* Scheduler::Neediest() {
 
 void Scheduler::FillSlots() {
   for (; free_slots_ > 0 && waiting_tasks_ > 0; --free_slots_, --waiting_tasks_) {
-    Lane& lane = *Neediest();
+    Lane& lane = *NextInLine();
     Task task = std::move(lane.queue_.front());
     lane.queue_.pop_front();
     if (lane.queue_.empty()) std::erase(lane.user_.waiting, task.lane);
@@ -116,7 +116,7 @@ void Scheduler::GiveWay(absl::FunctionRef<void()> on_pause) {
   if (now - slot.charged_at < kLookInterval) return;
   MutexLock lock(mutex_);
   Charge(slot, now);
-  const Lane* rival = Neediest();
+  const Lane* rival = NextInLine();
   if (rival == nullptr) return;
   const Lane& own = *slot.lane;
   // One user's jobs leave half of the sleepers for other users' sake.

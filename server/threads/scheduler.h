@@ -84,7 +84,7 @@ class Scheduler {
   double Seconds(Clock::time_point time) const;
 
   void Enqueue(Task task) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  Lane* Neediest() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Lane* NextInLine() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void FillSlots() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Charge(Slot& slot, Clock::time_point now) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 

@@ -60,11 +60,11 @@ absl::StatusOr<Report> LibraryPool::Checked(absl::StatusOr<Report> report) const
   return report;
 }
 
-absl::StatusOr<Report> LibraryPool::StartWorker(Member& member, const Control& control) {
-  HMCD_ASSIGN_OR_RETURN(member.worker, Worker::Start(listener_, options_.state, limits_));
+absl::StatusOr<Report> LibraryPool::StartWorker(Loaded& loaded, const Control& control) {
+  HMCD_ASSIGN_OR_RETURN(loaded.worker, Worker::Start(listener_, options_.state, limits_));
   Order order;
   *order.mutable_load() = options_.load;
-  absl::StatusOr<Report> report = member.worker->Do(order, options_.json.bytes(), control);
+  absl::StatusOr<Report> report = loaded.worker->Do(order, options_.json.bytes(), control);
   if (report.ok() && report->has_error())
     report->mutable_error()->mutable_message()->insert(0,
                                                        "the model " + Quoted(options_.name) + ": ");
@@ -72,28 +72,28 @@ absl::StatusOr<Report> LibraryPool::StartWorker(Member& member, const Control& c
 }
 
 absl::StatusOr<CheckedModel> LibraryPool::Load(const Control& control) {
-  Member member;
-  HMCD_ASSIGN_OR_RETURN(const Report report, StartWorker(member, control));
+  Loaded loaded;
+  HMCD_ASSIGN_OR_RETURN(const Report report, StartWorker(loaded, control));
   options_.load.set_library_hash(report.description().library_hash());
   CheckedModel checked = CheckedModelOf(report.description());
-  checked.memory_bytes = member.worker->memory_bytes();
+  checked.memory_bytes = loaded.worker->memory_bytes();
   const MutexLock lock(mutex_);
-  idle_.push_back(std::move(member));
+  idle_.push_back(std::move(loaded));
   return checked;
 }
 
 absl::StatusOr<Report> LibraryPool::Do(Order order, const v1::Sampling& sampling,
                                        const Control& control) {
-  Member member;
+  Loaded loaded;
   if (const MutexLock lock(mutex_); !idle_.empty()) {
-    member = std::move(idle_.back());
+    loaded = std::move(idle_.back());
     idle_.pop_back();
   }
-  if (member.worker == nullptr) HMCD_RETURN_IF_ERROR(StartWorker(member, control).status());
-  if (!std::exchange(member.has_sampling, true)) *order.mutable_sampling() = sampling;
-  HMCD_ASSIGN_OR_RETURN(Report report, Checked(member.worker->Do(order, std::nullopt, control)));
+  if (loaded.worker == nullptr) HMCD_RETURN_IF_ERROR(StartWorker(loaded, control).status());
+  if (!std::exchange(loaded.has_sampling, true)) *order.mutable_sampling() = sampling;
+  HMCD_ASSIGN_OR_RETURN(Report report, Checked(loaded.worker->Do(order, std::nullopt, control)));
   const MutexLock lock(mutex_);
-  idle_.push_back(std::move(member));
+  idle_.push_back(std::move(loaded));
   return report;
 }
 

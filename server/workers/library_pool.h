@@ -39,19 +39,19 @@ class LibraryPool {
                                     const Control& control);
 
  private:
-  struct Member {
+  struct Loaded {
     std::unique_ptr<Worker> worker;
     bool has_sampling = false;
   };
 
-  absl::StatusOr<worker::Report> StartWorker(Member& member, const Control& control);
+  absl::StatusOr<worker::Report> StartWorker(Loaded& loaded, const Control& control);
   absl::StatusOr<worker::Report> Checked(absl::StatusOr<worker::Report> report) const;
 
   LibraryListener& listener_;
   Options options_;
   WorkerLimits limits_{options_.silence, options_.memory_bytes};
   Mutex mutex_;
-  std::vector<Member> idle_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Loaded> idle_ ABSL_GUARDED_BY(mutex_);
 };
 
 std::unique_ptr<Engine> NewLibraryEngine(std::shared_ptr<LibraryPool> pool, v1::Sampling sampling);

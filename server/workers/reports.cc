@@ -71,8 +71,8 @@ worker::Order::Advance OrderOf(const SliceLimits& slice_limits, const sampler::C
   return order;
 }
 
-absl::StatusOr<Report::Advanced> Carry(const worker::Order::Advance& order, Engine& engine,
-                                       const Control& control) {
+absl::StatusOr<Report::Advanced> Execute(const worker::Order::Advance& order, Engine& engine,
+                                         const Control& control) {
   HMCD_ASSIGN_OR_RETURN(sampler::Chain chain, sampler::Decode(order.chain()));
   const SliceLimits slice_limits{order.end_row(), std::chrono::microseconds(order.microseconds())};
   HMCD_ASSIGN_OR_RETURN(const sampler::Block block, engine.Advance(slice_limits, control, chain));

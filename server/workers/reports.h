@@ -23,8 +23,8 @@ Engine::Prepared PreparedOf(const worker::Report::Prepared& prepared);
 
 worker::Order::Advance OrderOf(const SliceLimits& slice_limits, const sampler::Chain& chain);
 // The worker's side of that order.
-absl::StatusOr<worker::Report::Advanced> Carry(const worker::Order::Advance& order, Engine& engine,
-                                               const Control& control);
+absl::StatusOr<worker::Report::Advanced> Execute(const worker::Order::Advance& order,
+                                                 Engine& engine, const Control& control);
 sampler::Block BlockOf(const worker::Report::Advanced& advanced);
 
 }  // namespace hmcd::workers

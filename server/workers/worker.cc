@@ -25,7 +25,7 @@ absl::StatusOr<std::unique_ptr<Worker>> Worker::Start(LibraryListener& listener,
                                                       WorkerLimits& limits) {
   std::unique_ptr<Worker> worker(new Worker(listener, limits));
   HMCD_ASSIGN_OR_RETURN(worker->child_, Child::Start({"hmcd", "worker", "--state", state},
-                                                     worker->line_.credential()));
+                                                     worker->reservation_.credential()));
   return worker;
 }
 
@@ -34,7 +34,7 @@ absl::StatusOr<worker::Report> Worker::Do(const worker::Order& order,
                                           const Control& control) {
   while (pipe_ == nullptr) {
     HMCD_RETURN_IF_ERROR(Supervise(control));
-    pipe_ = line_.Await(kTick);
+    pipe_ = reservation_.Await(kTick);
   }
   // If it hangs up, its exit will tell why.
   const Exchange exchange{*pipe_, control.stop, kTick, [&](Exchange::News news) {

@@ -46,12 +46,13 @@ class Worker {
  private:
   using Clock = std::chrono::steady_clock;
 
-  Worker(LibraryListener& listener, WorkerLimits& limits) : line_(listener), limits_(limits) {}
+  Worker(LibraryListener& listener, WorkerLimits& limits)
+      : reservation_(listener), limits_(limits) {}
 
   absl::Status Supervise(const Control& control);
   absl::Status Failure(absl::string_view what);
 
-  LibraryListener::Line line_;
+  LibraryListener::Reservation reservation_;
   WorkerLimits& limits_;
   std::unique_ptr<Child> child_;
   std::shared_ptr<WorkerPipe> pipe_;

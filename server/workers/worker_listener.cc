@@ -9,7 +9,7 @@
 
 namespace hmcd::workers {
 
-absl::Status WorkerListener::Stranger() {
+absl::Status WorkerListener::UnknownWorker() {
   return absl::UnauthenticatedError("this call is only for a worker that the server has started");
 }
 
@@ -20,30 +20,31 @@ absl::Status WorkerListener::CheckVersion(const worker::Hello& hello) {
                                                     std::string(Version())));
 }
 
-LibraryListener::Line::Line(LibraryListener& listener)
+LibraryListener::Reservation::Reservation(LibraryListener& listener)
     : listener_(listener), credential_(NewSecret()) {
   const MutexLock lock(listener_.mutex_);
-  listener_.lines_[credential_];
+  listener_.pipes_[credential_];
 }
 
-LibraryListener::Line::~Line() {
+LibraryListener::Reservation::~Reservation() {
   MutexLock lock(listener_.mutex_);
-  const auto line = listener_.lines_.extract(credential_);
+  const auto entry = listener_.pipes_.extract(credential_);
   lock.unlock();
-  if (line.mapped() != nullptr) line.mapped()->End(absl::OkStatus());
+  if (entry.mapped() != nullptr) entry.mapped()->End(absl::OkStatus());
 }
 
-std::shared_ptr<WorkerPipe> LibraryListener::Line::Await(std::chrono::milliseconds patience) {
+std::shared_ptr<WorkerPipe> LibraryListener::Reservation::Await(
+    std::chrono::milliseconds patience) {
   MutexLock lock(listener_.mutex_);
-  const std::shared_ptr<WorkerPipe>& pipe = listener_.lines_.at(credential_);
+  const std::shared_ptr<WorkerPipe>& pipe = listener_.pipes_.at(credential_);
   listener_.connected_.wait_for(lock, patience, [&pipe] { return pipe != nullptr; });
   return pipe;
 }
 
 absl::Status LibraryListener::CheckFree(const std::string& credential) const {
-  const auto line = lines_.find(credential);
-  if (line != lines_.end() && line->second == nullptr) return absl::OkStatus();
-  return Stranger();
+  const auto entry = pipes_.find(credential);
+  if (entry != pipes_.end() && entry->second == nullptr) return absl::OkStatus();
+  return UnknownWorker();
 }
 
 absl::Status LibraryListener::Admit(const std::string& credential) const {
@@ -56,7 +57,7 @@ absl::Status LibraryListener::Connect(const std::string& credential, const worke
   const MutexLock lock(mutex_);
   HMCD_RETURN_IF_ERROR(CheckFree(credential));
   HMCD_RETURN_IF_ERROR(CheckVersion(hello));
-  lines_[credential] = std::move(pipe);
+  pipes_[credential] = std::move(pipe);
   connected_.notify_all();
   return absl::OkStatus();
 }

@@ -27,7 +27,7 @@ class WorkerListener {
                                std::shared_ptr<WorkerPipe> pipe) = 0;
 
  protected:
-  static absl::Status Stranger();
+  static absl::Status UnknownWorker();
   // kFailedPrecondition unless the worker has this program's.
   static absl::Status CheckVersion(const worker::Hello& hello);
 };
@@ -36,12 +36,12 @@ class WorkerListener {
 class LibraryListener final : public WorkerListener {
  public:
   // While it lives, its credential admits one worker.
-  class Line {
+  class Reservation {
    public:
-    explicit Line(LibraryListener& listener);
-    Line(const Line&) = delete;
-    Line& operator=(const Line&) = delete;
-    ~Line();
+    explicit Reservation(LibraryListener& listener);
+    Reservation(const Reservation&) = delete;
+    Reservation& operator=(const Reservation&) = delete;
+    ~Reservation();
 
     const std::string& credential() const { return credential_; }
     // Null if the worker hasn't called by then.
@@ -61,7 +61,7 @@ class LibraryListener final : public WorkerListener {
 
   mutable Mutex mutex_;
   std::condition_variable connected_;
-  std::map<std::string, std::shared_ptr<WorkerPipe>> lines_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, std::shared_ptr<WorkerPipe>> pipes_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace hmcd::workers

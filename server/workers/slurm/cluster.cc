@@ -89,7 +89,7 @@ void Cluster::Tend(const std::stop_token& stop) {
     counts = registry_.Review();
   }
   const SlotPool::Demand demand = slots_.TakeDemand();
-  Shed(demand, counts.tasks());
+  RemoveSpareWorkers(demand, counts.tasks());
   DoCleanup(stop);
   slots_.Explain(ReasonToWait(counts));
   if (demand.peak == 0 && counts.tasks() == 0) registry_.ForgetFalseStarts();
@@ -111,7 +111,7 @@ void Cluster::Poll(const std::stop_token& stop) {
 void Cluster::PollSoon() { poll_rest_ = std::min(poll_rest_, ShortestRest()); }
 
 // The next fit would have to queue again, so spare workers stay a little, except after a cancel.
-void Cluster::Shed(const SlotPool::Demand& demand, int64_t tasks) {
+void Cluster::RemoveSpareWorkers(const SlotPool::Demand& demand, int64_t tasks) {
   const Clock::time_point now = Clock::now();
   if (demand.cancelled) cancelled_at_ = now;
   const int64_t wanted = WorkersFor(demand.peak);

@@ -45,7 +45,7 @@ class Cluster {
   void Tend(const std::stop_token& stop);
   void Poll(const std::stop_token& stop);
   void PollSoon();
-  void Shed(const SlotPool::Demand& demand, int64_t tasks);
+  void RemoveSpareWorkers(const SlotPool::Demand& demand, int64_t tasks);
   void DoCleanup(const std::stop_token& stop);
   void StartWorker(const SlotPool::Demand& demand, const WorkerRegistry::Counts& counts);
   void Submit(int64_t count);
@@ -64,7 +64,7 @@ class Cluster {
 
   // The thread's own.
   worker::WorkerConfig config_;
-  bool settled_ = false;  // Slurm's queue is known to hold nothing that the books don't.
+  bool settled_ = false;  // Slurm's queue is known to hold nothing that the registry doesn't.
   Clock::time_point polled_at_;
   Seconds poll_rest_{0};
   Clock::time_point submitted_at_;

@@ -144,7 +144,7 @@ class ClusterEngine final : public workers::Engine {
       const bool lost = ignored || absl::IsAborted(report.status());
       const bool hung_up = slot.pipe->ended();
       if (ignored) {
-        cluster_.slots().Doubt(slot.task);
+        cluster_.slots().RenewIdleCalls(slot.task);
       } else if (lost && !hung_up) {
         cluster_.registry().Expel(slot.task, fault);
       }
@@ -172,13 +172,13 @@ class ClusterEngine final : public workers::Engine {
     }
     if (stop.stop_requested()) return absl::CancelledError();
     if (place.lease) return absl::OkStatus();
-    HMCD_ASSIGN_OR_RETURN(place.lease,
-                          job_chains_.Await(place.had_turn, stop,
-                                            [this](const std::string& reason) { Tell(reason); }));
+    HMCD_ASSIGN_OR_RETURN(
+        place.lease, job_chains_.Await(place.had_turn, stop,
+                                       [this](const std::string& reason) { ReportWait(reason); }));
     place.since = Clock::now();
     place.turn.reset();
     ++leased_;
-    Tell("");
+    ReportWait("");
     const worker::Hello& hello = place.lease->slot().hello;
     if (hello.vector_target() != job_.vector_target() && !warned_.exchange(true)) {
       callbacks_.on_warning(
@@ -194,9 +194,9 @@ class ClusterEngine final : public workers::Engine {
     if (std::exchange(place.lease, nullptr)) --leased_;
   }
 
-  void Tell(const std::string& reason) {
-    const MutexLock lock(telling_);
-    if (reason.empty() == (leased_ > 0) && std::exchange(told_, reason) != reason)
+  void ReportWait(const std::string& reason) {
+    const MutexLock lock(report_mutex_);
+    if (reason.empty() == (leased_ > 0) && std::exchange(reported_, reason) != reason)
       callbacks_.on_wait(reason);
   }
 
@@ -252,8 +252,8 @@ class ClusterEngine final : public workers::Engine {
   std::set<uint32_t> resting_ ABSL_GUARDED_BY(mutex_);
   std::atomic<int64_t> leased_ = 0;
   std::atomic<bool> warned_ = false;
-  Mutex telling_;
-  std::optional<std::string> told_ ABSL_GUARDED_BY(telling_);
+  Mutex report_mutex_;
+  std::optional<std::string> reported_ ABSL_GUARDED_BY(report_mutex_);
 };
 
 }  // namespace

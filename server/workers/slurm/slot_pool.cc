@@ -8,7 +8,7 @@
 namespace hmcd::slurm {
 namespace {
 
-constexpr std::chrono::milliseconds kTellingInterval(500);
+constexpr std::chrono::milliseconds kReportInterval(500);
 
 }  // namespace
 
@@ -43,7 +43,7 @@ bool SlotPool::CloseIfIdle(const TaskId& task) {
   return true;
 }
 
-void SlotPool::Doubt(const TaskId& task) {
+void SlotPool::RenewIdleCalls(const TaskId& task) {
   const MutexLock lock(mutex_);
   for (auto [slot, end] = free_.equal_range(task); slot != end; ++slot)
     slot->second->pipe->End(absl::AbortedError("call again"));
@@ -58,7 +58,7 @@ void SlotPool::CloseLocked(const TaskId& task, const absl::Status& status) {
 SlotPool::Demand SlotPool::TakeDemand() {
   const MutexLock lock(mutex_);
   demand_.widest = wants_.empty() ? 0 : *wants_.rbegin();
-  demand_.waiting = Neediest() != nullptr;
+  demand_.waiting = NextInLine() != nullptr;
   const Demand demand = demand_;
   demand_.peak = demand_.chains;
   demand_.cancelled = false;
@@ -85,7 +85,7 @@ void SlotPool::Refuse(const absl::Status& status) {
   }
 }
 
-SlotPool::User* SlotPool::Neediest() {
+SlotPool::User* SlotPool::NextInLine() {
   const auto claim = [](const User& user) {
     return std::pair(user.held, user.waiting.begin()->first);
   };
@@ -99,21 +99,21 @@ SlotPool::User* SlotPool::Neediest() {
 // Else the oldest worker's, so that the youngest fall idle and can leave.
 SlotPool::SlotPointer SlotPool::TakeFree(const JobChains& job_chains) {
   const auto known = [&job_chains](const auto& entry) {
-    return job_chains.acquainted_.contains(entry.first);
+    return job_chains.used_tasks_.contains(entry.first);
   };
   const auto found = std::ranges::find_if(free_, known);
   return free_.extract(found == free_.end() ? free_.begin() : found).mapped();
 }
 
 void SlotPool::Serve() {
-  for (User* user = nullptr; !free_.empty() && (user = Neediest()) != nullptr;) {
+  for (User* user = nullptr; !free_.empty() && (user = NextInLine()) != nullptr;) {
     Waiter& waiter = *user->waiting.begin()->second;
     SlotPointer slot = TakeFree(waiter.job_chains);
     if (slot->pipe->ended()) continue;
     user->waiting.erase(user->waiting.begin());
     ++user->held;
     ++workers_[slot->task].lent;
-    waiter.job_chains.acquainted_.insert(slot->task);
+    waiter.job_chains.used_tasks_.insert(slot->task);
     waiter.outcome = std::move(slot);
     waiter.served.notify_one();
   }
@@ -131,7 +131,7 @@ SlotPool::Lease::~Lease() {
 
 bool SlotPool::Lease::IsWanted(bool turn_is_over) const {
   const MutexLock lock(slots_.mutex_);
-  const User* rival = slots_.Neediest();
+  const User* rival = slots_.NextInLine();
   if (rival == nullptr) return false;
   const int64_t lead = user_.held - rival->held;
   return lead > 1 || (turn_is_over && (lead == 1 || !user_.waiting.empty()));
@@ -167,7 +167,7 @@ absl::StatusOr<std::unique_ptr<SlotPool::Lease>> SlotPool::JobChains::Await(
   const auto place = user_->waiting.emplace(had_turn ? slots_.next_ticket_++ : ticket_, &waiter);
   slots_.Serve();
   const auto is_served = [&waiter] { return waiter.outcome.has_value(); };
-  while (!waiter.served.wait_for(lock, stop, kTellingInterval, is_served)) {
+  while (!waiter.served.wait_for(lock, stop, kReportInterval, is_served)) {
     if (stop.stop_requested()) {
       user_->waiting.erase(place);
       return absl::CancelledError();

@@ -48,7 +48,7 @@ class SlotPool {
   void Close(const TaskId& task, const absl::Status& status);
   bool CloseIfIdle(const TaskId& task);
   // Ends the calls of its free slots, which a worker that is alive then makes anew.
-  void Doubt(const TaskId& task);
+  void RenewIdleCalls(const TaskId& task);
 
   Demand TakeDemand();
   void NoteCancel();
@@ -72,7 +72,7 @@ class SlotPool {
     int64_t lent = 0;
   };
 
-  User* Neediest() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  User* NextInLine() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   SlotPointer TakeFree(const JobChains& job_chains) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Serve() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void CloseLocked(const TaskId& task, const absl::Status& status)
@@ -130,7 +130,7 @@ class SlotPool::JobChains {
   User* user_;
   uint64_t ticket_;
   std::multiset<int64_t>::iterator want_;
-  std::set<TaskId> acquainted_;  // Those that may have its model already.
+  std::set<TaskId> used_tasks_;  // Those that may have its model already.
 };
 
 }  // namespace hmcd::slurm

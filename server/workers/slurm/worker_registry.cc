@@ -25,7 +25,7 @@ absl::StatusOr<int64_t> WorkerRegistry::ArrayOf(const std::string& credential) c
     if (array.credential_hash == hash) return id;
   }
   return hash == expected_hash_ ? absl::UnavailableError("sbatch has not answered yet")
-                                : Stranger();
+                                : UnknownWorker();
 }
 
 absl::Status WorkerRegistry::Admit(const std::string& credential) const {
@@ -38,10 +38,10 @@ absl::Status WorkerRegistry::Connect(const std::string& credential, const worker
   const MutexLock lock(mutex_);
   HMCD_ASSIGN_OR_RETURN(const int64_t array, ArrayOf(credential));
   const auto found = tasks_.find({array, hello.task()});
-  if (found == tasks_.end() || hello.instance().empty()) return Stranger();
+  if (found == tasks_.end() || hello.instance().empty()) return UnknownWorker();
   const TaskId id = found->first;
   Task& task = found->second;
-  if (!task.instance.empty() && task.instance != hello.instance()) return Stranger();
+  if (!task.instance.empty() && task.instance != hello.instance()) return UnknownWorker();
   if (absl::Status version = CheckVersion(hello); !version.ok()) {
     Lose(id, absl::StrCat("was refused: ", version.message()), /*cancel=*/true);
     return version;

@@ -55,8 +55,7 @@ class WorkerRegistry final : public workers::WorkerListener {
   // Removes those that have been silent for too long.
   Counts Review();
   // Removes those that Slurm no longer has. Those that only Slurm has are to be cancelled, unless
-  // an
-  // array is expected.
+  // an array is expected.
   void Reconcile(const std::map<TaskId, Listing>& listed);
   // Removes idle workers, those that haven't called first, until so many are left.
   void ShrinkTo(int64_t count);
