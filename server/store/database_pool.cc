@@ -7,12 +7,6 @@
 #include "server/store/disk.h"
 
 namespace hmcd::store {
-namespace {
-
-constexpr size_t kMaxIdleReaders = 8;
-constexpr int64_t kPageBytes = 8192;
-
-}  // namespace
 
 DatabasePool::DatabasePool(const std::string& path, std::unique_ptr<Database> writer,
                            Checkpointer::Connections for_checkpoints)
@@ -37,6 +31,7 @@ absl::Status DatabasePool::Write(const char* sql, Arguments arguments) {
 }
 
 absl::Status DatabasePool::Read(const Work& work) {
+  constexpr size_t kMaxIdleReaders = 8;
   std::unique_ptr<Database> reader;
   if (const MutexLock lock(readers_mutex_); !idle_readers_.empty()) {
     reader = std::move(idle_readers_.back());
@@ -58,6 +53,7 @@ absl::Status DatabasePool::Read(const char* sql, Arguments arguments,
 
 // What goes into the log goes into the database too.
 absl::Status DatabasePool::CheckRoomFor(int64_t bytes) {
+  constexpr int64_t kPageBytes = 8192;
   absl::Status status = CheckRoom(data_folder_, 2 * bytes + checkpointer_.backlog() * kPageBytes);
   if (!status.ok()) short_of_room_ = true;
   return status;

@@ -4,13 +4,6 @@
 #include "server/store/blobs.h"
 
 namespace hmcd::store {
-namespace {
-
-// What one transaction removes. It holds up other writes, and needs about as much room in the log.
-constexpr int64_t kBatchBytes = 2 << 20;
-constexpr int64_t kMaxPinnedPages = 2048;
-
-}  // namespace
 
 absl::Status Deleter::DeleteJob(Serial serial) {
   HMCD_RETURN_IF_ERROR(pool_.Write([&](Database& database) {
@@ -61,6 +54,9 @@ absl::Status Deleter::Purge() {
 
 // The newest go first. They lie nearest the file's end, from where Shrink would have to move them.
 absl::Status Deleter::PurgeBlocks(Serial serial) {
+  // What one transaction removes. It holds up other writes, and needs about as much room in the
+  // log.
+  constexpr int64_t kBatchBytes = 2 << 20;
   HMCD_ASSIGN_OR_RETURN(
       std::vector<int64_t> blocks,
       pool_.Select<int64_t>("SELECT serial FROM blocks WHERE job = ? ORDER BY serial",
@@ -87,6 +83,7 @@ absl::Status Deleter::PurgeBlocks(Serial serial) {
 
 // While a backup reads, the log can only grow.
 absl::Status Deleter::EmptyLog() {
+  constexpr int64_t kMaxPinnedPages = 2048;
   if (pool_.checkpointer().Flush(Checkpointer::kReuseLog) <= kMaxPinnedPages)
     return absl::OkStatus();
   return absl::UnavailableError("a backup or a check is reading the store");

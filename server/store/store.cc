@@ -5,14 +5,10 @@
 #include "base/status.h"
 
 namespace hmcd::store {
-namespace {
-
-// The servers that wrote it were open to the bug that Checkpointer guards against.
-constexpr int64_t kUnguardedFormat = 1;
-
-}  // namespace
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, Role role) {
+  // The servers that wrote this format were open to the bug that Checkpointer guards against.
+  constexpr int64_t kUnguardedFormat = 1;
   HMCD_ASSIGN_OR_RETURN(const auto as_found, Database::Open(path));
   HMCD_ASSIGN_OR_RETURN(const int64_t format, ReadFormat(*as_found));
   HMCD_ASSIGN_OR_RETURN(std::unique_ptr<Database> writer, OpenForWriting(path, role));

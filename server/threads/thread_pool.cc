@@ -4,11 +4,6 @@
 #include <utility>
 
 namespace hmcd::jobs {
-namespace {
-
-constexpr auto kStall = std::chrono::milliseconds(20);
-
-}  // namespace
 
 void ThreadPool::Post(std::function<void()> task) {
   const MutexLock lock(mutex_);
@@ -33,6 +28,7 @@ void ThreadPool::Grow() {
 }
 
 void ThreadPool::AwaitStall() {
+  constexpr auto kStall = std::chrono::milliseconds(20);
   MutexLock lock(mutex_);
   size_t taken_before = 0;
   do {

@@ -12,11 +12,6 @@
 #include "base/status.h"
 
 namespace hmcd::workers {
-namespace {
-
-constexpr size_t kOutputKept = 1000;
-
-}  // namespace
 
 absl::StatusOr<std::unique_ptr<Child>> Child::Start(std::vector<std::string> words,
                                                     const std::string& secret) {
@@ -82,6 +77,7 @@ int64_t Child::MemoryBytes() const {
 }
 
 const std::string& Child::ReadOutput() {
+  constexpr size_t kOutputKept = 1000;
   char text[1 << 16];  // All that a pipe holds.
   const ssize_t count = read(output_.number(), text, sizeof text);
   if (count > 0) last_output_.append(text, count);

@@ -6,11 +6,6 @@
 #include "base/status.h"
 
 namespace hmcd::slurm {
-namespace {
-
-constexpr std::chrono::milliseconds kReportInterval(500);
-
-}  // namespace
 
 void SlotPool::Add(Slot slot) {
   const auto added = std::make_shared<const Slot>(std::move(slot));
@@ -162,6 +157,7 @@ void SlotPool::JobChains::Want(int64_t count) {
 absl::StatusOr<std::unique_ptr<SlotPool::Lease>> SlotPool::JobChains::Await(
     bool had_turn, const std::stop_token& stop,
     absl::FunctionRef<void(const std::string&)> on_wait) {
+  constexpr std::chrono::milliseconds kReportInterval(500);
   Waiter waiter{*this};
   MutexLock lock(slots_.mutex_);
   const auto place = user_->waiting.emplace(had_turn ? slots_.next_ticket_++ : ticket_, &waiter);
