@@ -10,3 +10,4 @@ set_source_files_properties(install_test.cc PROPERTIES COMPILE_DEFINITIONS
   "CMAKE_PROGRAM=\"${CMAKE_COMMAND}\";BUILD_FOLDER=\"${PROJECT_BINARY_DIR}\"")
 # These only start programs and read what they print; optimising them would double their build.
 target_compile_options(end_to_end_test PRIVATE -O0)
+hmcd_precompile(end_to_end_test protobuf gtest unoptimised)
