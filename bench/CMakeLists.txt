@@ -1,5 +1,5 @@
 add_executable(kernels_bench EXCLUDE_FROM_ALL kernels.cc)
-target_link_libraries(kernels_bench PRIVATE hmcd_kernels hmcd_model Eigen3::Eigen benchmark::benchmark)
+target_link_libraries(kernels_bench PRIVATE hmcd_families Eigen3::Eigen benchmark::benchmark)
 
 add_executable(diagnostics_bench EXCLUDE_FROM_ALL diagnostics.cc)
 target_link_libraries(diagnostics_bench PRIVATE hmcd_diagnostics hmcd_model benchmark::benchmark)

@@ -10,6 +10,8 @@
 #include <map>
 
 #include "absl/strings/str_cat.h"
+#include "models/families/base/kernel.h"
+#include "models/families/list.h"
 #include "models/kernels/pass.h"
 #include "models/random.h"
 
@@ -33,14 +35,15 @@ class Logistic {
     Random random(1, 0, Purpose::kSampling);
     for (double& coefficient : beta_) coefficient = random.Normal() / std::sqrt(columns);
     for (Eigen::Index i = 0; i < rows; ++i) {
-      for (Eigen::Index j = 0; j < columns; ++j) rows_.x(i, j) = x_(i, j) = j ? random.Normal() : 1;
+      for (Eigen::Index j = 0; j < columns; ++j)
+        rows_.mean().x(i, j) = x_(i, j) = j ? random.Normal() : 1;
       rows_.response[i] = y_[i] = random.Binomial(1, 1 / (1 + std::exp(-x_.row(i).dot(beta_))));
     }
   }
 
   double Fused() {
     const auto size = static_cast<size_t>(beta_.size());
-    return pass_.Run({beta_.data(), size}, 0, {gradient_.data(), size}).terms;
+    return pass_.Run({beta_.data(), size}, {}, {gradient_.data(), size}).terms;
   }
 
   // Safe from overflow, like the kernel, and with one exponential a row.
@@ -66,7 +69,9 @@ class Logistic {
   Eigen::ArrayXd y_, eta_, e_, residual_;
   Eigen::VectorXd beta_;
   kernels::Rows rows_;
-  kernels::Pass pass_{rows_, kernels::Loss::kBernoulli, rows_.x.columns()};
+  std::unique_ptr<families::Kernel> kernel_ =
+      families::Find("binomial")->new_tuned_kernel(rows_, 0);
+  kernels::Pass pass_{rows_, *kernel_, rows_.columns()};
   Eigen::VectorXd gradient_;
   kernels::AlignedVector blank_ = kernels::AlignedVector(x_.size());
 };

@@ -24,10 +24,8 @@
 namespace hmcd {
 namespace {
 
-using regression::Family;
-
 struct Shape {
-  Family family;
+  std::string family;
   size_t rows;
   size_t columns;                   // With the intercept.
   std::vector<size_t> levels = {};  // Of each grouping. They are crossed at random.
@@ -35,10 +33,11 @@ struct Shape {
 
 regression::Regression Simulate(const Shape& shape) {
   Random random(1, 0, Purpose::kSampling);
-  regression::Regression result{{}, {shape.family, std::nullopt, {}, false}};
+  regression::Regression result{{},
+                                {families::Find(shape.family).value(), std::nullopt, {}, false}};
   formula::Design& design = result.design;
   design.table_rows.resize(shape.rows);
-  design.has_intercept = true;
+  design.mean().has_intercept = true;
   const formula::DesignColumn ones{"Intercept", "1", std::vector<double>(shape.rows, 1)};
   design.columns.assign(shape.columns, ones);
   std::vector<double> eta(shape.rows, -1);
@@ -60,7 +59,7 @@ regression::Regression Simulate(const Shape& shape) {
     design.groupings.push_back(std::move(grouping));
   }
   for (const double value : eta)
-    design.response.push_back(regression::Response{shape.family, value, 1, {1}}.Draw(random));
+    design.response.push_back(result.spec.family.draw(random, {0, 1}, {value}));
   return result;
 }
 
@@ -148,7 +147,7 @@ void Sweep(const char* title, const std::vector<Shape>& shapes) {
   std::optional<Cost> last;
   for (const Shape& shape : shapes) {
     const Cost cost = Measure(shape);
-    const bool is_compressed = shape.family == Family::kGaussian && shape.levels.size() < 2;
+    const bool is_compressed = shape.family == "gaussian" && shape.levels.size() < 2;
     const auto step = [&](double Cost::*figure) {
       return last ? absl::StrFormat("%.1fx", cost.*figure / (*last).*figure) : "";
     };
@@ -185,27 +184,26 @@ void CompareCores(const char* name, const Model& model, sampler::Algorithm algor
 }
 
 void Main() {
-  using enum Family;
-  Sweep("Logistic, 20 columns: ten times the rows", {{kBinomial, 500, 20},
-                                                     {kBinomial, 5'000, 20},
-                                                     {kBinomial, 50'000, 20},
-                                                     {kBinomial, 500'000, 20},
-                                                     {kBinomial, 5'000'000, 20}});
+  Sweep("Logistic, 20 columns: ten times the rows", {{"binomial", 500, 20},
+                                                     {"binomial", 5'000, 20},
+                                                     {"binomial", 50'000, 20},
+                                                     {"binomial", 500'000, 20},
+                                                     {"binomial", 5'000'000, 20}});
   Sweep("Gaussian, two crossed groupings: ten times the rows and the groups",
-        {{kGaussian, 7'000, 10, {300, 100}},
-         {kGaussian, 70'000, 10, {3'000, 1'000}},
-         {kGaussian, 700'000, 10, {30'000, 10'000}}});
+        {{"gaussian", 7'000, 10, {300, 100}},
+         {"gaussian", 70'000, 10, {3'000, 1'000}},
+         {"gaussian", 700'000, 10, {30'000, 10'000}}});
   Sweep("Logistic, two crossed groupings: ten times the groups",
-        {{kBinomial, 200'000, 10, {300, 100}},
-         {kBinomial, 200'000, 10, {3'000, 1'000}},
-         {kBinomial, 200'000, 10, {30'000, 10'000}}});
-  Sweep("Gaussian, one grouping: ten times the rows", {{kGaussian, 10'000, 10, {100}},
-                                                       {kGaussian, 100'000, 10, {100}},
-                                                       {kGaussian, 1'000'000, 10, {100}}});
+        {{"binomial", 200'000, 10, {300, 100}},
+         {"binomial", 200'000, 10, {3'000, 1'000}},
+         {"binomial", 200'000, 10, {30'000, 10'000}}});
+  Sweep("Gaussian, one grouping: ten times the rows", {{"gaussian", 10'000, 10, {100}},
+                                                       {"gaussian", 100'000, 10, {100}},
+                                                       {"gaussian", 1'000'000, 10, {100}}});
 
   std::printf("One chain of a logistic regression of 100,000 x 51, median of 5\n");
   std::printf("%10s %11s %12s %7s\n", "sampler", "one core, s", "two cores, s", "gain");
-  const std::shared_ptr<const Model> tall = Build({kBinomial, 100'000, 51});
+  const std::shared_ptr<const Model> tall = Build({"binomial", 100'000, 51});
   CompareCores("auto", *tall, sampler::Algorithm::kQuarterTurn, 1100);
   CompareCores("nuts", *tall, sampler::Algorithm::kNuts, 40);
 }

@@ -1,1 +1,1 @@
-hmcd_library(families PUBLIC hmcd_model)
+hmcd_library(families PUBLIC hmcd_families_base)

@@ -33,8 +33,9 @@ struct Formula::Parsed {
 struct Recipe::Steps {
   std::shared_ptr<const Syntax> syntax;
   size_t max_columns = 0;
-  ModelTerms terms;  // Points into `syntax`.
-  Frozen frozen;     // Points into both.
+  ModelTerms terms;                         // Points into `syntax`.
+  Frozen frozen;                            // Points into both.
+  std::vector<LinearPredictor> predictors;  // Their names alone.
 };
 
 namespace {
@@ -45,14 +46,45 @@ std::vector<const Node*> NamesIn(const Node& tree) {
   return names;
 }
 
+// Those on the right sides that stand for columns, whether or not their terms remain.
+std::vector<const Node*> ColumnNames(const Syntax& syntax, const ModelTerms& terms) {
+  std::vector<const Node*> names;
+  for (const Sides& sides : syntax) {
+    ForEach(Node::kName, sides.right, [&](const Node& name) {
+      if (std::ranges::count(terms.ids, &name) == 0) names.push_back(&name);
+    });
+  }
+  return names;
+}
+
+absl::StatusOr<std::vector<LinearPredictor>> NamePredictors(const Syntax& syntax,
+                                                            const DesignOptions& options) {
+  std::vector<LinearPredictor> predictors(1);
+  const auto others = std::span(options.parameters).subspan(1);
+  for (const auto& [left, right] : std::span(syntax).subspan(1)) {
+    const auto found = std::ranges::find(others, left.text);
+    if (found == others.end()) {
+      return left.place.Error(
+          "the family ", options.family, " has no further parameter ", Quoted(left.text), "; ",
+          others.empty() ? "it has only its mean" : Suggestion(left.text, others));
+    }
+    if (std::ranges::count(predictors, left.text, &LinearPredictor::name) > 0)
+      return left.place.Error(Quoted(left.text), " has a formula already");
+    predictors.push_back({left.text, static_cast<size_t>(found - others.begin()) + 1});
+  }
+  return predictors;
+}
+
 NameSet CategoriesOf(const Syntax& syntax, const ModelTerms& terms) {
   NameSet names;
   const auto add = [&names](const Node& node) {
     if (node.kind == Node::kName) names.Add(node.text);
   };
-  ForEach(Node::kCall, syntax.predictors, [&](const Node& call) {
-    if (MakesFactor(call)) add(*call.Argument("x"));
-  });
+  for (const Sides& sides : syntax) {
+    ForEach(Node::kCall, sides.right, [&](const Node& call) {
+      if (MakesFactor(call)) add(*call.Argument("x"));
+    });
+  }
   for (const GroupTerms& group : terms.groups) {
     for (const Node* factor : group.factors) add(*factor);
   }
@@ -97,7 +129,7 @@ std::vector<const Node*> NamesUsed(const Node* left, const ModelTerms& terms) {
 absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, const Node* left, const ModelTerms& terms,
                                  const ColumnIndex& columns, const Limits& limits) {
   // A column that is only subtracted isn't used, but a misspelling there would go unnoticed.
-  for (const Node* name : NamesIn(syntax.predictors)) {
+  for (const Node* name : ColumnNames(syntax, terms)) {
     HMCD_RETURN_IF_ERROR(columns.Find(*name).status());
   }
   HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, NamesUsed(left, terms), limits, {}));
@@ -110,7 +142,7 @@ absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, const Node* left, const M
   return frame;
 }
 
-absl::StatusOr<std::vector<double>> SumOfOffsets(const ModelTerms& terms, Frame& frame) {
+absl::StatusOr<std::vector<double>> SumOfOffsets(const PredictorTerms& terms, Frame& frame) {
   std::vector<double> sum(terms.offsets.empty() ? 0 : frame.rows().size());
   for (const Node* offset : terms.offsets) {
     HMCD_ASSIGN_OR_RETURN(const std::vector<double> values, EvaluateNumbers(*offset, frame));
@@ -120,12 +152,16 @@ absl::StatusOr<std::vector<double>> SumOfOffsets(const ModelTerms& terms, Frame&
   return sum;
 }
 
-// Fills in all but the response.
+// Fills in all but the response and the predictors' names.
 absl::Status Complete(const ModelTerms& terms, Frame& frame, Design& design) {
   design.table_rows = frame.rows().indices;
-  design.has_intercept = terms.fixed.intercept;
-  HMCD_ASSIGN_OR_RETURN(design.columns, ModelMatrix(terms.fixed, "", frame));
-  HMCD_ASSIGN_OR_RETURN(design.offset, SumOfOffsets(terms, frame));
+  for (size_t k = 0; k < terms.predictors.size(); ++k) {
+    const PredictorTerms& predictor = terms.predictors[k];
+    design.predictors[k].has_intercept = predictor.fixed.intercept;
+    HMCD_ASSIGN_OR_RETURN(auto columns, ModelMatrix(predictor.fixed, "", frame));
+    std::ranges::move(columns, std::back_inserter(design.columns));
+    HMCD_ASSIGN_OR_RETURN(design.predictors[k].offset, SumOfOffsets(predictor, frame));
+  }
   for (const GroupTerms& group : terms.groups) {
     HMCD_ASSIGN_OR_RETURN(Grouping grouping, MakeGrouping(group, frame));
     if (!grouping.effects.empty()) design.groupings.push_back(std::move(grouping));
@@ -146,16 +182,15 @@ absl::StatusOr<Formula> Formula::Parse(absl::string_view text, const Limits& lim
   parsed->limits = limits;
   HMCD_ASSIGN_OR_RETURN(parsed->syntax, ParseSyntax(parsed->text, limits.nesting));
   const Syntax& syntax = parsed->syntax;
-  if (NamesIn(syntax.response).empty()) {
-    return syntax.response.place.Error("the response must name a column");
-  }
+  const Node& response = syntax[0].left;
+  if (NamesIn(response).empty()) return response.place.Error("the response must name a column");
   HMCD_ASSIGN_OR_RETURN(const ModelTerms terms,
                         ExpandTerms(syntax, nullptr, limits.design_columns));
   parsed->categories = CategoriesOf(syntax, terms);
-  ForEach(Node::kDot, syntax.predictors, [&](const Node&) { parsed->has_dot = true; });
-  for (const Node* side : {&syntax.response, &syntax.predictors}) {
-    for (const Node* name : NamesIn(*side)) parsed->names.Add(name->text);
-  }
+  for (const Sides& sides : syntax)
+    ForEach(Node::kDot, sides.right, [&](const Node&) { parsed->has_dot = true; });
+  for (const Node* name : NamesIn(response)) parsed->names.Add(name->text);
+  for (const Node* name : ColumnNames(syntax, terms)) parsed->names.Add(name->text);
   return Formula(std::move(parsed));
 }
 
@@ -175,6 +210,7 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   auto steps = std::make_shared<Recipe::Steps>();
   steps->syntax = {parsed_, &syntax};
   steps->max_columns = limits.design_columns;
+  HMCD_ASSIGN_OR_RETURN(steps->predictors, NamePredictors(syntax, options));
   HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, &columns, limits.design_columns));
   const Node& response = *steps->terms.response;
   const bool has_response = options.needs_response || !IsLacking(response, columns);
@@ -190,6 +226,7 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
     }
   }
   Design design;
+  design.predictors = steps->predictors;
   HMCD_RETURN_IF_ERROR(CheckResponseKind(response, options.response));
   if (has_response) {
     HMCD_RETURN_IF_ERROR(AddResponse(response, options.response, frame, design));
@@ -215,6 +252,7 @@ absl::StatusOr<Design> Recipe::Apply(const table::Table& table, size_t max_cells
   HMCD_ASSIGN_OR_RETURN(Frame frame,
                         Frame::Open(columns, NamesUsed(trials, terms), limits, steps_->frozen));
   Design design;
+  design.predictors = steps_->predictors;
   HMCD_RETURN_IF_ERROR(LeaveOutResponse(*terms.response, trials, frame, design));
   HMCD_RETURN_IF_ERROR(Complete(terms, frame, design));
   return design;

@@ -9,17 +9,11 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "models/formula/design.h"
+#include "models/formula/response_kind.h"
 #include "models/formula/syntax/limits.h"
 #include "models/table/table.h"
 
 namespace hmcd::formula {
-
-// What the family needs of the response.
-enum class ResponseKind {
-  kReal,
-  kCount,     // Whole and not negative.
-  kBinomial,  // 0/1, logical, two levels of which the second is success, or `cbind`.
-};
 
 struct DesignOptions {
   ResponseKind response = ResponseKind::kReal;
@@ -27,6 +21,9 @@ struct DesignOptions {
   std::map<std::string, std::vector<std::string>> levels;
   // If false, a table that lacks the response gives a design whose `response` is empty.
   bool needs_response = true;
+  // For messages, the family's name; and its parameters, the mean first.
+  std::string family = {};
+  std::vector<std::string> parameters = {"mu"};
 };
 
 // How a design was made, frozen: the levels of factors, and the constants of scale() and poly().
@@ -50,7 +47,8 @@ struct DesignAndRecipe {
   Recipe recipe;
 };
 
-// A model formula in the language of R and lme4.
+// A model formula in the language of R and lme4, and as in brms perhaps one for each further
+// parameter: "y ~ x, sigma ~ z".
 class Formula {
  public:
   static absl::StatusOr<Formula> Parse(absl::string_view text, const Limits& limits = {});

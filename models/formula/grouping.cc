@@ -93,9 +93,13 @@ absl::Status CheckEffectsDiffer(const Grouping& grouping, const Place& place) {
 absl::StatusOr<Grouping> MakeGrouping(const GroupTerms& terms, Frame& frame) {
   HMCD_ASSIGN_OR_RETURN(Factor groups, Groups(terms, frame));
   Grouping grouping{terms.name, std::move(groups.levels), std::move(groups.codes), {}, {}};
+  std::string id;  // Of the last run.
   for (const Terms& block : terms.blocks) {
     HMCD_ASSIGN_OR_RETURN(std::vector<DesignColumn> effects, ModelMatrix(block, terms.name, frame));
-    if (!effects.empty()) grouping.correlated_runs.push_back(effects.size());
+    if (effects.empty()) continue;
+    if (std::exchange(id, block.id) != block.id || id.empty())
+      grouping.correlated_runs.push_back(0);
+    grouping.correlated_runs.back() += static_cast<int>(effects.size());
     for (DesignColumn& effect : effects) grouping.effects.push_back(std::move(effect));
   }
   HMCD_RETURN_IF_ERROR(CheckEffectsDiffer(grouping, terms.factors[0]->place));

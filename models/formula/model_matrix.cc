@@ -167,7 +167,7 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
 
   Columns matrix;
   if (terms.intercept) {
-    const std::string name = grouping.empty() ? "(Intercept)" : "Intercept";
+    const std::string name = grouping.empty() && terms.prefix.empty() ? "(Intercept)" : "Intercept";
     matrix.push_back({name, name, std::vector(frame.rows().size(), 1.0)});
   }
   std::vector<std::string> dropped;
@@ -182,13 +182,18 @@ absl::StatusOr<Columns> ModelMatrix(const Terms& terms, absl::string_view groupi
     Predictor& first = predictors.at(term[0]);
     const size_t before = matrix.size();
     if (Width(coded[i]) == 0) {  // A factor of one level has no contrasts.
-      dropped.push_back(Label(term));
+      dropped.push_back(terms.prefix + Label(term));
     } else if (!first.factor && !interacting.contains(term[0])) {
       MoveTerm(term, coded[i][0], first, matrix);
     } else {
       HMCD_RETURN_IF_ERROR(AppendTerm(term, coded[i], frame.rows(), matrix));
     }
     SetProducts(term, coded[i], factors, std::span(matrix).subspan(before));
+  }
+  for (DesignColumn& column : matrix) {
+    column.predictor = terms.predictor;
+    column.name.insert(0, terms.prefix);
+    column.term.insert(0, terms.prefix);
   }
   const bool is_fit = !frame.frozen().kept_columns.contains(&terms);
   matrix = DropConstants(std::move(matrix), terms, dropped, frame.frozen());

@@ -103,8 +103,19 @@ absl::StatusOr<Numbers> Reals(const Node& node, Frame& frame) {
   return std::move(value.numbers);
 }
 
+absl::StatusOr<Numbers> Positives(const Node& node, Frame& frame) {
+  HMCD_ASSIGN_OR_RETURN(Numbers numbers, Reals(node, frame));
+  const auto other = absl::c_find_if(numbers, [](double y) { return y <= 0; });
+  if (other == numbers.end()) return numbers;
+  return frame.rows().Error(other - numbers.begin(), ": ", Quoted(Title(node)), " is ",
+                            Shortest(*other), ", but this family takes only numbers above 0; ",
+                            *other == 0 ? "model the zeros apart, or use another family"
+                                        : "correct the row, or use another family");
+}
+
 absl::StatusOr<Numbers> SingleResponse(const Node& node, ResponseKind kind, Frame& frame) {
   if (kind == ResponseKind::kBinomial) return Outcomes(node, frame);
+  if (kind == ResponseKind::kPositive) return Positives(node, frame);
   return kind == ResponseKind::kCount ? Counts(node, frame) : Reals(node, frame);
 }
 

@@ -9,7 +9,6 @@
 #define HWY_TARGET_INCLUDE "models/kernels/pass.cc"
 #include "hwy/foreach_target.h"
 #include "hwy/highway.h"
-#include "models/kernels/losses-inl.h"
 #include "models/kernels/products-inl.h"
 // clang-format on
 
@@ -17,7 +16,6 @@ HWY_BEFORE_NAMESPACE();
 namespace hmcd::kernels::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t kMaxBlockRows = 256;
 constexpr size_t kBlockBytes = 16 << 10;    // Two blocks of X fit the first cache.
 constexpr size_t kCachedBytes = 512 << 10;  // A larger X is fetched ahead.
 // A still larger one may come from memory. It is fetched from further ahead, and into the second
@@ -27,47 +25,75 @@ constexpr size_t kFarBlocks = 4;
 
 // A pass takes a block of panels through one step after another. Within a step the rows are
 // independent, which keeps the processor's pipelines full.
-size_t BlockRows(const PanelMatrix& x) {
-  const size_t row_bytes = std::max<size_t>(x.columns(), 1) * sizeof(double);
+size_t BlockRows(const Rows& rows) {
+  const size_t row_bytes = std::max<size_t>(rows.columns(), 1) * sizeof(double);
   return std::clamp(std::bit_floor(kBlockBytes / row_bytes), kPanelRows, kMaxBlockRows);
 }
 
-// Adds a block's terms at one point, and leaves their slopes in `eta`.
-HWY_INLINE void AddBlock(const Rows& rows, Loss loss, size_t first, size_t count, size_t end,
-                         double parameter, double* eta, Tally& tally, Sums& sums) {
+HWY_INLINE Block BlockAt(const Rows& rows, size_t first, size_t count) {
   const double* trials = rows.trials.empty() ? nullptr : rows.trials.data() + first;
-  AddTerms(loss, {eta, rows.response.data() + first, PaddedRows(count)}, trials, parameter, tally);
-  if (first + count == end || (first + count) % Tally::kRowsPerProduct == 0)
-    Close(loss, tally, sums);
+  return {{}, rows.response.data() + first, trials, count};
 }
 
-void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double parameter,
-                Pass::Segment& segment, std::span<double> gradient) {
-  const size_t columns = rows.x.columns();
-  const size_t block_rows = BlockRows(rows.x);
+// `etas` has room for kMaxBlockRows of each parameter.
+HWY_INLINE Block Predict(const Rows& rows, size_t first, size_t count, const double* coefficients,
+                         double padding, double* etas) {
+  Block block = BlockAt(rows, first, count);
+  for (const Predictor& predictor : rows.predictors) {
+    double* eta = block.eta[predictor.parameter] = etas + predictor.parameter * kMaxBlockRows;
+    Gather(predictor, first, count, coefficients, padding, eta);
+    Multiply(predictor.x, first, PaddedRows(count), coefficients + predictor.first_coefficient,
+             eta);
+  }
+  return block;
+}
+
+// After the rows before `reached`, it may be time to add the tally to `sums` and clear it.
+HWY_INLINE void Close(size_t reached, size_t end, Tally& tally, Sums& sums) {
+  if (reached != end && reached % Tally::kRowsPerProduct != 0) return;
+  Vec terms = hn::Load(kTag, tally.terms);
+  if (const Vec product = hn::Load(kTag, tally.product);
+      !hn::AllTrue(kTag, hn::Eq(product, All(0)))) {
+    terms = hn::Sub(terms, hn::Log1p(kTag, product));
+  }
+  sums.terms += Total(terms);
+  for (size_t k = 0; k < kMaxParameters; ++k)
+    sums.extras[k] += Total(hn::Load(kTag, tally.extras[k]));
+  tally = {};
+}
+
+void RunSegment(const Rows& rows, const Loss& loss, const double* coefficients,
+                const Values& constants, Pass::Segment& segment, std::span<double> gradient) {
+  const size_t columns = rows.columns();
+  const size_t block_rows = BlockRows(rows);
   const size_t bytes = rows.size() * columns * sizeof(double);
-  const size_t block_values = block_rows * columns;
+  const double padding = loss.SilentEta();
   double* partial_sums = segment.partial_sums.data();
   for (size_t j = 0; j < columns; ++j) hn::Store(All(0), kTag, partial_sums + j * kMaxLanes);
   std::ranges::fill(gradient.subspan(columns), 0.0);
-  alignas(64) double eta[kMaxBlockRows];
+  alignas(64) double etas[kMaxParameters * kMaxBlockRows];
   Tally tally;
   Sums sums;
   for (size_t first = segment.begin; first < segment.end; first += block_rows) {
     const size_t count = std::min(block_rows, segment.end - first);
     const size_t padded = PaddedRows(count);
-    Gather(rows, first, count, coefficients, SilentEta(loss), eta);
-    Multiply(rows.x, first, padded, coefficients, eta);
-    AddBlock(rows, loss, first, count, segment.end, parameter, eta, tally, sums);
-    if (bytes > kFarBytes && first + (kFarBlocks + 1) * block_rows <= rows.size()) {
-      MultiplyTransposed<kIntoSecond>(rows.x, first, padded, eta, kFarBlocks * block_values,
-                                      partial_sums);
-    } else if (bytes > kCachedBytes && first + 2 * block_rows <= rows.size()) {
-      MultiplyTransposed<kIntoFirst>(rows.x, first, padded, eta, block_values, partial_sums);
-    } else {
-      MultiplyTransposed<kNoFetch>(rows.x, first, padded, eta, 0, partial_sums);
+    const Block block = Predict(rows, first, count, coefficients, padding, etas);
+    loss.Add(block, constants, tally);
+    Close(first + count, segment.end, tally, sums);
+    for (const Predictor& predictor : rows.predictors) {
+      const PanelMatrix& x = predictor.x;
+      const double* slopes = block.eta[predictor.parameter];
+      const size_t block_values = block_rows * x.columns();
+      double* into = partial_sums + predictor.first_coefficient * kMaxLanes;
+      if (bytes > kFarBytes && first + (kFarBlocks + 1) * block_rows <= rows.size()) {
+        MultiplyTransposed<kIntoSecond>(x, first, padded, slopes, kFarBlocks * block_values, into);
+      } else if (bytes > kCachedBytes && first + 2 * block_rows <= rows.size()) {
+        MultiplyTransposed<kIntoFirst>(x, first, padded, slopes, block_values, into);
+      } else {
+        MultiplyTransposed<kNoFetch>(x, first, padded, slopes, 0, into);
+      }
+      Scatter(predictor, first, count, slopes, gradient.data());
     }
-    Scatter(rows, first, count, eta, gradient.data());
   }
   for (size_t j = 0; j < columns; ++j) {
     gradient[j] = Total(hn::Load(kTag, partial_sums + j * kMaxLanes));
@@ -75,38 +101,41 @@ void RunSegment(const Rows& rows, Loss loss, const double* coefficients, double 
   segment.sums[0] = sums;
 }
 
-void RunSegmentBatch(const Rows& rows, Loss loss, std::span<const double> coefficients,
-                     const double* parameters, Pass::Segment& segment) {
+void RunSegmentBatch(const Rows& rows, const Loss& loss, std::span<const double> coefficients,
+                     const Values* constants, Pass::Segment& segment) {
   const size_t size = coefficients.size() / kBatchSize;
-  const size_t block_rows = BlockRows(rows.x);
+  const size_t block_rows = BlockRows(rows);
+  const double padding = loss.SilentEta();
+  const Predictor& mean = rows.mean();
   alignas(64) double etas[4 * kMaxBlockRows];
-  Tally counters[kBatchSize];
+  Tally tallies[kBatchSize];
   std::ranges::fill(segment.sums, Sums{});
   for (size_t first = segment.begin; first < segment.end; first += block_rows) {
     const size_t count = std::min(block_rows, segment.end - first);
     const size_t padded = PaddedRows(count);
-    const double* ahead = rows.x.panel(first + padded);
-    const double* end = rows.x.panel(std::min(first + 2 * padded, PaddedRows(rows.size())));
+    const double* ahead = mean.x.panel(first + padded);
+    const double* end = mean.x.panel(std::min(first + 2 * padded, PaddedRows(rows.size())));
+    Block block = BlockAt(rows, first, count);
     for (size_t point = 0; point < kBatchSize; point += 4) {
       const double* four = coefficients.data() + point * size;
       for (size_t k = 0; k < 4; ++k)
-        Gather(rows, first, count, four + k * size, SilentEta(loss), etas + k * padded);
-      MultiplyFour(rows.x, first, padded, four, size, etas, padded, ahead, end);
+        Gather(mean, first, count, four + k * size, padding, etas + k * padded);
+      MultiplyFour(mean.x, first, padded, four, size, etas, padded, ahead, end);
       for (size_t k = 0; k < 4; ++k) {
-        AddBlock(rows, loss, first, count, segment.end, parameters[point + k], etas + k * padded,
-                 counters[point + k], segment.sums[point + k]);
+        block.eta[0] = etas + k * padded;
+        loss.Add(block, constants[point + k], tallies[point + k]);
+        Close(first + count, segment.end, tallies[point + k], segment.sums[point + k]);
       }
     }
   }
 }
 
-void RunLinearPredictor(const Rows& rows, const double* coefficients, double* result) {
-  alignas(64) double eta[kMaxBlockRows];
+void RunBlocks(const Rows& rows, const double* coefficients,
+               absl::FunctionRef<void(const Block&, size_t)> visit) {
+  alignas(64) double etas[kMaxParameters * kMaxBlockRows];
   for (size_t first = 0; first < rows.size(); first += kMaxBlockRows) {
     const size_t count = std::min(kMaxBlockRows, rows.size() - first);
-    Gather(rows, first, count, coefficients, 0, eta);
-    Multiply(rows.x, first, PaddedRows(count), coefficients, eta);
-    std::copy_n(eta, count, result + first);
+    visit(Predict(rows, first, count, coefficients, 0, etas), first);
   }
 }
 
@@ -127,17 +156,19 @@ constexpr size_t kMaxSegments = 64;
 constexpr size_t kSegmentAlignment = 512;
 
 size_t Work(const Rows& rows) {
-  return rows.size() * (rows.x.columns() + 4 * rows.indexed.size() + 8);
+  size_t work = rows.columns();
+  for (const Predictor& predictor : rows.predictors) work += 4 * predictor.indexed.size() + 8;
+  return rows.size() * work;
 }
 
 }  // namespace
 
 HWY_EXPORT(RunSegment);
 HWY_EXPORT(RunSegmentBatch);
-HWY_EXPORT(RunLinearPredictor);
+HWY_EXPORT(RunBlocks);
 HWY_EXPORT(CompiledTarget);
 
-Pass::Pass(const Rows& rows, Loss loss, size_t coefficients) : rows_(rows), loss_(loss) {
+Pass::Pass(const Rows& rows, const Loss& loss, size_t coefficients) : rows_(rows), loss_(loss) {
   // Each segment has a gradient of its own, which must cost little beside its rows.
   const size_t most = Work(rows) / std::max(kSegmentWork, 64 * coefficients);
   const size_t count = std::bit_floor(std::clamp<size_t>(most, 1, kMaxSegments));
@@ -145,17 +176,18 @@ Pass::Pass(const Rows& rows, Loss loss, size_t coefficients) : rows_(rows), loss
   for (size_t begin = 0; begin == 0 || begin < rows.size(); begin += length) {
     segments_.push_back({begin,
                          std::min(begin + length, rows.size()),
-                         AlignedVector(rows.x.columns() * kMaxLanes),
+                         AlignedVector(rows.columns() * kMaxLanes),
                          std::vector<double>(begin == 0 ? 0 : coefficients),
                          {}});
   }
 }
 
-Sums Pass::Run(std::span<const double> coefficients, double parameter, std::span<double> gradient) {
+Sums Pass::Run(std::span<const double> coefficients, const Values& constants,
+               std::span<double> gradient) {
   Share(executor_, segments_.size(), [&](size_t s) {
     Segment& segment = segments_[s];
     HWY_DYNAMIC_DISPATCH(RunSegment)
-    (rows_, loss_, coefficients.data(), parameter, segment, s == 0 ? gradient : segment.gradient);
+    (rows_, loss_, coefficients.data(), constants, segment, s == 0 ? gradient : segment.gradient);
   });
   Sums sums;
   for (const Segment& segment : segments_) {
@@ -165,11 +197,11 @@ Sums Pass::Run(std::span<const double> coefficients, double parameter, std::span
   return sums;
 }
 
-void Pass::RunBatch(std::span<const double> coefficients, std::span<const double> parameters,
+void Pass::RunBatch(std::span<const double> coefficients, std::span<const Values> constants,
                     std::span<Sums> sums) {
   Share(executor_, segments_.size(), [&](size_t s) {
     HWY_DYNAMIC_DISPATCH(RunSegmentBatch)
-    (rows_, loss_, coefficients, parameters.data(), segments_[s]);
+    (rows_, loss_, coefficients, constants.data(), segments_[s]);
   });
   std::ranges::fill(sums, Sums{});
   for (const Segment& segment : segments_) {
@@ -177,10 +209,11 @@ void Pass::RunBatch(std::span<const double> coefficients, std::span<const double
   }
 }
 
-bool Pass::BatchesPay() const { return Work(rows_) >= kBatchWork; }
+bool Pass::BatchesPay() const { return rows_.predictors.size() == 1 && Work(rows_) >= kBatchWork; }
 
-void Pass::LinearPredictor(std::span<const double> coefficients, std::span<double> eta) const {
-  HWY_DYNAMIC_DISPATCH(RunLinearPredictor)(rows_, coefficients.data(), eta.data());
+void Pass::ForEachBlock(std::span<const double> coefficients,
+                        absl::FunctionRef<void(const Block&, size_t)> visit) const {
+  HWY_DYNAMIC_DISPATCH(RunBlocks)(rows_, coefficients.data(), visit);
 }
 
 std::string VectorTarget() { return hwy::TargetName(HWY_DYNAMIC_DISPATCH(CompiledTarget)()); }

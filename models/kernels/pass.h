@@ -6,34 +6,20 @@
 #include <vector>
 
 #include "base/executor.h"
+#include "models/kernels/loss.h"
 #include "models/kernels/rows.h"
 
 namespace hmcd::kernels {
-
-// The term that a row adds to the log likelihood, from its response y, trials n and linear
-// predictor η, and the pass's parameter a. Write softplus(t) for log(1 + eᵗ).
-enum class Loss {
-  kSquares,    // −(y − η)² / 2
-  kBernoulli,  // yη − softplus(η)
-  kBinomial,   // yη − n·softplus(η)
-  kPoisson,    // yη − exp(η)
-  // yt − (y + a)·softplus(t) at t = η − log a. The extra is softplus(t).
-  kNegativeBinomial,
-  // −log(1 + q) / 2 at q = (y − η)² / a. The extra is q / (1 + q).
-  kStudent,
-};
 
 // Over all rows.
 struct Sums {
   void operator+=(const Sums& more) {
     terms += more.terms;
-    extra += more.extra;
-    slopes += more.slopes;
+    for (size_t k = 0; k < kMaxParameters; ++k) extras[k] += more.extras[k];
   }
 
   double terms = 0;
-  double extra = 0;
-  double slopes = 0;  // Of the terms in η; only for kNegativeBinomial.
+  Values extras = {};
 };
 
 // The points that Pass::RunBatch takes.
@@ -44,25 +30,27 @@ inline constexpr size_t kBatchSize = 16;
 // vector target. Not thread-safe.
 class Pass {
  public:
-  // `rows` must outlive this object. `coefficients` counts all that the rows reach.
-  Pass(const Rows& rows, Loss loss, size_t coefficients);
+  // `rows` and `loss` must outlive it. `coefficients` counts all that the rows reach.
+  Pass(const Rows& rows, const Loss& loss, size_t coefficients);
 
   void SetExecutor(Executor* executor) { executor_ = executor; }
 
   // Sums the terms, and sets `gradient` to their gradient in `coefficients`. Where a term
   // overflows, the sum is not finite.
-  Sums Run(std::span<const double> coefficients, double parameter, std::span<double> gradient);
+  Sums Run(std::span<const double> coefficients, const Values& constants,
+           std::span<double> gradient);
 
   // The sums of Run, bit for bit, at kBatchSize points whose `coefficients` lie one after another.
-  // It reads the rows once.
-  void RunBatch(std::span<const double> coefficients, std::span<const double> parameters,
+  // It reads the rows once. They must have only one predictor.
+  void RunBatch(std::span<const double> coefficients, std::span<const Values> constants,
                 std::span<Sums> sums);
 
   // Whether the rows are so many that a batch costs far less than its points would one by one.
   bool BatchesPay() const;
 
-  // Sets the first rows.size() entries of `eta`.
-  void LinearPredictor(std::span<const double> coefficients, std::span<double> eta) const;
+  // Calls `visit` with one block after another, and the number of its first row.
+  void ForEachBlock(std::span<const double> coefficients,
+                    absl::FunctionRef<void(const Block&, size_t)> visit) const;
 
   struct Segment {
     size_t begin;
@@ -74,14 +62,14 @@ class Pass {
 
  private:
   const Rows& rows_;
-  Loss loss_;
+  const Loss& loss_;
   Executor* executor_ = nullptr;
   std::vector<Segment> segments_;
 };
 
 // Highway's name of the target in use, such as "AVX2".
 std::string VectorTarget();
-// Uses that one from now on, if the machine has it. No pass may be under way.
+// Uses that one from now on, if the machine has it. No model may have been made yet.
 void PreferVectorTarget(const std::string& name);
 
 }  // namespace hmcd::kernels

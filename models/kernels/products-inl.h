@@ -82,8 +82,9 @@ struct Effects {
 };
 
 template <typename Visitor>
-HWY_INLINE void ForEachEffect(const Rows& rows, size_t first, size_t count, const Visitor& visit) {
-  for (const IndexedColumn& column : rows.indexed) {
+HWY_INLINE void ForEachEffect(const Predictor& predictor, size_t first, size_t count,
+                              const Visitor& visit) {
+  for (const IndexedColumn& column : predictor.indexed) {
     if (column.value.empty()) {
       visit(Effects<true>{&column.index[first], nullptr, count});
     } else {
@@ -93,23 +94,23 @@ HWY_INLINE void ForEachEffect(const Rows& rows, size_t first, size_t count, cons
 }
 
 // Sets `eta` to the offset plus the group effects, and its padding to `padding`.
-HWY_INLINE void Gather(const Rows& rows, size_t first, size_t count, const double* coefficients,
-                       double padding, double* HWY_RESTRICT eta) {
+HWY_INLINE void Gather(const Predictor& predictor, size_t first, size_t count,
+                       const double* coefficients, double padding, double* HWY_RESTRICT eta) {
   const size_t padded = PaddedRows(count);
-  if (rows.offset.empty()) {
+  if (predictor.offset.empty()) {
     for (size_t i = 0; i < padded; i += hn::Lanes(kTag)) hn::Store(All(0), kTag, eta + i);
   } else {
-    std::copy_n(rows.offset.data() + first, count, eta);
+    std::copy_n(predictor.offset.data() + first, count, eta);
   }
   std::fill(eta + count, eta + padded, padding);
-  ForEachEffect(rows, first, count,
+  ForEachEffect(predictor, first, count,
                 [=](const auto& effects) HWY_ATTR { effects.AddTo(coefficients, eta); });
 }
 
 // Adds Z′·slopes to `gradient`.
-HWY_INLINE void Scatter(const Rows& rows, size_t first, size_t count, const double* slopes,
-                        double* gradient) {
-  ForEachEffect(rows, first, count,
+HWY_INLINE void Scatter(const Predictor& predictor, size_t first, size_t count,
+                        const double* slopes, double* gradient) {
+  ForEachEffect(predictor, first, count,
                 [=](const auto& effects) HWY_ATTR { effects.Collect(slopes, gradient); });
 }
 

@@ -71,18 +71,34 @@ struct IndexedColumn {
   double ValueAt(size_t row) const { return value.empty() ? 1 : value[row]; }
 };
 
-// The data of a regression. The first coefficients belong to the columns of `x`; the others are
-// reached through `indexed`.
-struct Rows {
-  Rows(size_t rows, size_t columns) : x(rows, columns), response(PaddedRows(rows)) {}
-
-  size_t size() const { return x.rows(); }
-
+// What gives a parameter of the family its η in each row: the offset, plus `x` times the
+// coefficients from `first_coefficient` on, plus those that are reached through `indexed`.
+struct Predictor {
   PanelMatrix x;
-  AlignedVector response;      // Padded with zeros.
-  AlignedVector trials;        // Padded with zeros. Only for Loss::kBinomial.
-  std::vector<double> offset;  // May be empty.
-  std::vector<IndexedColumn> indexed;
+  size_t parameter = 0;
+  size_t first_coefficient = 0;
+  std::vector<double> offset = {};  // May be empty.
+  std::vector<IndexedColumn> indexed = {};
+};
+
+// The data of a regression.
+struct Rows {
+  // With a predictor for the mean alone.
+  Rows(size_t rows, size_t columns) : response(PaddedRows(rows)) {
+    predictors.push_back({{rows, columns}});
+  }
+
+  size_t size() const { return mean().x.rows(); }
+  // Those of all predictors, whose coefficients come before any others.
+  size_t columns() const {
+    return predictors.back().first_coefficient + predictors.back().x.columns();
+  }
+  Predictor& mean() { return predictors[0]; }
+  const Predictor& mean() const { return predictors[0]; }
+
+  std::vector<Predictor> predictors;
+  AlignedVector response;  // Padded with zeros.
+  AlignedVector trials;    // Likewise; or empty, for one in each row.
 };
 
 }  // namespace hmcd::kernels

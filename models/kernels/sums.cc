@@ -67,24 +67,6 @@ void RunGram(const PanelMatrix& x, const double* weights, double* gram) {
   }
 }
 
-Growth RunGrowth(const AlignedVector& weights, double a) {
-  alignas(64) static constexpr double kCounting[kMaxLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
-  const Vec inverse = All(1 / a);
-  Vec k = hn::Load(kTag, kCounting);
-  Vec values = All(0);
-  Vec shares = All(0);
-  for (size_t i = 0; i < weights.size(); i += hn::Lanes(kTag)) {
-    const Vec weight = hn::Load(kTag, weights.data() + i);
-    const Vec ratio = hn::Mul(k, inverse);
-    values = hn::MulAdd(weight, hn::Log1p(kTag, ratio), values);
-    shares = hn::MulAdd(weight, hn::Div(ratio, hn::Add(All(1), ratio)), shares);
-    k = hn::Add(k, All(static_cast<double>(hn::Lanes(kTag))));
-  }
-  // Highway's logarithm of infinity is undefined, but a share is then NaN.
-  const double share = Total(shares);
-  return {Total(values) + 0 * share, -share / a};
-}
-
 }  // namespace
 }  // namespace hmcd::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -93,15 +75,10 @@ HWY_AFTER_NAMESPACE();
 namespace hmcd::kernels {
 
 HWY_EXPORT(RunGram);
-HWY_EXPORT(RunGrowth);
 
 void WeightedGram(const PanelMatrix& x, std::span<const double> weights, std::span<double> gram) {
   std::ranges::fill(gram, 0.0);
   HWY_DYNAMIC_DISPATCH(RunGram)(x, weights.data(), gram.data());
-}
-
-Growth SumGrowth(const AlignedVector& weights, double a) {
-  return HWY_DYNAMIC_DISPATCH(RunGrowth)(weights, a);
 }
 
 }  // namespace hmcd::kernels

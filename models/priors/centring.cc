@@ -222,13 +222,26 @@ class Centrer {
   std::vector<std::string> lost_;
 };
 
-// Returns the least share of an effect's length that is left.
+// Centres `size` columns from `first` on, each predictor's apart. Returns the least share of a
+// column's length that is left.
+double Centre(std::span<DesignColumn> columns, size_t first, size_t size,
+              const std::vector<bool>& pinned, bool against_intercept, TriangularMap& map,
+              Remarks& remarks) {
+  double least = 1;
+  for (size_t begin = first, end = first; begin < first + size; begin = end) {
+    while (end < first + size && columns[end].predictor == columns[begin].predictor) ++end;
+    Centrer centrer(columns.subspan(begin, end - begin), begin,
+                    {pinned.begin() + begin, pinned.begin() + end}, map);
+    centrer.Run(against_intercept, remarks);
+    least = std::min(least, centrer.least_share());
+  }
+  return least;
+}
+
 double CentreRun(formula::Grouping& grouping, size_t first, size_t size, TriangularMap& map,
                  Remarks& remarks) {
-  Centrer centrer(std::span(grouping.effects).subspan(first, size), first, std::vector<bool>(size),
-                  map);
-  centrer.Run(/*against_intercept=*/true, remarks);
-  return centrer.least_share();
+  return Centre(grouping.effects, first, size, std::vector<bool>(first + size),
+                /*against_intercept=*/true, map, remarks);
 }
 
 // Whether the user gave a prior to an sd or a correlation of the run.
@@ -248,8 +261,8 @@ void Centring::CentreColumns(const Choices& choices, formula::Design& design, Re
   pinned.reserve(choices.coefficients.size());
   for (const std::optional<Prior>& prior : choices.coefficients)
     pinned.push_back(prior && prior->IsPositive());
-  Centrer(design.columns, 0, std::move(pinned), coefficients)
-      .Run(/*against_intercept=*/false, remarks);
+  Centre(design.columns, 0, pinned.size(), pinned, /*against_intercept=*/false, coefficients,
+         remarks);
 }
 
 void Centring::CentreEffects(const Choices& choices, const Layout& layout, formula::Design& design,

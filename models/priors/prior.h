@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "models/families/log_gamma.h"
+#include "models/value_and_slope.h"
 
 namespace hmcd::regression {
 
@@ -27,6 +27,12 @@ struct Prior {
   // Reads Stan's notation, such as "student_t(3, 0, 2.5)".
   static absl::StatusOr<Prior> Parse(absl::string_view text);
   std::string ToString() const;
+
+  // That of a positive multiple.
+  Prior Times(double factor) const {
+    return kind == Kind::kGamma ? Gamma(shape, 1 / scale / factor)
+                                : Prior{kind, shape, factor * location, factor * scale};
+  }
 
   bool IsPositive() const { return kind == Kind::kGamma || kind == Kind::kInverseGamma; }
 

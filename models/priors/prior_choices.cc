@@ -25,7 +25,7 @@ struct Target {
   std::vector<size_t> slots;
 
   bool IsInterceptAtMeans() const {
-    return breadth == Breadth::kClass && name == kInterceptAtMeans;
+    return breadth == Breadth::kClass && name.starts_with(kInterceptAtMeans);
   }
 };
 
@@ -35,20 +35,21 @@ class Targets {
           const std::vector<ParameterDescription>& parameters) {
     for (size_t j = 0; j < layout.coefficients; ++j) {
       Add(parameters[j].name, Breadth::kParameter, j);
-      if (j == 0 && design.has_intercept) {
-        Add("Intercept", Breadth::kTerm, j);
-        Add(kInterceptAtMeans, Breadth::kClass, j);
+      const std::string suffix = design.predictors[design.columns[j].predictor].suffix();
+      if (layout.IsIntercept(j)) {
+        Add("Intercept" + suffix, Breadth::kTerm, j);
+        Add(kInterceptAtMeans + suffix, Breadth::kClass, j);
       } else {
         Add(design.columns[j].term, Breadth::kTerm, j);
-        Add("b", Breadth::kClass, j);
+        Add("b" + suffix, Breadth::kClass, j);
       }
     }
-    for (size_t i = layout.coefficients; i < layout.coefficients + layout.dispersions; ++i) {
+    for (size_t i = layout.coefficients; i < layout.coefficients + layout.constants.size(); ++i) {
       Add(parameters[i].name, Breadth::kParameter, i);
     }
     for (size_t g = 0; g < layout.groups.size(); ++g) {
       const GroupLayout& group = layout.groups[g];
-      AddGroup(design.groupings[g].name, group, layout.coefficients + group.first_hyper,
+      AddGroup(design, design.groupings[g], group, layout.coefficients + group.first_hyper,
                std::span(parameters).subspan(group.first_parameter));
     }
   }
@@ -84,13 +85,18 @@ class Targets {
         .first->second.slots.push_back(slot);
   }
 
-  void AddGroup(const std::string& grouping, const GroupLayout& group, size_t first_slot,
+  void AddGroup(const formula::Design& design, const formula::Grouping& grouping,
+                const GroupLayout& group, size_t first_slot,
                 std::span<const ParameterDescription> parameters) {
     for (size_t i = 0; i < group.hypers(); ++i) {
       const bool correlation = i >= group.effects;
+      // A correlation may be between predictors, and so belongs to none.
+      const formula::LinearPredictor& predictor =
+          design.predictors[correlation ? 0 : grouping.effects[i].predictor];
       const std::string kind = correlation ? "cor" : "sd";
-      Add(absl::StrCat(kind, "_", grouping), Breadth::kTerm, first_slot + i, correlation);
-      Add(kind, Breadth::kClass, first_slot + i, correlation);
+      Add(absl::StrCat(kind, "_", grouping.NameIn(predictor)), Breadth::kTerm, first_slot + i,
+          correlation);
+      Add(kind + predictor.suffix(), Breadth::kClass, first_slot + i, correlation);
       // Among three or more effects, no correlation has a prior of its own.
       if (!correlation || group.pairs[i - group.effects].run_size == 2) {
         Add(parameters[i].name, Breadth::kParameter, first_slot + i, correlation);
@@ -149,10 +155,10 @@ absl::StatusOr<Choices> ResolveChoices(const std::vector<PriorChoice>& given,
   std::ranges::stable_sort(resolved, std::greater{},
                            [](const Resolved& r) { return r.target->breadth; });
   for (const auto& [target, prior] : resolved) {
-    choices.intercept_at_means |= target->IsInterceptAtMeans();
     for (const size_t slot : target->slots) {
       if (slot < layout.coefficients) {
         choices.coefficients[slot] = prior;
+        choices.at_means[slot] = target->IsInterceptAtMeans();
       } else {
         choices.hypers[slot - layout.coefficients] = prior;
       }

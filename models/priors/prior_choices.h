@@ -18,12 +18,12 @@ namespace hmcd::regression {
 struct Choices {
   // None.
   explicit Choices(const Layout& layout)
-      : coefficients(layout.coefficients), hypers(layout.hypers) {}
+      : coefficients(layout.coefficients), hypers(layout.hypers), at_means(layout.coefficients) {}
 
-  // On the parameters as they are reported, but for the first if `intercept_at_means`.
+  // On the parameters as they are reported, but for an intercept that is `at_means`.
   std::vector<std::optional<Prior>> coefficients;
   std::vector<std::optional<Prior>> hypers;
-  bool intercept_at_means = false;
+  std::vector<bool> at_means;  // By coefficient.
 };
 
 // A choice for a parameter beats one for its term, which beats one for its class, in whatever order

@@ -16,37 +16,40 @@ constexpr double kWidth = 2.5;
 
 // Without an intercept, the indicators of cells stand in for it. Their priors must then reach as
 // far as an intercept at zero could lie: the response's level, plus each slope times its column's
-// mean. A slope alone must be able to give that level too.
-std::vector<Prior> WithoutIntercept(const Scales& scales) {
-  const double level = std::hypot(scales.location, scales.spread);
+// mean. A slope alone must be able to give that level too. Where the indicators' priors are centred
+// at that level, none need reach it.
+void AddWithoutIntercept(const PredictorScale& predictor, std::span<const ColumnScale> columns,
+                         std::vector<Prior>& priors) {
+  const auto& [location, spread, levels] = predictor;
+  const double level = std::hypot(levels.empty() ? location : 0, spread);
   double reach = level;
-  for (const ColumnScale& column : scales.columns) {
-    if (column.indicator == 0)
-      reach = std::hypot(reach, scales.spread * column.mean / column.unit());
+  for (const ColumnScale& column : columns) {
+    if (column.indicator == 0) reach = std::hypot(reach, spread * column.mean / column.unit());
   }
-  std::vector<Prior> priors;
-  for (const ColumnScale& column : scales.columns) {
-    const double scale = column.indicator > 0
-                             ? reach / column.indicator
-                             : std::max(scales.spread / column.unit(),
-                                        level / std::hypot(column.mean, column.unit()));
+  for (const ColumnScale& column : columns) {
+    const double scale =
+        column.indicator > 0
+            ? reach / column.indicator
+            : std::max(spread / column.unit(), level / std::hypot(column.mean, column.unit()));
     priors.push_back(Prior::Normal(0, kWidth * scale));
   }
-  return priors;
+  for (const size_t j : levels) priors[j].location = location;
 }
 
-std::vector<Prior> WithIntercept(const Scales& scales) {
-  std::vector<Prior> priors;
-  for (const ColumnScale& column : scales.columns) {
-    priors.push_back(Prior::Normal(0, kWidth * scales.spread / column.unit()));
+void AddWithIntercept(const PredictorScale& predictor, std::span<const ColumnScale> columns,
+                      std::vector<Prior>& priors) {
+  for (const ColumnScale& column : columns) {
+    priors.push_back(Prior::Normal(&column == columns.data() ? predictor.location : 0,
+                                   kWidth * predictor.spread / column.unit()));
   }
-  priors[0].location = scales.location;
-  return priors;
 }
 
-HyperPrior SigmaPrior(const Spec& spec, const Layout& layout, const Scales& scales) {
+HyperPrior ConstantPrior(const families::Parameter& constant, const Spec& spec,
+                         const Layout& layout, const Scales& scales) {
+  const Prior prior = Prior::Parse(constant.prior).value();
   const std::optional<PaperPriors>& paper = spec.paper_priors;
-  if (!paper) return {Prior::Exponential(1 / scales.spread)};
+  if (!constant.is_scale) return {prior, constant.prior_power};
+  if (!paper) return {prior.Times(scales.spread)};
   if (layout.groups.empty()) return {Prior::InverseGamma(paper->a, paper->b), 2};
   return {Prior::Student(paper->nugamma, 0, paper->Agamma)};
 }
@@ -75,32 +78,31 @@ void AddCentred(const std::vector<std::string>& names, std::string& remark) {
 
 }  // namespace
 
-Priors::Priors(const formula::Design& design, const Spec& spec, const Layout& layout,
-               const Scales& scales, Choices its_choices)
+Priors::Priors(const Spec& spec, const Layout& layout, const Scales& scales, Choices its_choices)
     : choices(std::move(its_choices)) {
   const std::optional<PaperPriors>& paper = spec.paper_priors;
-  if (paper) {
-    coefficients.assign(layout.coefficients, Prior::Normal(0, std::sqrt(paper->sig2beta)));
-  } else {
-    intercept_at_means = design.has_intercept;
-    coefficients = design.has_intercept ? WithIntercept(scales) : WithoutIntercept(scales);
+  for (size_t k = 0; k < layout.predictors.size(); ++k) {
+    const auto& [parameter, begin, end, has_intercept] = layout.predictors[k];
+    const auto add = has_intercept ? AddWithIntercept : AddWithoutIntercept;
+    add(scales.predictors[k], std::span(scales.columns).subspan(begin, end - begin), coefficients);
   }
+  if (paper) std::ranges::fill(coefficients, Prior::Normal(0, std::sqrt(paper->sig2beta)));
 
-  if (HasSigma(spec.family)) hypers.push_back(SigmaPrior(spec, layout, scales));
-  if (spec.family == Family::kStudent) hypers.push_back({Prior::Gamma(2, 0.1)});
-  if (spec.family == Family::kNegativeBinomial) hypers.push_back({Prior::Exponential(1), -0.5});
+  for (size_t h = 0; h < layout.constants.size(); ++h)
+    hypers.push_back(ConstantPrior(layout.Constant(h), spec, layout, scales));
   for (size_t g = 0; g < layout.groups.size(); ++g) {
     for (const ColumnScale& effect : scales.effects[g]) {
-      hypers.push_back({paper ? Prior::Student(paper->nuxi, 0, paper->Axi)
-                              : Prior::Student(3, 0, kWidth * scales.spread / effect.unit())});
+      hypers.push_back(
+          {paper ? Prior::Student(paper->nuxi, 0, paper->Axi)
+                 : Prior::Student(3, 0, kWidth * scales.SpreadOf(effect) / effect.unit())});
     }
     hypers.insert(hypers.end(), layout.groups[g].pairs.size(), {Prior::Lkj(1)});
   }
 
   for (size_t j = 0; j < coefficients.size(); ++j) {
-    if (!choices.coefficients[j]) continue;
-    coefficients[j] = *choices.coefficients[j];
-    if (j == 0) intercept_at_means = choices.intercept_at_means;
+    const std::optional<Prior>& choice = choices.coefficients[j];
+    if (choice) coefficients[j] = *choice;
+    as_reported.push_back(choice ? !choices.at_means[j] : paper && layout.IsIntercept(j));
   }
   for (size_t h = 0; h < hypers.size(); ++h) {
     if (choices.hypers[h]) hypers[h] = {*choices.hypers[h]};
@@ -113,12 +115,13 @@ std::vector<PriorDescription> Priors::Describe(const std::vector<ParameterDescri
   std::vector<PriorDescription> descriptions;
   auto centred = CentredAgainst(centring.coefficients, design.columns);
   for (size_t j = 0; j < coefficients.size(); ++j) {
-    const bool at_means = j == 0 && intercept_at_means && coefficients.size() > 1;
+    const bool at_means = layout.IsIntercept(j) && !as_reported[j] &&
+                          design.ColumnsOf(design.columns[j].predictor).size() > 1;
     descriptions.push_back({parameters[j].name, coefficients[j].ToString(),
                             at_means ? "at the means of the predictors" : ""});
     if (!choices.coefficients[j]) AddCentred(centred[j], descriptions[j].remark);
   }
-  const std::vector<size_t> indices = HyperParameterIndices(layout);
+  const std::vector<size_t> indices = layout.HyperParameters();
   for (size_t h = 0; h < hypers.size(); ++h) {
     const ParameterDescription& parameter = parameters[indices[h]];
     descriptions.push_back(
@@ -135,14 +138,13 @@ std::vector<PriorDescription> Priors::Describe(const std::vector<ParameterDescri
   return descriptions;
 }
 
-std::vector<size_t> HyperParameterIndices(const Layout& layout) {
-  std::vector<size_t> indices;
-  indices.reserve(layout.hypers);
-  for (size_t i = 0; i < layout.dispersions; ++i) indices.push_back(layout.coefficients + i);
-  for (const GroupLayout& group : layout.groups) {
-    for (size_t i = 0; i < group.hypers(); ++i) indices.push_back(group.first_parameter + i);
-  }
-  return indices;
+std::string DescribeDefault(const families::Parameter& constant) {
+  if (constant.prior.empty()) return "";
+  const std::string remark =
+      constant.is_scale ? "in units of the response's sd on the scale of mu"
+                        : Remark({Prior::Parse(constant.prior).value(), constant.prior_power},
+                                 {constant.name, constant.lower(), INFINITY});
+  return absl::StrCat(constant.prior, remark.empty() ? "" : ", ", remark);
 }
 
 }  // namespace hmcd::regression

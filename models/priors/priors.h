@@ -23,8 +23,7 @@ struct HyperPrior {
 // A prior for every parameter of a regression but the group effects.
 struct Priors {
   // The set that `spec` names, with the user's choices in their places.
-  Priors(const formula::Design& design, const Spec& spec, const Layout& layout,
-         const Scales& scales, Choices its_choices);
+  Priors(const Spec& spec, const Layout& layout, const Scales& scales, Choices its_choices);
 
   // Of the coefficients, and then of the hyperparameters.
   std::vector<PriorDescription> Describe(const std::vector<ParameterDescription>& parameters,
@@ -34,14 +33,14 @@ struct Priors {
   Choices choices;
   // Those of the set are on the centred coefficients.
   std::vector<Prior> coefficients;
-  // Whether the first of them is on the intercept at the columns' means, rather than at zero.
-  bool intercept_at_means = false;
+  // Whether each is on the coefficient as it is reported. If not, that of an intercept is on its
+  // value at the columns' means.
+  std::vector<bool> as_reported;
   // The correlations of one run all hold that run's LKJ prior.
   std::vector<HyperPrior> hypers;
 };
-
-// The parameter that each hyperparameter stands for.
-std::vector<size_t> HyperParameterIndices(const Layout& layout);
+// That of a constant of the family in the default set, in words.
+std::string DescribeDefault(const families::Parameter& constant);
 
 }  // namespace hmcd::regression
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "models/families/family.h"
+#include "models/families/list.h"
 
 namespace hmcd::regression {
 
@@ -27,7 +27,7 @@ struct PriorChoice {
 
 // With a design, this decides a regression's posterior.
 struct Spec {
-  Family family = Family::kGaussian;
+  families::Family family = families::All()[0];
   std::optional<PaperPriors> paper_priors;  // In place of the default set.
   std::vector<PriorChoice> priors;          // In place of some of the set.
   bool prior_only = false;

@@ -7,11 +7,13 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "models/terms/term.h"
 
 namespace hmcd::regression {
 namespace {
 
 using formula::Design;
+using Statistics = Family::Statistics;
 
 // A merged row costs more than a row of one trial.
 constexpr size_t kLeastMerging = 3;
@@ -37,8 +39,8 @@ struct Kinds {
   std::vector<uint32_t> examples = {0};  // A row of each kind.
 };
 
-std::optional<Kinds> FindKinds(const Design& design, Family family) {
-  if (family != Family::kBinomial && family != Family::kPoisson) return std::nullopt;
+std::optional<Kinds> FindKinds(const Design& design, Statistics statistics) {
+  if (statistics != Statistics::kTrials && statistics != Statistics::kExposure) return std::nullopt;
   Kinds kinds{std::vector<uint32_t>(design.rows())};
   const auto split = [&kinds](const formula::DesignColumn& x) { return kinds.Split(x.values); };
   for (const formula::Grouping& grouping : design.groupings) {
@@ -46,7 +48,7 @@ std::optional<Kinds> FindKinds(const Design& design, Family family) {
       return std::nullopt;
   }
   if (!std::ranges::all_of(design.columns, split)) return std::nullopt;
-  if (family == Family::kBinomial && !kinds.Split(design.offset)) return std::nullopt;
+  if (statistics == Statistics::kTrials && !kinds.Split(design.mean().offset)) return std::nullopt;
   return kinds;
 }
 
@@ -66,46 +68,25 @@ void SortByGroups(const Design& design, std::vector<uint32_t>& order) {
   });
 }
 
-std::vector<double> InOrder(const std::vector<double>& column, const std::vector<uint32_t>& order) {
-  std::vector<double> values(column.empty() ? 0 : order.size());
-  for (size_t i = 0; i < values.size(); ++i) values[i] = column[order[i]];
-  return values;
-}
-
-void AddEffects(const formula::Grouping& grouping, const GroupLayout& group,
-                const std::vector<uint32_t>& order, kernels::Rows& rows) {
-  for (size_t e = 0; e < group.effects; ++e) {
-    kernels::IndexedColumn& column = rows.indexed.emplace_back();
-    column.index.resize(order.size());
-    for (size_t i = 0; i < order.size(); ++i) {
-      column.index[i] = static_cast<int32_t>(group.first_latent +
-                                             grouping.level_of_row[order[i]] * group.effects + e);
-    }
-    const std::vector<double>& values = grouping.effects[e].values;
-    if (std::ranges::any_of(values, [](double value) { return value != 1; }))
-      column.value = InOrder(values, order);
-  }
-}
-
-// Counts add up, and so do trials and Poisson exposures.
-void MergeResponses(const Design& design, Family family, const Kinds& kinds,
+// Counts add up, and so do trials and exposures.
+void MergeResponses(const Design& design, Statistics statistics, const Kinds& kinds,
                     const std::vector<uint32_t>& order, kernels::Rows& rows) {
   std::vector<uint32_t> places(order.size());
   for (uint32_t place = 0; place < order.size(); ++place)
     places[kinds.of_row[order[place]]] = place;
-  if (family == Family::kBinomial) {
+  if (statistics == Statistics::kTrials) {
     rows.trials.resize(rows.response.size());
   } else {
-    rows.offset.assign(rows.size(), -INFINITY);
+    rows.mean().offset.assign(rows.size(), -INFINITY);
   }
   for (size_t i = 0; i < design.rows(); ++i) {
     const uint32_t place = places[kinds.of_row[i]];
     rows.response[place] += design.response[i];
-    if (family == Family::kBinomial) {
+    if (statistics == Statistics::kTrials) {
       rows.trials[place] += design.trials.empty() ? 1 : design.trials[i];
     } else {
-      const double added = design.offset.empty() ? 0 : design.offset[i];
-      double& total = rows.offset[place];
+      const double added = design.mean().offset.empty() ? 0 : design.mean().offset[i];
+      double& total = rows.mean().offset[place];
       total = std::max(total, added) + std::log1p(std::exp(-std::abs(total - added)));
     }
   }
@@ -113,28 +94,28 @@ void MergeResponses(const Design& design, Family family, const Kinds& kinds,
 
 }  // namespace
 
-kernels::Rows Arrange(const Design& design, Family family, const Layout& layout,
+kernels::Rows EmptyRows(size_t count, const Layout& layout) {
+  kernels::Rows rows(count, layout.predictors[0].end);
+  for (const PredictorLayout& predictor : std::span(layout.predictors).subspan(1)) {
+    rows.predictors.push_back(
+        {{count, predictor.end - predictor.begin}, predictor.parameter, predictor.begin});
+  }
+  return rows;
+}
+
+kernels::Rows Arrange(const Design& design, const Layout& layout,
                       const std::vector<double>& centres) {
-  const std::optional<Kinds> kinds = FindKinds(design, family);
+  const Statistics statistics = layout.IsSimple() ? layout.family.statistics : Statistics::kNone;
+  const std::optional<Kinds> kinds = FindKinds(design, statistics);
   std::vector<uint32_t> order(design.rows());
   std::iota(order.begin(), order.end(), 0);
   if (kinds) order = kinds->examples;
   SortByGroups(design, order);
 
-  kernels::Rows rows(order.size(), layout.coefficients);
-  for (size_t first = 0; first < rows.size(); first += kernels::kPanelRows) {
-    const size_t count = std::min(kernels::kPanelRows, rows.size() - first);
-    for (size_t j = 0; j < layout.coefficients; ++j) {
-      double* cells = &rows.x(first, j);
-      for (size_t i = 0; i < count; ++i)
-        cells[i] = design.columns[j].values[order[first + i]] - centres[j];
-    }
-  }
-  for (size_t g = 0; g < layout.groups.size(); ++g)
-    AddEffects(design.groupings[g], layout.groups[g], order, rows);
-  rows.offset = InOrder(design.offset, order);
+  kernels::Rows rows = EmptyRows(order.size(), layout);
+  for (const auto& term : TermsOf(design, layout)) term->Arrange(order, centres, rows);
   if (kinds) {
-    MergeResponses(design, family, *kinds, order, rows);
+    MergeResponses(design, statistics, *kinds, order, rows);
   } else {
     for (size_t i = 0; i < order.size(); ++i) rows.response[i] = design.response[order[i]];
     if (!design.trials.empty()) rows.trials.resize(rows.response.size());

@@ -3,17 +3,19 @@
 
 #include <vector>
 
-#include "models/families/family.h"
 #include "models/formula/design.h"
 #include "models/kernels/rows.h"
 #include "models/terms/layout.h"
 
 namespace hmcd::regression {
 
+// With room for the layout's predictors.
+kernels::Rows EmptyRows(size_t count, const Layout& layout);
+
 // Lays a design out for the kernels, less each column's centre. The rows are sorted by their
-// groups. Binomial and Poisson rows with the same predictors are merged, if that leaves far fewer;
-// the likelihood then changes only by a constant.
-kernels::Rows Arrange(const formula::Design& design, Family family, const Layout& layout,
+// groups. Rows with the same predictors are merged, if the family's statistics allow it and that
+// leaves far fewer; the likelihood then changes only by a constant.
+kernels::Rows Arrange(const formula::Design& design, const Layout& layout,
                       const std::vector<double>& centres);
 
 }  // namespace hmcd::regression

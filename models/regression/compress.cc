@@ -25,7 +25,7 @@ std::vector<Cell> FindCells(const kernels::Rows& rows) {
   std::vector<Cell> cells;
   for (size_t i = 0; i < rows.size(); ++i) {
     const auto changes = [i](const auto& z) { return z.index[i] != z.index[i - 1]; };
-    if (i == 0 || std::ranges::any_of(rows.indexed, changes)) cells.push_back({i, i});
+    if (i == 0 || std::ranges::any_of(rows.mean().indexed, changes)) cells.push_back({i, i});
     ++cells.back().end;
   }
   return cells;
@@ -34,10 +34,11 @@ std::vector<Cell> FindCells(const kernels::Rows& rows) {
 // A row here is [Z | X | y − offset].
 class Compressor {
  public:
-  explicit Compressor(const kernels::Rows& rows)
+  Compressor(const kernels::Rows& rows, std::span<const double> response)
       : rows_(rows),
-        effects_(std::ssize(rows.indexed)),
-        width_(static_cast<Index>(rows.x.columns()) + 1),
+        response_(response),
+        effects_(std::ssize(rows.mean().indexed)),
+        width_(static_cast<Index>(rows.mean().x.columns()) + 1),
         pool_(width_ + std::max(width_, kBatchRows), width_),
         workspace_(effects_ + width_) {}
 
@@ -76,10 +77,12 @@ class Compressor {
 
   void Load(size_t source, MatrixXd& matrix, Index row) {
     Index column = 0;
-    for (const kernels::IndexedColumn& z : rows_.indexed) matrix(row, column++) = z.ValueAt(source);
-    for (size_t j = 0; j < rows_.x.columns(); ++j) matrix(row, column++) = rows_.x(source, j);
-    const double y = rows_.response[source];
-    matrix(row, column) = y - (rows_.offset.empty() ? 0 : rows_.offset[source]);
+    for (const kernels::IndexedColumn& z : rows_.mean().indexed)
+      matrix(row, column++) = z.ValueAt(source);
+    for (size_t j = 0; j < rows_.mean().x.columns(); ++j)
+      matrix(row, column++) = rows_.mean().x(source, j);
+    const double y = response_[source];
+    matrix(row, column) = y - (rows_.mean().offset.empty() ? 0 : rows_.mean().offset[source]);
     response_squares_ += y * y;
   }
 
@@ -121,20 +124,21 @@ class Compressor {
       cell_rows_.back().values.tail(width_) = pool_.row(row);
     }
     kernels::Rows result(cell_rows_.size(), width_ - 1);
-    result.indexed.resize(effects_);
+    result.mean().indexed.resize(effects_);
     for (size_t i = 0; i < result.size(); ++i) {
       const auto& [source, values] = cell_rows_[i];
       for (Index e = 0; e < effects_; ++e) {
-        result.indexed[e].index.push_back(rows_.indexed[e].index[source]);
-        result.indexed[e].value.push_back(values[e]);
+        result.mean().indexed[e].index.push_back(rows_.mean().indexed[e].index[source]);
+        result.mean().indexed[e].value.push_back(values[e]);
       }
-      for (Index j = 0; j + 1 < width_; ++j) result.x(i, j) = values[effects_ + j];
+      for (Index j = 0; j + 1 < width_; ++j) result.mean().x(i, j) = values[effects_ + j];
       result.response[i] = values[values.size() - 1];
     }
     return result;
   }
 
   const kernels::Rows& rows_;
+  const std::span<const double> response_;
   const Index effects_;
   const Index width_;
   MatrixXd pool_;  // Rows whose Z is zero, without it.
@@ -146,11 +150,12 @@ class Compressor {
 
 }  // namespace
 
-Compressed Compress(const kernels::Rows& rows) {
+Compressed Compress(const kernels::Rows& rows, std::span<const double> response) {
   const std::vector<Cell> cells = FindCells(rows);
-  const size_t fewest = (rows.indexed.empty() ? 0 : cells.size()) + rows.x.columns() + 1;
+  const size_t fewest =
+      (rows.mean().indexed.empty() ? 0 : cells.size()) + rows.mean().x.columns() + 1;
   if (fewest > rows.size()) return {};
-  Compressor compressor(rows);
+  Compressor compressor(rows, response);
   for (const Cell& cell : cells) compressor.AddCell(cell);
   return compressor.Finish();
 }

@@ -26,13 +26,14 @@ Hyperparameters::Hyperparameters(const Problem& problem)
 
 void Hyperparameters::Set(std::span<const double> hyper) {
   std::ranges::copy(hyper, values_.begin());
-  const auto dispersions = DispersionParameters(problem_.family);
-  for (size_t i = 0; i < dispersions.size(); ++i) {
-    excess_[i] = std::exp(hyper[i]);
-    dispersion_[i] = dispersions[i].lower + excess_[i];
+  const Layout& layout = problem_.layout;
+  for (size_t h = 0; h < layout.constants.size(); ++h) {
+    const ValueAndSlope constant = layout.Constant(h).default_link->inverse(hyper[h]);
+    constants_[layout.constants[h]] = constant.value;
+    excess_[h] = constant.slope;
   }
   for (size_t g = 0; g < covariances_.size(); ++g) {
-    covariances_[g].Set(hyper.subspan(problem_.layout.groups[g].first_hyper));
+    covariances_[g].Set(hyper.subspan(layout.groups[g].first_hyper));
   }
 }
 
@@ -43,8 +44,8 @@ double Hyperparameters::LogPrior(std::span<double> gradient) const {
     sum += term.value;
     gradient[h] += term.slope;
   };
-  for (size_t h = 0; h < problem_.layout.dispersions; ++h) {
-    add(h, OnLogScale(priors[h], values_[h], dispersion_[h], excess_[h]));
+  for (size_t h = 0; h < problem_.layout.constants.size(); ++h) {
+    add(h, OnLogScale(priors[h], values_[h], constants_[problem_.layout.constants[h]], excess_[h]));
   }
   for (size_t g = 0; g < covariances_.size(); ++g) {
     const GroupLayout& group = problem_.layout.groups[g];
@@ -81,8 +82,8 @@ double Hyperparameters::LogNormalization() const {
 
 void Hyperparameters::Report(std::span<double> parameters) const {
   const Layout& layout = problem_.layout;
-  std::copy_n(dispersion_.begin(), layout.dispersions,
-              parameters.subspan(layout.coefficients).begin());
+  for (size_t i = layout.coefficients; const size_t k : layout.constants)
+    parameters[i++] = constants_[k];
   for (size_t g = 0; g < covariances_.size(); ++g) {
     covariances_[g].Report(problem_.centring.effects[g],
                            parameters.subspan(layout.groups[g].first_parameter));
@@ -92,12 +93,11 @@ void Hyperparameters::Report(std::span<double> parameters) const {
 absl::Status Hyperparameters::Unconstrain(const Problem& problem,
                                           std::span<const double> parameters,
                                           std::span<double> hyper) {
-  const auto dispersions = DispersionParameters(problem.family);
-  for (size_t i = 0; i < dispersions.size(); ++i) {
-    hyper[i] = std::log(parameters[problem.layout.coefficients + i] - dispersions[i].lower);
-  }
-  for (size_t g = 0; g < problem.layout.groups.size(); ++g) {
-    const GroupLayout& group = problem.layout.groups[g];
+  const Layout& layout = problem.layout;
+  for (size_t h = 0; h < layout.constants.size(); ++h)
+    hyper[h] = layout.Constant(h).default_link->apply(parameters[layout.coefficients + h]);
+  for (size_t g = 0; g < layout.groups.size(); ++g) {
+    const GroupLayout& group = layout.groups[g];
     if (!UnconstrainCovariance(group, problem.centring.effects[g],
                                parameters.subspan(group.first_parameter),
                                hyper.subspan(group.first_hyper))) {

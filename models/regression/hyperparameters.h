@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "models/families/family.h"
 #include "models/regression/problem.h"
 #include "models/terms/covariance.h"
 
@@ -18,7 +17,8 @@ class Hyperparameters {
 
   void Set(std::span<const double> hyper);
 
-  const Dispersion& dispersion() const { return dispersion_; }
+  // By the family's parameter.
+  const kernels::Values& constants() const { return constants_; }
   Covariance& covariance(size_t group) { return covariances_[group]; }
   const Covariance& covariance(size_t group) const { return covariances_[group]; }
 
@@ -38,8 +38,8 @@ class Hyperparameters {
  private:
   const Problem& problem_;
   std::vector<double> values_;
-  Dispersion dispersion_{};
-  Dispersion excess_{};  // Over each dispersion's lower bound.
+  kernels::Values constants_{};
+  kernels::Values excess_{};  // Over each constant's lower bound, by hyperparameter.
   std::vector<Covariance> covariances_;
 };
 

@@ -2,6 +2,7 @@
 #define HMCD_MODELS_REGRESSION_PREDICTOR_H_
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -9,7 +10,7 @@
 #include "models/formula/design.h"
 #include "models/random.h"
 #include "models/regression/regression.h"
-#include "models/terms/layout.h"
+#include "models/terms/term.h"
 
 namespace hmcd::regression {
 
@@ -24,8 +25,7 @@ absl::Status CheckNewGroups(const Regression& fitted, const formula::Design& row
 class Predictor {
  public:
   // `rows` has the columns of the fitted design, and perhaps more levels. `draws` has an entry for
-  // each parameter, of `draw_count` values for those that are needed. A new group's effects are
-  // drawn from the seed and its name, so all its rows share them.
+  // each parameter, of `draw_count` values for those that are needed.
   Predictor(const Regression& fitted, const formula::Design& rows,
             std::vector<std::span<const double>> draws, size_t draw_count, uint64_t seed);
 
@@ -36,23 +36,12 @@ class Predictor {
   void LogLikelihoods(std::span<double> result) const;  // Needs `rows` to have a response.
 
  private:
-  struct NewLevel {
-    size_t level = SIZE_MAX;
-    std::vector<double> effects;  // Effect after effect.
-  };
-
-  std::span<const double> Effect(size_t g, size_t level, size_t effect);
-  void DrawNewLevel(size_t g, size_t level);
-  Response ResponseAt(size_t draw) const;
-
-  Family family_;
-  Layout layout_;
+  std::unique_ptr<const Layout> layout_;  // The terms refer to it.
   const formula::Design& rows_;
-  std::vector<std::span<const double>> draws_;
-  uint64_t seed_;
-  size_t row_ = 0;
-  std::vector<double> eta_;
-  std::vector<NewLevel> new_levels_;  // The last of each grouping.
+  std::vector<std::unique_ptr<Term>> terms_;
+  Prediction prediction_;
+  families::Row<double> row_ = {};
+  std::vector<kernels::Values> working_;  // By draw, the family's parameters.
 };
 
 }  // namespace hmcd::regression

@@ -1,7 +1,6 @@
 #include "models/regression/problem.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "models/regression/arrange.h"
@@ -10,75 +9,66 @@
 namespace hmcd::regression {
 namespace {
 
-std::vector<double> Centres(const formula::Design& design, const Scales& scales,
-                            const Priors& priors) {
-  std::vector<double> centres(design.columns.size());
-  // An intercept that must be positive has to be a latent of its own.
-  if (!design.has_intercept || (priors.coefficients[0].IsPositive() && !priors.intercept_at_means))
-    return centres;
-  for (size_t j = 1; j < centres.size(); ++j) centres[j] = scales.columns[j].mean;
+std::vector<double> Centres(const Layout& layout, const Scales& scales, const Priors& priors) {
+  std::vector<double> centres(layout.coefficients);
+  for (const auto& [parameter, begin, end, has_intercept] : layout.predictors) {
+    // An intercept that must be positive has to be a latent of its own.
+    if (!has_intercept || (priors.coefficients[begin].IsPositive() && priors.as_reported[begin]))
+      continue;
+    for (size_t j = begin + 1; j < end; ++j) centres[j] = scales.columns[j].mean;
+  }
   return centres;
 }
 
-// The latent intercept less the reported one.
-double InterceptShift(const std::vector<double>& centres, std::span<const double> latent) {
-  double shift = 0;
-  for (size_t j = 1; j < centres.size(); ++j) shift += centres[j] * latent[j];
-  return shift;
+// Adds to each intercept `sign` times the latent one less the reported one.
+void ShiftIntercepts(const Problem& problem, double sign, std::span<double> coefficients) {
+  for (const auto& [parameter, begin, end, has_intercept] : problem.layout.predictors) {
+    double shift = 0;
+    for (size_t j = begin + 1; j < end; ++j) shift += problem.centres[j] * coefficients[j];
+    if (has_intercept) coefficients[begin] += sign * shift;
+  }
 }
-
-// Up to this count, summing a gamma function's factors costs less than evaluating it.
-constexpr double kLargestSmallCount = 256;
 
 }  // namespace
 
 Problem::Problem(const formula::Design& design, const Spec& spec, Layout its_layout,
                  Centring its_centring, Choices choices)
-    : family(spec.family),
-      layout(std::move(its_layout)),
+    : layout(std::move(its_layout)),
       centring(std::move(its_centring)),
-      scales(design, family),
-      priors(design, spec, layout, scales, std::move(choices)),
-      centres(Centres(design, scales, priors)),
-      rows(spec.prior_only ? kernels::Rows(0, layout.coefficients)
-                           : Arrange(design, family, layout, centres)),
+      scales(design, layout),
+      priors(spec, layout, scales, std::move(choices)),
+      centres(Centres(layout, scales, priors)),
+      rows(spec.prior_only ? EmptyRows(0, layout) : Arrange(design, layout, centres)),
       observations(spec.prior_only ? 0 : static_cast<double>(design.rows())) {
-  for (size_t j = 0; j < layout.coefficients; ++j) {
-    const bool as_reported = j == 0 && design.has_intercept
-                                 ? !priors.intercept_at_means
-                                 : priors.choices.coefficients[j].has_value();
-    prior_subjects.push_back(as_reported ? Reported(j) : Combination{{j, 1}});
-  }
-  if (HasSigma(family)) {
-    Compressed compressed = Compress(rows);
-    fitted_exactly = compressed.fitted_exactly;
-    if (family == Family::kGaussian && compressed.rows) rows = *std::move(compressed.rows);
-  }
-  if (family == Family::kNegativeBinomial) counts = Counts(rows.response);
-}
+  for (size_t j = 0; j < layout.coefficients; ++j)
+    prior_subjects.push_back(priors.as_reported[j] ? Reported(j) : Combination{{j, 1}});
 
-Problem::Counts::Counts(std::span<const double> responses) {
-  std::map<double, double> frequencies;
-  for (const double count : responses) ++frequencies[count];
-  for (const auto& [count, frequency] : frequencies) {
-    total += count * frequency;
-    if (count > kLargestSmallCount) {
-      large.emplace_back(count, frequency);
-      continue;
+  const Family& family = layout.family;
+  if (layout.IsSimple() && !family.IsDiscrete()) {
+    kernels::AlignedVector working = rows.response;
+    for (size_t i = 0; i < rows.size(); ++i) working[i] = OnWorkingScale(family, working[i]);
+    Compressed compressed = Compress(rows, working);
+    fitted_exactly = compressed.fitted_exactly;
+    if (family.statistics == Family::Statistics::kSquares) {
+      rows.response = std::move(working);
+      if (compressed.rows) rows = *std::move(compressed.rows);
     }
-    small_above.resize(kernels::PaddedRows(static_cast<size_t>(count)));
-    for (size_t k = 0; k < static_cast<size_t>(count); ++k) small_above[k] += frequency;
   }
+  if (layout.IsSimple()) kernel = family.new_tuned_kernel(rows, observations);
+  has_common_curvature = kernel != nullptr && layout.HasConstantScale();
+  if (kernel == nullptr) kernel = family.new_kernel(family);
+  if (layout.predictors.size() == 1 && !layout.constants.empty())
+    precision_power = layout.Constant(0).precision_power;
 }
 
 void Problem::ToReported(std::span<double> coefficients) const {
-  if (!coefficients.empty()) coefficients[0] -= InterceptShift(centres, coefficients);
+  ShiftIntercepts(*this, -1, coefficients);
   centring.coefficients.ToReported(coefficients);
 }
 
 void Problem::ToLatent(std::span<double> coefficients) const {
   centring.coefficients.ToCentred(coefficients);
-  if (!coefficients.empty()) coefficients[0] += InterceptShift(centres, coefficients);
+  ShiftIntercepts(*this, 1, coefficients);
 }
 
 Combination Problem::Reported(size_t coefficient) const {
@@ -87,7 +77,7 @@ Combination Problem::Reported(size_t coefficient) const {
   centring.coefficients.GradientToCentred(weights);
   Combination combination = {{coefficient, 1}};
   for (size_t j = 0; j < weights.size(); ++j) {
-    const double weight = weights[j] - weights[0] * centres[j];
+    const double weight = weights[j] - weights[InterceptOf(j)] * centres[j];
     if (j != coefficient && weight != 0) combination.emplace_back(j, weight);
   }
   return combination;

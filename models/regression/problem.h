@@ -1,11 +1,12 @@
 #ifndef HMCD_MODELS_REGRESSION_PROBLEM_H_
 #define HMCD_MODELS_REGRESSION_PROBLEM_H_
 
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include "models/families/family.h"
+#include "models/families/base/kernel.h"
 #include "models/formula/design.h"
 #include "models/kernels/rows.h"
 #include "models/priors/centring.h"
@@ -37,6 +38,10 @@ struct Problem {
   // Turns the latent coefficients into those that are reported, and the reverse.
   void ToReported(std::span<double> coefficients) const;
   void ToLatent(std::span<double> coefficients) const;
+  // The latent that takes up a coefficient times its centre.
+  size_t InterceptOf(size_t coefficient) const {
+    return layout.predictors[scales.columns[coefficient].predictor].begin;
+  }
   // A reported coefficient, in the latent ones.
   Combination Reported(size_t coefficient) const;
 
@@ -44,14 +49,13 @@ struct Problem {
   void ReportLatent(std::span<const double> latent, std::span<double> parameters) const;
   void ReadLatent(std::span<const double> parameters, std::span<double> latent) const;
 
-  Family family;
   Layout layout;
   Centring centring;
   Scales scales;
   Priors priors;
 
   // What was subtracted from each column of `rows`, which keeps a large mean from swamping a
-  // column's variation. So the latent intercept is the one at these values.
+  // column's variation. So a latent intercept is the one at these values.
   std::vector<double> centres;
   // What each coefficient's prior is on. The coefficient's own latent comes first.
   std::vector<Combination> prior_subjects;
@@ -64,15 +68,11 @@ struct Problem {
   // Whether the response has no residual from some fit, so that nothing holds sigma above zero.
   bool fitted_exactly = false;
 
-  // The responses of a negative binomial.
-  struct Counts {
-    explicit Counts(std::span<const double> responses = {});
-
-    double total = 0;
-    kernels::AlignedVector small_above;  // How many of the small ones exceed 0, 1, 2, ….
-    std::vector<std::pair<double, double>> large;  // Each that occurs, and how often.
-  };
-  Counts counts;
+  std::unique_ptr<const families::Kernel> kernel;
+  // Whether all rows may be given one curvature, which follows from the constants.
+  bool has_common_curvature = false;
+  // If the data's precision is proportional to a power of the first constant, that power.
+  double precision_power = 0;
 };
 
 }  // namespace hmcd::regression

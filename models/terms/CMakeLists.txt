@@ -1,1 +1,1 @@
-hmcd_library(terms PUBLIC hmcd_families hmcd_formula)
+hmcd_library(terms PUBLIC hmcd_families PRIVATE PkgConfig::xxhash)

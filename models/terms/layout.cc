@@ -1,60 +1,22 @@
 #include "models/terms/layout.h"
 
-#include <cmath>
-#include <unordered_set>
+#include <algorithm>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "base/text.h"
 
 namespace hmcd::regression {
-namespace {
 
-void DescribeGrouping(const formula::Grouping& grouping, const GroupLayout& group,
-                      std::vector<ParameterDescription>& parameters) {
-  const auto& effects = grouping.effects;
-  for (const formula::DesignColumn& effect : effects) {
-    parameters.push_back({absl::StrCat("sd_", grouping.name, "__", effect.name), 0, INFINITY});
+Layout::Layout(const formula::Design& design, Family its_family) : family(std::move(its_family)) {
+  for (const formula::LinearPredictor& predictor : design.predictors) {
+    const size_t end = coefficients + design.ColumnsOf(predictors.size()).size();
+    predictors.push_back({predictor.parameter, coefficients, end, predictor.has_intercept});
+    latents = coefficients = end;
   }
-  for (const GroupLayout::Pair& pair : group.pairs) {
-    parameters.push_back({absl::StrCat("cor_", grouping.name, "__", effects[pair.column].name, "__",
-                                       effects[pair.row].name),
-                          -1, 1});
+  for (size_t k = 0; k < family.parameters.size(); ++k) {
+    if (std::ranges::count(predictors, k, &PredictorLayout::parameter) == 0) constants.push_back(k);
   }
-  for (const std::string& level : grouping.levels) {
-    for (const formula::DesignColumn& effect : effects) {
-      parameters.push_back({absl::StrCat("r_", grouping.name, "[", level, ",", effect.name, "]"),
-                            -INFINITY, INFINITY});
-    }
-  }
-}
-
-// The parameters after the coefficients have the first claim to a name, then the coefficients.
-void MakeNamesDistinct(size_t coefficients, std::vector<ParameterDescription>& parameters,
-                       Remarks& remarks) {
-  std::unordered_set<std::string> taken = {".chain", ".iteration", ".draw"};
-  std::vector<size_t> clashes;
-  for (size_t step = 0; step < parameters.size(); ++step) {
-    const size_t i = (step + coefficients) % parameters.size();
-    if (!taken.insert(parameters[i].name).second) clashes.push_back(i);
-  }
-  for (const size_t i : clashes) {
-    const std::string stem = (i < coefficients ? "b_" : "") + parameters[i].name;
-    std::string name = stem;
-    for (int number = 2; !taken.insert(name).second; ++number) name = absl::StrCat(stem, number);
-    remarks.notes.push_back(
-        absl::StrCat("the name ", Quoted(parameters[i].name), " is taken, so that ",
-                     i < coefficients ? "coefficient" : "parameter", " is called ", Quoted(name)));
-    parameters[i].name = name;
-  }
-}
-
-}  // namespace
-
-Layout::Layout(const formula::Design& design, Family family)
-    : coefficients(design.columns.size()),
-      dispersions(DispersionParameters(family).size()),
-      latents(coefficients),
-      hypers(dispersions) {
+  hypers = constants.size();
   for (const formula::Grouping& grouping : design.groupings) {
     GroupLayout group{
         grouping.levels.size(), grouping.effects.size(), {}, latents, hypers, dimension()};
@@ -73,25 +35,23 @@ Layout::Layout(const formula::Design& design, Family family)
   }
 }
 
-std::vector<ParameterDescription> DescribeParameters(const formula::Design& design, Family family,
-                                                     const Layout& layout, Remarks& remarks) {
-  std::vector<ParameterDescription> parameters;
-  parameters.reserve(layout.dimension());
-  for (const formula::DesignColumn& column : design.columns) {
-    parameters.push_back({column.name, -INFINITY, INFINITY});
+bool Layout::IsIntercept(size_t coefficient) const {
+  return std::ranges::any_of(predictors, [coefficient](const PredictorLayout& predictor) {
+    return predictor.has_intercept && predictor.begin == coefficient;
+  });
+}
+
+std::vector<size_t> Layout::HyperParameters() const {
+  std::vector<size_t> indices;
+  for (size_t i = 0; i < constants.size(); ++i) indices.push_back(coefficients + i);
+  for (const GroupLayout& group : groups) {
+    for (size_t i = 0; i < group.hypers(); ++i) indices.push_back(group.first_parameter + i);
   }
-  for (const DispersionParameter& dispersion : DispersionParameters(family)) {
-    parameters.push_back({dispersion.name, dispersion.lower, INFINITY});
-  }
-  for (size_t g = 0; g < layout.groups.size(); ++g) {
-    DescribeGrouping(design.groupings[g], layout.groups[g], parameters);
-  }
-  MakeNamesDistinct(layout.coefficients, parameters, remarks);
-  return parameters;
+  return indices;
 }
 
 std::vector<std::string> CoordinateNames(const std::vector<ParameterDescription>& parameters,
-                                         Family family, const Layout& layout) {
+                                         const Layout& layout) {
   std::vector<std::string> names;
   names.reserve(layout.dimension());
   const auto add = [&](size_t first, size_t count, const char* before, const char* after) {
@@ -103,8 +63,8 @@ std::vector<std::string> CoordinateNames(const std::vector<ParameterDescription>
   for (const GroupLayout& group : layout.groups) {
     add(group.first_effect_parameter(), group.size(), "", "/sd");
   }
-  for (size_t i = layout.coefficients; i < layout.coefficients + layout.dispersions; ++i) {
-    const bool squared = i == layout.coefficients && SamplesLogVariance(layout, family);
+  for (size_t i = layout.coefficients; i < layout.coefficients + layout.constants.size(); ++i) {
+    const bool squared = i == layout.coefficients && layout.SamplesLogVariance();
     add(i, 1, "log(", squared ? "^2)" : parameters[i].lower > 0 ? " - 1)" : ")");
   }
   for (const GroupLayout& group : layout.groups) {

@@ -4,19 +4,20 @@
 #include <string>
 #include <vector>
 
-#include "base/remarks.h"
-#include "models/families/family.h"
+#include "models/families/base/family.h"
 #include "models/formula/design.h"
 #include "models/model.h"
 
 // A regression's unknowns fall in two parts.
 //   latent:  the coefficients, then each grouping's effects, level by level. Given the rest, their
 //            posterior is nearly Gaussian.
-//   hyper:   the dispersions' logarithms, then for each grouping its log sds and the inverse tanh
-//            of its partial correlations.
+//   hyper:   the family's constants on their working scales, then for each grouping its log sds
+//            and the inverse tanh of its partial correlations.
 // A position has a coordinate for each, in that order. The parameters are in the order that reads
-// best: the coefficients, the dispersions, and each grouping's sds, correlations and effects.
+// best: the coefficients, the constants, and each grouping's sds, correlations and effects.
 namespace hmcd::regression {
+
+using families::Family;
 
 // The most effects that may vary by one grouping factor.
 inline constexpr int kMaxEffects = 64;
@@ -43,29 +44,41 @@ struct GroupLayout {
   size_t first_parameter = 0;
 };
 
+// A linear predictor's coefficients are those from `begin` up to `end`.
+struct PredictorLayout {
+  size_t parameter;  // The family's.
+  size_t begin, end;
+  bool has_intercept;  // At `begin`.
+};
+
 struct Layout {
-  Layout(const formula::Design& design, Family family);
+  Layout(const formula::Design& design, Family its_family);
 
   size_t dimension() const { return latents + hypers; }
+  const families::Parameter& Constant(size_t hyper) const {
+    return family.parameters[constants[hyper]];
+  }
+  bool IsIntercept(size_t coefficient) const;
+  // Whether the first hyperparameter is a scale such as sigma.
+  bool HasConstantScale() const { return !constants.empty() && Constant(0).is_scale; }
+  // Whether the paper samples log sigma², as it does in the linear model, or log sigma.
+  bool SamplesLogVariance() const { return HasConstantScale() && groups.empty(); }
+  // Whether only mu has a predictor, with its default link.
+  bool IsSimple() const { return predictors.size() == 1 && family.parameters[0].HasDefaultLink(); }
+  // The parameter that each hyperparameter stands for.
+  std::vector<size_t> HyperParameters() const;
 
+  Family family;
+  std::vector<PredictorLayout> predictors;
+  std::vector<size_t> constants;  // The family's parameters that have no predictor.
   size_t coefficients = 0;
-  size_t dispersions = 0;
   size_t latents = 0;
   size_t hypers = 0;
   std::vector<GroupLayout> groups;
 };
 
-// Whether the paper samples log sigma², as it does in the linear model, or log sigma.
-inline bool SamplesLogVariance(const Layout& layout, Family family) {
-  return HasSigma(family) && layout.groups.empty();
-}
-
-// All names differ: a coefficient whose name is taken gets another, with a note.
-std::vector<ParameterDescription> DescribeParameters(const formula::Design& design, Family family,
-                                                     const Layout& layout, Remarks& remarks);
-
 std::vector<std::string> CoordinateNames(const std::vector<ParameterDescription>& parameters,
-                                         Family family, const Layout& layout);
+                                         const Layout& layout);
 
 }  // namespace hmcd::regression
 

@@ -4,33 +4,48 @@
 #include <cmath>
 #include <vector>
 
-#include "models/families/family.h"
 #include "models/formula/design.h"
+#include "models/terms/layout.h"
 
 namespace hmcd::regression {
 
 struct ColumnScale {
-  explicit ColumnScale(const std::vector<double>& values);
+  explicit ColumnScale(const std::vector<double>& values, size_t its_predictor = 0);
 
   // What counts as a large change in the column. Never zero.
   double unit() const { return sd > 0 ? sd : mean != 0 ? std::abs(mean) : 1; }
   bool IsFarFromZero() const { return std::abs(mean) > 3 * sd; }
 
+  size_t predictor;
   double mean = 0;
   double sd = 0;
   // If the column takes only one value besides zero, as the indicator of a cell does, its size.
   double indicator = 0;
 };
 
+struct PredictorScale {
+  double location = 0;  // The η that fits on average, without the offset. NaN if none does.
+  double spread = 1;    // A large change in η.
+  // If it has no intercept: the indicators that add up to one, and are to be centred as one would
+  // be.
+  std::vector<size_t> levels = {};
+};
+
 // The sizes of things in a design. They set the default priors, and the first guess at the mode.
 struct Scales {
-  Scales(const formula::Design& design, Family family);
+  Scales(const formula::Design& design, const Layout& layout);
 
-  double location = 0;  // The η that fits on average, without the offset.
-  double spread = 1;    // A large change in η: sd(y) where the link is the identity.
+  // A large change in a column's coefficient, times its unit.
+  double SpreadOf(const ColumnScale& column) const { return predictors[column.predictor].spread; }
+
+  double spread = 1;  // The sd of a continuous response, on mu's working scale.
+  std::vector<PredictorScale> predictors;
   std::vector<ColumnScale> columns;
   std::vector<std::vector<ColumnScale>> effects;  // By grouping.
 };
+
+// A continuous response on mu's working scale.
+double OnWorkingScale(const Family& family, double response);
 
 }  // namespace hmcd::regression
 

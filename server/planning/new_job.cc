@@ -13,6 +13,7 @@
 #include "server/jobs/job.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/planning/families.h"
 #include "server/planning/registry.h"
 
 namespace hmcd::jobs {
@@ -36,9 +37,10 @@ absl::Status CheckBatch(const std::string& batch) {
 
 void FillFromPlan(const Plan& plan, v1::Job& record) {
   *record.mutable_spec()->mutable_sampling() = plan.sampling;
-  if (record.spec().has_regression()) {
+  record.set_discrete(plan.family && plan.family->IsDiscrete());
+  if (plan.family && record.spec().has_regression()) {
     v1::Regression& regression = *record.mutable_spec()->mutable_regression();
-    if (regression.family() == v1::FAMILY_UNSPECIFIED) regression.set_family(v1::FAMILY_GAUSSIAN);
+    NameFamily(*plan.family, regression);
     if (regression.prior_set() == v1::PRIOR_SET_UNSPECIFIED)
       regression.set_prior_set(v1::PRIOR_SET_DEFAULT);
   }

@@ -51,11 +51,19 @@ absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const 
   HMCD_ASSIGN_OR_RETURN(Fit fit, ReadFit(spec, data, limits, &tables));
   const auto choice = NeedsPlainCoordinates(plan.sampling) ? CoordinateChoice::kPlain
                                                            : CoordinateChoice::kStandardized;
-  plan.response = Clipped(fit.regression.design.response_name);
-  for (const formula::Grouping& grouping : fit.regression.design.groupings) {
-    v1::Grouping& added = plan.groupings.emplace_back();
-    added.set_name(grouping.name);
-    for (const formula::DesignColumn& effect : grouping.effects) added.add_effects(effect.name);
+  const formula::Design& design = fit.regression.design;
+  plan.family = fit.regression.spec.family;
+  plan.response = Clipped(design.response_name);
+  for (const formula::Grouping& grouping : design.groupings) {
+    for (size_t k = 0; k < design.predictors.size(); ++k) {
+      v1::Grouping added;
+      added.set_name(grouping.NameIn(design.predictors[k]));
+      for (const formula::DesignColumn& effect : grouping.effects) {
+        if (effect.predictor == k)
+          added.add_effects(grouping.EffectIn(design.predictors[k], effect));
+      }
+      if (!added.effects().empty()) plan.groupings.push_back(std::move(added));
+    }
   }
   HMCD_ASSIGN_OR_RETURN(plan.checked, CheckModel(std::move(fit.regression), choice));
   plan.checked.rows_dropped = static_cast<int64_t>(fit.table_rows) - plan.checked.rows_used;

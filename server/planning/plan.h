@@ -2,6 +2,7 @@
 #define HMCD_SERVER_PLANNING_PLAN_H_
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "base/content.h"
 #include "hmcd/v1/job.pb.h"
 #include "hmcd/v1/spec.pb.h"
+#include "models/families/base/family.h"
 #include "models/model.h"
 #include "server/planning/libraries.h"
 #include "server/planning/tables.h"
@@ -25,6 +27,7 @@ struct Plan {
   sampler::Options options;
   std::shared_ptr<workers::LibraryPool> library = nullptr;  // If the model is in one.
   // Of a regression, as in v1::Job.
+  std::optional<families::Family> family = {};
   std::string response = {};
   std::vector<v1::Grouping> groupings = {};
 };

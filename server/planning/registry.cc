@@ -9,37 +9,19 @@
 #include "models/formula/formula.h"
 #include "models/regression/paper/paper_models.h"
 #include "server/jobs/limits.h"
+#include "server/planning/families.h"
 #include "server/planning/tables.h"
 
 namespace hmcd::jobs {
 namespace {
 
-using regression::Family;
 using regression::PaperModel;
 
 constexpr absl::string_view kFormulaModel = "regression";
 
-absl::StatusOr<Family> FamilyOf(v1::Family family) {
-  switch (family) {
-    case v1::FAMILY_UNSPECIFIED:
-    case v1::FAMILY_GAUSSIAN:
-      return Family::kGaussian;
-    case v1::FAMILY_BINOMIAL:
-      return Family::kBinomial;
-    case v1::FAMILY_POISSON:
-      return Family::kPoisson;
-    case v1::FAMILY_NEGBINOMIAL:
-      return Family::kNegativeBinomial;
-    case v1::FAMILY_STUDENT:
-      return Family::kStudent;
-    default:
-      return Invalid("this server knows no family ", family);
-  }
-}
-
 absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
   regression::Spec spec;
-  HMCD_ASSIGN_OR_RETURN(spec.family, FamilyOf(request.family()));
+  HMCD_ASSIGN_OR_RETURN(spec.family, FamilyOf(request));
   if (!v1::PriorSet_IsValid(request.prior_set()))
     return Invalid("this server knows no prior set ", request.prior_set());
   if (request.prior_set() == v1::PRIOR_SET_HMCLEARN) spec.paper_priors.emplace();
@@ -50,14 +32,10 @@ absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
   return spec;
 }
 
-formula::DesignOptions DesignOptionsOf(const v1::Regression& request, Family family) {
-  formula::DesignOptions options;
+formula::DesignOptions DesignOptionsOf(const v1::Regression& request,
+                                       const families::Family& family) {
+  formula::DesignOptions options = family.DesignOptions();
   options.needs_response = !request.prior_only();
-  if (family == Family::kBinomial) {
-    options.response = formula::ResponseKind::kBinomial;
-  } else if (!HasSigma(family)) {
-    options.response = formula::ResponseKind::kCount;
-  }
   for (const auto& [column, order] : request.levels()) {
     options.levels[column].assign(order.levels().begin(), order.levels().end());
   }
@@ -161,9 +139,7 @@ bool IsBuiltIn(const std::string& name) {
 std::vector<v1::Model> BuiltInModels() {
   std::vector<v1::Model> models(1);
   models[0].set_name(std::string{kFormulaModel});
-  models[0].set_description(
-      "A regression from a table and a formula: gaussian, student, binomial, poisson or "
-      "negbinomial");
+  models[0].set_description("A regression from a table, a formula and a family");
   models[0].set_takes_formula(true);
   for (const PaperModel& paper : regression::PaperModels()) {
     v1::Model& model = models.emplace_back();

@@ -217,7 +217,7 @@ Observations::Observations(const Posterior& posterior)
       response_name(posterior.regression().design.response_name),
       response(posterior.regression().design.response),
       trials(posterior.regression().design.trials),
-      continuous(HasSigma(posterior.regression().spec.family)) {
+      continuous(!posterior.regression().spec.family.IsDiscrete()) {
   const Table& table = posterior.places();
   places.source = table.source;
   places.rows = response.size();

@@ -75,7 +75,7 @@ absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t m
   const auto& [design, spec] = fit_.regression;
   Remarks unused;
   const std::vector<ParameterDescription> parameters =
-      DescribeParameters(design, spec.family, regression::Layout(design, spec.family), unused);
+      DescribeParameters(design, regression::Layout(design, spec.family), unused);
   const std::vector<size_t> needed = ParametersToPredict(fit_.regression, rows());
   HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> columns, ColumnsOf(job, parameters, needed));
 

@@ -51,6 +51,10 @@ class SamplerService final : public v1::Sampler::CallbackService {
                       v1::ListModelsResponse* response) override {
     return Unary(service_, &jobs::Service::ListModels, context, request, response);
   }
+  Reactor* ListFamilies(Context* context, const v1::ListFamiliesRequest* request,
+                        v1::ListFamiliesResponse* response) override {
+    return Unary(service_, &jobs::Service::ListFamilies, context, request, response);
+  }
   Reactor* GetUsage(Context* context, const v1::GetUsageRequest* request,
                     v1::Usage* response) override {
     return Unary(service_, &jobs::Service::GetUsage, context, request, response);

@@ -8,6 +8,7 @@
 #include "base/version.h"
 #include "models/kernels/pass.h"
 #include "server/jobs/messages.h"
+#include "server/planning/families.h"
 #include "server/planning/registry.h"
 #include "server/threads/guarded.h"
 
@@ -142,6 +143,11 @@ absl::StatusOr<v1::ListModelsResponse> Service::ListModels(const Caller& /*calle
     *page.add_models() = models[next++];
   if (next < std::ssize(models)) page.set_next_page_token(EncodeCounts({&next, 1}));
   return page;
+}
+
+absl::StatusOr<v1::ListFamiliesResponse> Service::ListFamilies(
+    const Caller& /*caller*/, const v1::ListFamiliesRequest& request) {
+  return jobs::ListFamilies(request);
 }
 
 absl::StatusOr<v1::Usage> Service::GetUsage(const Caller& caller,

@@ -64,6 +64,8 @@ class Service {
   v1::Server GetServer() const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(const Caller& caller,
                                                     const v1::ListModelsRequest& request);
+  absl::StatusOr<v1::ListFamiliesResponse> ListFamilies(const Caller& caller,
+                                                        const v1::ListFamiliesRequest& request);
   absl::StatusOr<v1::Usage> GetUsage(const Caller& caller, const v1::GetUsageRequest& request);
 
   // The rest of the API.

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <iterator>
+#include <set>
 #include <vector>
 
 #include "base/status.h"
@@ -147,15 +148,23 @@ constexpr char kTables[] = R"(
 
 absl::Status CreateTables(Database& database) { return database.RunScript(kTables); }
 
-// Returns whether it changed the spec.
-bool NameFormat1Defaults(v1::JobSpec& spec) {
-  if (!spec.has_regression()) return false;
+// Names what format 1 left to be understood.
+void NameFormat1Defaults(v1::Job& job) {
+  constexpr const char* kFamilies[] = {"gaussian", "gaussian",    "binomial",
+                                       "poisson",  "negbinomial", "student"};
+  const std::set<std::string> discrete = {"binomial", "poisson",  "negbinomial",
+                                          "logistic", "glmm_bin", "glmm_poisson"};
+  v1::JobSpec& spec = *job.mutable_spec();
+  job.set_discrete(!job.has_library_hash() && discrete.contains(spec.registered_model()));
+  if (!spec.has_regression()) return;
+  spec.mutable_regression()->set_family_name(
+      kFamilies[static_cast<size_t>(spec.regression().family()) % std::size(kFamilies)]);
+  job.set_discrete(discrete.contains(spec.regression().family_name()));
   const v1::PriorSet priors = spec.regression().prior_set();
   if (priors == v1::PRIOR_SET_UNSPECIFIED || priors == v1::PRIOR_SET_DEFAULT)
     spec.mutable_regression()->set_prior_set(v1::PRIOR_SET_SCALED);
   if (spec.data().format() != v1::Data::TYPED_TABLE)
     spec.mutable_data()->mutable_text_format()->set_all_rows(true);
-  return true;
 }
 
 // With format 2 the default priors changed, and the reader of tables began to skip some rows. A
@@ -171,7 +180,8 @@ absl::Status KeepFormat1Defaults(Database& database) {
           whole = Verified(row, {}, "").ok() && job.ParseFromString(row.Text(1));
           return absl::OkStatus();
         }));
-    if (!whole || !NameFormat1Defaults(*job.mutable_spec())) continue;
+    if (!whole) continue;
+    NameFormat1Defaults(job);
     const std::string bytes = job.SerializeAsString();
     HMCD_RETURN_IF_ERROR(database.Run("UPDATE jobs SET checksum = ?, record = ? WHERE serial = ?",
                                       {Checksum({bytes}, {}), Blob{bytes}, serial}));

@@ -41,6 +41,7 @@ const Rule kRules[] = {
     {"GetServer", "", {kOk, kOk, kOk, kOk}},
     {"StopServer", "", {kDenied, kDenied, kDenied, kDenied}},
     {"ListModels", "", {kOk, kOk, kOk, kOk}},
+    {"ListFamilies", "", {kOk, kOk, kOk, kOk}},
     {"GetUsage", "", {kOk, kOk, kOk, kOk}},
     {"UploadData", "chunk: 'y'", {kOk, kOk, kOk, kOk}},
     {"DescribeData", "data { hash: '$hash' }", {kHidden, kOk, kOk, kOk}},

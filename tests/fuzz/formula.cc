@@ -29,7 +29,9 @@ void CheckNumbers(std::span<const double> numbers, size_t rows) {
 void CheckDesign(const formula::Design& design) {
   for (const formula::DesignColumn& column : design.columns)
     CheckNumbers(column.values, design.rows());
-  if (!design.offset.empty()) CheckNumbers(design.offset, design.rows());
+  for (const formula::LinearPredictor& predictor : design.predictors) {
+    if (!predictor.offset.empty()) CheckNumbers(predictor.offset, design.rows());
+  }
   for (const formula::Grouping& grouping : design.groupings) {
     for (const formula::DesignColumn& effect : grouping.effects)
       CheckNumbers(effect.values, design.rows());
@@ -49,8 +51,9 @@ void Formula(absl::string_view bytes) {
   const auto parsed = formula::Formula::Parse(ValidUtf8(bytes), {.design_columns = 200});
   if (!parsed.ok()) return CheckRefusal(parsed.status());
   using enum formula::ResponseKind;
-  for (const formula::ResponseKind kind : {kReal, kCount, kBinomial}) {
-    const auto built = parsed->Build(rows, {kind, {}, /*needs_response=*/kind == kCount});
+  for (const formula::ResponseKind kind : {kReal, kPositive, kCount, kBinomial}) {
+    const auto built = parsed->Build(
+        rows, {kind, {}, /*needs_response=*/kind == kCount, "student", {"mu", "sigma", "nu"}});
     if (!built.ok()) {
       CheckRefusal(built.status());
       continue;

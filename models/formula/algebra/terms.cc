@@ -1,11 +1,14 @@
 #include "models/formula/algebra/terms.h"
 
+#include <algorithm>
+#include <map>
 #include <set>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_join.h"
+#include "base/text.h"
 #include "models/formula/algebra/expander.h"
 
 namespace hmcd::formula {
@@ -18,10 +21,11 @@ std::string Joined(const Term& term, std::string (*print)(const Node&)) {
 // The named columns that the response doesn't use. Empty if the formula has no `.`.
 std::vector<Node> DotNames(const Syntax& syntax, const ColumnIndex& columns) {
   const Node* dot = nullptr;
-  ForEach(Node::kDot, syntax.predictors, [&](const Node& node) { dot = &node; });
+  for (const Sides& sides : syntax)
+    ForEach(Node::kDot, sides.right, [&](const Node& node) { dot = &node; });
   if (dot == nullptr) return {};
   absl::flat_hash_set<const table::Column*> taken;
-  ForEach(Node::kName, syntax.response,
+  ForEach(Node::kName, syntax[0].left,
           [&](const Node& name) { taken.insert(columns.Find(name.text).value_or(nullptr)); });
   std::vector<Node> names;
   for (const table::Column& column : columns.table().columns) {
@@ -44,30 +48,60 @@ class GroupCollector {
  public:
   explicit GroupCollector(ExpansionContext& context) : context_(context) {}
 
-  absl::Status Add(const Node& bar) {
-    if (bar.operators.size() > 1) return bar.operators[1].place.Error("a group term has one bar");
+  // `fixed` are the other terms of the bar's formula.
+  absl::Status Add(const Node& bar, const Terms& fixed) {
+    HMCD_ASSIGN_OR_RETURN(const std::string id, IdOf(bar));
     HMCD_ASSIGN_OR_RETURN(const Terms effects, Side(bar.children[0]));
-    HMCD_ASSIGN_OR_RETURN(const Terms groupings, Side(bar.children[1]));
+    HMCD_ASSIGN_OR_RETURN(const Terms groupings, Side(bar.children.back()));
     if (!effects.intercept && effects.terms.empty()) {
       return bar.place.Error("nothing varies in this group term; for intercepts, write (1 | g)");
     }
     if (groupings.terms.empty()) {
-      return bar.children[1].place.Error("expected the column that holds the groups");
+      return bar.children.back().place.Error("expected the column that holds the groups");
     }
     effect_count_ += (effects.intercept + effects.terms.size()) * groupings.terms.size();
     if (effect_count_ > context_.max_terms) return context_.TooManyTerms(bar.place);
-    const std::vector<Terms> blocks =
+    std::vector<Terms> blocks =
         bar.operators[0].Is("||") ? Uncorrelated(effects) : std::vector{effects};
+    for (Terms& block : blocks)
+      block = {block.intercept, block.terms, fixed.predictor, fixed.prefix, id};
     for (const Term& factors : groupings.terms) {
       std::vector<Terms>& all = GroupOf(factors).blocks;
-      all.insert(all.end(), blocks.begin(), blocks.end());
+      const auto last = std::ranges::find(all.rbegin(), all.rend(), id, &Terms::id);
+      all.insert(id.empty() || last == all.rend() ? all.end() : last.base(), blocks.begin(),
+                 blocks.end());
     }
     return absl::OkStatus();
   }
 
-  std::vector<GroupTerms> Finish() && { return std::move(groups_); }
+  void Finish(ModelTerms& model) && {
+    model.groups = std::move(groups_);
+    for (const auto& [id, bars] : bars_of_ids_) {
+      for (const Node* bar : bars) model.ids.push_back(&bar->children[1]);
+      if (bars.size() > 1) continue;
+      context_.notes.push_back(absl::StrCat(
+          Quoted(id), " between two bars only ties terms together, and no other term has it; ",
+          "for nested groups, write (1 | a/b)"));
+    }
+  }
 
  private:
+  // Empty if it has none.
+  absl::StatusOr<std::string> IdOf(const Node& bar) {
+    if (bar.operators.size() == 1) return "";
+    const Node& id = bar.children[1];
+    if (bar.operators.size() > 2 || !bar.operators[0].Is("|") || !bar.operators[1].Is("|") ||
+        !id.children.empty()) {
+      return bar.operators[1].place.Error("a group term has one bar, or two as in (x | id | g)");
+    }
+    std::vector<const Node*>& bars = bars_of_ids_[Deparse(id)];
+    bars.push_back(&bar);
+    if (context_.Key(bars[0]->children[2]) == context_.Key(bar.children[2])) return Deparse(id);
+    return id.place.Error(
+        "terms with the same id must have the same groups, but an earlier one has ",
+        Quoted(Title(bars[0]->children[2])));
+  }
+
   absl::StatusOr<Terms> Side(const Node& side) {
     HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(side, nullptr, context_));
     if (!expansion.bars.empty()) {
@@ -91,6 +125,7 @@ class GroupCollector {
   ExpansionContext& context_;
   std::vector<GroupTerms> groups_;
   absl::flat_hash_map<std::set<std::string>, size_t> index_;
+  std::map<std::string, std::vector<const Node*>> bars_of_ids_;
   size_t effect_count_ = 0;
 };
 
@@ -105,8 +140,10 @@ std::vector<const Node*> ModelTerms::PredictorNames() const {
       ForEach(Node::kName, *variable, [&](const Node& name) { names.push_back(&name); });
     }
   };
-  for (const Term& term : fixed.terms) collect(term);
-  collect(offsets);
+  for (const PredictorTerms& predictor : predictors) {
+    for (const Term& term : predictor.fixed.terms) collect(term);
+    collect(predictor.offsets);
+  }
   for (const GroupTerms& group : groups) {
     for (const Terms& block : group.blocks) {
       for (const Term& term : block.terms) collect(term);
@@ -119,20 +156,27 @@ std::vector<const Node*> ModelTerms::PredictorNames() const {
 absl::StatusOr<ModelTerms> ExpandTerms(const Syntax& syntax, const ColumnIndex* columns,
                                        size_t max_terms) {
   ModelTerms model;
-  model.response = &WithoutParentheses(syntax.response);
+  model.response = &WithoutParentheses(syntax[0].left);
   if (columns != nullptr) model.dot_names = DotNames(syntax, *columns);
   ExpansionContext context{columns, {}, max_terms};
   for (const Node& name : model.dot_names) context.dot.push_back(&name);
 
-  HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(syntax.predictors, model.response, context));
-  model.fixed = std::move(expansion.terms);
-  absl::flat_hash_set<std::string> offset_keys;
-  for (const Node* call : expansion.offsets) {
-    if (offset_keys.insert(context.Key(*call)).second) model.offsets.push_back(&call->children[0]);
-  }
   GroupCollector groups(context);
-  for (const Node* bar : expansion.bars) HMCD_RETURN_IF_ERROR(groups.Add(*bar));
-  model.groups = std::move(groups).Finish();
+  for (const auto& [left, right] : syntax) {
+    HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(right, model.response, context));
+    expansion.terms.predictor = model.predictors.size();
+    const Node* parameter = model.predictors.empty() ? nullptr : &left;
+    if (parameter != nullptr) expansion.terms.prefix = parameter->text + "_";
+    model.predictors.push_back({parameter, std::move(expansion.terms), {}});
+    PredictorTerms& predictor = model.predictors.back();
+    absl::flat_hash_set<std::string> offset_keys;
+    for (const Node* call : expansion.offsets) {
+      if (offset_keys.insert(context.Key(*call)).second)
+        predictor.offsets.push_back(&call->children[0]);
+    }
+    for (const Node* bar : expansion.bars) HMCD_RETURN_IF_ERROR(groups.Add(*bar, predictor.fixed));
+  }
+  std::move(groups).Finish(model);
   model.notes = std::move(context.notes);
   return model;
 }

@@ -18,21 +18,32 @@ using Term = std::vector<const Node*>;
 struct Terms {
   bool intercept = true;
   std::vector<Term> terms;  // Main effects first, then interactions by degree.
+  size_t predictor = 0;     // In ModelTerms::predictors.
+  std::string prefix = {};  // Of the names of its columns.
+  std::string id = {};      // The p of (x | p | g).
+};
+
+// The part of one formula that isn't in group terms.
+struct PredictorTerms {
+  const Node* parameter = nullptr;  // Null for the mean.
+  Terms fixed;
+  std::vector<const Node*> offsets;  // The arguments of offset().
 };
 
 // All that varies by one grouping factor.
 struct GroupTerms {
   std::string name;
   Term factors;
-  std::vector<Terms> blocks;  // The effects of a block are correlated.
+  // The effects of a block are correlated, and so are those of neighbours with the same id.
+  std::vector<Terms> blocks;
 };
 
 // A formula with its operators expanded. It points into its Syntax.
 struct ModelTerms {
   const Node* response = nullptr;
-  Terms fixed;
-  std::vector<const Node*> offsets;  // The arguments of offset().
+  std::vector<PredictorTerms> predictors;
   std::vector<GroupTerms> groups;
+  std::vector<const Node*> ids;  // They look like the names of columns, and aren't.
   std::vector<std::string> notes;
   std::vector<Node> dot_names;  // Owns the variables that `.` stands for.
 

@@ -42,17 +42,41 @@ class Parser {
   Parser(std::vector<Token> tokens, int max_nesting)
       : tokens_(std::move(tokens)), max_nesting_(max_nesting) {}
 
-  absl::StatusOr<Syntax> Formula() {
+  absl::StatusOr<Syntax> Formulas() {
+    const bool is_wrapped = Peek().kind == Token::kWord && tokens_[1].Is("(") &&
+                            (Peek().text == "bf" || Peek().text == "brmsformula");
+    if (is_wrapped) next_ = 2;
+    Syntax syntax(1);
+    HMCD_ASSIGN_OR_RETURN(syntax[0], OfResponse());
+    while (Accept(",")) {
+      HMCD_ASSIGN_OR_RETURN(syntax.emplace_back(), OfParameter());
+    }
+    if (is_wrapped) HMCD_RETURN_IF_ERROR(Close(tokens_[1]));
+    if (Peek().kind == Token::kEnd) return syntax;
+    if (!is_wrapped) return Unexpected();
+    return Peek().place.Error("nothing may follow bf(); write it as bf(y ~ x, sigma ~ z)");
+  }
+
+ private:
+  absl::StatusOr<Sides> OfResponse() {
     if (Peek().Is("~") || Peek().kind == Token::kEnd) return NoResponse();
     HMCD_ASSIGN_OR_RETURN(Node response, Expression(Precedence::kNone));
     if (Peek().kind == Token::kEnd || Peek().Is("=")) return NoResponse();
     if (!Accept("~")) return Unexpected();
     HMCD_ASSIGN_OR_RETURN(Node predictors, Expression(Precedence::kNone));
-    if (Peek().kind != Token::kEnd) return Unexpected();
-    return Syntax{std::move(response), std::move(predictors)};
+    return Sides{std::move(response), std::move(predictors)};
   }
 
- private:
+  absl::StatusOr<Sides> OfParameter() {
+    const Token& name = Take();
+    if (name.kind != Token::kWord || !Accept("~")) {
+      return name.place.Error("a comma starts the formula of a parameter, such as sigma ~ x; ",
+                              "predictors are joined by +");
+    }
+    HMCD_ASSIGN_OR_RETURN(Node predictors, Expression(Precedence::kNone));
+    return Sides{Leaf(name), std::move(predictors)};
+  }
+
   const Token& Peek() const { return tokens_[next_]; }
   const Token& Take() { return tokens_[next_++]; }
 
@@ -176,7 +200,7 @@ class Parser {
 
 absl::StatusOr<Syntax> ParseSyntax(absl::string_view formula, int max_nesting) {
   HMCD_ASSIGN_OR_RETURN(std::vector<Token> tokens, Tokenize(formula));
-  return Parser(std::move(tokens), max_nesting).Formula();
+  return Parser(std::move(tokens), max_nesting).Formulas();
 }
 
 }  // namespace hmcd::formula

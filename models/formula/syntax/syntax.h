@@ -63,11 +63,14 @@ struct Node {
   const Node* Argument(absl::string_view name) const;
 };
 
-// The two sides of `~`.
-struct Syntax {
-  Node response;
-  Node predictors;
+// The two sides of a `~`.
+struct Sides {
+  Node left;
+  Node right;
 };
+
+// The formula of the response, and then those of parameters, whose left sides are names.
+using Syntax = std::vector<Sides>;
 
 const Node& WithoutParentheses(const Node& node);
 

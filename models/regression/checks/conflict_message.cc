@@ -20,10 +20,11 @@ std::string Rounded(double value, int digits = 3) {
 std::string SideEffect(const Comparison& fits, const Subject& subject) {
   std::string text;
   double farthest = kFar;
-  for (size_t j = fits.regression.design.has_intercept; j < fits.problem.layout.coefficients; ++j) {
+  for (size_t j = 0; j < fits.problem.layout.coefficients; ++j) {
     const double from = fits.free.mode.values[j], to = fits.held.mode.values[j];
     const double distance = std::abs(to - from) / fits.free.mode.standard_errors[j];
-    if (j == subject.slot() || !(distance > farthest)) continue;
+    if (j == subject.slot() || fits.problem.layout.IsIntercept(j) || !(distance > farthest))
+      continue;
     farthest = distance;
     text = absl::StrCat(", and ", Quoted(fits.priors[j].parameter), " from ", Rounded(from), " to ",
                         Rounded(to));
@@ -53,7 +54,7 @@ std::string Cure(const Comparison& fits, const Subject& subject) {
     return Marked("Try {--priors default}, which suits any units and any origin.");
   if (!IsAboutOrigin(fits, subject))
     return subject.is_chosen() ? kWiden : Marked("Give it a wider one with {--prior}.");
-  if (subject.slot() == 0 && fits.regression.design.has_intercept) {
+  if (subject.slot() == 0 && fits.regression.design.mean().has_intercept) {
     const double at_means = fits.free.latent[0];
     return absl::StrCat(
         "That is the intercept where all predictors are zero. The one at their means is ",

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <functional>
 #include <string>
 
 #include "absl/strings/str_cat.h"
@@ -16,15 +17,24 @@ using formula::Design;
 using formula::DesignColumn;
 using formula::Grouping;
 
+// The data tell the effects of other predictors apart in ways that aren't looked into here.
+auto EffectsOnMean(const Grouping& grouping) {
+  std::vector<std::reference_wrapper<const DesignColumn>> effects;
+  for (const DesignColumn& effect : grouping.effects) {
+    if (effect.predictor == 0) effects.emplace_back(effect);
+  }
+  return effects;
+}
+
 bool HasIntercept(const Grouping& grouping) {
-  return std::ranges::any_of(grouping.effects,
+  return std::ranges::any_of(EffectsOnMean(grouping),
                              [](const DesignColumn& effect) { return effect.product.degree == 0; });
 }
 
 // Indicators stand in for an intercept, and so does a number far from zero.
 bool ShiftsLevels(const Grouping& grouping) {
   return HasIntercept(grouping) ||
-         std::ranges::any_of(grouping.effects, [](const DesignColumn& effect) {
+         std::ranges::any_of(EffectsOnMean(grouping), [](const DesignColumn& effect) {
            return ColumnScale(effect.values).IsFarFromZero();
          });
 }
@@ -46,20 +56,19 @@ std::vector<Value> ByLevel(const Grouping& grouping, const std::vector<Value>& v
 // An effect for each row is a way to model overdispersion, for counts that have no other.
 std::string WithNoise(const Regression& regression, const Grouping& grouping) {
   const auto& [design, spec] = regression;
-  const auto dispersions = DispersionParameters(spec.family);
-  const bool is_binary = spec.family == Family::kBinomial &&
+  const bool is_binary = spec.family.response == formula::ResponseKind::kBinomial &&
                          std::ranges::all_of(design.trials, [](double n) { return n <= 1; });
-  if (dispersions.empty() && !is_binary) return "";
-  const size_t effects = is_binary ? 1 : grouping.effects.size();
+  if (spec.family.parameters.size() == 1 && !is_binary) return "";
+  const size_t effects = is_binary ? 1 : EffectsOnMean(grouping).size();
   std::vector<size_t> rows(grouping.levels.size());
   for (const int32_t level : grouping.level_of_row) {
     if (++rows[level] > effects) return "";
   }
   const size_t most = std::ranges::max(rows);
-  return absl::StrCat("has ", most == 1 ? "one row" : "no more rows than effects",
-                      " for each group, so ", effects == 1 ? "its sd" : "its sds",
-                      " cannot be told from ",
-                      is_binary ? "the chance in a single outcome" : dispersions[0].name);
+  return absl::StrCat(
+      "has ", most == 1 ? "one row" : "no more rows than effects", " for each group, so ",
+      effects == 1 ? "its sd" : "its sds", " cannot be told from ",
+      is_binary ? "the chance in a single outcome" : spec.family.parameters[1].name);
 }
 
 std::string WithFixedTerms(const Design& design, const Grouping& grouping) {
@@ -67,11 +76,12 @@ std::string WithFixedTerms(const Design& design, const Grouping& grouping) {
   if (std::ssize(design.columns) < levels) return "";
   Eigen::MatrixXd between(levels, design.columns.size());
   Eigen::Index count = 0;
-  for (const DesignColumn& column : design.columns) {
+  for (const DesignColumn& column : design.ColumnsOf(0)) {
     const std::vector<double> values = ByLevel(grouping, column.values);
     if (values.empty()) continue;
     between.col(count) = Eigen::VectorXd::Map(values.data(), levels);
-    if (design.has_intercept && count > 0) between.col(count).array() -= between.col(count).mean();
+    if (design.mean().has_intercept && count > 0)
+      between.col(count).array() -= between.col(count).mean();
     ++count;
   }
   if (count < levels) return "";

@@ -32,11 +32,11 @@ std::vector<Subject> Suspects(const Regression& regression, const Problem& probl
       geometry.walled || problem.observations <= static_cast<double>(layout.coefficients);
   const double share_of_default = meant_to_hold ? 1 : kSuspectShareOfDefault;
   std::vector<Subject> suspects;
-  for (size_t slot = 0; slot < layout.coefficients + layout.dispersions; ++slot) {
+  for (size_t slot = 0; slot < layout.coefficients + layout.constants.size(); ++slot) {
     const Subject subject(regression, problem, slot, slot);
-    // The second fit has the same defaults for nu and shape.
+    // The second fit has the same defaults for the constants that aren't scales.
     const bool differs = subject.is_coefficient() || subject.is_chosen() ||
-                         (slot == layout.coefficients && HasSigma(problem.family));
+                         (slot == layout.coefficients && layout.HasConstantScale());
     const bool is_default = !subject.is_chosen() && regression.spec.IsCentred();
     if (differs && subject.MayMatter(laplace, is_default ? share_of_default : kSuspectShare))
       suspects.push_back(subject);
@@ -61,10 +61,10 @@ Problem WithWidePriors(const Regression& regression, const Problem& problem) {
   Remarks unused;
   if (!regression.spec.IsCentred()) centring.CentreColumns(none, design, unused);
   centring.CentreEffects(none, problem.layout, design, unused);
-  Problem wide(design, {problem.family, std::nullopt, {}}, problem.layout, std::move(centring),
-               none);
+  Problem wide(design, {problem.layout.family, std::nullopt, {}}, problem.layout,
+               std::move(centring), none);
   for (Prior& prior : wide.priors.coefficients) prior.scale *= kWidening;
-  if (HasSigma(wide.family)) wide.priors.hypers[0].prior.scale *= kWidening;
+  if (wide.layout.HasConstantScale()) wide.priors.hypers[0].prior.scale *= kWidening;
   return wide;
 }
 

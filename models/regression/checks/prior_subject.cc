@@ -21,9 +21,8 @@ Subject::Subject(const Regression& regression, const Problem& problem, size_t sl
   if (is_coefficient_) {
     prior_ = {priors.coefficients[slot]};
     is_chosen_ = priors.choices.coefficients[slot].has_value();
-    is_latent_ = slot == 0 && regression.design.has_intercept
-                     ? priors.intercept_at_means
-                     : !is_chosen_ && regression.spec.IsCentred();
+    is_latent_ = !priors.as_reported[slot] &&
+                 (problem.layout.IsIntercept(slot) || regression.spec.IsCentred());
   } else {
     prior_ = priors.hypers[slot - problem.layout.coefficients];
     is_chosen_ = priors.choices.hypers[slot - problem.layout.coefficients].has_value();

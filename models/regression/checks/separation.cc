@@ -16,6 +16,7 @@ namespace {
 
 using formula::Design;
 using formula::DesignColumn;
+using formula::ResponseKind;
 
 struct Range {
   void Add(double value) {
@@ -30,8 +31,8 @@ struct Range {
 
 // Whether a row keeps η from falling without end, and from rising.
 bool IsFloor(const Design& design, size_t row) { return design.response[row] > 0; }
-bool IsCeiling(const Design& design, Family family, size_t row) {
-  return family != Family::kBinomial ||
+bool IsCeiling(const Design& design, ResponseKind kind, size_t row) {
+  return kind != ResponseKind::kBinomial ||
          design.response[row] < (design.trials.empty() ? 1 : design.trials[row]);
 }
 
@@ -40,12 +41,12 @@ bool IsCeiling(const Design& design, Family family, size_t row) {
 class TermCells {
  public:
   TermCells(const Design& design, const formula::Product& term) : design_(design), term_(term) {
-    for (size_t j = 0; j < design.columns.size(); ++j) {
+    for (size_t j = 0; j < design.ColumnsOf(0).size(); ++j) {
       const formula::Product& product = design.columns[j].product;
       if (!std::ranges::includes(term.numbers, product.numbers)) continue;
       // Without an intercept, any factor's indicators may stand in for it.
       if (std::ranges::includes(term.factors, product.factors) ||
-          (!design.has_intercept && product.degree == 0 &&
+          (!design.mean().has_intercept && product.degree == 0 &&
            design.columns[j].term == design.columns[0].term)) {
         columns_.push_back(j);
         if (product.degree == 1 && product.factors.empty()) numbers_.push_back(j);
@@ -54,9 +55,9 @@ class TermCells {
   }
 
   // Those whose rows all lack the same bound, and which the columns can move apart from all others.
-  void AddSeparations(Family family, std::vector<Separation>& found) const {
+  void AddSeparations(ResponseKind kind, std::vector<Separation>& found) const {
     std::optional<LeastSquares> margins;
-    for (const Cell& cell : FindCells(family)) {
+    for (const Cell& cell : FindCells(kind)) {
       if (cell.floor && cell.ceiling) continue;
       if (!margins) margins.emplace(Values(), std::vector<double>(columns_.size()));
       std::vector<double> indicator(design_.rows());
@@ -81,7 +82,7 @@ class TermCells {
   };
 
   // None if there are too many for the columns to tell apart.
-  std::vector<Cell> FindCells(Family family) const {
+  std::vector<Cell> FindCells(ResponseKind kind) const {
     std::vector<Cell> cells;
     absl::flat_hash_map<std::vector<double>, size_t> places;
     if (numbers_.size() != term_.numbers.size()) return cells;
@@ -94,7 +95,7 @@ class TermCells {
       Cell& cell = place < cells.size() ? cells[place] : cells.emplace_back();
       cell.rows.push_back(row);
       cell.floor |= IsFloor(design_, row);
-      cell.ceiling |= IsCeiling(design_, family, row);
+      cell.ceiling |= IsCeiling(design_, kind, row);
     }
     return cells;
   }
@@ -126,40 +127,40 @@ class TermCells {
 };
 
 // A number by itself is looked at as a column.
-void AddCells(const Design& design, Family family, std::vector<Separation>& found) {
-  for (size_t j = 0; j < design.columns.size(); ++j) {
+void AddCells(const Design& design, ResponseKind kind, std::vector<Separation>& found) {
+  for (size_t j = 0; j < design.ColumnsOf(0).size(); ++j) {
     const DesignColumn& column = design.columns[j];
     const bool is_last =
-        j + 1 == design.columns.size() || design.columns[j + 1].term != column.term;
+        j + 1 == design.ColumnsOf(0).size() || design.columns[j + 1].term != column.term;
     if (is_last && (!column.product.factors.empty() || column.product.degree > 1))
-      TermCells(design, column.product).AddSeparations(family, found);
+      TermCells(design, column.product).AddSeparations(kind, found);
   }
 }
 
 }  // namespace
 
-std::vector<Separation> FindSeparations(const Design& design, Family family) {
+std::vector<Separation> FindSeparations(const Design& design, ResponseKind kind) {
   std::vector<Separation> found;
-  if (HasSigma(family)) return found;
-  for (size_t j = 0; j < design.columns.size(); ++j) {
+  if (!IsDiscrete(kind)) return found;
+  for (size_t j = 0; j < design.ColumnsOf(0).size(); ++j) {
     Range floors, ceilings;  // The column's values in such rows.
     const auto overlap = [&] { return ceilings.high > floors.low && floors.high > ceilings.low; };
     for (size_t i = 0; i < design.rows() && !overlap(); ++i) {
       const double x = design.columns[j].values[i];
       if (IsFloor(design, i)) floors.Add(x);
-      if (IsCeiling(design, family, i)) ceilings.Add(x);
+      if (IsCeiling(design, kind, i)) ceilings.Add(x);
     }
     const bool one_sided = floors.empty() || ceilings.empty();
-    if (design.has_intercept && one_sided) return {{{0}}};
-    if (design.has_intercept && j == 0) continue;
+    if (design.mean().has_intercept && one_sided) return {{{0}}};
+    if (design.mean().has_intercept && j == 0) continue;
     // Without an intercept, the threshold can only be at zero.
-    if (!design.has_intercept) {
+    if (!design.mean().has_intercept) {
       floors.Add(0);
       ceilings.Add(0);
     }
     if (!overlap()) found.push_back({{j}});
   }
-  AddCells(design, family, found);
+  AddCells(design, kind, found);
   return found;
 }
 

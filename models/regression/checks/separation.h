@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "models/families/family.h"
 #include "models/formula/design.h"
+#include "models/formula/response_kind.h"
 
 namespace hmcd::regression {
 
-// Columns whose coefficients the likelihood of a binomial or count response would send to infinity
-// together, perhaps with the intercept.
+// Columns of the mean whose coefficients the likelihood of a discrete response would send to
+// infinity together, perhaps with the intercept.
 struct Separation {
   std::vector<size_t> columns;
   std::string cell = {};  // If the rows are those of one: `"a" is "lo" and "b" is "p"`.
@@ -18,7 +18,7 @@ struct Separation {
 
 // Finds those of one column, of a factor's level and of an interaction's cell; no other
 // combinations.
-std::vector<Separation> FindSeparations(const formula::Design& design, Family family);
+std::vector<Separation> FindSeparations(const formula::Design& design, formula::ResponseKind kind);
 
 }  // namespace hmcd::regression
 

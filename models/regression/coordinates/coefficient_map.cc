@@ -32,7 +32,7 @@ absl::StatusOr<CoefficientMap> CoefficientMap::Standardizing(const Problem& prob
   CoefficientMap map(problem);
   map.basis_ = *std::move(root);
   map.data_shares_ = VectorXd::Zero(p);
-  if (HasSigma(problem.family)) {
+  if (problem.precision_power != 0) {
     const Spectrum prior = Decompose(map.basis_.transpose() * laplace.prior_curvature * map.basis_);
     map.basis_ *= prior.vectors;
     map.data_shares_ = (1 - prior.values.array()).max(0).min(1);
@@ -71,7 +71,7 @@ double CoefficientMap::Forward(double data_weight, std::span<const double> z,
   }
 
   LogProduct scaling;
-  if (HasSigma(problem_.family)) {
+  if (problem_.precision_power != 0) {
     for (Index i = 0; i < mode_.size(); ++i) {
       tape.scales[i] = Scale(data_weight, data_shares_[i]);
       scaling.Multiply(tape.scales[i]);
@@ -100,7 +100,8 @@ double CoefficientMap::Backward(std::span<const double> z, std::span<const doubl
   auto gradient = AsVector(latent_gradient.first(z.size()));
   if (!standardizes()) {
     for (size_t j = 0; j < z.size(); ++j) {
-      z_gradient[j] = latent_gradient[j] + latent_gradient[0] * problem_.centres[j];
+      z_gradient[j] =
+          latent_gradient[j] + latent_gradient[problem_.InterceptOf(j)] * problem_.centres[j];
     }
     problem_.centring.coefficients.GradientToReported(z_gradient);
     return 0;

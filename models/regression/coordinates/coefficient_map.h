@@ -60,7 +60,7 @@ class CoefficientMap {
   Eigen::MatrixXd inverse_basis_;
   Eigen::MatrixXd coupling_;      // K = T′·X′WZ.
   Eigen::VectorXd coupled_mode_;  // K·û.
-  Eigen::VectorXd data_shares_;   // Zero if the family has no sigma.
+  Eigen::VectorXd data_shares_;   // Zero if ω is always 1.
   std::vector<Eigen::Index> positive_;
   Eigen::MatrixXd following_;  // Those regressions: a column for each positive coefficient.
 };

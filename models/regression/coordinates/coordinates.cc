@@ -35,7 +35,7 @@ class Coordinates::Posterior final : public Density {
   double Evaluate(std::span<const double> position, std::span<double> gradient) override {
     const double jacobian = Forward(position);
     hyper_gradient_.setZero();
-    const double fit = likelihood_.Evaluate(AsSpan(latent_), hyper_.dispersion(),
+    const double fit = likelihood_.Evaluate(AsSpan(latent_), hyper_.constants(),
                                             AsSpan(latent_gradient_), AsSpan(hyper_gradient_));
     const double rest = jacobian + AddPriors();
     Backward(position, gradient);
@@ -48,14 +48,14 @@ class Coordinates::Posterior final : public Density {
 
   void EvaluateBatch(std::span<const double> positions, std::span<double> log_densities) override {
     double rests[kernels::kBatchSize];
-    Dispersion dispersions[kernels::kBatchSize];
+    Values constants[kernels::kBatchSize];
     for (size_t i = 0; i < kernels::kBatchSize; ++i) {
       const double jacobian = Forward(positions.subspan(i * position_.size(), position_.size()));
       rests[i] = jacobian + AddPriors();
-      dispersions[i] = hyper_.dispersion();
+      constants[i] = hyper_.constants();
       std::ranges::copy(latent_, std::span(batch_latents_).subspan(i * layout_.latents).begin());
     }
-    likelihood_.EvaluateBatch(batch_latents_, dispersions, log_densities);
+    likelihood_.EvaluateBatch(batch_latents_, constants, log_densities);
     for (size_t i = 0; i < kernels::kBatchSize; ++i) log_densities[i] += rests[i];
   }
 
@@ -108,7 +108,7 @@ class Coordinates::Posterior final : public Density {
       hyper_.covariance(effects.group())
           .PullBack(pulled.precision, AsSpan(hyper_gradient_).subspan(first_hyper));
     }
-    if (map_.follows_sigma_) hyper_gradient_[0] -= 2 * data_weight_ * weight_gradient;
+    if (map_.power_ != 0) hyper_gradient_[0] += map_.power_ * data_weight_ * weight_gradient;
     map_.hypers_.Backward(hyper_tape_, hyper_gradient_, gradient.subspan(layout_.latents));
   }
 
@@ -132,7 +132,7 @@ class Coordinates::Posterior final : public Density {
 Coordinates Coordinates::Plain(const Problem& problem) {
   const auto hypers = static_cast<Index>(problem.layout.hypers);
   Eigen::MatrixXd root = Eigen::MatrixXd::Identity(hypers, hypers);
-  if (SamplesLogVariance(problem.layout, problem.family)) root(0, 0) = 0.5;
+  if (problem.layout.SamplesLogVariance()) root(0, 0) = 0.5;
   Coordinates map(problem, HyperMap(VectorXd::Zero(hypers), root), CoefficientMap(problem));
   for (size_t g = 0; g < problem.layout.groups.size(); ++g)
     map.effects_.emplace_back(problem.layout, g);
@@ -144,7 +144,7 @@ absl::StatusOr<Coordinates> Coordinates::Standardized(const Problem& problem,
   HMCD_ASSIGN_OR_RETURN(CoefficientMap coefficients,
                         CoefficientMap::Standardizing(problem, laplace));
   Coordinates map(problem, HyperMap(laplace.hyper, laplace.hyper_root), std::move(coefficients));
-  map.follows_sigma_ = HasSigma(problem.family);
+  map.power_ = problem.precision_power;
   Hyperparameters hyper(problem);
   hyper.Set(AsSpan(laplace.hyper));
   for (Conditional& conditional : Condition(problem.layout, laplace, hyper)) {

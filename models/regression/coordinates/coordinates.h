@@ -42,11 +42,11 @@ class Coordinates {
 
   // ω: the precision of the data, as a multiple of that at the origin.
   double DataWeight(const Eigen::VectorXd& hyper) const {
-    return follows_sigma_ ? std::exp(2 * (hypers_.origin()[0] - hyper[0])) : 1;
+    return power_ == 0 ? 1 : std::exp(power_ * (hyper[0] - hypers_.origin()[0]));
   }
 
   const Problem& problem_;
-  bool follows_sigma_ = false;
+  double power_ = 0;  // Problem::precision_power, if ω follows it.
   HyperMap hypers_;
   std::vector<EffectMap> effects_;  // Parents first.
   CoefficientMap coefficients_;

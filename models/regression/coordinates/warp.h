@@ -4,7 +4,7 @@
 #include <array>
 #include <functional>
 
-#include "models/families/log_gamma.h"
+#include "models/value_and_slope.h"
 
 namespace hmcd::regression {
 

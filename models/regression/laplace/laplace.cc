@@ -49,7 +49,8 @@ void AddRobustModes(const Problem& problem, LatentMode& latent_mode, const Contr
   VectorXd hyper = GuessHyper(problem);
   for (const RobustFit& fit : RobustStarts(problem.rows, latent_mode.PriorCurvature(latent))) {
     latent.head(fit.coefficients.size()) = fit.coefficients;
-    hyper.head(2) << std::log(fit.scale), 0;
+    hyper.head(problem.layout.constants.size()).setZero();
+    hyper[0] = std::log(fit.scale);
     local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
   }
 }
@@ -64,7 +65,7 @@ void AddHyperErrors(const Problem& problem, const Laplace& laplace, std::vector<
     hyper.Report(AsSpan(parameters));
     return parameters;
   };
-  const std::vector<size_t> indices = HyperParameterIndices(problem.layout);
+  const std::vector<size_t> indices = problem.layout.HyperParameters();
   for (const auto direction : laplace.hyper_root.colwise()) {
     const VectorXd slopes =
         (report(laplace.hyper + kStep * direction) - report(laplace.hyper - kStep * direction)) /
@@ -121,13 +122,19 @@ void Summarize(const Problem& problem, const LatentMode& latent_mode, Laplace& l
 VectorXd GuessLatent(const Problem& problem) {
   const Scales& scales = problem.scales;
   VectorXd latent = VectorXd::Zero(static_cast<Index>(problem.layout.latents));
+  for (const PredictorScale& predictor : scales.predictors) {
+    for (const size_t j : predictor.levels) latent[static_cast<Index>(j)] = predictor.location;
+  }
   for (size_t j = 0; j < scales.columns.size(); ++j) {
     const ColumnScale& column = scales.columns[j];
+    const PredictorScale& predictor = scales.predictors[column.predictor];
     const Prior& prior = problem.priors.coefficients[j];
     double& guess = latent[static_cast<Index>(j)];
-    if (j == 0 && column.sd == 0 && column.mean != 0) guess = scales.location / column.mean;
+    if (j == problem.InterceptOf(j) && column.sd == 0 && column.mean != 0)
+      guess = predictor.location / column.mean;
     if (prior.IsPositive() && guess <= 0) {
-      guess = std::min(prior.scale, 0.1 * scales.spread / std::hypot(column.mean, column.unit()));
+      guess =
+          std::min(prior.scale, 0.1 * predictor.spread / std::hypot(column.mean, column.unit()));
     }
   }
   return latent;
@@ -135,14 +142,17 @@ VectorXd GuessLatent(const Problem& problem) {
 
 VectorXd GuessHyper(const Problem& problem) {
   const Layout& layout = problem.layout;
-  const double spread = problem.scales.spread;
+  const Scales& scales = problem.scales;
   VectorXd hyper = VectorXd::Zero(static_cast<Index>(layout.hypers));
-  if (HasSigma(problem.family)) hyper[0] = std::log(0.8 * spread);
-  if (problem.family == Family::kStudent) hyper[1] = std::log(10);
+  for (size_t h = 0; h < layout.constants.size(); ++h) {
+    const families::Parameter& constant = layout.Constant(h);
+    hyper[static_cast<Index>(h)] =
+        std::log(constant.start * (constant.is_scale ? scales.spread : 1));
+  }
   for (size_t g = 0; g < layout.groups.size(); ++g) {
     auto h = static_cast<Index>(layout.groups[g].first_hyper);
-    for (const ColumnScale& effect : problem.scales.effects[g]) {
-      hyper[h++] = std::log(0.6 * spread / std::hypot(effect.mean, effect.unit()));
+    for (const ColumnScale& effect : scales.effects[g]) {
+      hyper[h++] = std::log(0.6 * scales.SpreadOf(effect) / std::hypot(effect.mean, effect.unit()));
     }
   }
   return hyper;
@@ -153,8 +163,8 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
   LatentMode latent_mode(problem);
   std::vector<LocalMode> local_modes = {
       Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
-  if (problem.family == Family::kStudent)
-    AddRobustModes(problem, latent_mode, control, local_modes);
+  const bool is_robust = problem.layout.family.discounts_outliers && problem.has_common_curvature;
+  if (is_robust) AddRobustModes(problem, latent_mode, control, local_modes);
   if (VectorXd latent(problem.layout.latents), hyper(problem.layout.hypers);
       !hint.empty() && Hyperparameters::Unconstrain(problem, hint, AsSpan(hyper)).ok()) {
     problem.ReadLatent(hint, AsSpan(latent));
@@ -166,7 +176,7 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
   Laplace laplace;
   laplace.latent = best.latent;
   if (latent_mode.Find(best.peak.point, laplace.latent) == -INFINITY ||
-      (problem.family == Family::kStudent && !latent_mode.WeighEachRow(laplace.latent))) {
+      (is_robust && !latent_mode.WeighEachRow(laplace.latent))) {
     return Invalid(
         "the posterior has no mode that can be found; rescale columns whose values are "
         "extreme, and replace flat priors by proper ones");

@@ -17,6 +17,7 @@ using Eigen::VectorXd;
 constexpr double kConverged = 1e-10;
 constexpr int kMaxSteps = 200;
 constexpr int kMaxHalvings = 60;
+constexpr double kDifference = 1e-6;
 
 }  // namespace
 
@@ -25,15 +26,16 @@ LatentMode::LatentMode(const Problem& problem)
       likelihood_(problem),
       hyper_(problem),
       precision_(problem),
-      weights_(problem.rows.size(), 1),
+      weights_(problem.rows.predictors.size(), std::vector<double>(problem.rows.size(), 1)),
+      tilt_(VectorXd::Zero(static_cast<Eigen::Index>(problem.layout.latents))),
       unused_gradient_(problem.layout.hypers) {
-  if (HasSigma(problem.family)) precision_.Weigh(weights_);
+  if (problem.has_common_curvature) precision_.Weigh(weights_);
 }
 
 double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
   hyper_.Set(AsSpan(hyper));
   const bool constant_precision =
-      HasSigma(problem_.family) &&
+      problem_.has_common_curvature &&
       std::ranges::all_of(problem_.priors.coefficients, [](const Prior& p) {
         return p.kind == Prior::Kind::kNormal || p.kind == Prior::Kind::kFlat;
       });
@@ -41,8 +43,8 @@ double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
   if (!std::isfinite(current.value)) return -INFINITY;
   for (int steps = 0; steps < kMaxSteps; ++steps) {
     if ((steps == 0 || !constant_precision) && !Factor(current.latent)) return -INFINITY;
-    const VectorXd step = precision_.factors().Solve(current.gradient);
-    const double decrement = step.dot(current.gradient);
+    const VectorXd step = precision_.factors().Solve(current.gradient + tilt_);
+    const double decrement = step.dot(current.gradient + tilt_);
     if (decrement < kConverged || !Climb(step, decrement, current)) break;
   }
   latent = current.latent;
@@ -57,15 +59,16 @@ double LatentMode::LogLikelihood(const VectorXd& hyper, VectorXd latent) {
 }
 
 bool LatentMode::Climb(const VectorXd& step, double decrement, Trial& current) {
+  const double tilt = tilt_.dot(step);
   double fraction = 1;
   for (int halvings = 0; halvings < kMaxHalvings; ++halvings, fraction /= 2) {
     Trial trial = Evaluate(current.latent + fraction * step);
     if (!std::isfinite(trial.value)) continue;
     // Near the mode a gain is lost in the value's rounding, but the slope still shows it.
-    const double slope = trial.gradient.dot(step);
+    const double slope = trial.gradient.dot(step) + tilt;
     const bool lost = fraction * decrement < 1e-12 * std::abs(current.value);
     if (lost ? std::abs(slope) < 0.9 * decrement
-             : trial.value - current.value > 0.1 * fraction * decrement) {
+             : trial.value - current.value + fraction * tilt > 0.1 * fraction * decrement) {
       current = std::move(trial);
       return true;
     }
@@ -77,7 +80,7 @@ bool LatentMode::Climb(const VectorXd& step, double decrement, Trial& current) {
 LatentMode::Trial LatentMode::Evaluate(VectorXd latent) {
   VectorXd gradient(latent.size());
   double value =
-      likelihood_.Evaluate(AsSpan(latent), hyper_.dispersion(), AsSpan(gradient), unused_gradient_);
+      likelihood_.Evaluate(AsSpan(latent), hyper_.constants(), AsSpan(gradient), unused_gradient_);
   value += problem_.CoefficientPrior(AsSpan(latent), &Prior::SmoothLogDensity, AsSpan(gradient));
   for (size_t g = 0; g < problem_.layout.groups.size(); ++g) {
     const GroupLayout& group = problem_.layout.groups[g];
@@ -92,14 +95,35 @@ LatentMode::Trial LatentMode::Evaluate(VectorXd latent) {
 }
 
 bool LatentMode::Factor(const VectorXd& latent) {
-  if (!HasSigma(problem_.family)) return WeighEachRow(latent);
-  const Dispersion& dispersion = hyper_.dispersion();
-  const double weight = Response{problem_.family, 0, 1, dispersion}.Curvature(dispersion[0]);
-  return precision_.Factor(weight, PriorCurvature(latent), hyper_);
+  if (problem_.has_common_curvature) {
+    return precision_.Factor(likelihood_.CommonCurvature(hyper_.constants()),
+                             PriorCurvature(latent), hyper_);
+  }
+  if (!WeighEachRow(latent)) return false;
+  if (weights_.size() > 1) SetTilt(latent);
+  return true;
+}
+
+// A row's weight for mu moves the log determinant by the variance of its η.
+void LatentMode::SetTilt(const VectorXd& latent) {
+  const std::vector<double> variances = precision_.VariancesOfMu();
+  tilt_.setZero();
+  RowValues moved = weights_;
+  for (size_t k = 1; k < weights_.size(); ++k) {
+    Values shifts = {};
+    shifts[k] = kDifference * problem_.scales.predictors[k].spread;
+    likelihood_.Curvatures(AsSpan(latent), hyper_.constants(), moved, shifts);
+    const auto& [x, parameter, first, offset, indexed] = problem_.rows.predictors[k];
+    for (size_t i = 0; i < x.rows(); ++i) {
+      const double slope = variances[i] * (weights_[0][i] - moved[0][i]) / (2 * shifts[k]);
+      for (size_t j = 0; j < x.columns(); ++j) tilt_[first + j] += slope * x(i, j);
+      for (const kernels::IndexedColumn& z : indexed) tilt_[z.index[i]] += slope * z.ValueAt(i);
+    }
+  }
 }
 
 bool LatentMode::WeighEachRow(const VectorXd& latent) {
-  likelihood_.Curvatures(AsSpan(latent), hyper_.dispersion(), weights_);
+  likelihood_.Curvatures(AsSpan(latent), hyper_.constants(), weights_);
   precision_.Weigh(weights_);
   return precision_.Factor(1, PriorCurvature(latent), hyper_);
 }

@@ -11,6 +11,11 @@
 namespace hmcd::regression {
 
 // Finds the mode of the latents for given hyperparameters, by Newton's method.
+//
+// At their joint mode, a predictor of sigma would take the noise for smaller than it is, as mu's
+// latents have fitted some of it; where they can fit all, sigma would fall without end. So the
+// latents of other predictors are at their mode with those of mu integrated out, as in REML (Lee &
+// Nelder 2006). That adds −½·log det of mu's precision, whose gradient is the *tilt*.
 class LatentMode {
  public:
   explicit LatentMode(const Problem& problem);
@@ -22,8 +27,8 @@ class LatentMode {
   // The same without the prior of `hyper`. `latent` is a guess.
   double LogLikelihood(const Eigen::VectorXd& hyper, Eigen::VectorXd latent);
 
-  // The search gives all rows of a family with a sigma the same weight, which saves most of its
-  // work. This gives each its own, and must come last. False if it fails.
+  // Where the problem has a common curvature, the search gives all rows that weight, which saves
+  // most of its work. This gives each its own, and must come last. False if it fails.
   bool WeighEachRow(const Eigen::VectorXd& latent);
 
   // At the mode last found.
@@ -42,6 +47,7 @@ class LatentMode {
 
   Trial Evaluate(Eigen::VectorXd latent);
   bool Factor(const Eigen::VectorXd& latent);
+  void SetTilt(const Eigen::VectorXd& latent);
   // Moves along `step` as far as pays. False if no fraction of it does.
   bool Climb(const Eigen::VectorXd& step, double decrement, Trial& current);
 
@@ -49,7 +55,8 @@ class LatentMode {
   Likelihood likelihood_;
   Hyperparameters hyper_;
   Precision precision_;
-  std::vector<double> weights_;
+  RowValues weights_;
+  Eigen::VectorXd tilt_;
   std::vector<double> unused_gradient_;
 };
 

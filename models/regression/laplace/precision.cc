@@ -17,13 +17,16 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 // own level.
 SparseMatrix Pattern(const Problem& problem) {
   const Layout& layout = problem.layout;
-  const auto& indexed = problem.rows.indexed;
   std::vector<std::vector<int32_t>> effect_rows(layout.latents);
-  for (size_t b = 0; b < indexed.size(); ++b) {
-    for (size_t a = 0; a < b; ++a) {
-      for (size_t i = 0; i < problem.rows.size(); ++i) {
-        auto& rows = effect_rows[indexed[b].index[i]];
-        if (rows.empty() || rows.back() != indexed[a].index[i]) rows.push_back(indexed[a].index[i]);
+  for (const kernels::Predictor& predictor : problem.rows.predictors) {
+    const auto& indexed = predictor.indexed;
+    for (size_t b = 0; b < indexed.size(); ++b) {
+      for (size_t a = 0; a < b; ++a) {
+        for (size_t i = 0; i < problem.rows.size(); ++i) {
+          auto& rows = effect_rows[indexed[b].index[i]];
+          if (rows.empty() || rows.back() != indexed[a].index[i])
+            rows.push_back(indexed[a].index[i]);
+        }
       }
     }
   }
@@ -68,36 +71,64 @@ void AddToLevels(const MatrixXd& block, const GroupLayout& group, SparseMatrix& 
 
 Precision::Precision(const Problem& problem)
     : problem_(problem), data_(Pattern(problem)), total_(data_), factors_(problem.layout, total_) {
-  const auto& indexed = problem.rows.indexed;
-  for (size_t i = 0; i < problem.rows.size(); ++i) {
-    for (size_t b = 0; b < indexed.size(); ++b) {
-      for (size_t a = 0; a <= b; ++a) {
-        const double& entry = data_.coeffRef(indexed[a].index[i], indexed[b].index[i]);
-        places_.push_back(static_cast<int32_t>(&entry - data_.valuePtr()));
+  for (const kernels::Predictor& predictor : problem.rows.predictors) {
+    const auto& indexed = predictor.indexed;
+    for (size_t i = 0; i < problem.rows.size(); ++i) {
+      for (size_t b = 0; b < indexed.size(); ++b) {
+        for (size_t a = 0; a <= b; ++a) {
+          const double& entry = data_.coeffRef(indexed[a].index[i], indexed[b].index[i]);
+          places_.push_back(static_cast<int32_t>(&entry - data_.valuePtr()));
+        }
       }
     }
   }
 }
 
-void Precision::Weigh(std::span<const double> weights) {
-  const kernels::Rows& rows = problem_.rows;
+void Precision::Weigh(const RowValues& weights) {
   data_.coeffs().setZero();
-  const auto p = static_cast<Index>(rows.x.columns());
-  MatrixXd gram(p, p);
-  kernels::WeightedGram(rows.x, weights, {gram.data(), static_cast<size_t>(gram.size())});
-  for (Index j = 0; j < p; ++j) std::copy_n(gram.col(j).data(), j + 1, ColumnBegin(data_, j));
-  if (rows.indexed.empty()) return;
-
   const int32_t* place = places_.data();
-  VectorXd x(p);
-  for (size_t i = 0; i < rows.size(); ++i) {
-    for (Index j = 0; j < p; ++j) x[j] = rows.x(i, j);
-    for (size_t b = 0; b < rows.indexed.size(); ++b) {
-      const double z = weights[i] * rows.indexed[b].ValueAt(i);
-      VectorXd::Map(ColumnBegin(data_, rows.indexed[b].index[i]), p) += z * x;
-      for (size_t a = 0; a <= b; ++a) data_.valuePtr()[*place++] += z * rows.indexed[a].ValueAt(i);
+  for (size_t k = 0; k < weights.size(); ++k) {
+    const auto& [matrix, parameter, first, offset, indexed] = problem_.rows.predictors[k];
+    const auto p = static_cast<Index>(matrix.columns());
+    MatrixXd gram(p, p);
+    kernels::WeightedGram(matrix, weights[k], {gram.data(), static_cast<size_t>(gram.size())});
+    for (Index j = 0; j < p; ++j)
+      std::copy_n(gram.col(j).data(), j + 1, ColumnBegin(data_, first + j) + first);
+
+    VectorXd x(p);
+    for (size_t i = 0; i < matrix.rows() && !indexed.empty(); ++i) {
+      for (Index j = 0; j < p; ++j) x[j] = matrix(i, j);
+      for (size_t b = 0; b < indexed.size(); ++b) {
+        const double z = weights[k][i] * indexed[b].ValueAt(i);
+        VectorXd::Map(ColumnBegin(data_, indexed[b].index[i]) + first, p) += z * x;
+        for (size_t a = 0; a <= b; ++a) data_.valuePtr()[*place++] += z * indexed[a].ValueAt(i);
+      }
     }
   }
+}
+
+std::vector<double> Precision::VariancesOfMu() const {
+  SparseMatrix inverse = factors_.Inverse();
+  const auto& [matrix, parameter, first, offset, indexed] = problem_.rows.mean();
+  const int32_t* place = places_.data();
+  std::vector<double> variances(matrix.rows());
+  VectorXd x(matrix.columns());
+  for (size_t i = 0; i < matrix.rows(); ++i) {
+    double half = 0;
+    for (Index j = 0; j < x.size(); ++j) {
+      x[j] = matrix(i, j);
+      const double* column = ColumnBegin(inverse, j);
+      half += x[j] * (VectorXd::Map(column, j).dot(x.head(j)) + column[j] * x[j] / 2);
+    }
+    for (size_t b = 0; b < indexed.size(); ++b) {
+      double sum = VectorXd::Map(ColumnBegin(inverse, indexed[b].index[i]), x.size()).dot(x);
+      for (size_t a = 0; a <= b; ++a)
+        sum += inverse.valuePtr()[*place++] * indexed[a].ValueAt(i) / (a == b ? 2 : 1);
+      half += indexed[b].ValueAt(i) * sum;
+    }
+    variances[i] = 2 * half;
+  }
+  return variances;
 }
 
 bool Precision::Factor(double data_scale, const MatrixXd& coefficient_prior,

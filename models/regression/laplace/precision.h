@@ -2,11 +2,11 @@
 #define HMCD_MODELS_REGRESSION_LAPLACE_PRECISION_H_
 
 #include <Eigen/SparseCore>
-#include <span>
 #include <vector>
 
 #include "models/regression/hyperparameters.h"
 #include "models/regression/laplace/factorization.h"
+#include "models/regression/likelihood.h"
 #include "models/regression/problem.h"
 
 namespace hmcd::regression {
@@ -17,8 +17,8 @@ class Precision {
  public:
   explicit Precision(const Problem& problem);
 
-  // Sets W's diagonal.
-  void Weigh(std::span<const double> weights);
+  // Sets W's diagonal. It ties no predictor to another.
+  void Weigh(const RowValues& weights);
 
   // Factors the matrix, with the data's part times `data_scale`. False if that fails.
   bool Factor(double data_scale, const Eigen::MatrixXd& coefficient_prior,
@@ -26,6 +26,9 @@ class Precision {
 
   // Of the matrix that was last factored.
   const Factorization& factors() const { return factors_; }
+
+  // Under its inverse, the variance of each row's η for mu.
+  std::vector<double> VariancesOfMu() const;
 
   // Of the data's part of that matrix: X′W[X Z], and Z′WZ.
   Eigen::MatrixXd CoefficientRows() const;
@@ -36,7 +39,7 @@ class Precision {
   Eigen::SparseMatrix<double> data_;  // The upper triangle, as is the next.
   Eigen::SparseMatrix<double> total_;
   Factorization factors_;
-  // For each row and each pair of its effects, the place among the values of `data_`.
+  // For each predictor, row and pair of its effects, the place among the values of `data_`.
   std::vector<int32_t> places_;
   double data_scale_ = 1;
 };

@@ -49,15 +49,15 @@ std::optional<RobustFit> Concentrate(const MatrixXd& x, const VectorXd& y,
 }  // namespace
 
 std::vector<RobustFit> RobustStarts(const kernels::Rows& rows, const MatrixXd& prior_curvature) {
-  const auto p = static_cast<Index>(rows.x.columns());
+  const auto p = static_cast<Index>(rows.mean().x.columns());
   const Index count = std::min(static_cast<Index>(rows.size()), kMaxRows);
   if (p == 0 || count <= 2 * p) return {};
   MatrixXd x(count, p);
   VectorXd y(count);
   for (Index i = 0; i < count; ++i) {
     const size_t row = i * rows.size() / count;
-    for (Index j = 0; j < p; ++j) x(i, j) = rows.x(row, j);
-    y[i] = rows.response[row] - (rows.offset.empty() ? 0 : rows.offset[row]);
+    for (Index j = 0; j < p; ++j) x(i, j) = rows.mean().x(row, j);
+    y[i] = rows.response[row] - (rows.mean().offset.empty() ? 0 : rows.mean().offset[row]);
   }
   ArrayXd leverage = ArrayXd::Zero(count);
   for (const auto column : x.colwise()) leverage += Extremity(column).square();

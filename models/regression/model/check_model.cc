@@ -15,8 +15,8 @@
 #include "models/regression/checks/separation.h"
 #include "models/regression/model/regression_model.h"
 #include "models/regression/problem.h"
-#include "models/terms/layout.h"
 #include "models/terms/scales.h"
+#include "models/terms/term.h"
 
 namespace hmcd::regression {
 namespace {
@@ -24,18 +24,19 @@ namespace {
 // With so many rows on one plane and nu near 1, the likelihood has infinite mass at sigma = 0.
 absl::Status CheckTies(const Regression& regression) {
   const auto& [design, spec] = regression;
-  if (spec.family != Family::kStudent || spec.prior_only || !spec.priors.empty() ||
-      !design.offset.empty())
+  if (!spec.family.discounts_outliers || spec.prior_only || !spec.priors.empty() ||
+      !design.mean().offset.empty())
     return absl::OkStatus();
   std::vector<double> values = design.response;
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::ranges::nth_element(values, middle);
   const size_t ties = std::ranges::count(values, *middle);
-  const bool is_plane = design.has_intercept || *middle == 0;
-  if (!is_plane || 2 * ties <= values.size() + design.columns.size() + 1) return absl::OkStatus();
+  const bool is_plane = design.mean().has_intercept || *middle == 0;
+  if (!is_plane || 2 * ties <= values.size() + design.ColumnsOf(0).size() + 1)
+    return absl::OkStatus();
   return Invalid("the response ", Quoted(design.response_name), " is ", Shortest(*middle + 0),
-                 " in ", ties, " of ", Counted(design.rows(), "row"),
-                 ", which a Student-t fits exactly by calling the rest outliers; "
+                 " in ", ties, " of ", Counted(design.rows(), "row"), ", which ", spec.family.name,
+                 " fits exactly by calling the rest outliers; "
                  "use another family, or give sigma a prior that keeps it from zero");
 }
 
@@ -49,11 +50,37 @@ absl::Status CheckShape(const Regression& regression, const Layout& layout) {
                      ", and the limit is ", kMaxEffects, "; for a factor f, try (1 | g:f)");
     }
   }
-  if (HasSigma(regression.spec.family) && !regression.spec.prior_only &&
+  if (!layout.family.IsDiscrete() && !regression.spec.prior_only &&
       ColumnScale(design.response).sd == 0) {
     return Invalid("the response ", Quoted(design.response_name), " is constant: it is ",
                    Shortest(design.response[0]),
                    " in every row, so there is no variation to model");
+  }
+  for (const size_t k : layout.constants) {
+    const families::Parameter& constant = layout.family.parameters[k];
+    if (constant.HasDefaultLink()) continue;
+    return Invalid(constant.name,
+                   " has a link but no predictor; add one to the formula, as in y ~ x, ",
+                   constant.name, " ~ 1");
+  }
+  return absl::OkStatus();
+}
+
+// Whether the search for the mode has a place to start from.
+absl::Status CheckLinks(const formula::Design& design, const Problem& problem) {
+  for (size_t k = 0; k < design.predictors.size(); ++k) {
+    const families::Parameter& parameter =
+        problem.layout.family.parameters[design.predictors[k].parameter];
+    const PredictorScale& scale = problem.scales.predictors[k];
+    if (!std::isfinite(scale.location) && !parameter.HasDefaultLink()) {
+      return Invalid("the link ", parameter.link->name, " cannot reach the mean of ",
+                     Quoted(design.response_name), "; use the link ", parameter.default_link->name);
+    }
+    if (design.predictors[k].has_intercept || !scale.levels.empty() ||
+        !design.predictors[k].offset.empty() || std::isfinite(parameter.ToWorkingScale(0).value))
+      continue;
+    return Invalid("with the link ", parameter.link->name, ", the predictor of ", parameter.name,
+                   " needs an intercept, as it cannot be 0");
   }
   return absl::OkStatus();
 }
@@ -73,12 +100,14 @@ absl::Status CheckSeparation(const Regression& regression, const Choices& choice
                              CheckedModel& checked) {
   constexpr size_t kCellsNamed = 3;
   if (regression.spec.prior_only) return absl::OkStatus();
+  const formula::ResponseKind kind = regression.spec.family.response;
   std::vector<std::string> names, cells;
   const auto is_flat = [&](size_t j) {
     return choices.coefficients[j] && choices.coefficients[j]->kind == Prior::Kind::kFlat;
   };
-  for (const auto& [columns, cell] : FindSeparations(regression.design, regression.spec.family)) {
-    if (std::ranges::all_of(columns, is_flat) && (!regression.design.has_intercept || is_flat(0))) {
+  for (const auto& [columns, cell] : FindSeparations(regression.design, kind)) {
+    if (std::ranges::all_of(columns, is_flat) &&
+        (!regression.design.mean().has_intercept || is_flat(0))) {
       return Invalid(Quoted(checked.parameters[columns.back()].name),
                      " separates the response, so with a flat prior the posterior is improper; "
                      "give it a proper prior");
@@ -87,7 +116,7 @@ absl::Status CheckSeparation(const Regression& regression, const Choices& choice
     AddOnce(cell, cells);
   }
   if (names.empty()) return absl::OkStatus();
-  const bool is_binomial = regression.spec.family == Family::kBinomial;
+  const bool is_binomial = kind == formula::ResponseKind::kBinomial;
   std::string why =
       is_binomial ? "the outcomes are separated perfectly" : "the counts there are all zero";
   if (!cells.empty()) {
@@ -114,9 +143,9 @@ bool MayHaveHeavyTails(const Problem& problem) {
   const auto has_few_levels = [](const GroupLayout& group) {
     return group.effects > 1 && group.levels < kLevelsPerScale * group.hypers();
   };
-  const bool has_few_rows = HasSigma(problem.family) &&
+  const bool has_few_rows = !problem.layout.family.IsDiscrete() &&
                             problem.observations < 2 * static_cast<double>(problem.layout.latents);
-  return problem.family == Family::kStudent || has_few_rows ||
+  return problem.layout.family.discounts_outliers || has_few_rows ||
          std::ranges::any_of(problem.priors.coefficients, has_heavy_tails) ||
          std::ranges::any_of(problem.layout.groups, has_few_levels);
 }
@@ -124,8 +153,9 @@ bool MayHaveHeavyTails(const Problem& problem) {
 // The rows, and the dense matrices of the Laplace approximation.
 int64_t EstimateMemory(const Problem& problem) {
   const Layout& layout = problem.layout;
-  const size_t effects = problem.rows.indexed.size();
-  size_t values = problem.rows.size() * (layout.coefficients + 3 + effects * (effects + 4) / 2);
+  size_t values = 0;
+  for (const auto& [x, parameter, first, offset, indexed] : problem.rows.predictors)
+    values += x.rows() * (x.columns() + 3 + indexed.size() * (indexed.size() + 4) / 2);
   if (layout.coefficients <= kMaxLaplaceCoefficients)
     values += 8 * layout.coefficients * layout.latents;
   return static_cast<int64_t>(values * sizeof(double));
@@ -140,19 +170,20 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   HMCD_RETURN_IF_ERROR(CheckTies(regression));
   CheckedModel checked;
   checked.remarks = design.remarks;
-  checked.parameters = DescribeParameters(design, spec.family, layout, checked.remarks);
-  checked.coordinates = CoordinateNames(checked.parameters, spec.family, layout);
+  checked.parameters = DescribeParameters(design, layout, checked.remarks);
+  checked.coordinates = CoordinateNames(checked.parameters, layout);
   checked.rows_used = static_cast<int64_t>(design.rows());
   const bool plain =
       choice == CoordinateChoice::kPlain || layout.coefficients > kMaxLaplaceCoefficients;
-  checked.geometry = {.standardized = !plain, .hierarchical = !layout.groups.empty()};
+  checked.geometry = {.standardized = !plain,
+                      .hierarchical = !layout.groups.empty() || layout.predictors.size() > 1};
 
   HMCD_ASSIGN_OR_RETURN(Choices choices, ResolveChoices(spec.priors, design, layout,
                                                         checked.parameters, checked.remarks));
   HMCD_RETURN_IF_ERROR(CheckSeparation(regression, choices, checked));
   checked.remarks.Add({{}, FindUnidentifiedSds(regression)});
-  for (size_t j = choices.intercept_at_means; j < layout.coefficients; ++j) {
-    if (choices.coefficients[j] && choices.coefficients[j]->IsPositive())
+  for (size_t j = 0; j < layout.coefficients; ++j) {
+    if (choices.coefficients[j] && choices.coefficients[j]->IsPositive() && !choices.at_means[j])
       checked.parameters[j].lower = 0;
   }
 
@@ -163,6 +194,7 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   }
   auto problem = std::make_shared<const Problem>(design, spec, std::move(layout),
                                                  std::move(centring), std::move(choices));
+  HMCD_RETURN_IF_ERROR(CheckLinks(design, *problem));
   checked.priors =
       problem->priors.Describe(checked.parameters, design, problem->layout, problem->centring);
   if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
@@ -175,9 +207,9 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
         "subtract a typical value, as in I(year - 2000)"));
   }
   if (problem->fitted_exactly) {
-    return Invalid("the response ", Quoted(design.response_name),
-                   " is fitted exactly, so sigma cannot "
-                   "be estimated; is it among the predictors, or computed from them?");
+    return Invalid("the response ", Quoted(design.response_name), " is fitted exactly, so ",
+                   spec.family.parameters[1].name,
+                   " cannot be estimated; is it among the predictors, or computed from them?");
   }
   checked.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
   checked.memory_bytes = EstimateMemory(*problem);

@@ -23,7 +23,7 @@ constexpr size_t kMaxGiven = 200;
 // On a scale that has no bounds.
 double Unbounded(const Layout& layout, size_t parameter, double value) {
   if (parameter < layout.coefficients) return value;
-  if (parameter < layout.coefficients + layout.dispersions) return std::log(value);
+  if (parameter < layout.coefficients + layout.constants.size()) return std::log(value);
   for (const GroupLayout& group : layout.groups) {
     if (parameter < group.first_parameter || parameter >= group.first_effect_parameter()) continue;
     return parameter < group.first_parameter + group.effects ? std::log(value) : std::atanh(value);

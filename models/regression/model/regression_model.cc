@@ -89,9 +89,10 @@ class RegressionModel final : public Model {
 
   void DrawAroundGuess(Random& random, double spread, std::span<double> parameters) const {
     const Scales& scales = problem_->scales;
-    const double share = spread * scales.spread / std::sqrt(scales.columns.size());
     Eigen::VectorXd latent = GuessLatent(*problem_);
     for (size_t j = 0; j < scales.columns.size(); ++j) {
+      const double share =
+          spread * scales.SpreadOf(scales.columns[j]) / std::sqrt(scales.columns.size());
       const double lowest = problem_->priors.coefficients[j].IsPositive() ? 0 : -share;
       latent[static_cast<Eigen::Index>(j)] +=
           random.Uniform(lowest, share) / scales.columns[j].unit();
@@ -176,7 +177,7 @@ absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
     built.remarks.warnings.push_back(
         {"multimodal",
          absl::StrCat("The posterior has more than one peak: ",
-                      problem->family == Family::kStudent
+                      problem->layout.family.discounts_outliers
                           ? "different rows can pass for the outliers"
                           : "the data favour one, and the priors another",
                       Marked(". The chains start at the highest and may miss the others. "

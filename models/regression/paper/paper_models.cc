@@ -16,15 +16,18 @@ namespace {
 
 using formula::Design;
 using formula::DesignColumn;
+using formula::ResponseKind;
 
 constexpr PaperModel kModels[] = {
-    {"linear", "Linear regression", Family::kGaussian, false},
-    {"logistic", "Logistic regression", Family::kBinomial, false},
-    {"poisson", "Poisson regression, with the log link", Family::kPoisson, false},
-    {"lmm", "Linear regression with group effects", Family::kGaussian, true},
-    {"glmm_bin", "Logistic regression with group effects", Family::kBinomial, true},
-    {"glmm_poisson", "Poisson regression with group effects", Family::kPoisson, true},
+    {"linear", "Linear regression", "gaussian", false},
+    {"logistic", "Logistic regression", "binomial", false},
+    {"poisson", "Poisson regression, with the log link", "poisson", false},
+    {"lmm", "Linear regression with group effects", "gaussian", true},
+    {"glmm_bin", "Logistic regression with group effects", "binomial", true},
+    {"glmm_poisson", "Poisson regression with group effects", "poisson", true},
 };
+
+families::Family FamilyOf(const PaperModel& model) { return families::Find(model.family).value(); }
 
 struct Constant {
   const char* name;
@@ -35,11 +38,11 @@ struct Constant {
 std::vector<Constant> Constants(const PaperModel& model) {
   std::vector<Constant> constants = {
       {"sig2beta", &PaperPriors::sig2beta, "the variance of each coefficient's normal prior"}};
-  if (HasSigma(model.family) && model.mixed) {
+  if (FamilyOf(model).HasScale() && model.mixed) {
     constants.push_back(
         {"nugamma", &PaperPriors::nugamma, "the degrees of freedom of sigma's half-t prior"});
     constants.push_back({"Agamma", &PaperPriors::Agamma, "the scale of sigma's half-t prior"});
-  } else if (HasSigma(model.family)) {
+  } else if (FamilyOf(model).HasScale()) {
     constants.push_back({"a", &PaperPriors::a, "the shape of sigma^2's inverse-gamma prior"});
     constants.push_back({"b", &PaperPriors::b, "the scale of sigma^2's inverse-gamma prior"});
   }
@@ -106,7 +109,7 @@ absl::StatusOr<Design> ReadPredictors(const PaperModel& model, const JsonArrays&
 
   design.table_rows.resize(x[0].size());
   std::iota(design.table_rows.begin(), design.table_rows.end(), 0);
-  design.has_intercept = AllOnes(x[0]);
+  design.mean().has_intercept = AllOnes(x[0]);
   for (size_t j = 0; j < x.size(); ++j) {
     design.columns.push_back({absl::StrCat("beta[", j + 1, "]"), "beta", std::move(x[j])});
   }
@@ -114,14 +117,14 @@ absl::StatusOr<Design> ReadPredictors(const PaperModel& model, const JsonArrays&
   return design;
 }
 
-absl::Status ReadResponse(Family family, const JsonArrays& data, Design& design) {
+absl::Status ReadResponse(ResponseKind kind, const JsonArrays& data, Design& design) {
   HMCD_ASSIGN_OR_RETURN(std::vector<std::vector<double>> y, data.Columns("y"));
   if (y.size() != 1) return Invalid("\"y\" must have one number in each row");
   HMCD_RETURN_IF_ERROR(CheckRows("y", y[0].size(), design));
   design.response_name = 'y';
   design.response = std::move(y[0]);
-  if (HasSigma(family)) return absl::OkStatus();
-  const bool binary = family == Family::kBinomial;
+  if (!IsDiscrete(kind)) return absl::OkStatus();
+  const bool binary = kind == ResponseKind::kBinomial;
   for (size_t i = 0; i < design.rows(); ++i) {
     const double value = design.response[i];
     if (value < 0 || value != std::round(value) || (binary && value > 1)) {
@@ -157,9 +160,10 @@ void AlignLevels(const formula::Grouping& fitted, formula::Grouping& grouping) {
 std::span<const PaperModel> PaperModels() { return kModels; }
 
 std::vector<PaperModel::Input> PaperModel::Inputs() const {
-  const char* responses = HasSigma(family)              ? "the responses"
-                          : family == Family::kBinomial ? "the responses, 0 or 1"
-                                                        : "the counts";
+  const ResponseKind kind = FamilyOf(*this).response;
+  const char* responses = kind == ResponseKind::kBinomial ? "the responses, 0 or 1"
+                          : IsDiscrete(kind)              ? "the counts"
+                                                          : "the responses";
   std::vector<Input> inputs = {
       {"y", responses, true},
       {"X", "the design matrix, as an array of rows; for an intercept, include a column of ones",
@@ -182,7 +186,7 @@ std::vector<PaperModel::Input> PaperModel::Inputs() const {
 absl::StatusOr<Regression> PaperModel::Read(absl::string_view json) const {
   HMCD_ASSIGN_OR_RETURN(const JsonArrays data, JsonArrays::Parse(json));
   HMCD_ASSIGN_OR_RETURN(Design design, ReadPredictors(*this, data));
-  HMCD_RETURN_IF_ERROR(ReadResponse(family, data, design));
+  HMCD_RETURN_IF_ERROR(ReadResponse(FamilyOf(*this).response, data, design));
   PaperPriors priors;
   for (const Constant& constant : Constants(*this)) {
     if (!data.Has(constant.name)) continue;
@@ -190,7 +194,7 @@ absl::StatusOr<Regression> PaperModel::Read(absl::string_view json) const {
     if (!(value > 0)) return Invalid(Quoted(constant.name), " is ", value, "; it must be above 0");
     priors.*constant.field = value;
   }
-  return Regression{std::move(design), {family, priors, {}, false}};
+  return Regression{std::move(design), {FamilyOf(*this), priors, {}, false}};
 }
 
 absl::StatusOr<Design> PaperModel::ReadNewRows(absl::string_view json, const Design& fitted) const {

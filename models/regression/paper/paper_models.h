@@ -7,7 +7,6 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "models/families/family.h"
 #include "models/formula/design.h"
 #include "models/regression/regression.h"
 
@@ -31,7 +30,7 @@ struct PaperModel {
 
   const char* name;
   const char* description;
-  Family family;
+  const char* family;
   bool mixed;
 };
 

@@ -46,7 +46,7 @@ TEST(ColumnsTest, RowsWithAMissingCellGoTogether) {
   EXPECT_THAT(design.table_rows, ElementsAre(0, 2, 4));
   EXPECT_THAT(design.response, ElementsAre(1, 2, 3));
   EXPECT_THAT(design.columns[1].values, ElementsAre(-1, 0, 1));
-  EXPECT_THAT(design.offset, ElementsAre(7, 8, 9));
+  EXPECT_THAT(design.mean().offset, ElementsAre(7, 8, 9));
   EXPECT_THAT(design.groupings[0].levels, ElementsAre("a", "b"));
   EXPECT_THAT(design.remarks.notes,
               ElementsAre(R"(dropped 3 rows with missing values: 1 cell of "y", )"

@@ -52,11 +52,11 @@ TEST(FromRTest, ColumnsAreThoseOfModelMatrix) {
     const Design design = FitCase(expected).design;
     ExpectColumns(design.columns, expected["columns"]);
     ExpectValues(design.response, expected["response"]);
-    ExpectValues(design.offset, expected["offset"]);
+    ExpectValues(design.mean().offset, expected["offset"]);
     Strings terms;
     for (const DesignColumn& column : design.columns) terms.push_back(column.term);
     EXPECT_EQ(terms, expected["terms"].get<Strings>());
-    EXPECT_EQ(design.has_intercept, terms[0] == "(Intercept)");
+    EXPECT_EQ(design.mean().has_intercept, terms[0] == "(Intercept)");
   }
 }
 
@@ -107,7 +107,7 @@ TEST(FromRTest, GroupTermsAreThoseOfLme4) {
 std::map<std::string, double> RowOf(const Design& design, size_t row) {
   std::map<std::string, double> numbers;
   for (const DesignColumn& column : design.columns) numbers[column.name] = column.values[row];
-  if (!design.offset.empty()) numbers["offset"] = design.offset[row];
+  if (!design.mean().offset.empty()) numbers["offset"] = design.mean().offset[row];
   for (const Grouping& grouping : design.groupings) {
     numbers["level of " + grouping.name] = grouping.level_of_row[row];
     for (const DesignColumn& effect : grouping.effects) {

@@ -82,7 +82,7 @@ TEST(SyntaxTest, GroupTermsAreChecked) {
   ExpectError("y ~ x * (@1 | g)", "only be added");
   ExpectError("y ~ (@0 | g)", "nothing varies");
   ExpectError("y ~ (x | @1)", "holds the groups");
-  ExpectError("y ~ (1 | g @| wool)", "one bar");
+  ExpectError("y ~ (1 | g @| wool | x)", "one bar");
   ExpectError("y ~ (1 + (@1 | wool) | g)", "cannot hold another");
   ExpectError("y ~ (@offset(x) | g)", "outside");
   ExpectError("y ~ (1 | @g) + (x | g)", R"("Intercept" varies by "g" twice)");

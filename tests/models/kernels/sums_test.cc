@@ -34,22 +34,6 @@ TEST_P(EverySum, GramIsTheSumOfWeightedProducts) {
   }
 }
 
-TEST_P(EverySum, GrowthHoldsAtExtremeShapes) {
-  AlignedVector weights(PaddedRows(70));
-  for (size_t k = 0; k < 70; ++k) weights[k] = random_.Uniform();
-  for (const double a : {1e-9, 0.3, 40.0, 1e15}) {
-    Growth expected{0, 0};
-    for (size_t k = 0; k < weights.size(); ++k) {
-      expected.value += weights[k] * std::log1p(k / a);
-      expected.slope -= weights[k] * k / (a * (a + k));
-    }
-    const Growth growth = SumGrowth(weights, a);
-    EXPECT_NEAR(growth.value / expected.value, 1, 1e-13) << a;
-    EXPECT_NEAR(growth.slope / expected.slope, 1, 1e-13) << a;
-  }
-  EXPECT_FALSE(std::isfinite(SumGrowth(weights, 0).value));
-}
-
 INSTANTIATE_TEST_SUITE_P(Sums, EverySum, Targets(), TargetName);
 
 }  // namespace

@@ -22,11 +22,18 @@ constexpr int kThin = 8;
 constexpr double kFalseAlarms = 1e-3;  // For each test, over all its parameters.
 
 struct Case {
-  const char* name;
-  Family family;
-  const char* formula;
-  int effects;  // That vary by g, all correlated.
+  std::string name;
+  std::string family;
+  std::string formula = "y ~ x + z + w + (1 | g)";
+  int effects = 1;             // That vary by g, all correlated.
+  bool predicts_next = false;  // Whether the parameter after mu has an intercept and a slope.
 };
+
+// Those of the family's parameters that have no predictor.
+std::vector<families::Parameter> Constants(const Case& model) {
+  const std::vector<families::Parameter> all = SpecOf(model.family).family.parameters;
+  return {all.begin() + 1 + model.predicts_next, all.end()};
+}
 
 // The priors, and below, draws from them that share no code with the densities.
 Spec FixedPriors(const Case& model) {
@@ -36,9 +43,16 @@ Spec FixedPriors(const Case& model) {
                                      {"w", "exponential(4)"},
                                      {"sd", "normal(0, 0.7)"}};
   if (model.effects > 1) priors.push_back({"cor", "lkj(2)"});
-  if (HasSigma(model.family)) priors.push_back({"sigma", "inv_gamma(4, 3)"});
-  if (model.family == Family::kStudent) priors.push_back({"nu", "gamma(3, 0.4)"});
-  if (model.family == Family::kNegativeBinomial) priors.push_back({"shape", "gamma(4, 1)"});
+  if (model.predicts_next) {
+    const std::string name = SpecOf(model.family).family.parameters[1].name;
+    priors.insert(priors.end(),
+                  {{"Intercept_" + name, "normal(0.3, 0.5)"}, {"b_" + name, "normal(0, 0.4)"}});
+  }
+  for (const families::Parameter& constant : Constants(model)) {
+    priors.push_back({constant.name, constant.is_scale      ? "inv_gamma(4, 3)"
+                                     : constant.lower() > 0 ? "gamma(3, 0.4)"
+                                                            : "gamma(4, 1)"});
+  }
   return SpecOf(model.family, priors);
 }
 
@@ -70,13 +84,17 @@ std::vector<double> DrawTruth(const Case& model, Random& random) {
   std::vector<double> truth = {0.5 + random.Normal(), 0.4 * random.StudentT(7),
                                0.3 * std::log(random.Uniform() / random.Uniform()),
                                -std::log(random.Uniform()) / 4};
-  if (HasSigma(model.family)) truth.push_back(3 / random.Gamma(4));
-  if (model.family == Family::kStudent) {
-    double nu = 0;
-    while (nu <= 1) nu = random.Gamma(3) / 0.4;
-    truth.push_back(nu);
+  if (model.predicts_next)
+    truth.insert(truth.end(), {0.3 + 0.5 * random.Normal(), 0.4 * random.Normal()});
+  for (const families::Parameter& constant : Constants(model)) {
+    double value = 0;
+    while (value <= constant.lower()) {
+      value = constant.is_scale      ? 3 / random.Gamma(4)
+              : constant.lower() > 0 ? random.Gamma(3) / 0.4
+                                     : random.Gamma(4);
+    }
+    truth.push_back(value);
   }
-  if (model.family == Family::kNegativeBinomial) truth.push_back(random.Gamma(4));
   AddGroupDraws(model.effects, random, truth);
   return truth;
 }
@@ -129,18 +147,20 @@ TEST_P(Calibration, RanksAreUniform) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Simulation, Calibration,
-    testing::Values(
-        Case{"Gaussian", Family::kGaussian, "y ~ x + z + w + (1 | g)", 1},
-        Case{"Student", Family::kStudent, "y ~ x + z + w + (1 | g)", 1},
-        Case{"Bernoulli", Family::kBinomial, "y ~ x + z + w + (1 | g)", 1},
-        Case{"Binomial", Family::kBinomial, "cbind(s, n - s) ~ x + z + w + (1 | g)", 1},
-        Case{"Poisson", Family::kPoisson, "y ~ x + z + w + offset(log(w)) + (1 | g)", 1},
-        Case{"NegativeBinomial", Family::kNegativeBinomial, "y ~ x + z + w + (1 | g)", 1},
-        Case{"TwoCorrelatedEffects", Family::kPoisson, "y ~ x + z + w + (z | g)", 2},
-        Case{"ThreeCorrelatedEffects", Family::kGaussian, "y ~ x + z + w + (x + z | g)", 3}),
-    [](const auto& model) { return model.param.name; });
+std::vector<Case> Cases() {
+  std::vector<Case> cases = {
+      {"Trials", "binomial", "cbind(s, n - s) ~ x + z + w + (1 | g)"},
+      {"Probit", "binomial(probit)"},
+      {"Offset", "poisson", "y ~ x + z + w + offset(log(w)) + (1 | g)"},
+      {"TwoCorrelatedEffects", "poisson", "y ~ x + z + w + (z | g)", 2},
+      {"ThreeCorrelatedEffects", "gaussian", "y ~ x + z + w + (x + z | g)", 3},
+      {"PredictedSigma", "gaussian", "y ~ x + z + w + (1 | g), sigma ~ z", 1, true}};
+  for (const std::string& family : FamilyNames()) cases.push_back({family, family});
+  return cases;
+}
+
+INSTANTIATE_TEST_SUITE_P(Simulation, Calibration, testing::ValuesIn(Cases()),
+                         [](const auto& model) { return model.param.name; });
 
 }  // namespace
 }  // namespace hmcd::regression

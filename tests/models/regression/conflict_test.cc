@@ -29,10 +29,10 @@ std::string Said(const std::string& code, const Regression& regression) {
 std::string Sleep(std::vector<PriorChoice> priors,
                   const std::string& formula = "Reaction ~ Days + (Days | Subject)") {
   return Said("prior_conflict",
-              Read("sleepstudy.csv", formula, SpecOf(Family::kGaussian, std::move(priors))));
+              Read("sleepstudy.csv", formula, SpecOf("gaussian", std::move(priors))));
 }
 
-std::string Rows(Family family, int count, uint64_t seed = 1) {
+std::string Rows(const std::string& family, int count, uint64_t seed = 1) {
   Random random(seed, 0, Purpose::kStart);
   return Simulated(family, count, random);
 }
@@ -51,14 +51,12 @@ TEST(PriorConflict, NamesThePriorThatFights) {
                       Not(HasSubstr("also"))));
   }
   EXPECT_THAT(Sleep({{"b", "exponential(1)"}}, "Reaction ~ I(-Days)"), HasSubstr("I(-Days)"));
-  EXPECT_THAT(Said("prior_conflict",
-                   Read("quine.csv", "Days ~ Eth",
-                        SpecOf(Family::kNegativeBinomial, {{"shape", "gamma(400, 20)"}}))),
+  EXPECT_THAT(Said("prior_conflict", Read("quine.csv", "Days ~ Eth",
+                                          SpecOf("negbinomial", {{"shape", "gamma(400, 20)"}}))),
               HasSubstr("\"shape\""));
-  EXPECT_THAT(
-      Said("prior_conflict", Read("birthwt.csv", "low ~ lwt + smoke",
-                                  SpecOf(Family::kBinomial, {{"smoke", "normal(-2, 0.1)"}}))),
-      HasSubstr("\"smoke\""));
+  EXPECT_THAT(Said("prior_conflict", Read("birthwt.csv", "low ~ lwt + smoke",
+                                          SpecOf("binomial", {{"smoke", "normal(-2, 0.1)"}}))),
+              HasSubstr("\"smoke\""));
 }
 
 TEST(PriorConflict, PointsToTheOrigin) {
@@ -94,7 +92,7 @@ TEST(PriorConflict, FindsMovesThatAreFarOnlyTogether) {
                               (i / 12 % 2 ? 1 : -1),
                           i % 12);
   const auto said = [&csv](const char* prior) {
-    return Said("prior_conflict", Read(csv, "y ~ f", SpecOf(Family::kGaussian, {{"f", prior}})));
+    return Said("prior_conflict", Read(csv, "y ~ f", SpecOf("gaussian", {{"f", prior}})));
   };
   EXPECT_THAT(said("normal(0, 0.01)"), HasSubstr("also fight"));
   EXPECT_EQ(said("normal(0, 0.7)"), "");
@@ -105,8 +103,8 @@ TEST(PriorConflict, FindsAShapeThatPoissonCountsReject) {
     Random random(seed, 0, Purpose::kStart);
     std::string csv = "y\n";
     for (int i = 0; i < 300; ++i)
-      absl::StrAppendFormat(&csv, "%g\n", Response{Family::kPoisson, 1.5, 1, {}}.Draw(random));
-    const Spec spec = SpecOf(Family::kNegativeBinomial, {{"shape", "normal(0, 0.5)"}});
+      absl::StrAppendFormat(&csv, "%g\n", random.Poisson(std::exp(1.5)));
+    const Spec spec = SpecOf("negbinomial", {{"shape", "normal(0, 0.5)"}});
     EXPECT_THAT(Said("prior_conflict", Read(csv, "y ~ 1", spec)), HasSubstr("\"shape\"")) << seed;
   }
 }
@@ -116,7 +114,7 @@ TEST(PriorConflict, AHeavyTailGivesWayToTheData) {
   const Regression regression =
       Read("sleepstudy.csv",
            "I(Reaction + 30 * Days * (Subject > 340)) ~ I(Days + 2000) * I(Subject > 340)",
-           SpecOf(Family::kGaussian, {{"b", "cauchy(0, 2.5)"}}));
+           SpecOf("gaussian", {{"b", "cauchy(0, 2.5)"}}));
   const Built built(regression);
   EXPECT_GT(built.result.mode.values[3], 25);
   EXPECT_EQ(Said("prior_conflict", regression), "");
@@ -136,43 +134,42 @@ TEST(PriorConflict, IsSilentWhereTheDataDoNotObject) {
                    {"cor", "lkj(50)"}}),
             "");
   // No slope of w varies, which a prior may insist on.
-  EXPECT_EQ(Said("prior_conflict", Read(Rows(Family::kGaussian, 200), "y ~ x + g + h + (0 + w | f)",
-                                        SpecOf(Family::kGaussian, {{"sd", "normal(0, 1e-4)"}}))),
+  EXPECT_EQ(Said("prior_conflict", Read(Rows("gaussian", 200), "y ~ x + g + h + (0 + w | f)",
+                                        SpecOf("gaussian", {{"sd", "normal(0, 1e-4)"}}))),
             "");
   for (uint64_t seed = 0; seed < 100; ++seed) {
-    const Family family = kFamilies[seed % std::size(kFamilies)];
+    const std::string& family = FamilyNames()[seed % FamilyNames().size()];
     const std::string csv = Rows(family, 12 + static_cast<int>(seed), seed);
     for (const char* formula : {"y ~ x * f + z + (1 | g)", "y ~ x + w + I(x + w) + (z | g)"})
       EXPECT_EQ(Said("prior_conflict", Read(csv, formula, SpecOf(family))), "") << seed;
   }
   const Regression separated =
-      Read(Rows(Family::kGaussian, 60), "I(x + z > 1) ~ x + z + w", SpecOf(Family::kBinomial));
+      Read(Rows("gaussian", 60), "I(x + z > 1) ~ x + z + w", SpecOf("binomial"));
   EXPECT_EQ(Said("prior_conflict", separated), "");
 }
 
 TEST(UnidentifiedSd, IsNamedWithWhatItCannotBeToldFrom) {
-  const auto said = [](Family family, const std::string& formula) {
+  const auto said = [](const std::string& family, const std::string& formula) {
     return Said("unidentified_sd", Read(Rows(family, 60), formula, SpecOf(family)));
   };
-  EXPECT_THAT(said(Family::kGaussian, "y ~ (1 | x)"),
+  EXPECT_THAT(said("gaussian", "y ~ (1 | x)"),
               HasSubstr("one row for each group, so its sd cannot be told from sigma"));
-  EXPECT_THAT(said(Family::kNegativeBinomial, "y ~ (1 | x)"), HasSubstr("from shape"));
-  EXPECT_THAT(said(Family::kBinomial, "y ~ (1 | x)"), HasSubstr("a single outcome"));
-  EXPECT_THAT(said(Family::kPoisson, "y ~ (1 | I(w > 0))"), HasSubstr("from the intercept"));
-  EXPECT_THAT(said(Family::kPoisson, "y ~ x + g + (1 | g)"), HasSubstr("the fixed terms"));
-  EXPECT_THAT(said(Family::kPoisson, "y ~ (1 | g) + (1 | factor(g))"),
-              HasSubstr("same groups as \"g\""));
+  EXPECT_THAT(said("negbinomial", "y ~ (1 | x)"), HasSubstr("from shape"));
+  EXPECT_THAT(said("binomial", "y ~ (1 | x)"), HasSubstr("a single outcome"));
+  EXPECT_THAT(said("poisson", "y ~ (1 | I(w > 0))"), HasSubstr("from the intercept"));
+  EXPECT_THAT(said("poisson", "y ~ x + g + (1 | g)"), HasSubstr("the fixed terms"));
+  EXPECT_THAT(said("poisson", "y ~ (1 | g) + (1 | factor(g))"), HasSubstr("same groups as \"g\""));
   EXPECT_THAT(Said("unidentified_sd",
                    Read("y,t,g\n1,0,a\n3,1,a\n2,0,b\n7,1,b\n4,0,c\n5,1,c\n", "y ~ t + (t | g)")),
               HasSubstr("no more rows than effects"));
 
-  EXPECT_THAT(said(Family::kPoisson, "y ~ x + (0 + x | I(w > 0))"), HasSubstr("from the slope"));
-  EXPECT_THAT(said(Family::kPoisson, "y ~ g + (0 + I(x + 2000) | g)"), HasSubstr("far from zero"));
+  EXPECT_THAT(said("poisson", "y ~ x + (0 + x | I(w > 0))"), HasSubstr("from the slope"));
+  EXPECT_THAT(said("poisson", "y ~ g + (0 + I(x + 2000) | g)"), HasSubstr("far from zero"));
 
-  EXPECT_EQ(said(Family::kPoisson, "y ~ (1 | x)"), "");
-  EXPECT_EQ(said(Family::kBinomial, "cbind(s, n - s) ~ (1 | x)"), "");
-  EXPECT_EQ(said(Family::kGaussian, "y ~ g + (0 + x | g)"), "");
-  EXPECT_EQ(said(Family::kGaussian, "y ~ x * f + (x | g / h)"), "");
+  EXPECT_EQ(said("poisson", "y ~ (1 | x)"), "");
+  EXPECT_EQ(said("binomial", "cbind(s, n - s) ~ (1 | x)"), "");
+  EXPECT_EQ(said("gaussian", "y ~ g + (0 + x | g)"), "");
+  EXPECT_EQ(said("gaussian", "y ~ x * f + (x | g / h)"), "");
 }
 
 TEST(Separation, NamesACellWhoseOutcomesAreAllAlike) {
@@ -185,12 +182,12 @@ TEST(Separation, NamesACellWhoseOutcomesAreAllAlike) {
     }
     return csv;
   };
-  const auto said = [](const std::string& csv, const char* formula, Family family) {
+  const auto said = [](const std::string& csv, const char* formula, const std::string& family) {
     return Said("separation", Read(csv, formula, SpecOf(family)));
   };
   for (int cell = 0; cell < 6; ++cell) {
     const int a = cell % 3, b = cell / 3;
-    for (const Family family : {Family::kBinomial, Family::kPoisson}) {
+    for (const char* family : {"binomial", "poisson"}) {
       for (const char* formula : {"y ~ a * b", "y ~ a / b", "y ~ 0 + a:b", "y ~ a:b"}) {
         EXPECT_THAT(said(table(a, b), formula, family),
                     HasSubstr(absl::StrFormat(R"(where "a" is "a%d" and "b" is "b%d".)", a, b)))
@@ -201,11 +198,11 @@ TEST(Separation, NamesACellWhoseOutcomesAreAllAlike) {
       EXPECT_EQ(said(table(a, b), "y ~ a + b", family), "");
     }
   }
-  EXPECT_EQ(said(table(-1, -1), "y ~ a * b", Family::kBinomial), "");
+  EXPECT_EQ(said(table(-1, -1), "y ~ a * b", "binomial"), "");
   EXPECT_THAT(
       test::Refusal(CheckModel(
           Read(table(0, 0), "y ~ a * b",
-               SpecOf(Family::kBinomial,
+               SpecOf("binomial",
                       {{"b", "flat"}, {"a", "flat"}, {"a:b", "flat"}, {"Intercept", "flat"}})),
           CoordinateChoice::kStandardized)),
       HasSubstr("improper"));

@@ -53,21 +53,22 @@ constexpr const char* kDistributions[] = {
 
 // Each set, the prior alone, and each distribution on all that can take it.
 std::vector<Spec> Specs(const Regression& regression) {
-  const Family family = regression.spec.family;
+  const std::string& family = regression.spec.family.name;
   std::vector<Spec> specs(4, SpecOf(family));
   specs[1].paper_priors.emplace();
   specs[2].prior_only = true;
   specs[3].scaled_priors = true;
-  if (regression.design.has_intercept) {
+  if (regression.design.mean().has_intercept) {
     specs.push_back(
         SpecOf(family, {{"Intercept_at_means", "normal(0.2, 1)"}, {"x", "gamma(3, 2)"}}));
   }
   for (const char* distribution : kDistributions) {
     std::vector<PriorChoice> choices;
     if (!regression.design.columns.empty()) choices.push_back({"b", distribution});
-    if (regression.design.has_intercept) choices.push_back({"Intercept", distribution});
-    for (const DispersionParameter& dispersion : DispersionParameters(family))
-      choices.push_back({dispersion.name, distribution});
+    if (regression.design.mean().has_intercept) choices.push_back({"Intercept", distribution});
+    const Layout layout(regression.design, regression.spec.family);
+    for (size_t h = 0; h < layout.constants.size(); ++h)
+      choices.push_back({layout.Constant(h).name, distribution});
     const auto& groupings = regression.design.groupings;
     if (!groupings.empty()) choices.push_back({"sd", distribution});
     if (!groupings.empty() && groupings[0].correlated_runs[0] > 1)
@@ -77,13 +78,13 @@ std::vector<Spec> Specs(const Regression& regression) {
   return specs;
 }
 
-class EveryModel : public testing::TestWithParam<Family> {
+class EveryModel : public testing::TestWithParam<std::string> {
  protected:
   void ForEach(const std::function<void(const Regression&, const Built&)>& check) {
-    const Family family = GetParam();
+    const std::string& family = GetParam();
     const std::string csv = Simulated(family, 75, random_);
     std::vector<std::string> responses = {"y ~ "};
-    if (family == Family::kBinomial) responses.emplace_back("cbind(s, n - s) ~ ");
+    if (family == "binomial") responses.emplace_back("cbind(s, n - s) ~ ");
     for (const std::string& response : responses) {
       for (const char* structure : kStructures) {
         Regression regression = Read(csv, response + structure, SpecOf(family));
@@ -98,6 +99,35 @@ class EveryModel : public testing::TestWithParam<Family> {
         }
       }
     }
+    for (const Regression& regression : WithPredictorsAndLinks(csv)) {
+      for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain})
+        check(regression, Built(regression, choice));
+    }
+  }
+
+  // Each parameter with a predictor of each kind, and with the links that have no bounds.
+  std::vector<Regression> WithPredictorsAndLinks(const std::string& csv) {
+    std::vector<Regression> regressions;
+    std::string all = "y ~ x";
+    for (const families::Parameter& parameter : SpecOf(GetParam()).family.parameters) {
+      const std::string own = parameter.name == "mu" ? "" : ", " + parameter.name + " ~ ";
+      for (const char* link : {"softplus", "probit", "cloglog", "cauchit"}) {
+        const auto family = families::Find(GetParam(), {{parameter.name, link}});
+        if (!family.ok()) continue;
+        regressions.push_back(Read(csv, "y ~ x + (1 | g)" + own + (own.empty() ? "" : "z"),
+                                   {*family, std::nullopt, {}}));
+      }
+      if (own.empty()) continue;
+      all += own + "z";
+      for (const std::string& formula :
+           {"y ~ x + f" + own + "x * f + offset(log(w))", "y ~ 0 + (1 | g)" + own + "0 + f",
+            "y ~ x + (x | g)" + own + "(1 | g) + (z | h)",
+            "y ~ x + (x | p | g) + (1 | h)" + own + "z + (x | p | g)"}) {
+        regressions.push_back(Read(csv, formula, SpecOf(GetParam())));
+      }
+    }
+    regressions.push_back(Read(csv, all, SpecOf(GetParam())));
+    return regressions;
   }
 
   Vector Somewhere(const Model& model) {
@@ -189,8 +219,8 @@ TEST_P(EveryModel, LikelihoodIsTheSumOverRowsThatRepeat) {
   const std::string csv = Simulated(GetParam(), 400, random_);
   std::vector<std::string> formulas = {"y ~ f + (1 | g)", "y ~ f + offset(log(w))",
                                        "y ~ offset(n / 9) + (f | h)"};
-  if (GetParam() == Family::kBinomial) formulas.emplace_back("cbind(s, n - s) ~ f + (1 | g)");
-  if (GetParam() == Family::kNegativeBinomial) formulas.emplace_back("I(64 * s + y) ~ f");
+  if (GetParam() == "binomial") formulas.emplace_back("cbind(s, n - s) ~ f + (1 | g)");
+  if (GetParam() == "negbinomial") formulas.emplace_back("I(64 * s + y) ~ f");
   for (const std::string& formula : formulas) {
     SCOPED_TRACE(formula);
     const Regression regression = Read(csv, formula, SpecOf(GetParam()));
@@ -202,7 +232,7 @@ TEST_P(EveryModel, ABatchGivesTheBitsOfItsPositions) {
   Regression regression =
       Read(Simulated(GetParam(), 9000, random_), "y ~ x + z + (x | g)", SpecOf(GetParam()));
   // With a grouping of as many cells as rows, Gaussian rows can't be compressed.
-  if (GetParam() == Family::kGaussian) {
+  if (regression.spec.family.statistics == Family::Statistics::kSquares) {
     formula::Grouping& grouping = regression.design.groupings[0];
     grouping.levels.resize(4500, "level");
     for (int32_t i = 0; i < 9000; ++i) grouping.level_of_row[i] = i / 2;
@@ -224,8 +254,11 @@ TEST_P(EveryModel, ABatchGivesTheBitsOfItsPositions) {
 #ifdef HMCD_COUNTS_ALLOCATIONS
 TEST_P(EveryModel, SamplingAllocatesNothing) {
   const std::string csv = Simulated(GetParam(), 75, random_);
-  for (const char* structure : kStructures) {
-    const Built built(Read(csv, std::string("y ~ ") + structure, SpecOf(GetParam())));
+  std::vector<Regression> regressions = WithPredictorsAndLinks(csv);
+  for (const char* structure : kStructures)
+    regressions.push_back(Read(csv, std::string("y ~ ") + structure, SpecOf(GetParam())));
+  for (const Regression& regression : regressions) {
+    const Built built(regression);
     const sampler::Options options = built.Options();
     sampler::Chain chain;
     Ok(Advance(*built.result.model, options, {options.warmup, nullptr}, chain));
@@ -236,15 +269,16 @@ TEST_P(EveryModel, SamplingAllocatesNothing) {
     };
     const int64_t for_one = count(1);
     EXPECT_GT(for_one, 0);
-    EXPECT_EQ(count(50), for_one) << structure;
+    EXPECT_EQ(count(50), for_one) << built.checked.parameters.back().name;
   }
 }
 #endif
 
-INSTANTIATE_TEST_SUITE_P(Density, EveryModel, testing::ValuesIn(kFamilies), FamilyName);
+INSTANTIATE_TEST_SUITE_P(Density, EveryModel, testing::ValuesIn(FamilyNames()),
+                         [](const auto& family) { return family.param; });
 
 TEST(Density, OverflowRejectsTheProposal) {
-  const Built built(Read("gopher.csv", "shells ~ prev", SpecOf(Family::kPoisson)),
+  const Built built(Read("gopher.csv", "shells ~ prev", SpecOf("poisson")),
                     CoordinateChoice::kPlain);
   sampler::Options options = built.Options();
   options.algorithm = sampler::Algorithm::kMetropolis;

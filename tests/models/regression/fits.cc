@@ -15,30 +15,31 @@ namespace hmcd::regression {
 
 using test::Ok;
 
-std::string FamilyName(const testing::TestParamInfo<Family>& info) {
-  constexpr const char* kNames[] = {"Gaussian", "Student", "Binomial", "Poisson",
-                                    "NegativeBinomial"};
-  return kNames[static_cast<int>(info.param)];
+const std::vector<std::string>& FamilyNames() {
+  static const auto names = [] {
+    std::vector<std::string> result;
+    for (const Family& family : families::All()) result.push_back(family.name);
+    return result;
+  }();
+  return names;
 }
 
-Spec SpecOf(Family family, std::vector<PriorChoice> priors) {
-  return {family, std::nullopt, std::move(priors), false};
+Spec SpecOf(const std::string& family, std::vector<PriorChoice> priors) {
+  return {Ok(families::Find(family)), std::nullopt, std::move(priors), false};
 }
 
 Regression Read(const std::string& data, const std::string& formula, const Spec& spec) {
-  using enum formula::ResponseKind;
   const std::string text = absl::EndsWith(data, ".csv")
                                ? test::ReadFile(test::SourcePath("examples/data/" + data))
                                : data;
-  const auto kind = HasSigma(spec.family)              ? kReal
-                    : spec.family == Family::kBinomial ? kBinomial
-                                                       : kCount;
-  return {
-      Ok(Ok(formula::Formula::Parse(formula)).Build(Ok(table::Read(text, {})), {kind, {}})).design,
-      spec};
+  return {Ok(Ok(formula::Formula::Parse(formula))
+                 .Build(Ok(table::Read(text, {})), spec.family.DesignOptions()))
+              .design,
+          spec};
 }
 
-std::string Simulated(Family family, int rows, Random& random) {
+std::string Simulated(const std::string& family, int rows, Random& random) {
+  const Family chosen = SpecOf(family).family, binomial = SpecOf("binomial").family;
   std::string csv = "y,s,n,x,z,f,g,h,w\n";
   for (int i = 0; i < rows; ++i) {
     const double x = random.Normal() + 1;
@@ -47,8 +48,8 @@ std::string Simulated(Family family, int rows, Random& random) {
     const int h = static_cast<int>(random() % 4);
     const double w = random.Uniform(0.5, 2);
     const double eta = 0.3 * x + 0.3 * (g - 2) * (1 + z / 2) + 0.2 * h - 0.5;
-    const double y = Response{family, eta, 1, {1.5, 5}}.Draw(random);
-    const double s = Response{Family::kBinomial, eta, i % 7 + 1.0, {}}.Draw(random);
+    const double y = chosen.draw(random, {0, 1}, {eta, std::log(1.5), std::log(4)});
+    const double s = binomial.draw(random, {0, i % 7 + 1.0}, {eta});
     absl::StrAppendFormat(&csv, "%.17g,%g,%d,%.17g,%.17g,f%d,g%d,h%d,%.17g\n", y, s, i % 7 + 1, x,
                           z, i % 3, g, h, w);
   }

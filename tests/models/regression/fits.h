@@ -8,24 +8,24 @@
 #include "models/model.h"
 #include "models/regression/model/check_model.h"
 #include "models/regression/regression.h"
+#include "models/terms/layout.h"
 #include "server/diagnostics/summary.h"
 #include "server/sampler/options.h"
 
 namespace hmcd::regression {
 
-inline constexpr Family kFamilies[] = {Family::kGaussian, Family::kStudent, Family::kBinomial,
-                                       Family::kPoisson, Family::kNegativeBinomial};
+// Of all that there are.
+const std::vector<std::string>& FamilyNames();
 
-std::string FamilyName(const testing::TestParamInfo<Family>& info);
-
-Spec SpecOf(Family family, std::vector<PriorChoice> priors = {});
+// `family` may have links, as in "poisson(sqrt)".
+Spec SpecOf(const std::string& family, std::vector<PriorChoice> priors = {});
 
 // `data` is CSV text, or the name of a file of examples/data.
 Regression Read(const std::string& data, const std::string& formula, const Spec& spec = {});
 
 // CSV of predictors x, z (numbers), f (3 levels), g (5), h (4) and w (positive), with a response y
 // that suits the family, and for the binomial also s successes of n.
-std::string Simulated(Family family, int rows, Random& random);
+std::string Simulated(const std::string& family, int rows, Random& random);
 
 // A model, built.
 struct Built {

@@ -20,8 +20,8 @@ void ExpectSamePosterior(const Draws& draws, const Draws& other) {
 
 TEST(Large, ATallModelTakesNoStepsAndAgreesWithNuts) {
   Random random(1, 0, Purpose::kStart);
-  const Built built(Read(Simulated(Family::kBinomial, 10'000, random), "y ~ x * z + f + w",
-                         SpecOf(Family::kBinomial)));
+  const Built built(
+      Read(Simulated("binomial", 10'000, random), "y ~ x * z + f + w", SpecOf("binomial")));
   sampler::Options options = built.Options();
   const Draws turns(built, options, 4, 2500);
   EXPECT_LT(turns.gradients, 10'500);

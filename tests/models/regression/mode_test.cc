@@ -13,7 +13,7 @@ namespace {
 
 constexpr const char* kFlatInLog = "gamma(1e-12, 1e-12)";
 
-Spec Flat(Family family, std::vector<PriorChoice> more = {}) {
+Spec Flat(const std::string& family, std::vector<PriorChoice> more = {}) {
   more.insert(more.end(), {{"Intercept", "flat"}, {"b", "flat"}});
   return SpecOf(family, more);
 }
@@ -30,7 +30,7 @@ void ExpectEstimate(const Built& built, const std::string& name, double value, d
 
 TEST(Mode, IsLeastSquares) {
   const Built built(
-      Read("stackloss.csv", "stack.loss ~ .", Flat(Family::kGaussian, {{"sigma", kFlatInLog}})));
+      Read("stackloss.csv", "stack.loss ~ .", Flat("gaussian", {{"sigma", kFlatInLog}})));
   ExpectEstimate(built, "(Intercept)", -39.91967442, 11.89599685);
   ExpectEstimate(built, "Air.Flow", 0.71564020, 0.13485819);
   ExpectEstimate(built, "Acid.Conc.", -0.15212252, 0.15629404);
@@ -40,18 +40,17 @@ TEST(Mode, IsLeastSquares) {
 }
 
 TEST(Mode, IsMaximumLikelihood) {
-  const Built logistic(Read("birthwt.csv", "low ~ age + lwt + smoke", Flat(Family::kBinomial)));
+  const Built logistic(Read("birthwt.csv", "low ~ age + lwt + smoke", Flat("binomial")));
   ExpectEstimate(logistic, "(Intercept)", 1.368225269, 1.0142616928);
   ExpectEstimate(logistic, "lwt", -0.012138542, 0.0061348639);
-  const Built poisson(
-      Read("gopher.csv", "shells ~ prev + offset(log(Area))", Flat(Family::kPoisson)));
+  const Built poisson(Read("gopher.csv", "shells ~ prev + offset(log(Area))", Flat("poisson")));
   ExpectEstimate(poisson, "(Intercept)", -3.521855356, 0.2395514473);
   ExpectEstimate(poisson, "prev", 0.021035368, 0.0043210866);
 }
 
 TEST(Mode, IsRestrictedMaximumLikelihoodWithGroups) {
   const Built built(Read("sleepstudy.csv", "Reaction ~ Days + (1 | Subject)",
-                         Flat(Family::kGaussian, {{"sigma", kFlatInLog}, {"sd", kFlatInLog}})));
+                         Flat("gaussian", {{"sigma", kFlatInLog}, {"sd", kFlatInLog}})));
   ExpectEstimate(built, "(Intercept)", 251.405105, 9.74671627);
   ExpectEstimate(built, "Days", 10.467286, 0.80422143);
   ExpectEstimate(built, "sigma", 30.991234);
@@ -61,8 +60,8 @@ TEST(Mode, IsRestrictedMaximumLikelihoodWithGroups) {
 
 TEST(Mode, SparseInverseAgreesWithSolving) {
   Random random(1, 0, Purpose::kStart);
-  const auto [design, spec] = Read(Simulated(Family::kPoisson, 30, random),
-                                   "y ~ x + (z | g) + (1 | h / f)", SpecOf(Family::kPoisson));
+  const auto [design, spec] =
+      Read(Simulated("poisson", 30, random), "y ~ x + (z | g) + (1 | h / f)", SpecOf("poisson"));
   const Layout layout(design, spec.family);
   const Problem problem(design, spec, layout, Centring(design), Choices(layout));
   LatentMode mode(problem);
@@ -79,7 +78,7 @@ TEST(Mode, SparseInverseAgreesWithSolving) {
 }
 
 TEST(Mode, StartsAreOverdispersedAroundIt) {
-  const Regression regression = Read("birthwt.csv", "low ~ age + lwt", SpecOf(Family::kBinomial));
+  const Regression regression = Read("birthwt.csv", "low ~ age + lwt", SpecOf("binomial"));
   for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain}) {
     const Built built(regression, choice);
     const auto& [model, mode, remarks] = built.result;

@@ -109,7 +109,7 @@ TEST(Origin, AShiftChangesNoFittedValueAndCostsNothing) {
   double log_cost = 0;
   for (uint64_t seed = 0; seed < kCases; ++seed) {
     Random random(seed, 0, Purpose::kStart);
-    const Family family = kFamilies[random() % std::size(kFamilies)];
+    const std::string& family = FamilyNames()[random() % FamilyNames().size()];
     const std::string formula = absl::StrCat("y ~ ", kFixed[seed % std::size(kFixed)],
                                              kGroups[random() % std::size(kGroups)]);
     // Both have an sd of 1.
@@ -141,12 +141,12 @@ TEST(Origin, AShiftChangesNoFittedValueAndCostsNothing) {
 // No Monte Carlo error hides a small difference here.
 TEST(Origin, AShiftLeavesTheFitAtTheMode) {
   Random random(1, 0, Purpose::kStart);
-  const std::string csv = Simulated(Family::kPoisson, 200, random);
+  const std::string csv = Simulated("poisson", 200, random);
   for (size_t i = 0; i < std::size(kFixed); ++i) {
     const std::string formula = absl::StrCat("y ~ ", kFixed[i], kGroups[i % std::size(kGroups)]);
     SCOPED_TRACE(formula);
-    const Regression near = Shifted(csv, formula, SpecOf(Family::kPoisson), 0, 0);
-    const Regression far = Shifted(csv, formula, SpecOf(Family::kPoisson), 2000, -300);
+    const Regression near = Shifted(csv, formula, SpecOf("poisson"), 0, 0);
+    const Regression far = Shifted(csv, formula, SpecOf("poisson"), 2000, -300);
     const Built first(near), second(far);
     const auto fitted_at_mode = [](const Regression& regression, const Built& built, size_t row) {
       std::vector<std::span<const double>> draws;
@@ -164,7 +164,7 @@ TEST(Origin, AShiftLeavesTheFitAtTheMode) {
 
 TEST(Origin, MainEffectsAndFactorsKeepTheScaledPriors) {
   Random random(1, 0, Purpose::kStart);
-  const std::string csv = Simulated(Family::kGaussian, 100, random);
+  const std::string csv = Simulated("gaussian", 100, random);
   Spec scaled;
   scaled.scaled_priors = true;
   for (const char* formula : {"y ~ X + f * h + log(w) + (1 | g)", "y ~ f + I(X^2) + w + (f | g)",
@@ -179,7 +179,7 @@ TEST(Origin, MainEffectsAndFactorsKeepTheScaledPriors) {
 
 // The scaled set is the same prior where the predictor's mean is zero, and needs no map back.
 TEST(Origin, EffectsAndTheirErrorsAreReportedAtZero) {
-  const Spec flat = SpecOf(Family::kGaussian, {{"b", "flat"}, {"Intercept", "flat"}});
+  const Spec flat = SpecOf("gaussian", {{"b", "flat"}, {"Intercept", "flat"}});
   Spec scaled = flat;
   scaled.scaled_priors = true;
   const Built at_zero(Read("sleepstudy.csv", "Reaction ~ Days + (Days | Subject)", flat));
@@ -202,13 +202,12 @@ TEST(Origin, EffectsAndTheirErrorsAreReportedAtZero) {
 
 TEST(Origin, AUsersPriorIsOnTheParameterAsReported) {
   Random random(1, 0, Purpose::kStart);
-  Spec spec = SpecOf(Family::kGaussian, {{"ff1", "normal(3, 2)"},
-                                         {"x", "gamma(9, 3)"},
-                                         {"Intercept", "normal(-1, 4)"},
-                                         {"sd_g__Intercept", "gamma(16, 2)"}});
+  Spec spec = SpecOf("gaussian", {{"ff1", "normal(3, 2)"},
+                                  {"x", "gamma(9, 3)"},
+                                  {"Intercept", "normal(-1, 4)"},
+                                  {"sd_g__Intercept", "gamma(16, 2)"}});
   spec.prior_only = true;
-  const Built built(
-      Read(Simulated(Family::kGaussian, 60, random), "y ~ x * f + I(x^2) + (x | g)", spec));
+  const Built built(Read(Simulated("gaussian", 60, random), "y ~ x * f + I(x^2) + (x | g)", spec));
   const Draws draws(built, built.Options(), 4, 4000);
   for (const auto& [name, mean, sd] : {std::tuple{"ff1", 3.0, 2.0},
                                        {"x", 3, 1},
@@ -247,7 +246,7 @@ TEST(Origin, AStartForOneParameterTakesTheOthersAlong) {
 
 TEST(Origin, DigitsThatAreLostAreNamed) {
   Random random(1, 0, Purpose::kStart);
-  const std::string csv = Simulated(Family::kGaussian, 100, random);
+  const std::string csv = Simulated("gaussian", 100, random);
   const auto warnings = [&csv](double shift) {
     return Ok(CheckModel(Shifted(csv, "y ~ X + I(X^2) + I(X^3)", {}, shift, 0),
                          CoordinateChoice::kStandardized))

@@ -33,13 +33,13 @@ TEST(Priors, TheDefaultsFollowTheData) {
   EXPECT_EQ(priors["sd_Subject__Intercept"],
             "student_t(3, 0, 140.822) above 0, with \"Days\" centred");
   EXPECT_EQ(priors["sd_Subject__Days"], "student_t(3, 0, 48.8915) above 0");
-  EXPECT_EQ(PriorsOf(Read("gopher.csv", "shells ~ offset(log(Area))",
-                          SpecOf(Family::kPoisson)))["(Intercept)"],
-            "normal(-2.77098, 2.5)");
-  EXPECT_EQ(PriorsOf(Read("birthwt.csv", "low ~ 1", SpecOf(Family::kBinomial)))["(Intercept)"],
+  EXPECT_EQ(
+      PriorsOf(Read("gopher.csv", "shells ~ offset(log(Area))", SpecOf("poisson")))["(Intercept)"],
+      "normal(-2.77098, 2.5)");
+  EXPECT_EQ(PriorsOf(Read("birthwt.csv", "low ~ 1", SpecOf("binomial")))["(Intercept)"],
             "normal(-0.785397, 2.5)");
   EXPECT_EQ(PriorsOf(Read("cbpp.csv", "cbind(incidence, size - incidence) ~ 1",
-                          SpecOf(Family::kBinomial)))["(Intercept)"],
+                          SpecOf("binomial")))["(Intercept)"],
             "normal(-2.01121, 2.5)");
 }
 
@@ -50,8 +50,8 @@ TEST(Priors, TheNarrowestChoiceWinsInAnyOrder) {
                                       {"wool : tension", "flat"},
                                       {"Intercept", "student_t(3, 20, 5)"}};
   for (int pass = 0; pass < 2; ++pass, std::ranges::reverse(choices)) {
-    auto priors = PriorsOf(
-        Read("warpbreaks.csv", "breaks ~ wool * tension", SpecOf(Family::kGaussian, choices)));
+    auto priors =
+        PriorsOf(Read("warpbreaks.csv", "breaks ~ wool * tension", SpecOf("gaussian", choices)));
     EXPECT_EQ(priors["tensionL"], "normal(1, 1)");
     EXPECT_EQ(priors["tensionM"], "cauchy(0, 2)");
     EXPECT_EQ(priors["woolB"], "laplace(0, 3)");
@@ -63,7 +63,7 @@ TEST(Priors, TheNarrowestChoiceWinsInAnyOrder) {
 TEST(Priors, ABadChoiceIsNamed) {
   const auto refusal = [](std::vector<PriorChoice> choices, bool prior_only = false) {
     Regression regression = Read("sleepstudy.csv", "Reaction ~ Days + (Days | Subject)",
-                                 SpecOf(Family::kGaussian, std::move(choices)));
+                                 SpecOf("gaussian", std::move(choices)));
     regression.spec.prior_only = prior_only;
     return Refusal(CheckModel(regression, CoordinateChoice::kStandardized));
   };
@@ -101,7 +101,7 @@ class PriorOnly {
   static Regression Model(const std::string& formula, Spec spec) {
     Random random(1, 0, Purpose::kStart);
     spec.prior_only = true;
-    return Read(Simulated(spec.family, 30, random), formula, spec);
+    return Read(Simulated(spec.family.name, 30, random), formula, spec);
   }
 
   Built built_;
@@ -110,14 +110,14 @@ class PriorOnly {
 
 TEST(Priors, EachDistributionIsSampledAsWritten) {
   const PriorOnly prior("y ~ x + z + w + f + (1 | g)",
-                        SpecOf(Family::kStudent, {{"Intercept", "normal(3, 2)"},
-                                                  {"x", "cauchy(1, 2)"},
-                                                  {"z", "laplace(-1, 3)"},
-                                                  {"w", "gamma(2, 3)"},
-                                                  {"ff1", "student_t(2, 0, 3)"},
-                                                  {"ff2", "inv_gamma(1, 2)"},
-                                                  {"sigma", "normal(0, 2)"},
-                                                  {"sd", "exponential(4)"}}));
+                        SpecOf("student", {{"Intercept", "normal(3, 2)"},
+                                           {"x", "cauchy(1, 2)"},
+                                           {"z", "laplace(-1, 3)"},
+                                           {"w", "gamma(2, 3)"},
+                                           {"ff1", "student_t(2, 0, 3)"},
+                                           {"ff2", "inv_gamma(1, 2)"},
+                                           {"sigma", "normal(0, 2)"},
+                                           {"sd", "exponential(4)"}}));
   prior.ExpectShare("(Intercept)", 5, std::erfc(-1 / std::numbers::sqrt2) / 2);
   prior.ExpectShare("x", 3, 0.75);
   prior.ExpectShare("z", -4, std::exp(-1) / 2);
@@ -130,10 +130,10 @@ TEST(Priors, EachDistributionIsSampledAsWritten) {
 }
 
 TEST(Priors, TheInterceptAtTheMeansIsATargetOfEverySet) {
-  Spec scaled = SpecOf(Family::kGaussian), paper = scaled;
+  Spec scaled = SpecOf("gaussian"), paper = scaled;
   scaled.scaled_priors = true;
   paper.paper_priors.emplace();
-  for (Spec spec : {SpecOf(Family::kGaussian), scaled, paper}) {
+  for (Spec spec : {SpecOf("gaussian"), scaled, paper}) {
     for (const char* distribution : {"normal(100, 0.01)", "gamma(1e8, 1e6)"}) {
       spec.priors = {{"Intercept_at_means", distribution}};
       const Built built(Read("sleepstudy.csv", "Reaction ~ I(Days + 2000)", spec));
@@ -145,7 +145,7 @@ TEST(Priors, TheInterceptAtTheMeansIsATargetOfEverySet) {
 }
 
 TEST(Priors, TransformedParametersHaveTheirJacobians) {
-  Spec scaled = SpecOf(Family::kNegativeBinomial);
+  Spec scaled = SpecOf("negbinomial");
   scaled.scaled_priors = true;
   const PriorOnly counts("y ~ (x + z | g)", scaled);
   counts.ExpectShare("shape", 4, std::exp(-0.5));
@@ -153,7 +153,7 @@ TEST(Priors, TransformedParametersHaveTheirJacobians) {
   for (const char* name : {"cor_g__Intercept__x", "cor_g__Intercept__z", "cor_g__x__z"}) {
     counts.ExpectShare(name, 0.5, 0.5 + (std::sqrt(3) / 4 + std::asin(0.5)) / std::numbers::pi);
   }
-  const Spec paper{Family::kGaussian, PaperPriors{.a = 1, .b = 3}, {}, true};
+  const Spec paper{SpecOf("gaussian").family, PaperPriors{.a = 1, .b = 3}, {}, true};
   PriorOnly("y ~ x", paper).ExpectShare("sigma", 2, std::exp(-0.75));
   const PriorOnly mixed("y ~ x + (1 | g)", paper);
   mixed.ExpectShare("sigma", 25, 0.5);

@@ -20,7 +20,7 @@ using testing::HasSubstr;
 
 std::string Gaussian(int rows) {
   Random random(1, 0, Purpose::kStart);
-  return Simulated(Family::kGaussian, rows, random);
+  return Simulated("gaussian", rows, random);
 }
 
 // The run needs no warning about its ESS, R-hat or divergences.
@@ -84,19 +84,18 @@ TEST(Regression, NestedGroupsDoNotTradeOff) {
 }
 
 TEST(Regression, SeparationHasAFinitePosteriorAndAWarning) {
-  const Built built(Read(Gaussian(40), "I(z > 0) ~ z + x", SpecOf(Family::kBinomial)));
+  const Built built(Read(Gaussian(40), "I(z > 0) ~ z + x", SpecOf("binomial")));
   EXPECT_GT(ExpectHealthy(built).Summary(1).quantiles[0], 0);
   ASSERT_EQ(built.checked.remarks.warnings.size(), 1);
   EXPECT_THAT(built.checked.remarks.warnings[0].message, HasSubstr("bound \"z\" on one side"));
 
   const std::string counts = "y,f\n2,a\n0,a\n0,b\n0,b\n1,c\n4,c\n";
   for (const char* formula : {"y ~ f", "y ~ 0 + f"}) {
-    EXPECT_THAT(Built(Read(counts, formula, SpecOf(Family::kPoisson)))
-                    .checked.remarks.warnings.at(0)
-                    .message,
-                HasSubstr("bound \"fb\" on"));
+    EXPECT_THAT(
+        Built(Read(counts, formula, SpecOf("poisson"))).checked.remarks.warnings.at(0).message,
+        HasSubstr("bound \"fb\" on"));
   }
-  const Regression flat = Read(counts, "y ~ 0 + f", SpecOf(Family::kPoisson, {{"b", "flat"}}));
+  const Regression flat = Read(counts, "y ~ 0 + f", SpecOf("poisson", {{"b", "flat"}}));
   EXPECT_THAT(Refusal(CheckModel(flat, CoordinateChoice::kStandardized)), HasSubstr("improper"));
 }
 
@@ -109,7 +108,7 @@ TEST(Regression, StudentIsNotTakenInByOutliersWithLeverage) {
     absl::StrAppendFormat(&csv, "%g,%g\n", (outlier ? 0 : 2 * x) + 0.3 * random.Normal(),
                           outlier ? x + 30 : x);
   }
-  const Built built(Read(csv, "y ~ x", SpecOf(Family::kStudent)));
+  const Built built(Read(csv, "y ~ x", SpecOf("student")));
   const diagnostics::ParameterSummary slope = ExpectHealthy(built).Summary(1);
   EXPECT_NEAR(slope.mean, 2, 4.5 * 0.3 / std::sqrt(285));
   EXPECT_NEAR(built.result.mode.standard_errors[1] / slope.sd, 1, 0.3);
@@ -124,7 +123,7 @@ TEST(Regression, StudentWarnsOfARivalPeak) {
   for (int i = 0; i < 60; ++i)
     absl::StrAppendFormat(&csv, "%g,%g\n", random.Normal(), (i - 29.5) / 300);
   csv += "20,20\n-20,-20\n-22,22\n22,-22\n";
-  Spec spec = SpecOf(Family::kStudent, {{"x", "normal(0, 2)"}});
+  Spec spec = SpecOf("student", {{"x", "normal(0, 2)"}});
   const Built built(Read(csv, "y ~ x", spec));
   ASSERT_EQ(built.result.remarks.warnings.size(), 1);
   EXPECT_EQ(built.result.remarks.warnings[0].code, "multimodal");
@@ -137,7 +136,7 @@ TEST(Regression, CollinearColumnsStayAndAreNamed) {
   EXPECT_THAT(built.result.remarks.warnings[0].message,
               HasSubstr(R"~(: "x", "z" and "I(x - 2 * z)".)~"));
   ExpectHealthy(built);
-  const Regression flat = Read(Gaussian(40), formula, SpecOf(Family::kGaussian, {{"b", "flat"}}));
+  const Regression flat = Read(Gaussian(40), formula, SpecOf("gaussian", {{"b", "flat"}}));
   EXPECT_THAT(Refusal(test::Ok(CheckModel(flat, CoordinateChoice::kStandardized)).build({})),
               HasSubstr("improper"));
 }
@@ -181,7 +180,7 @@ TEST(Regression, AModelTooWideForTheLaplaceApproximationStillRuns) {
   std::string csv = "y,f\n";
   for (size_t i = 0; i < kMaxLaplaceCoefficients + 10; ++i)
     absl::StrAppendFormat(&csv, "%d,f%d\n", i % 7, i);
-  const Built built(Read(csv, "y ~ f", SpecOf(Family::kPoisson)));
+  const Built built(Read(csv, "y ~ f", SpecOf("poisson")));
   EXPECT_FALSE(built.checked.geometry.standardized);
   sampler::Options options = built.Options();
   options.warmup = 5;
@@ -193,30 +192,14 @@ TEST(Regression, GaussianRowsShrinkToANumberThatDoesNotGrow) {
   for (const size_t count : {100, 5000}) {
     Random random(1, 0, Purpose::kStart);
     kernels::Rows rows(count, 3);
-    rows.indexed.resize(1);
+    rows.mean().indexed.resize(1);
     for (size_t i = 0; i < count; ++i) {
-      for (size_t j = 0; j < 3; ++j) rows.x(i, j) = random.Normal();
+      for (size_t j = 0; j < 3; ++j) rows.mean().x(i, j) = random.Normal();
       rows.response[i] = random.Normal();
-      rows.indexed[0].index.push_back(static_cast<int32_t>(3 + 5 * i / count));
+      rows.mean().indexed[0].index.push_back(static_cast<int32_t>(3 + 5 * i / count));
     }
-    EXPECT_EQ(Compress(rows).rows.value().size(), 5 + 3 + 1);
+    EXPECT_EQ(Compress(rows, rows.response).rows.value().size(), 5 + 3 + 1);
   }
-}
-
-// The expected values are R's dnorm, dt, dbinom, dpois and dnbinom.
-TEST(Response, LogProbabilitiesHaveEveryConstant) {
-  const auto log_probability = [](Family family, double y, Dispersion dispersion) {
-    return Response{family, 0.5, 7, dispersion}.LogProbability(y);
-  };
-  EXPECT_NEAR(log_probability(Family::kGaussian, 1.5, {2}), -1.737085713764618, 1e-13);
-  EXPECT_NEAR(log_probability(Family::kStudent, 1.5, {2, 4}), -1.825537988112759, 1e-13);
-  EXPECT_NEAR(log_probability(Family::kBinomial, 3, {}), -1.763190827771334, 1e-13);
-  EXPECT_NEAR(log_probability(Family::kPoisson, 3, {}), -1.940480739928183, 1e-13);
-  EXPECT_NEAR(log_probability(Family::kNegativeBinomial, 3, {2}), -2.199295124848434, 1e-13);
-  EXPECT_NEAR(log_probability(Family::kNegativeBinomial, 40, {0.01}), -8.544586431097061, 1e-12);
-  // In the limit, these two are the Poisson and the Gaussian.
-  EXPECT_NEAR(log_probability(Family::kNegativeBinomial, 3, {1e18}), -1.940480739928183, 1e-13);
-  EXPECT_NEAR(log_probability(Family::kStudent, 1.5, {2, 1e18}), -1.737085713764618, 1e-13);
 }
 
 }  // namespace

@@ -32,7 +32,8 @@ struct Units {
   }
 };
 
-Regression InUnits(const std::string& csv, const char* structure, Family family, Units units) {
+Regression InUnits(const std::string& csv, const char* structure, const std::string& family,
+                   Units units) {
   const std::string formula = absl::StrFormat("I(y * %.17g) ~ %s", units.y, structure);
   return Read(
       csv,
@@ -75,10 +76,11 @@ void ExpectTheSameMode(const Built& before, const Built& after, Units units) {
 TEST(Units, RescalingChangesThePosteriorOnlyByThoseUnits) {
   for (uint64_t seed = 0; seed < 200; ++seed) {
     Random random(seed, 0, Purpose::kStart);
-    const Family family = kFamilies[random() % std::size(kFamilies)];
+    const std::string& family = FamilyNames()[random() % FamilyNames().size()];
     const char* structure = kStructures[random() % std::size(kStructures)];
     const auto factor = [&random] { return std::pow(10, random.Uniform(-9, 9)); };
-    const Units units{factor(), HasSigma(family) ? factor() : 1};
+    const Units units{
+        factor(), SpecOf(family).family.response == formula::ResponseKind::kReal ? factor() : 1};
     SCOPED_TRACE(
         absl::StrFormat("seed %d: %s, x by %g, y by %g", seed, structure, units.x, units.y));
     const std::string csv = Simulated(family, 30 + static_cast<int>(random() % 100), random);

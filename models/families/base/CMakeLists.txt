@@ -1,0 +1,1 @@
+hmcd_library(families_base PUBLIC hmcd_formula hmcd_kernels hmcd_model)

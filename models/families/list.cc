@@ -1,0 +1,18 @@
+#include "models/families/list.h"
+
+namespace hmcd::families {
+
+Family Binomial();
+Family Gaussian();
+Family Negbinomial();
+Family Poisson();
+Family Student();
+
+const std::vector<Family>& All() {
+  static const auto& all = *new std::vector<Family>{
+      Gaussian(), Student(), Binomial(), Poisson(), Negbinomial(),
+  };
+  return all;
+}
+
+}  // namespace hmcd::families

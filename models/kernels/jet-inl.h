@@ -1,0 +1,162 @@
+// The numbers that a family's formulas are written in: a double; a Pack of doubles, one in each
+// lane of a vector; and a Jet of either, which carries its derivatives along. A Jet of Jets gives
+// second derivatives. Highway compiles this once for each target, hence the guard that toggles.
+#if defined(HMCD_MODELS_KERNELS_JET_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef HMCD_MODELS_KERNELS_JET_INL_H_
+#undef HMCD_MODELS_KERNELS_JET_INL_H_
+#else
+#define HMCD_MODELS_KERNELS_JET_INL_H_
+#endif
+
+#include <bit>
+#include <cmath>
+#include <type_traits>
+
+#include "models/kernels/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hmcd::kernels::HWY_NAMESPACE {
+
+struct Pack {
+  Vec lanes;
+};
+
+HWY_INLINE Vec LanesOf(Pack x) { return x.lanes; }
+HWY_INLINE Vec LanesOf(double x) { return All(x); }
+
+template <typename T>
+concept Plain = std::is_same_v<T, Pack> || std::is_arithmetic_v<T>;
+
+HWY_INLINE Pack operator-(Pack x) { return {hn::Neg(x.lanes)}; }
+HWY_INLINE Pack operator+(Plain auto a, Plain auto b) { return {hn::Add(LanesOf(a), LanesOf(b))}; }
+HWY_INLINE Pack operator-(Plain auto a, Plain auto b) { return {hn::Sub(LanesOf(a), LanesOf(b))}; }
+HWY_INLINE Pack operator*(Plain auto a, Plain auto b) { return {hn::Mul(LanesOf(a), LanesOf(b))}; }
+HWY_INLINE Pack operator/(Plain auto a, Plain auto b) { return {hn::Div(LanesOf(a), LanesOf(b))}; }
+
+// The vector functions don't keep NaN and infinities. Adding 0·x makes either of them NaN.
+HWY_INLINE Pack Exp(Pack x) { return Pack{Exp(hn::Min(x.lanes, All(710)))} + 0 * x; }
+HWY_INLINE Pack Log(Pack x) {
+  return Pack{hn::IfThenElse(hn::Gt(x.lanes, All(0)), hn::Log(kTag, x.lanes), All(NAN))} + 0 * x;
+}
+// For x from 0 up.
+HWY_INLINE Pack Log1p(Pack x) { return Pack{hn::Log1p(kTag, x.lanes)} + 0 * x; }
+// log(1 + eˣ).
+HWY_INLINE Pack Softplus(Pack x) {
+  return Pack{hn::Max(x.lanes, All(0))} + Log1p(Exp(-Pack{hn::Abs(x.lanes)}));
+}
+// 1 / (1 + e⁻ˣ).
+HWY_INLINE Pack Logistic(Pack x) {
+  const Pack e = Exp(-Pack{hn::Abs(x.lanes)});
+  return Pack{hn::IfThenElse(hn::Gt(x.lanes, All(0)), All(1), e.lanes)} / (1 + e);
+}
+
+inline double Exp(double x) { return std::exp(x); }
+inline double Log(double x) { return std::log(x); }
+inline double Log1p(double x) { return std::log1p(x); }
+inline double Softplus(double x) { return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))); }
+inline double Logistic(double x) { return 1 / (1 + std::exp(-x)); }
+
+// A value, and its slopes in those parameters whose bits are set in kUses. The other slopes are
+// known to be zero, and cost nothing.
+template <typename T, unsigned kUses>
+struct Jet {
+  // Among `slopes`.
+  static constexpr int Place(unsigned bit) { return std::popcount(kUses & (bit - 1)); }
+
+  T value;
+  T slopes[std::popcount(kUses)];
+};
+
+template <typename T>
+inline constexpr unsigned kUsesOf = 0;
+template <typename T, unsigned kUses>
+inline constexpr unsigned kUsesOf<Jet<T, kUses>> = kUses;
+
+template <typename T>
+concept IsJet = kUsesOf<T> != 0;
+template <typename A, typename B>
+concept HasJet = IsJet<A> || IsJet<B>;
+
+HWY_INLINE auto ValueOf(Plain auto x) { return x; }
+HWY_INLINE auto ValueOf(IsJet auto x) { return x.value; }
+
+// The chain rule, for a function of `a` and `b` whose slopes in them are `in_a` and `in_b`.
+template <unsigned kBit = 1, typename T, typename A, typename B>
+HWY_INLINE auto Chain(T value, A a, auto in_a, B b, auto in_b) {
+  using Result = Jet<T, kUsesOf<A> | kUsesOf<B>>;
+  if constexpr (kBit > kUsesOf<Result>) {
+    return Result{value, {}};
+  } else {
+    Result result = Chain<2 * kBit>(value, a, in_a, b, in_b);
+    if constexpr (kUsesOf<A> & kUsesOf<B> & kBit) {
+      result.slopes[Result::Place(kBit)] =
+          in_a * a.slopes[A::Place(kBit)] + in_b * b.slopes[B::Place(kBit)];
+    } else if constexpr (kUsesOf<A> & kBit) {
+      result.slopes[Result::Place(kBit)] = in_a * a.slopes[A::Place(kBit)];
+    } else if constexpr (kUsesOf<B> & kBit) {
+      result.slopes[Result::Place(kBit)] = in_b * b.slopes[B::Place(kBit)];
+    }
+    return result;
+  }
+}
+HWY_INLINE auto Chain(auto value, IsJet auto x, auto slope) { return Chain(value, x, slope, 0, 0); }
+
+HWY_INLINE auto operator-(IsJet auto x) { return Chain(-x.value, x, -1); }
+
+template <typename A, typename B>
+  requires HasJet<A, B>
+HWY_INLINE auto operator+(A a, B b) {
+  return Chain(ValueOf(a) + ValueOf(b), a, 1, b, 1);
+}
+
+template <typename A, typename B>
+  requires HasJet<A, B>
+HWY_INLINE auto operator-(A a, B b) {
+  return Chain(ValueOf(a) - ValueOf(b), a, 1, b, -1);
+}
+
+template <typename A, typename B>
+  requires HasJet<A, B>
+HWY_INLINE auto operator*(A a, B b) {
+  return Chain(ValueOf(a) * ValueOf(b), a, ValueOf(b), b, ValueOf(a));
+}
+
+template <typename A, typename B>
+  requires HasJet<A, B>
+HWY_INLINE auto operator/(A a, B b) {
+  const auto inverse = 1.0 / ValueOf(b);
+  const auto ratio = ValueOf(a) * inverse;
+  return Chain(ratio, a, inverse, b, -(ratio * inverse));
+}
+
+HWY_INLINE auto Square(auto x) { return x * x; }
+HWY_INLINE auto Exp(IsJet auto x) { return Chain(Exp(x.value), x, Exp(x.value)); }
+HWY_INLINE auto Log(IsJet auto x) { return Chain(Log(x.value), x, 1 / x.value); }
+HWY_INLINE auto Log1p(IsJet auto x) { return Chain(Log1p(x.value), x, 1 / (1 + x.value)); }
+HWY_INLINE auto Logistic(IsJet auto x) {
+  return Chain(Logistic(x.value), x, Logistic(x.value) * Logistic(-x.value));
+}
+HWY_INLINE auto Softplus(IsJet auto x) { return Chain(Softplus(x.value), x, Logistic(x.value)); }
+
+// log Γ(z) less Stirling's formula, (z − ½)·log z − z + ½·log 2π. Its series is exact to rounding
+// from 10 on, and Γ(z) = Γ(z + 10) / (z·(z + 1)⋯(z + 9)) moves any z there without a branch.
+HWY_INLINE auto StirlingRemainder(auto z) {
+  const auto r = 1 / (z + 10);
+  const auto s = r * r;
+  const auto tail = 1.0 / 1260 - s * (1.0 / 1680 - s * (1.0 / 1188 - s * (691.0 / 360360)));
+  const auto series = r * (1.0 / 12 - s * (1.0 / 360 - s * tail));
+  const auto t = z * r * ((z + 9) * r);  // (z + k)·(z + 9 − k)·r² is this plus k·(9 − k)·s.
+  const auto product = t * (t + 8 * s) * (t + 14 * s) * (t + 18 * s) * (t + 20 * s);
+  return series + (z - 0.5) * Log1p(10 / z) - 10 - Log(product);
+}
+
+// log(Γ(x + y) / (Γ(x)·xʸ)). It stays accurate as x grows and it falls to zero, where a difference
+// of log gammas would be all rounding error.
+HWY_INLINE auto LogRising(auto x, auto y) {
+  return (x + y - 0.5) * Log1p(y / x) - y + (StirlingRemainder(x + y) - StirlingRemainder(x));
+}
+
+}  // namespace hmcd::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif  // HMCD_MODELS_KERNELS_JET_INL_H_

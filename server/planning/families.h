@@ -1,0 +1,20 @@
+#ifndef HMCD_SERVER_PLANNING_FAMILIES_H_
+#define HMCD_SERVER_PLANNING_FAMILIES_H_
+
+#include "absl/status/statusor.h"
+#include "hmcd/v1/service.pb.h"
+#include "models/families/base/family.h"
+
+// Families, as the API names and describes them.
+namespace hmcd::jobs {
+
+absl::StatusOr<families::Family> FamilyOf(const v1::Regression& regression);
+
+// Leaves in `regression` the family's name alone, and the links that aren't its defaults.
+void NameFamily(const families::Family& family, v1::Regression& regression);
+
+absl::StatusOr<v1::ListFamiliesResponse> ListFamilies(const v1::ListFamiliesRequest& request);
+
+}  // namespace hmcd::jobs
+
+#endif  // HMCD_SERVER_PLANNING_FAMILIES_H_

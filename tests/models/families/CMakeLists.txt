@@ -1,0 +1,1 @@
+hmcd_test(families hmcd_families Boost::headers)
