@@ -44,12 +44,12 @@ Problem::Problem(const formula::Design& design, const Spec& spec, Layout its_lay
     prior_subjects.push_back(priors.as_reported[j] ? Reported(j) : Combination{{j, 1}});
 
   const Family& family = layout.family;
-  if (layout.IsSimple() && !family.IsDiscrete()) {
+  if (family.parameters[0].HasDefaultLink() && !family.IsDiscrete()) {
     kernels::AlignedVector working = rows.response;
     for (size_t i = 0; i < rows.size(); ++i) working[i] = OnWorkingScale(family, working[i]);
     Compressed compressed = Compress(rows, working);
     fitted_exactly = compressed.fitted_exactly;
-    if (family.statistics == Family::Statistics::kSquares) {
+    if (layout.IsSimple() && family.statistics == Family::Statistics::kSquares) {
       rows.response = std::move(working);
       if (compressed.rows) rows = *std::move(compressed.rows);
     }

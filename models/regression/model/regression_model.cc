@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "models/regression/checks/collinearity.h"
 #include "models/regression/checks/prior_conflict.h"
+#include "models/regression/checks/spread.h"
 #include "models/regression/coordinates/coordinates.h"
 #include "models/regression/hyperparameters.h"
 #include "models/regression/laplace/laplace.h"
@@ -158,6 +159,7 @@ absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
     return built;
   }
   HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, control));
+  HMCD_RETURN_IF_ERROR(CheckSpread(*problem, laplace, priors, built.remarks));
   HMCD_RETURN_IF_ERROR(CheckCollinearity(*problem, laplace, priors, built.remarks));
   std::optional<Conflict> conflict =
       FindPriorConflict(regression, *problem, priors, geometry, laplace, control);
