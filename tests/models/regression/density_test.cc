@@ -109,12 +109,14 @@ class EveryModel : public testing::TestWithParam<std::string> {
   std::vector<Regression> WithPredictorsAndLinks(const std::string& csv) {
     std::vector<Regression> regressions;
     std::string all = "y ~ x";
+    const std::string positive = SpecOf(GetParam()).family.IsDiscrete() ? "y" : "I(y + 3)";
     for (const families::Parameter& parameter : SpecOf(GetParam()).family.parameters) {
       const std::string own = parameter.name == "mu" ? "" : ", " + parameter.name + " ~ ";
       for (const char* link : {"softplus", "probit", "cloglog", "cauchit"}) {
         const auto family = families::Find(GetParam(), {{parameter.name, link}});
         if (!family.ok()) continue;
-        regressions.push_back(Read(csv, "y ~ x + (1 | g)" + own + (own.empty() ? "" : "z"),
+        regressions.push_back(Read(csv,
+                                   positive + " ~ x + (1 | g)" + own + (own.empty() ? "" : "z"),
                                    {*family, std::nullopt, {}}));
       }
       if (own.empty()) continue;

@@ -149,7 +149,10 @@ def test_only_the_defaults_that_changed_are_written_out(tmp_path):
     before = {name: read_record(tmp_path, jobs[name]["id"]) for name in FINISHED}
     Server(tmp_path).kill()
     for name, record in before.items():
+        record.discrete = name in ("binomial", "poisson", "negbinomial", "paper")
         if record.spec.HasField("regression"):
+            family = name if name in ("binomial", "poisson", "negbinomial", "student") else ""
+            record.spec.regression.family_name = family or "gaussian"
             if name != "by_hand":
                 record.spec.regression.prior_set = api.PRIOR_SET_SCALED
             if name != "frame":
