@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/strip.h"
+#include "absl/strings/str_cat.h"
 
 namespace hmcd::forms {
 namespace {
@@ -15,9 +15,16 @@ double Seconds(const google::protobuf::Duration& time) {
 
 }  // namespace
 
-std::string FamilyName(v1::Family family) {
-  if (family == v1::FAMILY_UNSPECIFIED) family = v1::FAMILY_GAUSSIAN;
-  return absl::AsciiStrToLower(absl::StripPrefix(v1::Family_Name(family), "FAMILY_"));
+std::map<std::string, std::string> LinksOf(const v1::Job& job) {
+  const auto& links = job.spec().regression().links();
+  return {links.begin(), links.end()};
+}
+
+std::string FamilyText(const v1::Job& job) {
+  std::string text = job.spec().regression().family_name();
+  for (const auto& [parameter, link] : LinksOf(job))
+    absl::StrAppend(&text, ", ", link, " link", parameter == "mu" ? "" : " for " + parameter);
+  return text;
 }
 
 std::string SamplerName(const v1::Sampling& sampling) {

@@ -21,8 +21,12 @@ std::map<std::string, std::string> SubsetOf(const v1::Job& job);
 
 bool HasEnded(const v1::Job& job);
 
-// The words that --family and --sampler take.
-std::string FamilyName(v1::Family family);
+// By the family's parameter, where the link is not the usual one.
+std::map<std::string, std::string> LinksOf(const v1::Job& job);
+// "gamma, inverse link"; empty if the job is no regression.
+std::string FamilyText(const v1::Job& job);
+
+// The word that --sampler takes.
 std::string SamplerName(const v1::Sampling& sampling);
 
 // Of all chains together.

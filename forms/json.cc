@@ -139,7 +139,9 @@ Json Job(const v1::Job& job) {
   Json json = Progress(job);
   json["name"] = TextOrNull(job.display_name());
   json["model"] = ModelName(job);
-  json["family"] = spec.has_regression() ? Json(FamilyName(spec.regression().family())) : Json();
+  json["family"] = TextOrNull(spec.regression().family_name());
+  json["links"] = LinksOf(job);
+  json["discrete"] = job.discrete();
   json["prior_only"] = spec.regression().prior_only();
   json["subset"] = SubsetOf(job);
   json["on"] = job.placement() == v1::PLACEMENT_SLURM ? "slurm" : "local";

@@ -1,20 +1,10 @@
 #include "forms/model_options.h"
 
 #include "absl/strings/ascii.h"
-#include "forms/job_facts.h"
 #include "forms/values.h"
 
 namespace hmcd::forms {
 namespace {
-
-Choices<v1::Family> Families() {
-  Choices<v1::Family> families;
-  for (int number = v1::FAMILY_GAUSSIAN; v1::Family_IsValid(number); ++number) {
-    const auto family = static_cast<v1::Family>(number);
-    families.entries.emplace_back(FamilyName(family), family);
-  }
-  return families;
-}
 
 // A parameter's name may hold "=", and a distribution can't.
 absl::StatusOr<v1::Prior> ParsePrior(const std::string& text) {
@@ -50,11 +40,26 @@ absl::Status AddSubset(const std::string& text, v1::Regression& regression) {
   return absl::OkStatus();
 }
 
+absl::Status AddLink(const std::string& text, v1::Regression& regression) {
+  const size_t equals = text.find('=');
+  const std::string parameter(
+      absl::StripAsciiWhitespace(equals == text.npos ? "mu" : text.substr(0, equals)));
+  const std::string link(
+      absl::StripAsciiWhitespace(equals == text.npos ? text : text.substr(equals + 1)));
+  if (parameter.empty() || link.empty())
+    return Invalid(Quoted(text), " is not NAME or PARAMETER=NAME, such as log or sigma=log");
+  if (regression.links().contains(parameter)) return Invalid(Quoted(parameter), " is given twice");
+  (*regression.mutable_links())[parameter] = link;
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 OptionGroup RegressionOptions() {
   return {"Model",
-          {{"--family", "NAME", "gaussian (default), binomial, poisson, negbinomial or student"},
+          {{"--family", "NAME", "One of those that hmc families lists (default gaussian)"},
+           {"--link", "[PARAMETER=]NAME", "In place of the family's usual link; may repeat",
+            Option::kRepeated},
            {"--priors", "SET", "default (weak, for any units or origin), scaled or hmclearn"},
            {"--prior", "NAME=DIST", "The prior of a parameter, a term, or b, sd or cor; may repeat",
             Option::kRepeated},
@@ -72,20 +77,17 @@ absl::StatusOr<v1::Regression> ReadRegression(const Arguments& arguments) {
   v1::Regression regression;
   regression.set_formula(arguments.Text("FORMULA"));
   regression.set_prior_only(arguments.Has("--prior-only"));
-  HMCD_RETURN_IF_ERROR(
-      arguments.Read("--family", Families(), [&](auto family) { regression.set_family(family); }));
+  regression.set_family_name(arguments.Text("--family"));
   HMCD_RETURN_IF_ERROR(
       arguments.Read("--priors", prior_sets, [&](auto set) { regression.set_prior_set(set); }));
   HMCD_RETURN_IF_ERROR(arguments.Read(
       "--prior", ParsePrior, [&](const v1::Prior& prior) { *regression.add_priors() = prior; }));
-  for (const std::string& text : arguments.All("--levels")) {
-    const absl::Status added = AddLevels(text, regression);
-    if (!added.ok()) return Invalid("--levels: ", added.message());
-  }
-  for (const std::string& text : arguments.All("--subset")) {
-    const absl::Status added = AddSubset(text, regression);
-    if (!added.ok()) return Invalid("--subset: ", added.message());
-  }
+  const auto each = [&](const char* option, auto add) {
+    return arguments.Each(option, [&](const std::string& text) { return add(text, regression); });
+  };
+  HMCD_RETURN_IF_ERROR(each("--link", AddLink));
+  HMCD_RETURN_IF_ERROR(each("--levels", AddLevels));
+  HMCD_RETURN_IF_ERROR(each("--subset", AddSubset));
   return regression;
 }
 

@@ -150,12 +150,21 @@ absl::Status CheckOutput(const Arguments& arguments, const std::vector<Arguments
   return Invalid("--output: cannot write ", Quoted(path.string()));
 }
 
+// A misspelt one is to start no job, like any other mistake in an option.
+absl::Status CheckFamilies(const Client& client, const std::vector<Arguments>& requests) {
+  std::set<std::string> families;
+  for (const Arguments& request : requests) families.insert(request.Text("--family"));
+  for (const std::string& name : families) HMCD_RETURN_IF_ERROR(client.ListFamilies(name).status());
+  return absl::OkStatus();
+}
+
 absl::Status Launch(Context& context, const std::vector<Arguments>& requests) {
   const Arguments& arguments = context.arguments;
   HMCD_RETURN_IF_ERROR(CheckOutput(arguments, requests));
   HMCD_ASSIGN_OR_RETURN(const v1::Job common, ReadJob(arguments));
   const v1::Sampling& sampling = common.spec().sampling();
   HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
+  HMCD_RETURN_IF_ERROR(CheckFamilies(client, requests));
   BatchSubmission submission(context, client,
                              sampling.has_seed() ? std::optional(sampling.seed()) : std::nullopt);
   const std::string& batch = submission.batch();

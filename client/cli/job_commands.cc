@@ -191,4 +191,10 @@ absl::Status RunModels(Context& context) {
   return Print(context.json() ? forms::ModelsJson(models) : ModelsText(models));
 }
 
+absl::Status RunFamilies(Context& context) {
+  HMCD_ASSIGN_OR_RETURN(const Client client, context.Connect());
+  HMCD_ASSIGN_OR_RETURN(const auto listed, client.ListFamilies(context.arguments.Text("NAME")));
+  return Print(context.json() ? forms::ToJson(listed) : FamiliesText(listed));
+}
+
 }  // namespace hmcd::cli

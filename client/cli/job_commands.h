@@ -15,6 +15,7 @@ absl::Status RunWait(Context& context);
 absl::Status RunCancel(Context& context);
 absl::Status RunJobs(Context& context);
 absl::Status RunModels(Context& context);
+absl::Status RunFamilies(Context& context);
 
 }  // namespace hmcd::cli
 

@@ -135,6 +135,18 @@ std::string ModelsText(const std::vector<v1::Model>& models) {
       models, "\n", [](std::string* text, const v1::Model& model) { *text += ModelText(model); });
 }
 
+std::string FamiliesText(const v1::ListFamiliesResponse& listed) {
+  return absl::StrJoin(listed.families(), "\n", [](std::string* text, const auto& family) {
+    Table table({{"  parameter"}, {"links"}, {"default prior"}, {"meaning"}});
+    for (const v1::FamilyDescription::Parameter& parameter : family.parameters()) {
+      table.AddRow({"  " + parameter.name(), absl::StrJoin(parameter.links(), ", "),
+                    parameter.default_prior(), parameter.description()});
+    }
+    absl::StrAppend(text, Printable(family.name()), ": ", Printable(family.description()),
+                    "\n  response: ", Printable(family.response()), "\n", table.Render());
+  });
+}
+
 std::string LooTable(const std::vector<v1::LooEstimate>& estimates,
                      const std::vector<std::string>& models) {
   const bool comparing = estimates.size() > 1;

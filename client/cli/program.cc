@@ -247,7 +247,12 @@ std::vector<Command> Commands() {
        "Describe the server's models, and the data that each takes",
        RunModels,
        {{"Options", {{"NAME", "", "Only this model"}}}},
-       {"hmc models", "hmc models glmm_poisson"}}};
+       {"hmc models", "hmc models glmm_poisson"}},
+      {"families",
+       "Describe the distributions that --family takes",
+       RunFamilies,
+       {{"Options", {{"NAME", "", "Only this family"}}}},
+       {"hmc families", "hmc families student"}}};
 }
 
 absl::Status Execute(std::vector<std::string> words, Context& context) {

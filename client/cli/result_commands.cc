@@ -109,7 +109,7 @@ absl::StatusOr<std::vector<std::string>> Labels(const Client& client,
     HMCD_ASSIGN_OR_RETURN(const v1::Job job, client.GetJob(estimate.job()));
     std::string label = forms::ModelName(job);
     if (job.spec().has_regression()) {
-      label = absl::StrCat(forms::FamilyName(job.spec().regression().family()), ": ", label);
+      label = absl::StrCat(forms::FamilyText(job), ": ", label);
     }
     labels.push_back(job.display_name().empty() ? label : job.display_name());
   }

@@ -86,7 +86,7 @@ std::vector<Table::Column> SummaryColumns(bool with_mode) {
 std::string ModelFacts(const v1::Job& job) {
   std::vector<std::string> facts;
   const v1::Regression& regression = job.spec().regression();
-  if (job.spec().has_regression()) facts.push_back(forms::FamilyName(regression.family()));
+  if (job.spec().has_regression()) facts.push_back(forms::FamilyText(job));
   if (regression.prior_set() == v1::PRIOR_SET_HMCLEARN) facts.emplace_back("hmclearn priors");
   if (regression.prior_set() == v1::PRIOR_SET_SCALED) facts.emplace_back("scaled priors");
   if (regression.prior_only()) facts.emplace_back("prior only");

@@ -103,7 +103,9 @@ absl::StatusOr<std::vector<v1::Model>> Client::ListModels() const {
 absl::StatusOr<v1::ListFamiliesResponse> Client::ListFamilies(const std::string& name) const {
   v1::ListFamiliesRequest request;
   request.set_name(name);
-  return connection_->Unary(&Stub::ListFamilies, request);
+  auto listed = connection_->Unary(&Stub::ListFamilies, request);
+  if (!absl::IsUnimplemented(listed.status())) return listed;
+  return absl::FailedPreconditionError("the server is older than this client; upgrade it");
 }
 
 absl::StatusOr<v1::Usage> Client::GetUsage() const {
@@ -133,6 +135,10 @@ absl::StatusOr<v1::ListSubsetsResponse> Client::ListSubsets(
 }
 
 absl::StatusOr<v1::Job> Client::Submit(v1::Job job, bool validate_only) const {
+  // hmcd 0.1 would pass over these fields, and fit a gaussian.
+  const v1::Regression& regression = job.spec().regression();
+  if (!regression.family_name().empty() || !regression.links().empty())
+    HMCD_RETURN_IF_ERROR(ListFamilies().status());
   if (job.spec().has_data()) {
     HMCD_RETURN_IF_ERROR(UploadIfLarge(*job.mutable_spec()->mutable_data()));
   }

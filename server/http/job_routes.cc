@@ -35,6 +35,13 @@ Answer ListModels(const Call& call) {
   return Response{.body = forms::ModelsJson(models)};
 }
 
+Answer ListFamilies(const Call& call) {
+  v1::ListFamiliesRequest request;
+  request.set_name(call.arguments.Text("--name"));
+  HMCD_ASSIGN_OR_RETURN(const auto listed, call.service.ListFamilies(call.caller, request));
+  return Response{.body = forms::ToJson(listed)};
+}
+
 Answer ListJobs(const Call& call) {
   v1::ListJobsRequest request;
   HMCD_ASSIGN_OR_RETURN(const int64_t size, call.Count("page_size", 0));

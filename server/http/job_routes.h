@@ -9,6 +9,7 @@ namespace hmcd::http {
 Answer GetMetrics(const Call& call);
 Answer GetServer(const Call& call);
 Answer ListModels(const Call& call);
+Answer ListFamilies(const Call& call);
 
 Answer ListJobs(const Call& call);
 Answer GetJob(const Call& call);

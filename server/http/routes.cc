@@ -18,6 +18,7 @@ const std::vector<Route>& Routes() {
       {"GET", "/metrics", GetMetrics},
       {"GET", "/v1/server", GetServer},
       {"GET", "/v1/models", ListModels},
+      {"GET", "/v1/families", ListFamilies, {"name"}},
       {.method = "POST", .path = "/v1/data", .answer = nullptr, .receive = UploadData},
       {"DELETE", "/v1/data", DeleteUploads},
       {"GET",

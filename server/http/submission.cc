@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "forms/job_facts.h"
 #include "forms/json.h"
 #include "forms/model_options.h"
 #include "forms/sampling_options.h"
@@ -34,13 +33,17 @@ absl::Status ReadModel(Arguments arguments, v1::JobSpec& spec) {
   if (arguments.Has("--formula")) {
     if (arguments.Has("--model")) return Invalid(R"(give "formula" or "model", not both)");
     arguments.Add("FORMULA", arguments.Text("--formula"));
-    if (spec.has_regression() && !arguments.Has("--family"))
-      arguments.Add("--family", forms::FamilyName(spec.regression().family()));
+    const v1::Regression earlier = spec.regression();
     if (!arguments.Has("--subset") && !arguments.Has("--data") && !arguments.Has("--data-hash")) {
       for (const auto& [column, value] : spec.regression().subset())
         arguments.Add("--subset", absl::StrCat(column, "=", value));
     }
     HMCD_ASSIGN_OR_RETURN(*spec.mutable_regression(), forms::ReadRegression(arguments));
+    if (arguments.Has("--family")) return absl::OkStatus();
+    spec.mutable_regression()->set_family_name(earlier.family_name());
+    // Those that are given stay.
+    spec.mutable_regression()->mutable_links()->insert(earlier.links().begin(),
+                                                       earlier.links().end());
     return absl::OkStatus();
   }
   if (arguments.Has("--model")) spec.set_registered_model(arguments.Text("--model"));

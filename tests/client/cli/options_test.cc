@@ -146,14 +146,15 @@ TEST(SamplingOptionsTest, InitIsByNameOrAList) {
 TEST(ModelOptionsTest, ReadsPriorsAndLevels) {
   const v1::Regression regression = Ok(forms::ReadRegression(
       Fit(R"(--family negbinomial --prior I(x==1)=normal(0,1) --levels g=<=5,"a,b","""q""")")));
-  EXPECT_EQ(regression.family(), v1::FAMILY_NEGBINOMIAL);
+  EXPECT_EQ(regression.family_name(), "negbinomial");
   EXPECT_EQ(regression.priors(0).target(), "I(x==1)");
   EXPECT_EQ(regression.priors(0).distribution(), "normal(0,1)");
   EXPECT_THAT(regression.levels().at("g").levels(), ElementsAre("<=5", "a,b", "\"q\""));
 }
 
 TEST(ModelOptionsTest, SaysWhatIsWrong) {
-  EXPECT_THAT(ModelError("--family poison"), HasSubstr("did you mean \"poisson\"?"));
+  EXPECT_THAT(ModelError("--link log --link mu=log"), HasSubstr("--link: \"mu\" is given twice"));
+  EXPECT_THAT(ModelError("--link sigma="), HasSubstr("is not NAME or PARAMETER=NAME"));
   EXPECT_THAT(ModelError("--priors paper"), HasSubstr("\"hmclearn\""));
   EXPECT_THAT(ModelError("--prior normal(0,1)"), HasSubstr("NAME=DISTRIBUTION"));
   EXPECT_THAT(ModelError("--levels a,b"), HasSubstr("COLUMN="));

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import hmcd
-from support import BREAKS, EIGHT_SCHOOLS, WARPBREAKS
+from support import BREAKS, EIGHT_SCHOOLS, SLEEPSTUDY, WARPBREAKS
 
 pytestmark = pytest.mark.arviz
 
@@ -78,3 +78,14 @@ def test_arviz_reads_stans_files(breaks, tmp_path):
     breaks.to_stan_csv(tmp_path)
     posterior = az.from_cmdstan(sorted(map(str, tmp_path.iterdir()))).posterior
     assert np.allclose(posterior["woolB_tensionM"], breaks.draws["woolB:tensionM"])
+
+
+def test_the_group_effects_of_two_predictors_are_two_arrays():
+    formula = "Reaction ~ Days + (Days | Subject), sigma ~ (1 | Subject)"
+    fit = hmcd.fit(formula, SLEEPSTUDY, seed=1, chains=2, draws=40)
+    posterior = fit.to_arviz().posterior
+    assert posterior["r_Subject"].shape == (2, 40, 18, 2)
+    assert posterior["r_Subject__sigma"].shape == (2, 40, 18, 1)
+    one = posterior["r_Subject__sigma"].sel(Subject__sigma="309", Subject__sigma_effect="Intercept")
+    assert np.array_equal(one, fit.draws["r_Subject__sigma[309,Intercept]"])
+    assert "and 54 group effects" in repr(fit)

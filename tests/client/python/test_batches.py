@@ -69,7 +69,7 @@ def test_a_fault_in_a_subset_names_the_row_of_the_whole():
         ((BREAKS,), "a formula needs data"),
         (BREAKS, "a fit is"),
         ((standard_normal,), "not a function"),
-        ((BREAKS, FRAME, {"family": "gamma"}), "`family` is"),
+        ((BREAKS, FRAME, {"family": "poison"}), "poison"),
         (("funnel", None, {"by": "wool"}), "only for a formula"),
     ],
 )

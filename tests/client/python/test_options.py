@@ -54,7 +54,8 @@ def test_every_option_of_hmc_fit_has_a_keyword():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"family": "poison"}, '`family` is "poison"; did you mean "poisson"?'),
+        ({"family": "poison"}, 'did you mean "poisson"?'),
+        ({"link": ["log"]}, "`link` is ['log']; it must be a name, or a dict"),
         ({"draws": 1e3}, "`draws` is 1000.0; it must be an integer"),
         ({"seed": -1}, "`seed` is -1; it must be an integer from 0 to 2**64 - 1"),
         ({"chains": 0}, "`chains` is 0; it must be between 1 and"),
@@ -142,3 +143,28 @@ def test_a_dry_run_makes_no_job(client):
     assert list(plan.coordinates) == expected["coordinates"]
     assert list(plan.priors["distribution"]) == [row["distribution"] for row in expected["priors"]]
     assert [job.id for job in client.jobs(1)] == before
+
+
+def test_the_families_are_those_of_the_server():
+    families, listed = hmcd.families(), hmc_json("families")["families"]
+    assert list(families) == [family["name"] for family in listed]
+    for family in listed:
+        ours = families[family["name"]]
+        assert (ours.response, ours.discrete) == (family["response"], family["discrete"])
+        assert list(ours.parameters["links"]) == [row["links"] for row in family["parameters"]]
+        assert family["response"] in repr(ours)
+    text = hmc("families", "student")
+    assert re.findall(r"^(\w+):", text, re.MULTILINE) == ["student"]
+    assert all(prior in text for prior in families["student"].parameters["default_prior"])
+
+
+@pytest.mark.parametrize(
+    "options", [{"link": "log"}, {"link": {"mu": "log"}}, {"family": 'gaussian(link = "log")'}]
+)
+def test_a_link_is_used_and_shown(client, options):
+    theirs = hmc_json("fit", WARPBREAKS, BREAKS, "--seed", 0, "--link", "log")["job"]
+    ours = hmcd.fit(BREAKS, WARPBREAKS, seed=0, **options)
+    assert ours.draws == client.job(theirs).result().draws
+    assert 3 < ours.summary().row("(Intercept)")["mean"] < 4
+    assert "gaussian, log link, 54 rows" in repr(ours)
+    assert "gaussian, log link, 54 rows" in hmc("summary", theirs)

@@ -27,6 +27,7 @@ RULES = {
     "GET /v1/openapi.json": ("user", None),
     "GET /v1/server": ("user", None),
     "GET /v1/models": ("user", None),
+    "GET /v1/families": ("user", None),
     "POST /v1/data": ("user", "y\n1\n"),
     "DELETE /v1/data": ("user", None),
     "GET /v1/jobs": ("user", None),

@@ -73,3 +73,20 @@ def test_mentions_are_marked_only_on_request(lab):
         seen = events(lab.open("GET", f"/v1/jobs/{job}/events", headers=headers, draws=False))
         assert (r"\u0002" in json.dumps([data for _, data, _ in seen])) == bool(headers)
     assert r"\u0002--" not in lab.call("GET", f"/v1/jobs/{job}/report.html", headers=MARKED).text
+
+
+def test_a_job_from_another_keeps_its_family_and_links(lab):
+    first = lab.fit(draws=10, link="log")
+    for keys, family, links in [
+        ({"sampler": "hmc"}, "gaussian", {"mu": "log"}),
+        ({"formula": "breaks ~ 1"}, "gaussian", {"mu": "log"}),
+        ({"formula": "breaks ~ 1", "link": {"mu": "identity"}}, "gaussian", {}),
+        ({"formula": "breaks ~ 1", "family": "poisson"}, "poisson", {}),
+    ]:
+        job = lab.json("POST", "/v1/jobs", {"from": first, "draws": 10} | keys)
+        assert (job["family"], job["links"], job["discrete"]) == (
+            family,
+            links,
+            family == "poisson",
+        )
+    assert lab.call("GET", "/v1/families").text == lab.hmc("families", "--json")

@@ -353,3 +353,21 @@ def test_a_failed_job_says_why(lab, visit):
     page = visit(lab.fit(sampler="hmc", step_size=1, init=[0] * 6 + [-1e6]))
     expect(page.locator(".callout")).to_contain_text("not finite")
     expect(page.locator(".panel")).to_contain_text("Too few draws")
+
+
+def test_the_form_offers_the_servers_families(lab, visit):
+    page = visit()
+    page.get_by_role("link", name="Start a fit").click()
+    names = [family["name"] for family in lab.json("GET", "/v1/families")["families"]]
+    expect(page.get_by_label("Family").locator("option")).to_have_text(names)
+
+
+def test_a_rerun_keeps_the_links_and_every_predictor(lab, visit):
+    formula = "Reaction ~ Days + (1 | Subject), sigma ~ (1 | Subject)"
+    page = visit(lab.fit(formula=formula, data=SLEEPSTUDY.read_text(), link="log", draws=200))
+    page.get_by_role("tab", name="Trajectories").click()
+    press(page, "Run with HMC")
+    expect(page.locator(".story")).to_contain_text("iteration 1")
+    expect(page.locator(".facts")).to_contain_text("log link")
+    page.get_by_label("Search the parameters").fill("__sigma[309")
+    expect(page.get_by_role("rowheader")).to_have_text(["r_Subject__sigma[309,Intercept]"])

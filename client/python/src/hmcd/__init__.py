@@ -24,8 +24,8 @@ from hmcd._fits import Fits
 from hmcd._job import Fit, Job
 from hmcd._loo import Loo
 from hmcd._prediction import Prediction
-from hmcd._reports import GradientCheck, Load, Model, Plan, Quota, ServerStatus, Slurm
-from hmcd._shortcuts import check_gradient, compare, fit, sample, submit_many
+from hmcd._reports import Family, GradientCheck, Load, Model, Plan, Quota, ServerStatus, Slurm
+from hmcd._shortcuts import check_gradient, compare, families, fit, sample, submit_many
 from hmcd._status import JobStatus
 from hmcd._stream import Stream
 from hmcd._summary import Summary
@@ -40,6 +40,7 @@ __all__ = [
     "Client",
     "Draws",
     "Error",
+    "Family",
     "Fit",
     "FitWarning",
     "Fits",
@@ -66,6 +67,7 @@ __all__ = [
     "check_gradient",
     "compare",
     "connect",
+    "families",
     "fit",
     "sample",
     "submit_many",

@@ -163,5 +163,5 @@ def response_name(record: api.Job) -> str:
 
 def as_response(record: api.Job, values: Any) -> Any:
     """ArviZ tells counts from measurements by their type."""
-    counts = records.has_counts(record) and (np.abs(values) < 2**63).all()
+    counts = record.discrete and (np.abs(values) < 2**63).all()
     return values.astype(np.int64) if counts else values

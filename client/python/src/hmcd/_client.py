@@ -119,7 +119,7 @@ class Client:
         **options: Unpack[BatchOptions],
     ) -> Batch:
         """As `hmcd.submit_many`, on this server."""
-        planned = plan(fits, given(options, BatchOptions))
+        planned = plan(self._connection, fits, given(options, BatchOptions))
         with Bar(progress) as bar:
             submission = Submission(self._connection, bar)
             try:
@@ -183,6 +183,12 @@ class Client:
             "ListModels", api.ListModelsRequest(), api.ListModelsResponse
         )
         return {model.name: reports.model_of(model) for page in pages for model in page.models}
+
+    def families(self) -> dict[str, reports.Family]:
+        """As `hmcd.families`, on this server."""
+        request = api.ListFamiliesRequest()
+        listed = self._connection.call("ListFamilies", request, api.ListFamiliesResponse)
+        return {family.name: reports.family_of(family) for family in listed.families}
 
     def status(self) -> reports.ServerStatus:
         """The server and its load, who you are to it, and your quotas."""

@@ -241,6 +241,8 @@ class Retry:
     def after(self, error: grpc.RpcError, heard: bool = False, repeatable: bool = True) -> None:
         """Returns when it is time to try again, or else raises the package's own error."""
         connection, code, details = self._connection, error.code(), error.details() or ""
+        if code == grpc.StatusCode.UNIMPLEMENTED:
+            details = f"{connection.description} is older than this client; upgrade it"
         if code not in _LOST:
             message = for_python(details) or f"{connection.description} answered {code.name}"
             raise _ERRORS.get(code, errors.Error)(message) from None

@@ -15,7 +15,7 @@ from hmcd._index import Index, RowFinder
 from hmcd._options import BatchOptions, FileOptions, given, texts
 from hmcd._progress import Bar
 from hmcd._records import notes
-from hmcd._request import job_without_data
+from hmcd._request import check_family, job_without_data
 
 # (model,), (model, data), (model, data, options), or a dict of options with "model" and "data".
 Request = Sequence[Any] | Mapping[str, Any]
@@ -29,12 +29,14 @@ class Planned:
     has_own_seed: bool
 
 
-def plan(requests: Sequence[Request], common: Mapping[str, Any]) -> list[Planned]:
-    """Checks all that needs no server."""
+def plan(
+    connection: Connection, requests: Sequence[Request], common: Mapping[str, Any]
+) -> list[Planned]:
+    """Checks all that needs no data."""
     # A generator may yield one object again and again, with other contents each time.
     if isinstance(requests, str) or not isinstance(requests, Sequence) or not requests:
         raise InputError('the fits are a list, such as [("y ~ x", data), ("y ~ z", data)]')
-    planned = []
+    planned, families = [], {""}
     for i, request in enumerate(requests):
         try:
             model, data, own = _parts(request)
@@ -44,6 +46,9 @@ def plan(requests: Sequence[Request], common: Mapping[str, Any]) -> list[Planned
             job = job_without_data(model, data, options)
             if "by" in options and not job.spec.HasField("regression"):
                 raise InputError('`by` is only for a formula, such as "y ~ x"')
+            if (family := job.spec.regression.family_name) not in families:
+                check_family(connection, family)
+                families.add(family)
         except (InputError, TypeError) as error:
             error.add_note(f"This is about fits[{i}]. No job was made.")
             raise

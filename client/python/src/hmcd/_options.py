@@ -53,7 +53,8 @@ class SamplingOptions(TypedDict, total=False):
 
 
 class RegressionOptions(FileOptions, total=False):
-    family: Literal["gaussian", "binomial", "poisson", "negbinomial", "student"] | None
+    family: str | None
+    link: str | Mapping[str, str] | None
     priors: Literal["default", "scaled", "hmclearn"] | None
     prior: Mapping[str, str] | None
     prior_only: bool | None
@@ -151,7 +152,10 @@ def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
         raise InputError('`priors` names a set; for your own, write prior={"b": "normal(0, 1)"}')
     message = api.Regression(prior_only=bool(options.get("prior_only")))
     assign(message, "formula", formula)
-    assign(message, "family", options.get("family", "gaussian"))
+    assign(message, "family_name", options.get("family", ""), "family")
+    link = options.get("link", {})
+    with expecting("link", link, 'a name, or a dict such as {"sigma": "log"}'):
+        message.links.update({"mu": link} if isinstance(link, str) else dict(link.items()))
     assign(message, "prior_set", options.get("priors", "default"), "priors")
     priors, levels = options.get("prior", {}), options.get("levels", {})
     with expecting("prior", priors, 'a dict such as {"b": "normal(0, 1)"}'):

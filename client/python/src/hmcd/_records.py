@@ -31,16 +31,13 @@ def prior_mark(record: api.Job) -> str:
     return " (prior only)" if is_prior(record) else ""
 
 
-def has_counts(record: api.Job) -> bool:
-    """Whether a regression's response is a count, or is 0 or 1."""
-    if record.spec.HasField("regression"):
-        return family(record) not in ("gaussian", "student")
-    return record.spec.registered_model in ("logistic", "poisson", "glmm_bin", "glmm_poisson")
-
-
 def family(record: api.Job) -> str:
-    number = record.spec.regression.family or api.FAMILY_GAUSSIAN
-    return str(api.Family.Name(number)).removeprefix("FAMILY_").lower()
+    """With any links that are not the usual ones."""
+    links = (
+        f"{link} link{'' if parameter == 'mu' else f' for {parameter}'}"
+        for parameter, link in sorted(record.spec.regression.links.items())
+    )
+    return ", ".join([record.spec.regression.family_name, *links])
 
 
 def model(record: api.Job) -> str:

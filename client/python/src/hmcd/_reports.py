@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, fields
 
+import numpy as np
+
 from hmcd import _api as api
 from hmcd import _records as records
 from hmcd._display import View, Viewable
@@ -134,6 +136,32 @@ def model_of(model: api.Model) -> Model:
     return Model(
         model.name, model.description, Table(inputs), model.takes_formula, model.library or None
     )
+
+
+@dataclass(frozen=True, repr=False)
+class Family(Viewable):
+    """A distribution that a regression's response may have."""
+
+    name: str
+    description: str
+    response: str
+    discrete: bool
+    #: `name`, `links` with the usual one first, `default_prior` and `description`.
+    parameters: Table
+
+    def _view(self) -> View:
+        table = self.parameters._view()
+        above = [f"{self.name}: {self.description}", f"response: {self.response}"]
+        return View(above, table.rows, (), table.text_columns)
+
+
+def family_of(family: api.FamilyDescription) -> Family:
+    parameters = Table(
+        gather(family.parameters, ["name"], object)
+        | {"links": np.fromiter((list(one.links) for one in family.parameters), object)}
+        | gather(family.parameters, ["default_prior", "description"], object)
+    )
+    return Family(family.name, family.description, family.response, family.discrete, parameters)
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,15 @@ def regression_job(
 
     job = job_without_data(formula, data, options, is_regression=True)
     assert data is not None
+    if options.keys() & {"family", "link"}:
+        check_family(connection, job.spec.regression.family_name)
     job.spec.data.CopyFrom(send(connection, data, options, as_table=True, progress=progress))
     return job
+
+
+def check_family(connection: Connection, name: str) -> None:
+    """It also finds out hmcd 0.1, which would pass over the name and fit a gaussian."""
+    connection.call("ListFamilies", api.ListFamiliesRequest(name=name), api.ListFamiliesResponse)
 
 
 def any_job(

@@ -16,7 +16,7 @@ from hmcd._job import Fit
 from hmcd._loo import comparison
 from hmcd._many import Request
 from hmcd._options import BatchOptions, FitOptions, RegressionOptions, SamplingOptions
-from hmcd._reports import GradientCheck
+from hmcd._reports import Family, GradientCheck
 from hmcd._table import Table
 
 _SETTINGS = ("HMCD_SERVER", "HMCD_TOKEN", "HMCD_STATE", "XDG_STATE_HOME", "HOME")
@@ -31,7 +31,8 @@ def fit(
         formula: As in R and lme4: "y ~ x + (1 | site)".
         data: A pandas or Polars DataFrame, a dict of arrays or lists, a path or an open file.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
-        family: "gaussian" (the default), "binomial", "poisson", "negbinomial" or "student".
+        family: One of `families()`; by default "gaussian".
+        link: In place of the family's usual one: a name, or by parameter, {"sigma": "log"}.
         prior: By parameter, term, or the class "b", "sd" or "cor": {"b": "normal(0, 1)"}.
         priors: The set that gives the other priors: "default", "scaled" or "hmclearn".
         prior_only: Samples the prior.
@@ -110,6 +111,11 @@ def check_gradient(
     return _default_client().check_gradient(
         model, data, gradient=gradient, names=names, init=init, seed=seed, **options
     )
+
+
+def families() -> dict[str, Family]:
+    """The distributions that `family` takes, by name."""
+    return _default_client().families()
 
 
 def _default_client() -> Client:

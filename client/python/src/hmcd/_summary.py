@@ -40,7 +40,7 @@ class Summary(Table):
         self.warnings = fit_warnings(message.warnings)
         self.notes = records.notes(record.notes)
         self._layout = Layout(self["name"].tolist(), record)
-        self._rounded = {row.name: " ".join(row.rounded) for row in message.parameters}
+        self._rounded = {row.name: _cells(row) for row in message.parameters}
         self._heading = _heading(record, message)
         self._has_draws = message.draws > 0
 
@@ -68,7 +68,7 @@ class Summary(Table):
         if len(names) > _MAX_ROWS_SHOWN:
             left_out.insert(0, f"and {len(names) - _MAX_ROWS_SHOWN:,} more: to_pandas() has all")
         header = ["", "mean", "sd", "2.5%", "97.5%", "bulk ESS", "tail ESS", "R-hat", "mode", "se"]
-        rows = [header] + [[name, *self._rounded[name].split()] for name in names[:_MAX_ROWS_SHOWN]]
+        rows = [header] + [[name, *self._rounded[name]] for name in names[:_MAX_ROWS_SHOWN]]
         if np.isnan(self["mode"]).all():
             rows = [row[:-2] for row in rows]
         return View(self._heading, rows, left_out + remarks)
@@ -104,3 +104,9 @@ def _heading(record: api.Job, message: api.Summary) -> list[str]:
     if records.is_prior(record):
         lines.append("These draws are from the prior, and take no account of the response.")
     return lines
+
+
+def _cells(row: api.ParameterSummary) -> list[str]:
+    """hmcd 0.1 rounds nothing."""
+    shown = "mean sd q2p5 q97p5 ess_bulk ess_tail rhat mode mode_se"
+    return list(row.rounded) or [f"{getattr(row, figure):.4g}" for figure in shown.split()]

@@ -26,6 +26,8 @@ export interface Job extends Progress {
   name: string | null;
   model: string;
   family: string | null;
+  links: Record<string, string>;
+  discrete: boolean;
   prior_only: boolean;
   hosted: boolean;
   data_name: string | null;

@@ -1,6 +1,6 @@
 // A new fit: the data, then a model that is checked as it is typed.
 
-import { messageOf, request, requestId } from "../api/client";
+import { attempt, messageOf, read, request, requestId } from "../api/client";
 import type { Job, Plan, Problem, Server } from "../api/types";
 import { field, form, h, numberInput, select } from "../dom";
 import { paced, sleep } from "../timing";
@@ -8,7 +8,6 @@ import { inFormula } from "./columns";
 import { DataStep } from "./data";
 import { planView } from "./plan";
 
-const FAMILIES = ["gaussian", "student", "binomial", "poisson", "negbinomial"];
 const TYPING_MS = 150;
 const PLAIN = { spellcheck: "false", autocomplete: "off", autocapitalize: "off" };
 
@@ -36,7 +35,11 @@ export function fitPage(): HTMLElement {
 
 function build(signal: AbortSignal): HTMLElement {
   const formula = h("input.formula", { placeholder: "y ~ x + (1 | group)", ...PLAIN });
-  const family = select(FAMILIES);
+  const family = select([]);
+  const listed = read<{ families: { name: string }[] }>("v1/families", {}, signal).then(
+    ({ families }) => family.append(...families.map(({ name }) => new Option(name))),
+  );
+  attempt(listed);
   const priors = h("textarea", { rows: 2, placeholder: "b = normal(0, 1)", ...PLAIN });
   const levels = h("textarea", { rows: 2, placeholder: "size = S, M, L", ...PLAIN });
   const name = h("input");
@@ -97,7 +100,12 @@ function build(signal: AbortSignal): HTMLElement {
       onChange: changed,
       onExample: (example) => {
         formula.value = example.formula;
-        family.value = example.family;
+        attempt(
+          listed.then(() => {
+            family.value = example.family;
+            changed();
+          }),
+        );
         priors.value = levels.value = "";
         formula.focus();
       },

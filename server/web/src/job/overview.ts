@@ -21,6 +21,9 @@ export function titleBlock(job: Job): Child[] {
   const dropped = job.rows_dropped > 0 ? ` (${count(job.rows_dropped)} left out)` : "";
   const facts = [
     job.family,
+    ...Object.entries(job.links).map(
+      ([of, link]) => `${link} link${of === "mu" ? "" : ` for ${of}`}`,
+    ),
     job.prior_only && "prior only",
     job.data_name?.split("/").at(-1),
     job.rows_used > 0 && counted(job.rows_used, "row") + dropped,

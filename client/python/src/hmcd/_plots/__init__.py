@@ -10,7 +10,7 @@ from hmcd._plots import arviz0, arviz1, counts, direct
 from hmcd._plots.choice import chosen
 from hmcd._plots.material import parameters, replicates
 from hmcd._plots.notebook import shown_once
-from hmcd._records import has_counts, is_prior
+from hmcd._records import is_prior
 from hmcd._results import Results
 
 Kind = Literal[
@@ -57,7 +57,7 @@ def _draw(fit: Results, kind: Kind, params: Patterns | None, reference: Mapping[
         if params is not None:
             raise InputError('the kind "predictive" shows the response, and takes no `params`')
         check = replicates(fit)
-        if has_counts(fit._record):
+        if fit._record.discrete:
             return counts.predictive(check)
         return painter.predictive(arviz, check)
     material = parameters(fit, chosen(fit, kind, params, reference), reference)

@@ -1,4 +1,4 @@
-import type { Job, Replicates } from "../../api/types";
+import type { Replicates } from "../../api/types";
 import { emptyState, h, replace } from "../../dom";
 import { Chart, type Content, type Range } from "../../plots/chart";
 import { bandwidth, density, extent, frequencies, grid, quantiles } from "../../plots/shapes";
@@ -6,13 +6,8 @@ import { drawnFrom, percent } from "../../state";
 import { key, legend, still, type Tab } from "./panel";
 
 const MAX_BARS = 40;
-const COUNT_MODELS = ["logistic", "poisson", "glmm_bin", "glmm_poisson"];
 const REPLICATE = { colour: "chain-1", alpha: 0.25, width: 1 };
 const OBSERVED = { colour: "ink", width: 2.5 };
-
-function hasCounts({ family, model }: Job): boolean {
-  return family === null ? COUNT_MODELS.includes(model) : !["gaussian", "student"].includes(family);
-}
 
 /** Heavy tails would squeeze the observed responses to a spike. */
 function rangeOf({ observed, replicates }: Replicates): Range {
@@ -71,7 +66,7 @@ export const predictive: Tab = {
   pauseMs: 5000,
   build({ source, job, signal }) {
     if (job.response === null) return still(emptyState("This check is only for regressions"));
-    const isCount = hasCounts(job);
+    const isCount = job.discrete;
     const label = `${isCount ? "Bars" : "Densities"} of the observed responses beside simulated ones`;
     const scale = isCount ? { wholeX: true, yTitle: "Share of rows" } : { noScale: true };
     const chart = new Chart({ label, height: 320, xTitle: job.response, ...scale }, signal);
