@@ -49,7 +49,7 @@ TEST_F(CommandTest, WrongInputIsNamedAndLeavesTheServerAlone) {
       {WarpbreaksCall({"--chains", "0"}), "--chains is 0"},
       {WarpbreaksCall({"--draws", "many"}), "--draws"},
       {WarpbreaksCall({"--target-accept", "1"}), "--target-accept is 1"},
-      {WarpbreaksCall({"--family", "gamma"}), "gamma"},
+      {WarpbreaksCall({"--family", "poison"}), "did you mean \"poisson\"?"},
       {WarpbreaksCall({"--family", "binomial"}), "\"breaks\" is 26"},
       {WarpbreaksCall({"--levels", "tension=L,M"}), "\"H\" is missing"},
       {WarpbreaksCall({"--keep", "tau*"}), "--keep \"tau*\""},

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/mentions.h"
 #include "gmock/gmock.h"
 
 namespace hmcd::diagnostics {
@@ -25,7 +26,7 @@ class WarningsTest : public testing::Test {
   // The message of the only warning, which must have this code.
   std::string Message(const std::string& code) const {
     EXPECT_THAT(Codes(), ElementsAre(code));
-    return Warnings(run_).at(0).message;
+    return Unmarked(Warnings(run_).at(0).message);
   }
 
   std::vector<ChainHealth> chains_{4, {.iterations = 1000, .accept_rate = 0.85, .ebfmi = 1}};
