@@ -11,7 +11,8 @@ set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS -fno-omit-f
 # the draws that a seed gives.
 add_compile_options(-Wall -Wextra -Wshadow -Werror -ffp-contract=off -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  add_compile_options(-Wno-restrict)  # GCC 12 raises it falsely inside std::string.
+  # GCC 12 raises these falsely inside std::string.
+  add_compile_options(-Wno-restrict -Wno-stringop-overflow)
 endif()
 
 find_program(CCACHE ccache)
