@@ -16,7 +16,29 @@ Json Reference(const std::string& name) {
   return Json::parse(ReadFile(SourcePath("tests/reference/" + name + ".json")));
 }
 
+// brms's priors, as ours are spelt. It leaves slopes flat.
+Words PriorsOfBrms(const Json& reference) {
+  Words priors = {"--prior", "b=flat"};
+  for (const Json& prior : reference["resolved_priors"]) {
+    const std::string kind = prior["class"], parameter = prior["dpar"];
+    if (kind == "L") continue;  // lkj(1) is our default too.
+    const std::string suffix = parameter.empty() ? "" : "_" + parameter;
+    if (kind == "Intercept" && !suffix.empty())
+      priors = priors + Words{"--prior", "b" + suffix + "=flat"};
+    priors = priors + Words{"--prior", (kind == "Intercept" ? "Intercept_at_means" : kind) +
+                                           suffix + "=" + prior["prior"].get<std::string>()};
+  }
+  return priors;
+}
+
 Words CallOf(const Json& reference, const Words& options = {}) {
+  if (reference["priors"] == "brms") {
+    const std::string family =
+        reference["family"] == "bernoulli" ? "binomial" : reference["family"];
+    return FitCall(
+        DataPath(reference["data"]), reference["formula"],
+        Words{"--family", family, "--link", reference["link"]} + PriorsOfBrms(reference) + options);
+  }
   Words model = {"--family", reference["family"], "--priors", reference["priors"]};
   for (const auto& [column, levels] : reference["levels"].items()) {
     model = model + Words{"--levels", column + "=" + absl::StrJoin(levels.get<Words>(), ",")};
@@ -64,6 +86,11 @@ TEST_P(ReferenceTest, MatchesStan) {
 
   for (const Json& warning : summary["warnings"]) EXPECT_NE(warning["code"], "prior_conflict");
 
+  // Both estimates are noisy where a Pareto k is high.
+  if (reference.value("max_pareto_k", 1.0) < 0.7) {
+    EXPECT_NEAR(Object({"loo", "last"})["estimates"][0]["elpd_loo"], reference["elpd_loo"], 0.3);
+  }
+
   const bool has_groups = reference["formula"].get<std::string>().find('|') != std::string::npos;
   EXPECT_LT(SumOverChains(summary, "divergences"), has_groups ? 0.001 * count : 1);
 }
@@ -80,6 +107,11 @@ INSTANTIATE_TEST_SUITE_P(
                     AtDefaults("stackloss", 4000), AtDefaults("sleepstudy", 4000),
                     AtDefaults("sleepstudy_paper", 4000), AtDefaults("verbagg", 1500)),
     NameOf);
+
+INSTANTIATE_TEST_SUITE_P(Brms, ReferenceTest,
+                         testing::Values(AtDefaults("location_scale", 4000),
+                                         AtDefaults("probit", 4000)),
+                         NameOf);
 
 INSTANTIATE_TEST_SUITE_P(
     Samplers, ReferenceTest,

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 
 import numpy as np
@@ -259,11 +260,34 @@ class TestPrediction:
         ]
 
 
-@pytest.mark.parametrize("family", ["gaussian", "student", "binomial", "poisson", "negbinomial"])
-def test_the_prior_alone_needs_no_response(call, fit, family):
-    result = fit(table(x=put(X, 3, ""), g=G), "y ~ x + (1 | g)", "--prior-only", "--family", family)
-    assert 'does not give the response "y"' in result.said
-    assert_finite(result)
-    rows = rows_of(call("predict", result.job).out)
-    assert [row["pred_q5"] != "" for row in rows] == [i != 3 for i in range(N)]
-    assert call("loo", result.job).status != 0
+def families(call):
+    return json.loads(call("families", "--json").out)["families"]
+
+
+def test_the_prior_alone_needs_no_response(call, fit):
+    data = table(x=put(X, 3, ""), g=G)
+    for family in families(call):
+        result = fit(data, "y ~ x + (1 | g)", "--prior-only", "--family", family["name"])
+        assert 'does not give the response "y"' in result.said
+        assert_finite(result)
+        rows = rows_of(call("predict", result.job).out)
+        assert [row["pred_q5"] != "" for row in rows] == [i != 3 for i in range(N)]
+        assert call("loo", result.job).status != 0
+
+
+def test_every_family_fits_predicts_and_cross_validates(call, fit, tmp_path):
+    (tmp_path / "new.csv").write_text("x,z,g\n0,0,p\n0,0,new\n")
+    for family in families(call):
+        y = COUNTS + 1 if family["name"] != "binomial" else COUNTS % 2
+        others = "".join(f", {parameter['name']} ~ z" for parameter in family["parameters"][1:])
+        data = table(y=y, x=X, z=Z, g=G)
+        jobs = [
+            fit(data, "y ~ x + (1 | g)" + more, "--family", family["name"]).job
+            for more in ("", others)
+        ]
+        for job in jobs:
+            for row in rows_of(call("predict", job, "new.csv").out):
+                assert float(row["mean_q5"]) < y.mean() < float(row["mean_q95"]), family["name"]
+        estimates = json.loads(call("loo", *jobs, "--json").out)["estimates"]
+        # z is noise, and each parameter that fits it costs about a unit.
+        assert -5 < estimates[1]["elpd_diff"] <= 0
