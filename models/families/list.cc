@@ -4,13 +4,14 @@ namespace hmcd::families {
 
 Family Binomial();
 Family Gaussian();
+Family Lognormal();
 Family Negbinomial();
 Family Poisson();
 Family Student();
 
 const std::vector<Family>& All() {
   static const auto& all = *new std::vector<Family>{
-      Gaussian(), Student(), Binomial(), Poisson(), Negbinomial(),
+      Gaussian(), Student(), Lognormal(), Binomial(), Poisson(), Negbinomial(),
   };
   return all;
 }

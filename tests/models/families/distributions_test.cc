@@ -108,13 +108,14 @@ TEST_P(EveryDistribution, EachLinkUndoesItsInverse) {
 INSTANTIATE_TEST_SUITE_P(Families, EveryDistribution, testing::ValuesIn(All()),
                          [](const auto& family) { return family.param.name; });
 
-// The expected values are R's dnorm, dt, dbinom, dpois and dnbinom.
+// The expected values are R's: dnorm, dt, dbinom and so on.
 TEST(Families, HaveTheParametersOfR) {
   const auto density = [](const char* name, double y, double second = 1, double third = 2) {
     return Ok(Find(name)).log_density({y, 7}, {0.5, std::log(second), std::log(third - 1)});
   };
   EXPECT_NEAR(density("gaussian", 1.5, 2), -1.737085713764618, 1e-13);
   EXPECT_NEAR(density("student", 1.5, 2, 4), -1.825537988112759, 1e-13);
+  EXPECT_NEAR(density("lognormal", 1.5, 2), -2.018667927595908, 1e-13);
   EXPECT_NEAR(density("binomial", 3), -1.763190827771334, 1e-13);
   EXPECT_NEAR(density("poisson", 3), -1.940480739928183, 1e-13);
   EXPECT_NEAR(density("negbinomial", 3, 2), -2.199295124848434, 1e-13);
