@@ -3,6 +3,7 @@
 namespace hmcd::families {
 
 Family Binomial();
+Family Gamma();
 Family Gaussian();
 Family Lognormal();
 Family Negbinomial();
@@ -11,7 +12,7 @@ Family Student();
 
 const std::vector<Family>& All() {
   static const auto& all = *new std::vector<Family>{
-      Gaussian(), Student(), Lognormal(), Binomial(), Poisson(), Negbinomial(),
+      Gaussian(), Student(), Lognormal(), Gamma(), Binomial(), Poisson(), Negbinomial(),
   };
   return all;
 }

@@ -110,7 +110,8 @@ INSTANTIATE_TEST_SUITE_P(
 
 INSTANTIATE_TEST_SUITE_P(Brms, ReferenceTest,
                          testing::Values(AtDefaults("location_scale", 4000),
-                                         AtDefaults("probit", 4000), AtDefaults("lognormal", 4000)),
+                                         AtDefaults("probit", 4000), AtDefaults("lognormal", 4000),
+                                         AtDefaults("gamma", 4000)),
                          NameOf);
 
 INSTANTIATE_TEST_SUITE_P(

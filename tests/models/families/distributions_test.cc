@@ -116,6 +116,8 @@ TEST(Families, HaveTheParametersOfR) {
   EXPECT_NEAR(density("gaussian", 1.5, 2), -1.737085713764618, 1e-13);
   EXPECT_NEAR(density("student", 1.5, 2, 4), -1.825537988112759, 1e-13);
   EXPECT_NEAR(density("lognormal", 1.5, 2), -2.018667927595908, 1e-13);
+  EXPECT_NEAR(density("gamma", 1.5, 2), -1.027832509909845, 1e-13);
+  EXPECT_NEAR(density("gamma", 1.6487, 1e9), 8.859484389941915, 1e-6);
   EXPECT_NEAR(density("binomial", 3), -1.763190827771334, 1e-13);
   EXPECT_NEAR(density("poisson", 3), -1.940480739928183, 1e-13);
   EXPECT_NEAR(density("negbinomial", 3, 2), -2.199295124848434, 1e-13);
@@ -143,6 +145,8 @@ TEST(Find, ReadsTheSpellingOfR) {
   };
   EXPECT_EQ(Ok(Find("")).name, "gaussian");
   EXPECT_EQ(link("Binomial()", 0), "logit");
+  EXPECT_EQ(link("gamma", 0), "log");
+  EXPECT_EQ(link("Gamma()", 0), "inverse");
   EXPECT_EQ(link("binomial('probit')", 0), "probit");
   EXPECT_EQ(link(R"(student(link = "log", link_nu = "identity"))", 2), "identity");
   const auto error = [](const char* text, const std::map<std::string, std::string>& links = {}) {
