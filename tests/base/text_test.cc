@@ -9,7 +9,7 @@ namespace {
 
 TEST(Text, QuotesWithoutControlCharactersOrBrokenOnes) {
   EXPECT_EQ(Quoted("a\x1b[2J\n"), "\"a\\x1b[2J\\x0a\"");
-  EXPECT_EQ(Quoted(std::string(79, 'x') + "é"), "\"" + std::string(79, 'x') + "…\"");
+  EXPECT_EQ(Quoted(std::string(79, 'x') + "é"), '"' + std::string(79, 'x') + "…\"");
 }
 
 TEST(Text, CountsAndLists) {
