@@ -17,7 +17,7 @@ struct Binomial {
   }
 
   static HWY_INLINE auto LogDensity(auto row, auto logit_mu) {
-    return -(row.y * Softplus(-logit_mu) + (row.trials - row.y) * Softplus(logit_mu));
+    return row.y * logit_mu - row.trials * Softplus(logit_mu);
   }
   static double LogConstant(Row<double> row) {
     if (row.y == 0 || row.y == row.trials) return 0;
