@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 
 namespace hmcd::forms {
 namespace {
@@ -20,8 +21,15 @@ std::map<std::string, std::string> LinksOf(const v1::Job& job) {
   return {links.begin(), links.end()};
 }
 
+// hmcd 0.1 gives only the enum.
+std::string FamilyName(const v1::Job& job) {
+  const v1::Regression& regression = job.spec().regression();
+  if (regression.family() == v1::FAMILY_UNSPECIFIED) return regression.family_name();
+  return absl::AsciiStrToLower(absl::StripPrefix(v1::Family_Name(regression.family()), "FAMILY_"));
+}
+
 std::string FamilyText(const v1::Job& job) {
-  std::string text = job.spec().regression().family_name();
+  std::string text = FamilyName(job);
   for (const auto& [parameter, link] : LinksOf(job))
     absl::StrAppend(&text, ", ", link, " link", parameter == "mu" ? "" : " for " + parameter);
   return text;

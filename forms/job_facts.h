@@ -23,7 +23,8 @@ bool HasEnded(const v1::Job& job);
 
 // By the family's parameter, where the link is not the usual one.
 std::map<std::string, std::string> LinksOf(const v1::Job& job);
-// "gamma, inverse link"; empty if the job is no regression.
+// "gamma", and "gamma, inverse link"; empty if the job is no regression.
+std::string FamilyName(const v1::Job& job);
 std::string FamilyText(const v1::Job& job);
 
 // The word that --sampler takes.

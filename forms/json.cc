@@ -139,7 +139,7 @@ Json Job(const v1::Job& job) {
   Json json = Progress(job);
   json["name"] = TextOrNull(job.display_name());
   json["model"] = ModelName(job);
-  json["family"] = TextOrNull(spec.regression().family_name());
+  json["family"] = TextOrNull(FamilyName(job));
   json["links"] = LinksOf(job);
   json["discrete"] = job.discrete();
   json["prior_only"] = spec.regression().prior_only();

@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/time.h"
+#include "base/mentions.h"
 #include "nlohmann/json.hpp"
 
 namespace hmcd {
@@ -24,7 +25,7 @@ class LineFormatter final : public spdlog::formatter {
     const std::string time =
         absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", absl::FromChrono(event.time), absl::UTCTimeZone());
     const std::string level = spdlog::level::to_string_view(event.level).data();
-    const std::string message(event.payload.begin(), event.payload.end());
+    const std::string message = Unmarked({event.payload.data(), event.payload.size()});
     const std::string line =
         (json_ ? AsJson(time, level, message) : AsText(time, level, message)) + "\n";
     target.append(line.data(), line.data() + line.size());

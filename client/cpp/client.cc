@@ -103,9 +103,7 @@ absl::StatusOr<std::vector<v1::Model>> Client::ListModels() const {
 absl::StatusOr<v1::ListFamiliesResponse> Client::ListFamilies(const std::string& name) const {
   v1::ListFamiliesRequest request;
   request.set_name(name);
-  auto listed = connection_->Unary(&Stub::ListFamilies, request);
-  if (!absl::IsUnimplemented(listed.status())) return listed;
-  return absl::FailedPreconditionError("the server is older than this client; upgrade it");
+  return connection_->Unary(&Stub::ListFamilies, request);
 }
 
 absl::StatusOr<v1::Usage> Client::GetUsage() const {

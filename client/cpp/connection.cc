@@ -180,6 +180,8 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
   }
   const auto code = static_cast<absl::StatusCode>(status.error_code());
   if (!status.error_message().empty()) return {code, status.error_message()};
+  if (code == absl::StatusCode::kUnimplemented)
+    return {code, absl::StrCat(description_, " is older than this client; upgrade it")};
   return {code, absl::StrCat(description_, " answered ", absl::StatusCodeToString(code))};
 }
 

@@ -3,6 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "models/families/list.h"
 #include "models/priors/priors.h"
 
@@ -39,7 +40,15 @@ absl::StatusOr<families::Family> FamilyOf(const v1::Regression& regression) {
   return families::Find(name, {regression.links().begin(), regression.links().end()});
 }
 
-void NameFamily(const families::Family& family, v1::Regression& regression) {
+std::vector<std::string> NameFamily(const families::Family& family, v1::Regression& regression) {
+  std::vector<std::string> notes;
+  const std::string& asked = regression.family_name();
+  if (const auto named = families::Find(asked);
+      !asked.empty() && (!named.ok() || named->name != family.name)) {
+    notes.push_back(absl::StrCat("the family is ", family.name,
+                                 ", as the field family says; clear that for the family_name ",
+                                 Quoted(asked), " to count"));
+  }
   regression.set_family_name(family.name);
   if (v1::Family number{};
       v1::Family_Parse(kEnumPrefix + absl::AsciiStrToUpper(family.name), &number)) {
@@ -50,6 +59,7 @@ void NameFamily(const families::Family& family, v1::Regression& regression) {
     if (!parameter.HasDefaultLink())
       (*regression.mutable_links())[parameter.name] = parameter.link->name;
   }
+  return notes;
 }
 
 absl::StatusOr<v1::ListFamiliesResponse> ListFamilies(const v1::ListFamiliesRequest& request) {

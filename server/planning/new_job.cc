@@ -24,23 +24,12 @@ absl::Status CheckLength(absl::string_view what, size_t bytes, size_t most) {
   return Invalid(what, " takes ", bytes, " bytes, and the limit is ", most);
 }
 
-absl::Status CheckBatch(const std::string& batch) {
-  absl::string_view id = batch;
-  if (batch.empty() ||
-      (absl::ConsumePrefix(&id, "batch-") && !id.empty() && id.size() <= kLongestBatchId &&
-       id.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") == id.npos)) {
-    return absl::OkStatus();
-  }
-  return Invalid("the batch ", Quoted(batch), " must be \"batch-\", and 1 to ", kLongestBatchId,
-                 " lower-case letters, digits or dashes");
-}
-
 void FillFromPlan(const Plan& plan, v1::Job& record) {
   *record.mutable_spec()->mutable_sampling() = plan.sampling;
   record.set_discrete(plan.family && plan.family->IsDiscrete());
   if (plan.family && record.spec().has_regression()) {
     v1::Regression& regression = *record.mutable_spec()->mutable_regression();
-    NameFamily(*plan.family, regression);
+    AddNotes(NameFamily(*plan.family, regression), *record.mutable_notes());
     if (regression.prior_set() == v1::PRIOR_SET_UNSPECIFIED)
       regression.set_prior_set(v1::PRIOR_SET_DEFAULT);
   }
@@ -70,6 +59,17 @@ absl::StatusOr<store::Parameters> ParametersOf(const Plan& plan) {
 }
 
 }  // namespace
+
+absl::Status CheckBatch(const std::string& batch) {
+  absl::string_view id = batch;
+  if (batch.empty() ||
+      (absl::ConsumePrefix(&id, "batch-") && !id.empty() && id.size() <= kLongestBatchId &&
+       id.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") == id.npos)) {
+    return absl::OkStatus();
+  }
+  return Invalid("the batch ", Quoted(batch), " must be \"batch-\", and 1 to ", kLongestBatchId,
+                 " lower-case letters, digits or dashes");
+}
 
 absl::Status CheckRequestId(const std::string& request_id) {
   return CheckLength("request_id", request_id.size(), kLongestRequestId);

@@ -19,6 +19,7 @@ struct NewJob {
   int64_t data_bytes = 0;
 };
 
+absl::Status CheckBatch(const std::string& batch);
 absl::Status CheckRequestId(const std::string& request_id);
 
 absl::StatusOr<NewJob> Validate(store::Store& store, Sources& sources, const InputLimits& limits,

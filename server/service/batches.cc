@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
+#include "server/planning/new_job.h"
 
 namespace hmcd::jobs {
 namespace {
@@ -16,6 +17,8 @@ using Clock = std::chrono::steady_clock;
 
 // A client can show progress, or stop, only between pages.
 constexpr Clock::duration kPageTime = std::chrono::milliseconds(200);
+// Each fit's own has a number added.
+constexpr size_t kLongestBatchRequestId = kLongestRequestId - 8;
 
 // With no `by`, there is one subset of no columns.
 absl::StatusOr<v1::ListSubsetsResponse> Split(Intake& intake, const Caller& caller,
@@ -54,6 +57,10 @@ v1::Job ForSubset(v1::Job job, const v1::ListSubsetsResponse& listed, int index)
 absl::StatusOr<v1::CreateBatchResponse> CreateBatch(Intake& intake, const Caller& caller,
                                                     const v1::CreateBatchRequest& request) {
   if (request.job().batch().empty()) return Invalid("the batch needs a name, such as batch-1");
+  HMCD_RETURN_IF_ERROR(CheckBatch(request.job().batch()));
+  if (request.request_id().size() > kLongestBatchRequestId)
+    return Invalid("the request_id of a batch is over the limit of ", kLongestBatchRequestId,
+                   " bytes");
   const Clock::time_point start = Clock::now();
   HMCD_ASSIGN_OR_RETURN(int64_t next, PageStart(request.page_token(), 0));
   HMCD_ASSIGN_OR_RETURN(const v1::ListSubsetsResponse listed, Split(intake, caller, request));

@@ -29,6 +29,8 @@ def test_a_batch_is_split_named_and_seeded_once(lab):
     assert lab.json("POST", "/v1/batches", body | {"page_token": "2"})["fits"] == [last]
     assert "page_token" in lab.call("POST", "/v1/batches", body | {"page_token": "4"}).message()
     assert "needs a name" in lab.call("POST", "/v1/batches", body | {"batch": None}).message()
+    assert "lower-case" in lab.call("POST", "/v1/batches", body | {"batch": "Bad"}).message()
+    assert "120" in lab.call("POST", "/v1/batches", body | {"request_id": "r" * 121}).message()
 
 
 def test_stans_files_are_those_of_hmc(lab, tmp_path):

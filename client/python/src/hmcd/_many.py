@@ -36,7 +36,8 @@ def plan(
     # A generator may yield one object again and again, with other contents each time.
     if isinstance(requests, str) or not isinstance(requests, Sequence) or not requests:
         raise InputError('the fits are a list, such as [("y ~ x", data), ("y ~ z", data)]')
-    planned, families = [], {""}
+    planned = []
+    families: set[str] = set()
     for i, request in enumerate(requests):
         try:
             model, data, own = _parts(request)

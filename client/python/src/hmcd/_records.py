@@ -37,7 +37,9 @@ def family(record: api.Job) -> str:
         f"{link} link{'' if parameter == 'mu' else f' for {parameter}'}"
         for parameter, link in sorted(record.spec.regression.links.items())
     )
-    return ", ".join([record.spec.regression.family_name, *links])
+    # hmcd 0.1 gives only the enum.
+    name = record.spec.regression.family_name or api.Family.Name(record.spec.regression.family)
+    return ", ".join([name.removeprefix("FAMILY_").lower(), *links])
 
 
 def model(record: api.Job) -> str:
