@@ -12,7 +12,7 @@ struct Gamma {
             .parameters = {{"mu", "the mean", {"log", "identity", "inverse", "softplus"}},
                            {.name = "shape",
                             .description = "the mean's square over the variance",
-                            .links = {"log", "identity", "softplus"},
+                            .links = {"log"},
                             .prior = "exponential(1)",
                             .prior_power = -0.5,
                             .precision_power = 1}},

@@ -15,7 +15,7 @@ struct Negbinomial {
             .parameters = {{"mu", "the mean", {"log", "identity", "sqrt", "softplus"}},
                            {.name = "shape",
                             .description = "the larger, the nearer to a Poisson",
-                            .links = {"log", "identity", "softplus"},
+                            .links = {"log"},
                             .prior = "exponential(1)",
                             .prior_power = -0.5}}};
   }

@@ -13,7 +13,7 @@ struct Student {
                            Parameter::Sigma("the scale"),
                            {.name = "nu",
                             .description = "the degrees of freedom, above 1",
-                            .links = {"logm1", "identity"},
+                            .links = {"logm1"},
                             .prior = "gamma(2, 0.1)",
                             .start = 10}},
             .discounts_outliers = true};

@@ -53,6 +53,11 @@ absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const 
                                                            : CoordinateChoice::kStandardized;
   const formula::Design& design = fit.regression.design;
   plan.family = fit.regression.spec.family;
+  if (regression::HasBoundedLink(*plan.family) &&
+      (plan.sampling.has_automatic() ||
+       plan.sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET)) {
+    plan.sampling.mutable_nuts();
+  }
   plan.response = Clipped(design.response_name);
   for (const formula::Grouping& grouping : design.groupings) {
     for (size_t k = 0; k < design.predictors.size(); ++k) {

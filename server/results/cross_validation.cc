@@ -66,7 +66,7 @@ void AddHighRows(const Scored& scored, v1::LooEstimate& estimate) {
         absl::StrCat("Pareto k is over ", kHighK, " in ", Counted(std::ssize(high), "row"),
                      " (the worst: ", absl::StrJoin(named, ", "),
                      "), so elpd_loo may be too high. Such rows sway the fit: check them, or try "
-                     "a family with heavier tails, such as student or negbinomial.")}},
+                     "a family with heavier tails.")}},
       *estimate.mutable_warnings());
 }
 

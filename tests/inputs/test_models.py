@@ -291,3 +291,10 @@ def test_every_family_fits_predicts_and_cross_validates(call, fit, tmp_path):
         estimates = json.loads(call("loo", *jobs, "--json").out)["estimates"]
         # z is noise, and each parameter that fits it costs about a unit.
         assert -5 < estimates[1]["elpd_diff"] <= 0
+
+
+def test_a_mode_on_the_edge_of_a_links_bounds_is_left_to_nuts(call, fit):
+    data = table(y=(X > 0) | (COUNTS > 4), x=X)
+    result = fit(data, "y ~ x", "--family", "binomial", "--link", "log", "--draws", 200)
+    assert "diverge" in result.said
+    assert json.loads(call("jobs", "--json").out)["jobs"][0]["sampling"]["sampler"] == "nuts"

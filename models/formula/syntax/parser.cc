@@ -69,6 +69,10 @@ class Parser {
 
   absl::StatusOr<Sides> OfParameter() {
     const Token& name = Take();
+    if (name.kind == Token::kWord && Peek().Is("=")) {
+      return name.place.Error("a comma starts the formula of a parameter, such as sigma ~ x; ",
+                              "fixed values and the other arguments of bf() aren't supported");
+    }
     if (name.kind != Token::kWord || !Accept("~")) {
       return name.place.Error("a comma starts the formula of a parameter, such as sigma ~ x; ",
                               "predictors are joined by +");

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <string>
 
+#include "absl/strings/str_join.h"
 #include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -31,7 +33,54 @@ double Range(const Problem& problem, const Laplace& laplace, size_t parameter) {
   return highest - lowest;
 }
 
+// `term` is a product of factors. A family that discounts outliers needs only most rows to be
+// alike.
+absl::Status CheckCells(const Regression& regression, const formula::Product& term,
+                        const std::string& parameter) {
+  const auto& [design, spec] = regression;
+  std::map<std::vector<int32_t>, std::vector<double>> cells;
+  std::vector<int32_t> codes;
+  for (size_t row = 0; row < design.rows(); ++row, codes.clear()) {
+    for (const auto& named : term.factors) codes.push_back(named->factor.codes[row]);
+    cells[codes].push_back(design.response[row]);
+  }
+  for (auto& [cell, values] : cells) {
+    const auto middle = values.begin() + std::ssize(values) / 2;
+    std::ranges::nth_element(values, middle);
+    const size_t ties = std::ranges::count(values, *middle);
+    if (ties < 2 ||
+        (ties < values.size() && !(spec.family.discounts_outliers && 2 * ties > values.size() + 2)))
+      continue;
+    std::vector<std::string> parts;
+    for (size_t i = 0; i < cell.size(); ++i) {
+      parts.push_back(absl::StrCat(Quoted(term.factors[i]->name), " is ",
+                                   Quoted(term.factors[i]->factor.levels[cell[i]])));
+    }
+    std::ranges::sort(parts);
+    return Invalid("where ", absl::StrJoin(parts, " and "), ", the response is ", Shortest(*middle),
+                   " in ", ties, " of ", Counted(values.size(), "row"), ", so its ", parameter,
+                   " cannot be estimated; merge that level with another, or give b_", parameter,
+                   Marked(" a narrow {--prior}"));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
+
+absl::Status CheckTiedLevels(const Regression& regression) {
+  const auto& [design, spec] = regression;
+  if (spec.prior_only || !spec.priors.empty()) return absl::OkStatus();
+  for (size_t j = 0; j < design.columns.size(); ++j) {
+    const formula::DesignColumn& column = design.columns[j];
+    const families::Parameter& parameter =
+        spec.family.parameters[design.predictors[column.predictor].parameter];
+    if (parameter.precision_power == 0 || column.product.degree > 0 ||
+        column.product.factors.empty() || (j > 0 && design.columns[j - 1].term == column.term))
+      continue;
+    HMCD_RETURN_IF_ERROR(CheckCells(regression, column.product, parameter.name));
+  }
+  return absl::OkStatus();
+}
 
 absl::Status CheckSpread(const Problem& problem, const Laplace& laplace,
                          const std::vector<PriorDescription>& priors, Remarks& remarks) {

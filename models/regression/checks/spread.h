@@ -7,8 +7,12 @@
 #include "base/remarks.h"
 #include "models/regression/laplace/laplace.h"
 #include "models/regression/problem.h"
+#include "models/regression/regression.h"
 
 namespace hmcd::regression {
+
+// It is an error if a factor in the predictor of the response's spread has a level with no spread.
+absl::Status CheckTiedLevels(const Regression& regression);
 
 // For a predictor of the response's spread, such as that of sigma. It is an error if the spread
 // vanishes in some rows at the mode. If too few rows bear on a coefficient, it may come close to

@@ -43,14 +43,36 @@ LocalMode Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd&
   return local_mode;
 }
 
+// Gives one of the family's parameters the same value, on its working scale, in all rows.
+void SetParameter(const Problem& problem, size_t parameter, double value, VectorXd& latent,
+                  VectorXd& hyper) {
+  const Layout& layout = problem.layout;
+  for (size_t h = 0; h < layout.constants.size(); ++h) {
+    if (layout.constants[h] == parameter) hyper[static_cast<Index>(h)] = value;
+  }
+  const double eta = layout.family.parameters[parameter].FromWorkingScale(value);
+  for (size_t k = 0; k < layout.predictors.size(); ++k) {
+    if (layout.predictors[k].parameter != parameter) continue;
+    if (layout.predictors[k].has_intercept) latent[layout.predictors[k].begin] = eta;
+    for (const size_t j : problem.scales.predictors[k].levels) latent[j] = eta;
+  }
+}
+
+// Each starts with heavy tails, and with the scale of its own residuals.
 void AddRobustModes(const Problem& problem, LatentMode& latent_mode, const Control& control,
                     std::vector<LocalMode>& local_modes) {
   VectorXd latent = GuessLatent(problem);
   VectorXd hyper = GuessHyper(problem);
-  for (const RobustFit& fit : RobustStarts(problem.rows, latent_mode.PriorCurvature(latent))) {
-    latent.head(fit.coefficients.size()) = fit.coefficients;
-    hyper.head(problem.layout.constants.size()).setZero();
-    hyper[0] = std::log(fit.scale);
+  const std::vector<families::Parameter>& parameters = problem.layout.family.parameters;
+  const auto p = static_cast<Index>(problem.layout.predictors[0].end);
+  const double stretch =
+      std::abs(parameters[0].ToWorkingScale(problem.scales.predictors[0].location).slope);
+  for (const RobustFit& fit : RobustStarts(
+           problem.rows, parameters[0], latent_mode.PriorCurvature(latent).topLeftCorner(p, p))) {
+    latent.head(p) = fit.coefficients;
+    for (size_t k = 1; k < parameters.size(); ++k)
+      SetParameter(problem, k, parameters[k].is_scale ? std::log(stretch * fit.scale) : 0, latent,
+                   hyper);
     local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
   }
 }
@@ -163,7 +185,7 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
   LatentMode latent_mode(problem);
   std::vector<LocalMode> local_modes = {
       Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
-  const bool is_robust = problem.layout.family.discounts_outliers && problem.has_common_curvature;
+  const bool is_robust = problem.layout.family.discounts_outliers;
   if (is_robust) AddRobustModes(problem, latent_mode, control, local_modes);
   if (VectorXd latent(problem.layout.latents), hyper(problem.layout.hypers);
       !hint.empty() && Hyperparameters::Unconstrain(problem, hint, AsSpan(hyper)).ok()) {
@@ -176,7 +198,7 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
   Laplace laplace;
   laplace.latent = best.latent;
   if (latent_mode.Find(best.peak.point, laplace.latent) == -INFINITY ||
-      (is_robust && !latent_mode.WeighEachRow(laplace.latent))) {
+      (is_robust && problem.has_common_curvature && !latent_mode.WeighEachRow(laplace.latent))) {
     return Invalid(
         "the posterior has no mode that can be found; rescale columns whose values are "
         "extreme, and replace flat priors by proper ones");

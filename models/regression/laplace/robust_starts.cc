@@ -1,6 +1,7 @@
 #include "models/regression/laplace/robust_starts.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "models/linear_algebra.h"
@@ -48,16 +49,22 @@ std::optional<RobustFit> Concentrate(const MatrixXd& x, const VectorXd& y,
 
 }  // namespace
 
-std::vector<RobustFit> RobustStarts(const kernels::Rows& rows, const MatrixXd& prior_curvature) {
+std::vector<RobustFit> RobustStarts(const kernels::Rows& rows, const families::Parameter& mu,
+                                    const MatrixXd& prior_curvature) {
   const auto p = static_cast<Index>(rows.mean().x.columns());
-  const Index count = std::min(static_cast<Index>(rows.size()), kMaxRows);
+  std::vector<size_t> usable;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (std::isfinite(mu.FromWorkingScale(rows.response[row]))) usable.push_back(row);
+  }
+  const Index count = std::min<Index>(std::ssize(usable), kMaxRows);
   if (p == 0 || count <= 2 * p) return {};
+  const std::vector<double>& offset = rows.mean().offset;
   MatrixXd x(count, p);
   VectorXd y(count);
   for (Index i = 0; i < count; ++i) {
-    const size_t row = i * rows.size() / count;
+    const size_t row = usable[i * usable.size() / count];
     for (Index j = 0; j < p; ++j) x(i, j) = rows.mean().x(row, j);
-    y[i] = rows.response[row] - (rows.mean().offset.empty() ? 0 : rows.mean().offset[row]);
+    y[i] = mu.FromWorkingScale(rows.response[row]) - (offset.empty() ? 0 : offset[row]);
   }
   ArrayXd leverage = ArrayXd::Zero(count);
   for (const auto column : x.colwise()) leverage += Extremity(column).square();

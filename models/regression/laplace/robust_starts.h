@@ -4,6 +4,7 @@
 #include <Eigen/Core>
 #include <vector>
 
+#include "models/families/base/family.h"
 #include "models/kernels/rows.h"
 
 namespace hmcd::regression {
@@ -17,7 +18,8 @@ struct RobustFit {
 // Student-t posterior a false peak near the fit to all rows; these start the search elsewhere. One
 // begins from the half whose predictors are least extreme, and one from the half whose responses
 // are. Each then moves to the half that it fits best (Rousseeuw & Van Driessen 2006).
-std::vector<RobustFit> RobustStarts(const kernels::Rows& rows,
+// The responses are taken on the scale of mu's link, and those beyond its reach are left out.
+std::vector<RobustFit> RobustStarts(const kernels::Rows& rows, const families::Parameter& mu,
                                     const Eigen::MatrixXd& prior_curvature);
 
 }  // namespace hmcd::regression

@@ -1,6 +1,7 @@
 #include "models/regression/model/check_model.h"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 
@@ -13,6 +14,7 @@
 #include "models/regression/checks/identification.h"
 #include "models/regression/checks/prior_subject.h"
 #include "models/regression/checks/separation.h"
+#include "models/regression/checks/spread.h"
 #include "models/regression/model/regression_model.h"
 #include "models/regression/problem.h"
 #include "models/terms/scales.h"
@@ -163,11 +165,18 @@ int64_t EstimateMemory(const Problem& problem) {
 
 }  // namespace
 
+bool HasBoundedLink(const Family& family) {
+  return std::ranges::any_of(family.parameters, [](const families::Parameter& parameter) {
+    return std::isnan(parameter.ToWorkingScale(-2).value + parameter.ToWorkingScale(2).value);
+  });
+}
+
 absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice choice) {
   auto& [design, spec] = regression;
   Layout layout(design, spec.family);
   HMCD_RETURN_IF_ERROR(CheckShape(regression, layout));
   HMCD_RETURN_IF_ERROR(CheckTies(regression));
+  HMCD_RETURN_IF_ERROR(CheckTiedLevels(regression));
   CheckedModel checked;
   checked.remarks = design.remarks;
   checked.parameters = DescribeParameters(design, layout, checked.remarks);
@@ -198,6 +207,11 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   checked.priors =
       problem->priors.Describe(checked.parameters, design, problem->layout, problem->centring);
   if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
+  if (spec.prior_only && HasBoundedLink(spec.family)) {
+    checked.remarks.notes.emplace_back(
+        "with this link, the priors alone don't keep the family's parameters within their bounds, "
+        "so some rows may have no prediction");
+  }
   for (size_t g = 0; g < design.groupings.size() && spec.IsCentred(); ++g) {
     if (!HasFarOrigin(regression, *problem, g) || !problem->centring.effects[g].steps.empty())
       continue;

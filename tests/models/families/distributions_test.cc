@@ -148,7 +148,7 @@ TEST(Find, ReadsTheSpellingOfR) {
   EXPECT_EQ(link("gamma", 0), "log");
   EXPECT_EQ(link("Gamma()", 0), "inverse");
   EXPECT_EQ(link("binomial('probit')", 0), "probit");
-  EXPECT_EQ(link(R"(student(link = "log", link_nu = "identity"))", 2), "identity");
+  EXPECT_EQ(link(R"(student(link = "log", link_sigma = "identity"))", 1), "identity");
   const auto error = [](const char* text, const std::map<std::string, std::string>& links = {}) {
     return std::string(Find(text, links).status().message());
   };

@@ -47,6 +47,7 @@ TEST(PredictorsTest, MistakesAreExplained) {
               HasSubstr(R"(poisson has no further parameter "sigma")"));
   EXPECT_THAT(error("y ~ x, sigma ~ x, sigma ~ z"), HasSubstr("has a formula already"));
   EXPECT_THAT(error("y ~ x, z"), HasSubstr("predictors are joined by +"));
+  EXPECT_THAT(error("bf(y ~ x, nu = 4)"), HasSubstr("fixed values"));
   EXPECT_THAT(error("y ~ x,"), HasSubstr("such as sigma ~ x"));
   EXPECT_THAT(error("y ~ x, sigma ~ w"), HasSubstr(R"("w")"));
   EXPECT_THAT(error("bf(y ~ x, sigma ~ x"), HasSubstr("never closed"));

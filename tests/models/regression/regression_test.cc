@@ -113,6 +113,11 @@ TEST(Regression, StudentIsNotTakenInByOutliersWithLeverage) {
   EXPECT_NEAR(slope.mean, 2, 4.5 * 0.3 / std::sqrt(285));
   EXPECT_NEAR(built.result.mode.standard_errors[1] / slope.sd, 1, 0.3);
   EXPECT_TRUE(built.result.remarks.warnings.empty());
+  for (const char* formula : {"y ~ x, sigma ~ 1", "y ~ x, nu ~ 1, sigma ~ 0 + I(x > 0)"}) {
+    EXPECT_NEAR(Built(Read(csv, formula, SpecOf("student"))).result.mode.values[1], 2,
+                4.5 * 0.3 / std::sqrt(285))
+        << formula;
+  }
 }
 
 TEST(Regression, StudentWarnsOfARivalPeak) {

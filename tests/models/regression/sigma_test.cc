@@ -72,7 +72,11 @@ TEST(SigmaPredictor, RowsWithNoResidualAreExplained) {
               HasSubstr("fitted exactly"));
   EXPECT_THAT(
       build("I(Reaction * (Days > 0)) ~ I(Days > 0), sigma ~ I(Days > 0)").status().message(),
-      HasSubstr("some rows are fitted exactly"));
+      HasSubstr("the response is 0 in 18 of 18 rows"));
+  EXPECT_THAT(build("I(Reaction * (Days > 1) + Days) ~ Days * I(Days > 1), sigma ~ I(Days > 1)")
+                  .status()
+                  .message(),
+              HasSubstr("some rows are fitted exactly"));
   const std::string alone = "I(Days + Subject == 308)";
   EXPECT_THAT(build("Reaction ~ " + alone + ", sigma ~ " + alone).value().remarks.warnings,
               testing::ElementsAre(testing::Field(&Warning::code, "few_rows")));
