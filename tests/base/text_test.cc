@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 
 namespace hmcd {
@@ -9,7 +10,8 @@ namespace {
 
 TEST(Text, QuotesWithoutControlCharactersOrBrokenOnes) {
   EXPECT_EQ(Quoted("a\x1b[2J\n"), "\"a\\x1b[2J\\x0a\"");
-  EXPECT_EQ(Quoted(std::string(79, 'x') + "é"), '"' + std::string(79, 'x') + "…\"");
+  const std::string start(79, 'x');
+  EXPECT_EQ(Quoted(start + "é"), absl::StrCat("\"", start, "…\""));
 }
 
 TEST(Text, CountsAndLists) {

@@ -7,7 +7,9 @@ namespace {
 
 constexpr char kRows[] = "y,x,z,f,g\n1,2,1,u,a\n3,1,,v,a\n2,5,4,u,b\n7,3,2,v,b\n4,4,8,v,c\n";
 
-DesignOptions Student() { return {.family = "student", .parameters = {"mu", "sigma", "nu"}}; }
+DesignOptions Student() {
+  return {.levels = {}, .family = "student", .parameters = {"mu", "sigma", "nu"}};
+}
 
 TEST(PredictorsTest, EachParameterGetsItsColumnsAndItsOffset) {
   for (const char* formula : {"y ~ x, nu ~ 0 + f, sigma ~ z + offset(x)",
@@ -43,7 +45,7 @@ TEST(PredictorsTest, MistakesAreExplained) {
     return std::string(Fit(formula, kRows, options).status().message());
   };
   EXPECT_THAT(error("y ~ x, sigam ~ x"), HasSubstr(R"(did you mean "sigma"?)"));
-  EXPECT_THAT(error("y ~ x, sigma ~ x", {.family = "poisson"}),
+  EXPECT_THAT(error("y ~ x, sigma ~ x", {.levels = {}, .family = "poisson"}),
               HasSubstr(R"(poisson has no further parameter "sigma")"));
   EXPECT_THAT(error("y ~ x, sigma ~ x, sigma ~ z"), HasSubstr("has a formula already"));
   EXPECT_THAT(error("y ~ x, z"), HasSubstr("predictors are joined by +"));
@@ -53,7 +55,7 @@ TEST(PredictorsTest, MistakesAreExplained) {
   EXPECT_THAT(error("bf(y ~ x, sigma ~ x"), HasSubstr("never closed"));
   EXPECT_THAT(error("bf(y ~ x) + bf(z ~ x)"), HasSubstr("nothing may follow"));
   EXPECT_THAT(error("y ~ (1 | p | g), sigma ~ (1 | p | f)"), HasSubstr("the same groups"));
-  EXPECT_THAT(error("I(y - 2) ~ x", {ResponseKind::kPositive}),
+  EXPECT_THAT(error("I(y - 2) ~ x", {ResponseKind::kPositive, {}}),
               AllOf(HasSubstr("line 2"), HasSubstr("above 0")));
 }
 
