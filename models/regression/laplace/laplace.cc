@@ -39,6 +39,7 @@ LocalMode Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd&
     }
     return value;
   };
+  if (hyper_start.size() == 0) marginal(hyper_start);  // Maximize has no reason to call it.
   local_mode.peak = Maximize(marginal, hyper_start);
   return local_mode;
 }
