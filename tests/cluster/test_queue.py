@@ -124,6 +124,7 @@ def test_a_cancel_does_not_wait_for_sbatch(new_head, slurm):
         for job in jobs:
             job.cancel()
         slurm.await_empty()
+        wait_for(lambda: not slurm.is_running("sbatch"))
 
 
 def test_a_job_outlasts_an_outage_of_the_controller(new_head, slurm):

@@ -151,6 +151,15 @@ class Slurm:
     def calls(self, command):
         return [line for line in self.commands.read_text().splitlines() if line.startswith(command)]
 
+    def is_running(self, command):
+        """Whether a server's call of the command has yet to reach Slurm's own program."""
+        wrapper = bytes(self.folder / "bin" / command)
+        for path in Path("/proc").glob("[0-9]*/cmdline"):
+            with contextlib.suppress(OSError):
+                if wrapper in path.read_bytes():
+                    return True
+        return False
+
     def script(self, task):
         return run("scontrol", "write", "batch_script", task, "-")
 
