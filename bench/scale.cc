@@ -33,8 +33,7 @@ struct Shape {
 
 regression::Regression Simulate(const Shape& shape) {
   Random random(1, 0, Purpose::kSampling);
-  regression::Regression result{{},
-                                {families::Find(shape.family).value(), std::nullopt, {}, false}};
+  regression::Regression result{{}, {{families::Find(shape.family).value()}}};
   formula::Design& design = result.design;
   design.table_rows.resize(shape.rows);
   design.mean().has_intercept = true;
@@ -59,7 +58,7 @@ regression::Regression Simulate(const Shape& shape) {
     design.groupings.push_back(std::move(grouping));
   }
   for (const double value : eta)
-    design.response.push_back(result.spec.family.draw(random, {0, 1}, {value}));
+    design.response().y.push_back(result.spec.families[0].draw(random, {0, 1}, {value}));
   return result;
 }
 

@@ -1,7 +1,8 @@
 # hmcd_precompile(TARGET KIND...)
 # Parsing the libraries' headers is over half of a build, so TARGET gets those of each KIND from a
 # precompiled header. Targets with the same kinds share one. A target that is built with -O0 needs
-# the kind `unoptimised`, as GCC refuses a header that was precompiled otherwise.
+# the kind `unoptimised`, as GCC refuses a header that was precompiled otherwise; and likewise
+# `no_exceptions`.
 set(hmcd_headers_standard
     algorithm array atomic chrono cmath condition_variable deque filesystem functional map memory
     numeric optional ranges set span stop_token string thread unordered_map vector
@@ -29,6 +30,9 @@ function(hmcd_precompile target)
     endif()
     if(unoptimised IN_LIST ARGN)
       target_compile_options(${name} PRIVATE -O0)
+    endif()
+    if(no_exceptions IN_LIST ARGN)
+      target_compile_options(${name} PRIVATE -fno-exceptions)
     endif()
     set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ${is_shareable})
     foreach(kind standard ${ARGN})

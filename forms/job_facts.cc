@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
 
 namespace hmcd::forms {
@@ -29,10 +31,29 @@ std::string FamilyName(const v1::Job& job) {
 }
 
 std::string FamilyText(const v1::Job& job) {
-  std::string text = FamilyName(job);
+  const auto& further = job.spec().regression().further_families();
+  std::vector<std::string> links;
   for (const auto& [parameter, link] : LinksOf(job))
-    absl::StrAppend(&text, ", ", link, " link", parameter == "mu" ? "" : " for " + parameter);
+    links.push_back(absl::StrCat(link, " link", parameter == "mu" ? "" : " for " + parameter));
+  std::string text = FamilyName(job);
+  if (!links.empty()) {
+    const std::string listed = absl::StrJoin(links, ", ");
+    text += further.empty() ? ", " + listed : " (" + listed + ")";
+  }
+  for (const std::string& family : further) absl::StrAppend(&text, " + ", family);
   return text;
+}
+
+std::string PriorSetName(const v1::Job& job) {
+  if (!job.spec().has_regression()) return "";
+  const v1::PriorSet set = job.spec().regression().prior_set();
+  if (set == v1::PRIOR_SET_UNSPECIFIED) return "default";
+  return absl::AsciiStrToLower(absl::StripPrefix(v1::PriorSet_Name(set), "PRIOR_SET_"));
+}
+
+std::map<std::string, std::string> ContrastsOf(const v1::Job& job) {
+  const auto& contrasts = job.spec().regression().contrasts();
+  return {contrasts.begin(), contrasts.end()};
 }
 
 std::string SamplerName(const v1::Sampling& sampling) {

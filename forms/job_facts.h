@@ -23,9 +23,16 @@ bool HasEnded(const v1::Job& job);
 
 // By the family's parameter, where the link is not the usual one.
 std::map<std::string, std::string> LinksOf(const v1::Job& job);
-// "gamma", and "gamma, inverse link"; empty if the job is no regression.
+// That of the first response: "gamma". Empty if the job is no regression.
 std::string FamilyName(const v1::Job& job);
+// "gamma, inverse link"; or with one for each response, "gamma (inverse link) + poisson".
 std::string FamilyText(const v1::Job& job);
+
+// The word that --priors takes; empty if the job is no regression.
+std::string PriorSetName(const v1::Job& job);
+
+// By column; the empty name stands for all other factors.
+std::map<std::string, std::string> ContrastsOf(const v1::Job& job);
 
 // The word that --sampler takes.
 std::string SamplerName(const v1::Sampling& sampling);

@@ -134,6 +134,12 @@ Json Sampling(const v1::Sampling& sampling) {
           {"steps", sampling.has_hmc() ? Json(sampling.hmc().steps()) : Json()}};
 }
 
+Json Outcome(const v1::Outcome& outcome) {
+  return {{"response", outcome.response()},
+          {"category", TextOrNull(outcome.category())},
+          {"discrete", outcome.discrete()}};
+}
+
 Json Job(const v1::Job& job) {
   const v1::JobSpec& spec = job.spec();
   Json json = Progress(job);
@@ -141,6 +147,9 @@ Json Job(const v1::Job& job) {
   json["model"] = ModelName(job);
   json["family"] = TextOrNull(FamilyName(job));
   json["links"] = LinksOf(job);
+  json["further_families"] = Array(spec.regression().further_families());
+  json["priors"] = TextOrNull(PriorSetName(job));
+  json["contrasts"] = ContrastsOf(job);
   json["discrete"] = job.discrete();
   json["prior_only"] = spec.regression().prior_only();
   json["subset"] = SubsetOf(job);
@@ -149,6 +158,7 @@ Json Job(const v1::Job& job) {
   json["hosted"] = spec.has_hosted_model();
   json["data_name"] = TextOrNull(spec.data().display_name());
   json["response"] = TextOrNull(job.response());
+  json["outcomes"] = Array(job.outcomes(), Outcome);
   json["parameter_count"] = job.parameter_count();
   json["sampling"] = Sampling(spec.sampling());
   json["library_hash"] = TextOrNull(job.library_hash());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <utility>
 
 #include "base/status.h"
@@ -24,29 +25,58 @@ Sink<Message> CsvSink(TextSink& output, std::function<Names(const Message&)> hea
   };
 }
 
-absl::Status WritePredictions(const v1::PredictResponse& response, CsvWriter& csv) {
-  for (const v1::RowPrediction& row : response.rows()) {
-    csv.Integer(row.row() + 1);
-    for (double figure :
-         {row.mean(), row.mean_q5(), row.mean_q95(), row.pred_q5(), row.pred_q95()}) {
-      csv.NumberOrBlank(figure);
-    }
-    HMCD_RETURN_IF_ERROR(csv.EndRow());
+// The columns that tell a row's outcomes apart: `response`, `category`, both or neither.
+struct OutcomeColumns {
+  explicit OutcomeColumns(const v1::PredictResponse& first)
+      : cells(std::max(first.outcomes_size(), 1)) {
+    const auto add = [&](const char* name, const auto& field) {
+      names.emplace_back(name);
+      for (int k = 0; k < first.outcomes_size(); ++k)
+        cells[k].push_back((first.outcomes(k).*field)());
+    };
+    const auto& all = first.outcomes();
+    if (!all.empty() && all[0].response() != all[all.size() - 1].response())
+      add("response", &v1::Outcome::response);
+    if (std::ranges::any_of(all, [](const v1::Outcome& one) { return !one.category().empty(); }))
+      add("category", &v1::Outcome::category);
   }
-  return absl::OkStatus();
+
+  Names names;
+  std::vector<Names> cells;  // By outcome.
+};
+
+// `write` gets the cells that come after the row's number.
+Sink<v1::PredictResponse> PredictionSink(TextSink& output, Names figures,
+                                         absl::Status (*write)(const v1::RowPrediction&,
+                                                               const Names&, CsvWriter&)) {
+  return [csv = CsvWriter(output), figures = std::move(figures), write,
+          outcomes = std::optional<OutcomeColumns>()](const v1::PredictResponse& response) mutable {
+    if (!outcomes)
+      HMCD_RETURN_IF_ERROR(
+          csv.Text("row").Texts(outcomes.emplace(response).names).Texts(figures).EndRow());
+    for (const v1::RowPrediction& row : response.rows())
+      HMCD_RETURN_IF_ERROR(
+          write(row, outcomes->cells[row.outcome() % outcomes->cells.size()], csv));
+    return absl::OkStatus();
+  };
 }
 
-absl::Status WritePredictionDraws(const v1::PredictResponse& response, CsvWriter& csv) {
-  for (const v1::RowPrediction& row : response.rows()) {
-    const std::vector<double> means = Doubles(row.mean_draws());
-    const std::vector<double> responses = Doubles(row.response_draws());
-    if (means.empty()) {
-      HMCD_RETURN_IF_ERROR(csv.Integer(row.row() + 1).Text("").Text("").Text("").EndRow());
-    }
-    for (int64_t i = 0; i < std::min(std::ssize(means), std::ssize(responses)); ++i) {
-      csv.Integer(row.row() + 1).Integer(row.first_draw() + i + 1);
-      HMCD_RETURN_IF_ERROR(csv.NumberOrBlank(means[i]).NumberOrBlank(responses[i]).EndRow());
-    }
+absl::Status WritePrediction(const v1::RowPrediction& row, const Names& outcome, CsvWriter& csv) {
+  csv.Integer(row.row() + 1).Texts(outcome);
+  for (double figure : {row.mean(), row.mean_q5(), row.mean_q95(), row.pred_q5(), row.pred_q95()})
+    csv.NumberOrBlank(figure);
+  return csv.EndRow();
+}
+
+absl::Status WritePredictionDraws(const v1::RowPrediction& row, const Names& outcome,
+                                  CsvWriter& csv) {
+  const std::vector<double> means = Doubles(row.mean_draws());
+  const std::vector<double> responses = Doubles(row.response_draws());
+  if (means.empty())
+    return csv.Integer(row.row() + 1).Texts(outcome).Text("").Text("").Text("").EndRow();
+  for (int64_t i = 0; i < std::min(std::ssize(means), std::ssize(responses)); ++i) {
+    csv.Integer(row.row() + 1).Texts(outcome).Integer(row.first_draw() + i + 1);
+    HMCD_RETURN_IF_ERROR(csv.NumberOrBlank(means[i]).NumberOrBlank(responses[i]).EndRow());
   }
   return absl::OkStatus();
 }
@@ -114,14 +144,12 @@ DrawSink DrawsCsv(TextSink& output, const v1::DrawOptions& options) {
 }
 
 Sink<v1::PredictResponse> PredictionsCsv(TextSink& output) {
-  return CsvSink<v1::PredictResponse>(
-      output, Header({"row", "mean", "mean_q5", "mean_q95", "pred_q5", "pred_q95"}),
-      WritePredictions);
+  return PredictionSink(output, {"mean", "mean_q5", "mean_q95", "pred_q5", "pred_q95"},
+                        WritePrediction);
 }
 
 Sink<v1::PredictResponse> PredictionDrawsCsv(TextSink& output) {
-  return CsvSink<v1::PredictResponse>(output, Header({"row", ".draw", "mean", "pred"}),
-                                      WritePredictionDraws);
+  return PredictionSink(output, {".draw", "mean", "pred"}, WritePredictionDraws);
 }
 
 Sink<v1::LooResponse::Rows> PointwiseLooCsv(TextSink& output) {

@@ -13,7 +13,8 @@ namespace hmcd::forms {
 // numbered apart, so that the others have the same numbers with them as without.
 DrawSink DrawsCsv(TextSink& output, const v1::DrawOptions& options);
 
-// row,mean,mean_q5,mean_q95,pred_q5,pred_q95
+// row,mean,mean_q5,mean_q95,pred_q5,pred_q95. In this and the next, `response` follows `row` if
+// there are several, and then `category` if some has categories.
 Sink<v1::PredictResponse> PredictionsCsv(TextSink& output);
 
 // row,.draw,mean,pred

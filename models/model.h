@@ -89,6 +89,8 @@ struct Geometry {
   bool walled = false;
   // It may have tails far longer than a normal's, which a short warm-up can miss.
   bool heavy_tailed = false;
+  // Its shape may be far from a normal's, so that trajectories should find their own length.
+  bool irregular = false;
 };
 
 struct PriorDescription {

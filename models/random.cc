@@ -46,6 +46,16 @@ double Random::Gamma(double shape) {
   }
 }
 
+// A gamma variable of shape a is one of shape a + 1 times U^(1/a), whose logarithm can't underflow.
+double Random::Beta(double a, double b) {
+  const auto log_gamma = [this](double shape) {
+    const double larger = Gamma(shape + 1);
+    return std::log(larger) + std::log(Uniform()) / shape;
+  };
+  const double first = log_gamma(a);
+  return 1 / (1 + std::exp(log_gamma(b) - first));
+}
+
 double Random::StudentT(double degrees_of_freedom) {
   const double normal = Normal();
   return normal / std::sqrt(2 * Gamma(degrees_of_freedom / 2) / degrees_of_freedom);

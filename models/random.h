@@ -39,6 +39,7 @@ class Random {
   double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
   double Normal();
   double Gamma(double shape);  // Of scale 1.
+  double Beta(double a, double b);
   double StudentT(double degrees_of_freedom);
   double Poisson(double mean);
   double Binomial(double trials, double probability);

@@ -153,7 +153,10 @@ absl::Status CheckOutput(const Arguments& arguments, const std::vector<Arguments
 // A misspelt one is to start no job, like any other mistake in an option.
 absl::Status CheckFamilies(const Client& client, const std::vector<Arguments>& requests) {
   std::set<std::string> families;
-  for (const Arguments& request : requests) families.insert(request.Text("--family"));
+  for (const Arguments& request : requests) {
+    if (!request.Has("--family")) families.emplace();
+    for (const std::string& name : request.All("--family")) families.insert(name);
+  }
   for (const std::string& name : families) HMCD_RETURN_IF_ERROR(client.ListFamilies(name).status());
   return absl::OkStatus();
 }

@@ -79,17 +79,19 @@ std::string BatchTable(const std::string& batch, const std::vector<Fit>& fits, b
   std::vector<Table::Column> columns = SummaryColumns(/*with_mode=*/false);
   columns.insert(columns.begin(), {{"fit"}, {"job"}});
   Table table(columns);
-  int64_t folded = 0;
-  for (const auto& [job, summary] : fits) {
+  FoldedRows folded;
+  for (const Fit& fit : fits) {
+    const auto& [job, summary] = fit;
     const std::vector<std::string> lead = {Label(job), forms::JobId(job.name())};
     if (summary.draws() == 0) {
       table.AddRow({lead[0], lead[1], "(" + forms::StateName(job) + ")"});
       continue;
     }
-    const bool folds = fold && !std::ranges::all_of(summary.parameters(), IsGroupEffect);
-    for (const v1::ParameterSummary* parameter : GroupEffectsLast(summary)) {
-      if (folds && IsGroupEffect(*parameter)) {
-        ++folded;
+    const auto is_minor = [&fit](const auto& one) { return IsMinor(fit.job, one); };
+    const bool folds = fold && !std::ranges::all_of(summary.parameters(), is_minor);
+    for (const v1::ParameterSummary* parameter : MinorLast(fit)) {
+      if (folds && is_minor(*parameter)) {
+        folded.Add(job, *parameter);
         continue;
       }
       std::vector<std::string> row = forms::SummaryRow(*parameter);
@@ -97,11 +99,7 @@ std::string BatchTable(const std::string& batch, const std::vector<Fit>& fits, b
       table.AddRow(row);
     }
   }
-  std::string text = absl::StrCat(Heading(batch, fits), "\n", table.Render());
-  if (folded > 0)
-    absl::StrAppend(&text, "and ", Counted(folded, "group effect"), ": hmc summary ",
-                    Printable(batch), " --params 'r_*'\n");
-  return text;
+  return absl::StrCat(Heading(batch, fits), "\n", table.Render(), folded.Lines(batch));
 }
 
 }  // namespace

@@ -59,6 +59,16 @@ std::string ModelText(const v1::Model& model) {
                       inputs.Render());
 }
 
+std::string FamilyText(const v1::FamilyDescription& family) {
+  Table table({{"  parameter"}, {"links"}, {"default prior"}, {"meaning"}});
+  for (const v1::FamilyDescription::Parameter& parameter : family.parameters()) {
+    table.AddRow({"  " + parameter.name(), absl::StrJoin(parameter.links(), ", "),
+                  parameter.default_prior(), parameter.description()});
+  }
+  return absl::StrCat(Printable(family.name()), ": ", Printable(family.description()),
+                      "\n  response: ", Printable(family.response()), "\n", table.Render());
+}
+
 }  // namespace
 
 std::string PlanText(const v1::Job& job) {
@@ -136,15 +146,14 @@ std::string ModelsText(const std::vector<v1::Model>& models) {
 }
 
 std::string FamiliesText(const v1::ListFamiliesResponse& listed) {
-  return absl::StrJoin(listed.families(), "\n", [](std::string* text, const auto& family) {
-    Table table({{"  parameter"}, {"links"}, {"default prior"}, {"meaning"}});
-    for (const v1::FamilyDescription::Parameter& parameter : family.parameters()) {
-      table.AddRow({"  " + parameter.name(), absl::StrJoin(parameter.links(), ", "),
-                    parameter.default_prior(), parameter.description()});
-    }
-    absl::StrAppend(text, Printable(family.name()), ": ", Printable(family.description()),
-                    "\n  response: ", Printable(family.response()), "\n", table.Render());
-  });
+  if (listed.families_size() == 1) return FamilyText(listed.families(0));
+  Table table({{"family"}, {"parameters"}, {"response"}});
+  for (const v1::FamilyDescription& family : listed.families()) {
+    const auto name = [](std::string* text, const auto& parameter) { *text += parameter.name(); };
+    table.AddRow(
+        {family.name(), absl::StrJoin(family.parameters(), ", ", name), family.response()});
+  }
+  return table.Render() + "\nFor a family's links and default priors: hmc families NAME\n";
 }
 
 std::string LooTable(const std::vector<v1::LooEstimate>& estimates,

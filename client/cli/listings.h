@@ -19,6 +19,7 @@ std::string StatusText(const v1::Server& server, const v1::Usage& usage);
 // Each model with what it takes, and how to run it.
 std::string ModelsText(const std::vector<v1::Model>& models);
 
+// One family in full, or a line for each of several.
 std::string FamiliesText(const v1::ListFamiliesResponse& listed);
 
 // `models` says what each estimate is of.

@@ -249,9 +249,9 @@ std::vector<Command> Commands() {
        {{"Options", {{"NAME", "", "Only this model"}}}},
        {"hmc models", "hmc models glmm_poisson"}},
       {"families",
-       "Describe the distributions that --family takes",
+       "List the distributions that --family takes",
        RunFamilies,
-       {{"Options", {{"NAME", "", "Only this family"}}}},
+       {{"Options", {{"NAME", "", "This family in full, with its links and default priors"}}}},
        {"hmc families", "hmc families student"}}};
 }
 

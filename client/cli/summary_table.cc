@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "absl/strings/str_join.h"
-#include "base/group_effects.h"
 #include "base/text.h"
 #include "client/cli/job_text.h"
 #include "client/cli/table.h"
@@ -19,8 +19,26 @@ namespace {
 using forms::Duration;
 using forms::Fixed;
 
-constexpr int kMaxGroupEffects = 20;
+constexpr int kMaxMinorParameters = 20;
 constexpr int kWidestFormula = 300;
+
+struct MinorKind {
+  const char* noun;
+  const char* pattern;
+  const char* shorthand;  // For a user to type.
+  bool needs_regression;
+};
+constexpr MinorKind kMinorKinds[] = {{"group effect", "r_*[*]", "r_*", false},
+                                     {"smooth coefficient", "s_*_1[*]", "s_*", true},
+                                     {"local scale", "hs_local*[*]", "hs_local*", true}};
+
+std::optional<size_t> MinorKindOf(const v1::Job& job, const v1::ParameterSummary& parameter) {
+  for (size_t i = 0; i < std::size(kMinorKinds); ++i) {
+    if (kMinorKinds[i].needs_regression && !job.spec().has_regression()) continue;
+    if (Matches(kMinorKinds[i].pattern, parameter.name())) return i;
+  }
+  return std::nullopt;
+}
 
 bool HasMode(const v1::ParameterSummary& parameter) { return !std::isnan(parameter.mode()); }
 
@@ -59,15 +77,28 @@ std::string Heading(const client::Fit& fit) {
 
 }  // namespace
 
-bool IsGroupEffect(const v1::ParameterSummary& parameter) {
-  return NamesGroupEffect(parameter.name());
+bool IsMinor(const v1::Job& job, const v1::ParameterSummary& parameter) {
+  return MinorKindOf(job, parameter).has_value();
 }
 
-std::vector<const v1::ParameterSummary*> GroupEffectsLast(const v1::Summary& summary) {
-  std::vector<const v1::ParameterSummary*> ordered(summary.parameters().pointer_begin(),
-                                                   summary.parameters().pointer_end());
-  std::ranges::stable_partition(ordered, [](const auto* one) { return !IsGroupEffect(*one); });
+std::vector<const v1::ParameterSummary*> MinorLast(const client::Fit& fit) {
+  std::vector<const v1::ParameterSummary*> ordered(fit.summary.parameters().pointer_begin(),
+                                                   fit.summary.parameters().pointer_end());
+  std::ranges::stable_partition(ordered, [&](const auto* one) { return !IsMinor(fit.job, *one); });
   return ordered;
+}
+
+void FoldedRows::Add(const v1::Job& job, const v1::ParameterSummary& minor) {
+  if (const std::optional<size_t> kind = MinorKindOf(job, minor)) ++counts_[*kind];
+}
+
+std::string FoldedRows::Lines(const std::string& id) const {
+  std::string lines;
+  for (const auto& [kind, count] : counts_) {
+    absl::StrAppend(&lines, "and ", Counted(count, kMinorKinds[kind].noun), ": hmc summary ",
+                    Printable(id), " --params '", kMinorKinds[kind].shorthand, "'\n");
+  }
+  return lines;
 }
 
 std::vector<Table::Column> SummaryColumns(bool with_mode) {
@@ -87,8 +118,10 @@ std::string ModelFacts(const v1::Job& job) {
   std::vector<std::string> facts;
   const v1::Regression& regression = job.spec().regression();
   if (job.spec().has_regression()) facts.push_back(forms::FamilyText(job));
-  if (regression.prior_set() == v1::PRIOR_SET_HMCLEARN) facts.emplace_back("hmclearn priors");
-  if (regression.prior_set() == v1::PRIOR_SET_SCALED) facts.emplace_back("scaled priors");
+  if (const std::string set = forms::PriorSetName(job); !set.empty() && set != "default")
+    facts.push_back(set + " priors");
+  for (const auto& [column, name] : forms::ContrastsOf(job))
+    facts.push_back(absl::StrCat(name, " contrasts", column.empty() ? "" : " for " + column));
   if (regression.prior_only()) facts.emplace_back("prior only");
   for (const auto& [column, value] : forms::SubsetOf(job))
     facts.push_back(absl::StrCat(column, "=", value));
@@ -104,18 +137,20 @@ std::string SummaryTable(const client::Fit& fit, bool fold) {
   const auto& parameters = fit.summary.parameters();
   if (fit.summary.draws() == 0)
     return Heading(fit) + "\nNot every chain has a draw to summarise.\n";
-  const int64_t effects = std::ranges::count_if(parameters, IsGroupEffect);
-  fold = fold && effects > kMaxGroupEffects && effects < parameters.size();
+  const int64_t minor =
+      std::ranges::count_if(parameters, [&](const auto& one) { return IsMinor(fit.job, one); });
+  fold = fold && minor > kMaxMinorParameters && minor < parameters.size();
   Table table(SummaryColumns(std::ranges::any_of(parameters, HasMode)));
-  for (const v1::ParameterSummary* parameter : GroupEffectsLast(fit.summary)) {
-    if (!fold || !IsGroupEffect(*parameter)) table.AddRow(forms::SummaryRow(*parameter));
+  FoldedRows folded;
+  for (const v1::ParameterSummary* parameter : MinorLast(fit)) {
+    if (fold && IsMinor(fit.job, *parameter)) {
+      folded.Add(fit.job, *parameter);
+    } else {
+      table.AddRow(forms::SummaryRow(*parameter));
+    }
   }
-  std::string text = absl::StrCat(Heading(fit), "\n", table.Render());
-  if (fold) {
-    absl::StrAppend(&text, "and ", Counted(effects, "group effect"), ": hmc summary ",
-                    Printable(forms::JobId(fit.job.name())), " --params 'r_*'\n");
-  }
-  return text;
+  return absl::StrCat(Heading(fit), "\n", table.Render(),
+                      folded.Lines(forms::JobId(fit.job.name())));
 }
 
 }  // namespace hmcd::cli

@@ -135,7 +135,8 @@ absl::StatusOr<v1::ListSubsetsResponse> Client::ListSubsets(
 absl::StatusOr<v1::Job> Client::Submit(v1::Job job, bool validate_only) const {
   // hmcd 0.1 would pass over these fields, and fit a gaussian.
   const v1::Regression& regression = job.spec().regression();
-  if (!regression.family_name().empty() || !regression.links().empty())
+  if (!regression.family_name().empty() || !regression.links().empty() ||
+      !regression.further_families().empty() || !regression.contrasts().empty())
     HMCD_RETURN_IF_ERROR(ListFamilies().status());
   if (job.spec().has_data()) {
     HMCD_RETURN_IF_ERROR(UploadIfLarge(*job.mutable_spec()->mutable_data()));

@@ -19,14 +19,12 @@ struct Binomial {
   static HWY_INLINE auto LogDensity(auto row, auto logit_mu) {
     return row.y * logit_mu - row.trials * Softplus(logit_mu);
   }
-  static double LogConstant(Row<double> row) {
-    if (row.y == 0 || row.y == row.trials) return 0;
-    return LogGamma(row.trials + 1) - LogGamma(row.y + 1) - LogGamma(row.trials - row.y + 1);
+  static double LogConstant(Row<double> row) { return LogChoices(row); }
+
+  static HWY_INLINE auto CdfLogOdds(auto row, auto logit_mu) {
+    return BetaLogOdds(-logit_mu, row.trials - row.y, row.y + 1);
   }
-  static auto Cdf(auto row, auto logit_mu) {
-    if (row.y == row.trials) return 1.0;
-    return IncompleteBeta(row.trials - row.y, row.y + 1, Logistic(-logit_mu));
-  }
+
   static auto Mean(auto row, auto logit_mu) { return row.trials * Logistic(logit_mu); }
   static double Draw(Random& random, auto row, auto logit_mu) {
     return random.Binomial(row.trials, Logistic(logit_mu));
@@ -37,11 +35,9 @@ struct Binomial {
 
 class Binomial::Tuned final : public TunedKernel {
  public:
-  Tuned(const Rows& /*rows*/, double /*observations*/) {}
+  Tuned(const Rows& /*rows*/, double /*observations*/) { silent_eta = kSilentForCounts; }
 
-  double SilentEta() const override { return kSilentForCounts; }
-
-  void Add(const Block& block, const Values& /*constants*/, Tally& tally) const override {
+  void Add(const Block& block, Values /*constants*/, Tally& tally) const override {
     if (block.trials == nullptr) return AddSingleTrials(block, tally);
     const auto given = [n = block.trials](size_t i, Vec) HWY_ATTR { return hn::Load(kTag, n + i); };
     AddBinomialTerms(block, 0, given, tally);
@@ -69,7 +65,7 @@ class Binomial::Tuned final : public TunedKernel {
     hn::Store(product, kTag, tally.product);
   }
 
-  double Curvature(Row<double> row, double eta, const Values& /*constants*/) const override {
+  double Curvature(Row<double> row, double eta, Values /*constants*/) const override {
     return row.trials * LogisticSlope(eta);
   }
 };

@@ -12,9 +12,10 @@ struct Gamma {
             .parameters = {{"mu", "the mean", {"log", "identity", "inverse", "softplus"}},
                            {.name = "shape",
                             .description = "the mean's square over the variance",
-                            .links = {"log"},
+                            .links = {"log", "identity", "softplus"},
                             .prior = "exponential(1)",
                             .prior_power = -0.5,
+                            .brms_prior = "gamma(0.01, 0.01)",
                             .precision_power = 1}},
             .link_of_call = "inverse"};
   }
@@ -27,8 +28,8 @@ struct Gamma {
     return shape * (1 - Exp(log_ratio) + log_ratio) + (0.5 * log_shape - StirlingRemainder(shape));
   }
   static double LogConstant(Row<double> row) { return -Log(row.y) - kLogRootTwoPi; }
-  static auto Cdf(auto row, auto log_mu, auto log_shape) {
-    return IncompleteGamma(Exp(log_shape), row.y * Exp(log_shape - log_mu));
+  static HWY_INLINE auto CdfLogOdds(auto row, auto log_mu, auto log_shape) {
+    return GammaLogOdds(Log(row.y) + log_shape - log_mu, Exp(log_shape));
   }
   static auto Mean(auto /*row*/, auto log_mu, auto /*log_shape*/) { return Exp(log_mu); }
   static double Draw(Random& random, auto /*row*/, auto log_mu, auto log_shape) {

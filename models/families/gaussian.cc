@@ -10,16 +10,21 @@ struct Gaussian {
     return {.name = "gaussian",
             .description = "Measurements with normal errors",
             .response = ResponseKind::kReal,
-            .parameters = {{"mu", "the mean", {"identity", "log", "inverse", "softplus"}},
+            .parameters = {{"mu",
+                            "the mean",
+                            {"identity", "log", "inverse", "softplus", "logit", "probit", "cloglog",
+                             "cauchit"}},
                            Parameter::Sigma("the sd")},
-            .statistics = Family::Statistics::kSquares};
+            .statistics = Family::Statistics::kSquares,
+            .takes_se = true,
+            .takes_rescor = true};
   }
 
   static HWY_INLINE auto LogDensity(auto row, auto mu, auto log_sigma) {
     return -0.5 * Square((row.y - mu) * Exp(-log_sigma)) - log_sigma - kLogRootTwoPi;
   }
-  static auto Cdf(auto row, auto mu, auto log_sigma) {
-    return NormalCdf((row.y - mu) * Exp(-log_sigma));
+  static HWY_INLINE auto CdfLogOdds(auto row, auto mu, auto log_sigma) {
+    return NormalLogOdds((row.y - mu) * Exp(-log_sigma));
   }
   static auto Mean(auto /*row*/, auto mu, auto /*log_sigma*/) { return mu; }
   static double Draw(Random& random, auto /*row*/, auto mu, auto log_sigma) {

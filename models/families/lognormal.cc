@@ -19,8 +19,8 @@ struct Lognormal {
     return -0.5 * Square((Log(row.y) - mu) * Exp(-log_sigma)) - log_sigma;
   }
   static double LogConstant(Row<double> row) { return -Log(row.y) - kLogRootTwoPi; }
-  static auto Cdf(auto row, auto mu, auto log_sigma) {
-    return NormalCdf((Log(row.y) - mu) * Exp(-log_sigma));
+  static HWY_INLINE auto CdfLogOdds(auto row, auto mu, auto log_sigma) {
+    return NormalLogOdds((Log(row.y) - mu) * Exp(-log_sigma));
   }
   static auto Mean(auto /*row*/, auto mu, auto log_sigma) {
     return Exp(mu + 0.5 * Exp(2 * log_sigma));

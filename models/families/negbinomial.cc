@@ -15,19 +15,20 @@ struct Negbinomial {
             .parameters = {{"mu", "the mean", {"log", "identity", "sqrt", "softplus"}},
                            {.name = "shape",
                             .description = "the larger, the nearer to a Poisson",
-                            .links = {"log"},
+                            .links = {"log", "identity", "softplus"},
                             .prior = "exponential(1)",
-                            .prior_power = -0.5}}};
+                            .prior_power = -0.5,
+                            .brms_prior = "inv_gamma(0.4, 0.3)"}}};
   }
 
   static HWY_INLINE auto LogDensity(auto row, auto log_mu, auto log_shape) {
     const auto shape = Exp(log_shape);
     return row.y * log_mu - (row.y + shape) * Softplus(log_mu - log_shape) +
-           LogRising(shape, row.y);
+           LogRisingByCount(shape, row.y);
   }
   static double LogConstant(Row<double> row) { return -LogGamma(row.y + 1); }
-  static auto Cdf(auto row, auto log_mu, auto log_shape) {
-    return IncompleteBeta(Exp(log_shape), row.y + 1, Logistic(log_shape - log_mu));
+  static HWY_INLINE auto CdfLogOdds(auto row, auto log_mu, auto log_shape) {
+    return BetaLogOdds(log_shape - log_mu, Exp(log_shape), row.y + 1);
   }
   static auto Mean(auto /*row*/, auto log_mu, auto /*log_shape*/) { return Exp(log_mu); }
   static double Draw(Random& random, auto /*row*/, auto log_mu, auto log_shape) {
@@ -43,6 +44,7 @@ struct Negbinomial {
 class Negbinomial::Tuned final : public TunedKernel {
  public:
   Tuned(const Rows& rows, double /*observations*/) {
+    silent_eta = kSilentForCounts;
     std::map<double, double> frequencies;
     for (const double count : rows.response) ++frequencies[count];
     for (const auto& [count, frequency] : frequencies) {
@@ -56,15 +58,13 @@ class Negbinomial::Tuned final : public TunedKernel {
     }
   }
 
-  double SilentEta() const override { return kSilentForCounts; }
-
-  void Add(const Block& block, const Values& constants, Tally& tally) const override {
+  void Add(const Block& block, Values constants, Tally& tally) const override {
     const double shape = constants[1];
     const auto trials = [shape](size_t, Vec y) HWY_ATTR { return hn::Add(y, All(shape)); };
     AddBinomialTerms(block, std::log(shape), trials, tally);
   }
 
-  Outcome Conclude(const Sums& sums, const Values& constants) const override {
+  Outcome Conclude(const Sums& sums, Values constants, std::span<double> slopes) const override {
     const double shape = constants[1];
     ValueAndSlope growth = SumSmallCounts(shape);
     if (!large_.empty()) {
@@ -74,9 +74,8 @@ class Negbinomial::Tuned final : public TunedKernel {
         growth = {growth.value + frequency * term.value, growth.slope + frequency * term.slope};
       }
     }
-    return {sums.terms + total_ * std::log(shape) + growth.value,
-            1,
-            {0, total_ - sums.extras[1] + shape * (growth.slope - sums.extras[0])}};
+    slopes[1] = total_ - sums.extras[1] + shape * (growth.slope - sums.extras[0]);
+    return {sums.terms + total_ * std::log(shape) + growth.value};
   }
 
  private:
@@ -98,7 +97,7 @@ class Negbinomial::Tuned final : public TunedKernel {
     return {Total(values) + 0 * share, -share / shape};
   }
 
-  double Curvature(Row<double> row, double eta, const Values& constants) const override {
+  double Curvature(Row<double> row, double eta, Values constants) const override {
     return (row.y + constants[1]) * LogisticSlope(eta - std::log(constants[1]));
   }
 

@@ -16,7 +16,9 @@ struct Poisson {
 
   static HWY_INLINE auto LogDensity(auto row, auto log_mu) { return row.y * log_mu - Exp(log_mu); }
   static double LogConstant(Row<double> row) { return -LogGamma(row.y + 1); }
-  static auto Cdf(auto row, auto log_mu) { return 1 - IncompleteGamma(row.y + 1, Exp(log_mu)); }
+  static HWY_INLINE auto CdfLogOdds(auto row, auto log_mu) {
+    return -GammaLogOdds(log_mu, row.y + 1);
+  }
   static auto Mean(auto /*row*/, auto log_mu) { return Exp(log_mu); }
   static double Draw(Random& random, auto /*row*/, auto log_mu) {
     return random.Poisson(Exp(log_mu));
@@ -27,11 +29,9 @@ struct Poisson {
 
 class Poisson::Tuned final : public TunedKernel {
  public:
-  Tuned(const Rows& /*rows*/, double /*observations*/) {}
+  Tuned(const Rows& /*rows*/, double /*observations*/) { silent_eta = kSilentForCounts; }
 
-  double SilentEta() const override { return kSilentForCounts; }
-
-  void Add(const Block& block, const Values& /*constants*/, Tally& tally) const override {
+  void Add(const Block& block, Values /*constants*/, Tally& tally) const override {
     double* HWY_RESTRICT etas = block.eta[0];
     const double* HWY_RESTRICT response = block.response;
     Vec terms = hn::Load(kTag, tally.terms);
@@ -46,7 +46,7 @@ class Poisson::Tuned final : public TunedKernel {
   }
 
  private:
-  double Curvature(Row<double> /*row*/, double eta, const Values& /*constants*/) const override {
+  double Curvature(Row<double> /*row*/, double eta, Values /*constants*/) const override {
     return Exp(eta);
   }
 };

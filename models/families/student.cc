@@ -9,14 +9,21 @@ struct Student {
     return {.name = "student",
             .description = "Measurements with outliers: Student's t",
             .response = ResponseKind::kReal,
-            .parameters = {{"mu", "the centre", {"identity", "log", "inverse", "softplus"}},
+            .parameters = {{"mu",
+                            "the centre",
+                            {"identity", "log", "inverse", "softplus", "logit", "probit", "cloglog",
+                             "cauchit"}},
                            Parameter::Sigma("the scale"),
                            {.name = "nu",
                             .description = "the degrees of freedom, above 1",
-                            .links = {"logm1"},
+                            .links = {"logm1", "identity"},
                             .prior = "gamma(2, 0.1)",
-                            .start = 10}},
-            .discounts_outliers = true};
+                            .brms_prior = "gamma(2, 0.1)",
+                            .brms_intercept_prior = "normal(2.7, 0.8)",
+                            .start = 11}},
+            .discounts_outliers = true,
+            .takes_se = true,
+            .takes_rescor = true};
   }
 
   static HWY_INLINE auto LogDensity(auto row, auto mu, auto log_sigma, auto logm1_nu) {
@@ -24,12 +31,14 @@ struct Student {
     return LogRising(0.5 * nu, 0.5) - log_sigma - kLogRootTwoPi -
            0.5 * (nu + 1) * Log1p(Square((row.y - mu) * Exp(-log_sigma)) / nu);
   }
-  static auto Cdf(auto row, auto mu, auto log_sigma, auto logm1_nu) {
+  // `beyond` are the log odds of lying further from mu than y does.
+  static HWY_INLINE auto CdfLogOdds(auto row, auto mu, auto log_sigma, auto logm1_nu) {
     const auto nu = 1 + Exp(logm1_nu);
-    const auto tail =
-        0.5 * IncompleteBeta(0.5 * nu, 0.5, nu / (nu + Square((row.y - mu) * Exp(-log_sigma))));
-    return row.y < mu ? tail : 1 - tail;
+    const auto t = (row.y - mu) * Exp(-log_sigma) + 1e-100;
+    const auto beyond = BetaLogOdds(Log(nu / Square(t)), 0.5 * nu, 0.5);
+    return Select(t.value < 0, -1, 1) * (Log1p(Logistic(-beyond)) + Softplus(-beyond));
   }
+
   static auto Mean(auto /*row*/, auto mu, auto /*log_sigma*/, auto /*logm1_nu*/) { return mu; }
   static double Draw(Random& random, auto /*row*/, auto mu, auto log_sigma, auto logm1_nu) {
     return mu + Exp(log_sigma) * random.StudentT(1 + Exp(logm1_nu));
@@ -43,7 +52,7 @@ class Student::Tuned final : public TunedKernel {
  public:
   Tuned(const Rows& /*rows*/, double observations) : n_(observations) {}
 
-  void Add(const Block& block, const Values& constants, Tally& tally) const override {
+  void Add(const Block& block, Values constants, Tally& tally) const override {
     double* HWY_RESTRICT eta = block.eta[0];
     const double* HWY_RESTRICT response = block.response;
     const Vec inverse_width = All(1 / (constants[2] * constants[1] * constants[1]));
@@ -63,18 +72,17 @@ class Student::Tuned final : public TunedKernel {
     hn::Store(shares, kTag, tally.extras[0]);
   }
 
-  Outcome Conclude(const Sums& sums, const Values& constants) const override {
+  Outcome Conclude(const Sums& sums, Values constants, std::span<double> slopes) const override {
     const double sigma = constants[1], nu = constants[2], shares = sums.extras[0];
     const ValueAndSlope constant = RisingFrom(nu / 2).By(0.5);
-    return {(nu + 1) * sums.terms + n_ * (constant.value - std::log(sigma)),
-            nu + 1,
-            {0, (nu + 1) * shares - n_,
-             (nu - 1) * (sums.terms + (nu + 1) / (2 * nu) * shares + n_ * constant.slope / 2)}};
+    slopes[1] = (nu + 1) * shares - n_;
+    slopes[2] = (nu - 1) * (sums.terms + (nu + 1) / (2 * nu) * shares + n_ * constant.slope / 2);
+    return {(nu + 1) * sums.terms + n_ * (constant.value - std::log(sigma)), nu + 1};
   }
 
  private:
   // The expected one, times a weight that discounts outliers and is 1 at a residual of sigma.
-  double Curvature(Row<double> row, double eta, const Values& constants) const override {
+  double Curvature(Row<double> row, double eta, Values constants) const override {
     const double sigma = constants[1], nu = constants[2];
     return (nu + 1) / (nu + 3) * (nu + 1) / (nu * sigma * sigma + Square(row.y - eta));
   }

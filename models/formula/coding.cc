@@ -1,9 +1,11 @@
 #include "models/formula/coding.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "absl/algorithm/container.h"
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
 
 namespace hmcd::formula {
 namespace {
@@ -44,6 +46,37 @@ class EarlierTerms {
 };
 
 }  // namespace
+
+std::vector<double> CodedVariable::Weights(size_t column) const {
+  std::vector<double> weights(predictor->factor->levels.size());
+  const auto count = static_cast<double>(weights.size()), before = static_cast<double>(column + 1);
+  if (predictor->contrasts == Contrasts::kPoly) {
+    std::iota(weights.begin(), weights.end(), 1);
+    weights =
+        OrthogonalPolynomials::Fit(weights, static_cast<int>(column + 1)).Columns(weights).back();
+    // So that a column of an interaction that should be zero is, and is dropped.
+    if (weights.size() % 2 == 1 && column % 2 == 0) weights[weights.size() / 2] = 0;
+  } else if (predictor->contrasts == Contrasts::kSum) {
+    weights[column] = 1;
+    weights.back() = -1;
+  } else if (predictor->contrasts == Contrasts::kHelmert) {
+    std::fill_n(weights.begin(), column + 1, -1);
+    weights[column + 1] = before;
+  } else {
+    std::ranges::fill(weights, before / count);
+    std::fill_n(weights.begin(), column + 1, (before - count) / count);
+  }
+  return weights;
+}
+
+std::string CodedVariable::Suffix(size_t column) const {
+  if (!predictor->factor) return predictor->columns.size() > 1 ? absl::StrCat(column + 1) : "";
+  const std::vector<std::string>& levels = predictor->factor->levels;
+  if (!HasWeights()) return levels[column + first_level];
+  if (predictor->contrasts == Contrasts::kSdif) return levels[column + 1] + "-" + levels[column];
+  if (predictor->contrasts != Contrasts::kPoly) return absl::StrCat(column + 1);
+  return column < 3 ? std::string{'.', "LQC"[column]} : absl::StrCat("^", column + 1);
+}
 
 std::vector<CodedTerm> CodeTerms(const Terms& terms, const Predictors& predictors) {
   std::vector<CodedTerm> coded;

@@ -2,6 +2,7 @@
 #define HMCD_MODELS_FORMULA_CODING_H_
 
 #include <map>
+#include <string>
 #include <vector>
 
 #include "models/formula/algebra/terms.h"
@@ -11,10 +12,23 @@ namespace hmcd::formula {
 
 using Predictors = std::map<const Node*, Predictor>;
 
+// With more, rounding spoils the highest degrees.
+inline constexpr size_t kMaxLevelsOfPoly = 30;
+
 // A variable as it enters one term.
 struct CodedVariable {
   const Predictor* predictor;
-  int first_level = 0;  // Of a factor: 1 if its baseline has no column.
+  int first_level =
+      0;  // Of a factor: 1 if it is coded by contrasts, which are one fewer than its levels.
+
+  // Whether it is a factor whose columns are more than indicators of levels.
+  bool HasWeights() const {
+    return first_level == 1 && predictor->contrasts != Contrasts::kTreatment;
+  }
+  // If so, what one of its columns holds for each level.
+  std::vector<double> Weights(size_t column) const;
+  // What R puts after the variable's name.
+  std::string Suffix(size_t column) const;
 
   size_t width() const {
     return predictor->factor ? predictor->factor->levels.size() - first_level

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -18,8 +19,9 @@ struct NamedFactor {
   Factor factor;
 };
 
-// What a column is a product of: a level of each of some factors, and a polynomial in some numbers.
-// Such a number is a column of the table, or a function of some that is no polynomial: `log(x)`.
+// What a column is a product of: a level or a contrast of each of some factors, and a polynomial in
+// some numbers. Such a number is a column of the table, or a function of some that is no
+// polynomial: `log(x)`.
 struct Product {
   bool operator==(const Product&) const = default;
 
@@ -35,19 +37,57 @@ struct DesignColumn {
   std::vector<double> values;
   Product product = {};
   size_t predictor = 0;  // In Design::predictors.
+  // A smooth is a few free columns, such as "bs_sx_1", and then penalised ones, "s_sx_1[1]", whose
+  // coefficients are independent normals. Their product is no polynomial, and has degree 0.
+  enum Role { kOrdinary, kFreePartOfSmooth, kPenalised } role = kOrdinary;
+  std::string sd = {};  // Of the penalised ones, the name of the sd that they share: "sds_sx_1".
 };
 
-// What gives one of the family's parameters a value in each row: its offset, and the columns and
+// What gives one of a family's parameters a value in each row: its offset, and the columns and
 // group effects that belong to it.
 struct LinearPredictor {
-  // As in brms, the mean's names have neither.
+  // As in brms, the names of a lone response's mean have neither.
   std::string prefix() const { return name.empty() ? "" : name + "_"; }
   std::string suffix() const { return name.empty() ? "" : "_" + name; }
 
-  std::string name = {};  // The parameter's; empty for the mean.
+  // "", "sigma", "muparttime"; among several responses, "women" and "sigma_women".
+  std::string name = {};
+  // Among those of its response's family. A nominal response has one for each category but the
+  // first.
   size_t parameter = 0;
-  bool has_intercept = false;       // If so, it is the first of its columns.
+  size_t response = 0;
+  bool has_intercept = false;  // If so, it is the first of its columns.
+  // It was written as in 0 + Intercept + x, which to priors makes it a coefficient like the others.
+  bool intercept_is_ordinary = false;
   std::vector<double> offset = {};  // Only if its formula has any: their sum.
+};
+
+// What each row says of one response. A column is empty if the formula doesn't give it.
+template <typename Column>
+struct RowData {
+  template <typename Function>
+  auto Map(const Function& f) const -> RowData<decltype(f(Column{}))> {
+    return {f(y), f(trials), f(weights), f(se), f(low), f(high), f(lower), f(upper)};
+  }
+
+  Column y = {};  // Of trials, the successes. Categories count from 0.
+  Column trials = {};
+  Column weights = {};
+  Column se = {};
+  // A censored response is over `low` and at most `high`, which are NaN in the other rows. Only
+  // responses over `lower` and at most `upper` can be observed; the first range lies within this.
+  // An end that excludes no response of its kind is infinite.
+  Column low = {}, high = {};
+  Column lower = {}, upper = {};
+};
+
+struct Response : RowData<std::vector<double>> {
+  std::string name = {};  // As the formula spells it.
+  std::string tag = {};   // Only among several responses: what stands for it in parameters' names.
+  std::vector<std::string> categories = {};  // If it is ordinal or nominal.
+  // Values that the formula gives parameters, by their place in the family: `nu = 4`. With se(),
+  // sigma is 0 unless it is asked for.
+  std::map<size_t, double> fixed = {};
 };
 
 // All the group terms on one grouping factor: `(1 | g) + (0 + x | g)` is one Grouping.
@@ -69,22 +109,22 @@ struct Grouping {
   }
 };
 
-// The numbers of a regression. All are finite, and each vector of rows has `rows()` entries, unless
-// it is optional and empty.
+// The numbers of a regression. All but ends of ranges are finite, and each vector of rows has
+// `rows()` entries, unless it is optional and empty.
 struct Design {
   std::vector<uint32_t> table_rows;  // The rows of the table that are used, ascending.
 
-  std::string response_name;
-  std::vector<double> response;  // For `cbind(successes, failures)`, the successes.
-  std::vector<double> trials;    // Only for `cbind`: successes + failures.
-
-  std::vector<LinearPredictor> predictors = {{}};  // The mean's first.
+  std::vector<Response> responses = {{}};
+  bool correlated_residuals = false;
+  std::vector<LinearPredictor> predictors = {{}};  // Response after response, each mean first.
   std::vector<DesignColumn> columns;               // Predictor after predictor.
   std::vector<Grouping> groupings;                 // In order of first mention.
 
   Remarks remarks;
 
   size_t rows() const { return table_rows.size(); }
+  Response& response() { return responses[0]; }
+  const Response& response() const { return responses[0]; }
   LinearPredictor& mean() { return predictors[0]; }
   const LinearPredictor& mean() const { return predictors[0]; }
   std::span<const DesignColumn> ColumnsOf(size_t predictor) const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_join.h"
@@ -10,9 +11,12 @@
 #include "base/text.h"
 #include "models/formula/algebra/column_index.h"
 #include "models/formula/algebra/terms.h"
+#include "models/formula/categories.h"
 #include "models/formula/grouping.h"
 #include "models/formula/model_matrix.h"
+#include "models/formula/parameters.h"
 #include "models/formula/response.h"
+#include "models/formula/smooth.h"
 #include "models/formula/syntax/parser.h"
 #include "models/formula/syntax/signatures.h"
 #include "models/formula/values/evaluate.h"
@@ -33,46 +37,32 @@ struct Formula::Parsed {
 struct Recipe::Steps {
   std::shared_ptr<const Syntax> syntax;
   size_t max_columns = 0;
-  ModelTerms terms;                         // Points into `syntax`.
-  Frozen frozen;                            // Points into both.
-  std::vector<LinearPredictor> predictors;  // Their names alone.
+  ModelTerms terms;                     // Points into `syntax`.
+  Frozen frozen;                        // Points into both.
+  std::vector<FamilyOptions> families;  // One for each response.
+  Design outline;                       // Its responses and predictors, without rows.
 };
 
 namespace {
 
-std::vector<const Node*> NamesIn(const Node& tree) {
-  std::vector<const Node*> names;
-  ForEach(Node::kName, tree, [&](const Node& name) { names.push_back(&name); });
-  return names;
-}
-
 // Those on the right sides that stand for columns, whether or not their terms remain.
 std::vector<const Node*> ColumnNames(const Syntax& syntax, const ModelTerms& terms) {
   std::vector<const Node*> names;
-  for (const Sides& sides : syntax) {
-    ForEach(Node::kName, sides.right, [&](const Node& name) {
-      if (std::ranges::count(terms.ids, &name) == 0) names.push_back(&name);
+  for (const PredictorSyntax& side : RightSides(syntax)) {
+    ForEach(Node::kName, *side.right, [&](const Node& name) {
+      if (std::ranges::count(terms.not_columns, &name) == 0) names.push_back(&name);
     });
   }
   return names;
 }
 
-absl::StatusOr<std::vector<LinearPredictor>> NamePredictors(const Syntax& syntax,
-                                                            const DesignOptions& options) {
-  std::vector<LinearPredictor> predictors(1);
-  const auto others = std::span(options.parameters).subspan(1);
-  for (const auto& [left, right] : std::span(syntax).subspan(1)) {
-    const auto found = std::ranges::find(others, left.text);
-    if (found == others.end()) {
-      return left.place.Error(
-          "the family ", options.family, " has no further parameter ", Quoted(left.text), "; ",
-          others.empty() ? "it has only its mean" : Suggestion(left.text, others));
-    }
-    if (std::ranges::count(predictors, left.text, &LinearPredictor::name) > 0)
-      return left.place.Error(Quoted(left.text), " has a formula already");
-    predictors.push_back({left.text, static_cast<size_t>(found - others.begin()) + 1});
-  }
-  return predictors;
+absl::StatusOr<std::vector<FamilyOptions>> FamilyOfEach(const Syntax& syntax,
+                                                        const DesignOptions& options) {
+  const size_t count = syntax.responses.size(), given = options.families.size();
+  if (given == count) return options.families;
+  if (given == 1) return std::vector(count, options.families[0]);
+  return Invalid(Marked("{--family} is given "), Counted(given, "time"), ", but the formula has ",
+                 Counted(count, "response"), "; give one family for all, or one for each in order");
 }
 
 NameSet CategoriesOf(const Syntax& syntax, const ModelTerms& terms) {
@@ -80,8 +70,8 @@ NameSet CategoriesOf(const Syntax& syntax, const ModelTerms& terms) {
   const auto add = [&names](const Node& node) {
     if (node.kind == Node::kName) names.Add(node.text);
   };
-  for (const Sides& sides : syntax) {
-    ForEach(Node::kCall, sides.right, [&](const Node& call) {
+  for (const PredictorSyntax& side : RightSides(syntax)) {
+    ForEach(Node::kCall, *side.right, [&](const Node& call) {
       if (MakesFactor(call)) add(*call.Argument("x"));
     });
   }
@@ -101,45 +91,59 @@ bool IsLacking(const Node& response, const ColumnIndex& columns) {
   });
 }
 
-// For rows without a response: the part of a `cbind` that gives their trials, or null.
-const Node* TrialsOf(const Node& response) {
-  return response.IsCallOf("cbind") ? &SourceOfTrials(response) : nullptr;
-}
-
-// Stands in for AddResponse. `given` is the source of the trials if the table has it, else null.
-absl::Status LeaveOutResponse(const Node& response, const Node* given, Frame& frame,
-                              Design& design) {
-  design.response_name = Title(response);
-  if (given != nullptr) return AddTrials(*given, frame, design);
-  if (const Node* trials = TrialsOf(response)) {
-    frame.remarks().notes.push_back(absl::StrCat(frame.rows().table->source, " does not give ",
-                                                 Quoted(Title(*trials)),
-                                                 ", so each row counts as one trial"));
-  }
-  return absl::OkStatus();
-}
-
-// `left` is what is read of the left side, or null.
-std::vector<const Node*> NamesUsed(const Node* left, const ModelTerms& terms) {
-  std::vector<const Node*> names = left ? NamesIn(*left) : std::vector<const Node*>();
-  for (const Node* name : terms.PredictorNames()) names.push_back(name);
+std::vector<const Node*> NamesUsed(std::span<const LeftSide> lefts, const ModelTerms& terms) {
+  std::vector<const Node*> names;
+  for (const LeftSide& left : lefts) std::ranges::copy(left.Names(), std::back_inserter(names));
+  std::ranges::copy(terms.PredictorNames(), std::back_inserter(names));
   return names;
 }
 
-absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, const Node* left, const ModelTerms& terms,
+absl::StatusOr<Frame> FrameOfFit(const Syntax& syntax, std::span<const LeftSide> lefts,
                                  const ColumnIndex& columns, const Limits& limits) {
+  HMCD_ASSIGN_OR_RETURN(const ModelTerms terms,
+                        ExpandTerms(syntax, RightSides(syntax), &columns, limits.design_columns));
   // A column that is only subtracted isn't used, but a misspelling there would go unnoticed.
   for (const Node* name : ColumnNames(syntax, terms)) {
     HMCD_RETURN_IF_ERROR(columns.Find(*name).status());
   }
-  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, NamesUsed(left, terms), limits, {}));
-  std::vector<std::string>& notes = frame.remarks().notes;
-  if (frame.rows().size() == 0) {
-    return Invalid(columns.table().source, " has no rows to fit", notes.empty() ? "" : ": ",
-                   absl::StrJoin(notes, "; "));
+  HMCD_ASSIGN_OR_RETURN(Frame frame, Frame::Open(columns, NamesUsed(lefts, terms), limits, {}));
+  if (frame.rows().size() > 0) return frame;
+  const std::vector<std::string>& notes = frame.remarks().notes;
+  return Invalid(columns.table().source, " has no rows to fit", notes.empty() ? "" : ": ",
+                 absl::StrJoin(notes, "; "));
+}
+
+absl::StatusOr<Response> ResponseOfFit(const LeftSide& left, const DesignOptions& options,
+                                       Frame& frame) {
+  Response response;
+  response.name = Title(left.syntax.response);
+  if (!left.has_response && HasCategories(left.family.kind)) {
+    HMCD_ASSIGN_OR_RETURN(response.categories, ListedCategories(left.syntax.response, options));
+  } else if (!left.has_response) {
+    frame.remarks().notes.push_back(absl::StrCat(
+        frame.rows().table->source, " does not give the response ", Quoted(response.name),
+        ", so the default priors take its location as 0 and its scale as 1"));
   }
-  notes.insert(notes.end(), terms.notes.begin(), terms.notes.end());
-  return frame;
+  HMCD_RETURN_IF_ERROR(left.Read(frame, response));
+  return response;
+}
+
+Design Outline(const Design& design) {
+  Design outline;
+  outline.responses.clear();
+  for (const Response& response : design.responses)
+    outline.responses.push_back(
+        {{}, response.name, response.tag, response.categories, response.fixed});
+  outline.correlated_residuals = design.correlated_residuals;
+  outline.predictors = design.predictors;
+  return outline;
+}
+
+// A right side that serves several predictors has the same said of it each time.
+void DropRepeats(Remarks& remarks) {
+  std::set<std::string> seen;
+  std::erase_if(remarks.notes, [&](const std::string& note) { return !seen.insert(note).second; });
+  std::erase_if(remarks.warnings, [&](const Warning& w) { return !seen.insert(w.message).second; });
 }
 
 absl::StatusOr<std::vector<double>> SumOfOffsets(const PredictorTerms& terms, Frame& frame) {
@@ -152,13 +156,16 @@ absl::StatusOr<std::vector<double>> SumOfOffsets(const PredictorTerms& terms, Fr
   return sum;
 }
 
-// Fills in all but the response and the predictors' names.
+// Fills in all but the responses and the predictors' names.
 absl::Status Complete(const ModelTerms& terms, Frame& frame, Design& design) {
   design.table_rows = frame.rows().indices;
   for (size_t k = 0; k < terms.predictors.size(); ++k) {
     const PredictorTerms& predictor = terms.predictors[k];
     design.predictors[k].has_intercept = predictor.fixed.intercept;
+    design.predictors[k].intercept_is_ordinary = predictor.fixed.intercept_is_ordinary;
     HMCD_ASSIGN_OR_RETURN(auto columns, ModelMatrix(predictor.fixed, "", frame));
+    std::ranges::move(columns, std::back_inserter(design.columns));
+    HMCD_ASSIGN_OR_RETURN(columns, SmoothColumns(predictor, frame));
     std::ranges::move(columns, std::back_inserter(design.columns));
     HMCD_ASSIGN_OR_RETURN(design.predictors[k].offset, SumOfOffsets(predictor, frame));
   }
@@ -166,7 +173,9 @@ absl::Status Complete(const ModelTerms& terms, Frame& frame, Design& design) {
     HMCD_ASSIGN_OR_RETURN(Grouping grouping, MakeGrouping(group, frame));
     if (!grouping.effects.empty()) design.groupings.push_back(std::move(grouping));
   }
+  frame.NoteUnusedContrasts();
   design.remarks = std::move(frame.remarks());
+  DropRepeats(design.remarks);
   return absl::OkStatus();
 }
 
@@ -182,14 +191,17 @@ absl::StatusOr<Formula> Formula::Parse(absl::string_view text, const Limits& lim
   parsed->limits = limits;
   HMCD_ASSIGN_OR_RETURN(parsed->syntax, ParseSyntax(parsed->text, limits.nesting));
   const Syntax& syntax = parsed->syntax;
-  const Node& response = syntax[0].left;
-  if (NamesIn(response).empty()) return response.place.Error("the response must name a column");
+  const std::vector<PredictorSyntax> sides = RightSides(syntax);
   HMCD_ASSIGN_OR_RETURN(const ModelTerms terms,
-                        ExpandTerms(syntax, nullptr, limits.design_columns));
+                        ExpandTerms(syntax, sides, nullptr, limits.design_columns));
   parsed->categories = CategoriesOf(syntax, terms);
-  for (const Sides& sides : syntax)
-    ForEach(Node::kDot, sides.right, [&](const Node&) { parsed->has_dot = true; });
-  for (const Node* name : NamesIn(response)) parsed->names.Add(name->text);
+  for (const PredictorSyntax& side : sides)
+    ForEach(Node::kDot, *side.right, [&](const Node&) { parsed->has_dot = true; });
+  const auto add = [&](const Node& name) { parsed->names.Add(name.text); };
+  for (const ResponseSyntax& left : syntax.responses) {
+    ForEach(Node::kName, left.response, add);
+    for (const Node& addition : left.additions) ForEach(Node::kName, addition, add);
+  }
   for (const Node* name : ColumnNames(syntax, terms)) parsed->names.Add(name->text);
   return Formula(std::move(parsed));
 }
@@ -210,14 +222,22 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
   auto steps = std::make_shared<Recipe::Steps>();
   steps->syntax = {parsed_, &syntax};
   steps->max_columns = limits.design_columns;
-  HMCD_ASSIGN_OR_RETURN(steps->predictors, NamePredictors(syntax, options));
-  HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, &columns, limits.design_columns));
-  const Node& response = *steps->terms.response;
-  const bool has_response = options.needs_response || !IsLacking(response, columns);
-  const Node* left = has_response ? &response : TrialsOf(response);
-  if (!has_response && left != nullptr && IsLacking(*left, columns)) left = nullptr;
-  HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, left, steps->terms, columns, limits));
+  HMCD_ASSIGN_OR_RETURN(steps->families, FamilyOfEach(syntax, options));
+  std::vector<LeftSide> lefts;
+  std::set<std::string> lacking;  // Responses whose levels have no column to go with.
+  for (const ResponseSyntax& written : syntax.responses) {
+    const FamilyOptions& family = steps->families[lefts.size()];
+    HMCD_RETURN_IF_ERROR(CheckLeftSide(written, family));
+    const Node* trials = SourceOfTrials(written);
+    lefts.push_back({written, family,
+                     options.needs_response || !IsLacking(written.response, columns),
+                     trials != nullptr && !IsLacking(*trials, columns)});
+    const std::string& name = NamesIn(written.response)[0]->text;
+    if (!columns.Has(name)) lacking.insert(name);
+  }
+  HMCD_ASSIGN_OR_RETURN(Frame frame, FrameOfFit(syntax, lefts, columns, limits));
   for (const auto& [column, levels] : options.levels) {
+    if (lacking.contains(column)) continue;
     HMCD_RETURN_IF_ERROR(frame.GiveLevels(column, levels));
     if (!MayUse((*columns.Find(column))->name)) {
       frame.remarks().notes.push_back(
@@ -225,17 +245,28 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
                        " is ignored, as the formula doesn't use that column"));
     }
   }
+  for (const auto& [column, name] : options.contrasts)
+    HMCD_RETURN_IF_ERROR(frame.GiveContrasts(column, name));
   Design design;
-  design.predictors = steps->predictors;
-  HMCD_RETURN_IF_ERROR(CheckResponseKind(response, options.response));
-  if (has_response) {
-    HMCD_RETURN_IF_ERROR(AddResponse(response, options.response, frame, design));
-  } else {
-    frame.remarks().notes.push_back(
-        absl::StrCat(table.source, " does not give the response ", Quoted(Title(response)),
-                     ", so the default priors take its location as 0 and its scale as 1"));
-    HMCD_RETURN_IF_ERROR(LeaveOutResponse(response, left, frame, design));
+  design.responses.clear();
+  for (const LeftSide& left : lefts) {
+    HMCD_ASSIGN_OR_RETURN(design.responses.emplace_back(), ResponseOfFit(left, options, frame));
   }
+  HMCD_ASSIGN_OR_RETURN(const auto sides, AddParameters(syntax, steps->families, design));
+  HMCD_RETURN_IF_ERROR(AddResidualCorrelation(syntax, steps->families, design, frame.remarks()));
+  HMCD_ASSIGN_OR_RETURN(steps->terms, ExpandTerms(syntax, sides, &columns, limits.design_columns));
+  frame.remarks().Add({steps->terms.notes, {}});
+  for (size_t k = 0; k < sides.size(); ++k) {
+    const LinearPredictor& predictor = design.predictors[k];
+    const Terms& fixed = steps->terms.predictors[k].fixed;
+    if (steps->families[predictor.response].kind == ResponseKind::kOrdinal &&
+        predictor.parameter == 0 && (!fixed.intercept || fixed.intercept_is_ordinary)) {
+      return sides[k].right->place.Error(
+          "an ordinal model's intercepts are its thresholds, so they cannot be removed; ",
+          "leave out the 0 + or - 1");
+    }
+  }
+  steps->outline = Outline(design);
   HMCD_RETURN_IF_ERROR(Complete(steps->terms, frame, design));
   steps->frozen = std::move(frame.frozen());
   steps->frozen.is_complete = true;
@@ -245,15 +276,19 @@ absl::StatusOr<DesignAndRecipe> Formula::Build(const table::Table& table,
 absl::StatusOr<Design> Recipe::Apply(const table::Table& table, size_t max_cells) const {
   const ColumnIndex columns(table);
   const ModelTerms& terms = steps_->terms;
-  const Node* trials = TrialsOf(*terms.response);
   const auto is_found = [&](const Node* name) { return columns.Find(*name).ok(); };
-  if (trials != nullptr && !std::ranges::all_of(NamesIn(*trials), is_found)) trials = nullptr;
+  std::vector<LeftSide> lefts;
+  for (const ResponseSyntax& written : steps_->syntax->responses) {
+    const Node* trials = SourceOfTrials(written);
+    lefts.push_back({written, steps_->families[lefts.size()], /*has_response=*/false,
+                     trials != nullptr && std::ranges::all_of(NamesIn(*trials), is_found)});
+  }
   const Limits limits{.design_columns = steps_->max_columns, .design_cells = max_cells};
   HMCD_ASSIGN_OR_RETURN(Frame frame,
-                        Frame::Open(columns, NamesUsed(trials, terms), limits, steps_->frozen));
-  Design design;
-  design.predictors = steps_->predictors;
-  HMCD_RETURN_IF_ERROR(LeaveOutResponse(*terms.response, trials, frame, design));
+                        Frame::Open(columns, NamesUsed(lefts, terms), limits, steps_->frozen));
+  Design design = steps_->outline;
+  for (size_t r = 0; r < lefts.size(); ++r)
+    HMCD_RETURN_IF_ERROR(lefts[r].Read(frame, design.responses[r]));
   HMCD_RETURN_IF_ERROR(Complete(terms, frame, design));
   return design;
 }

@@ -15,18 +15,28 @@
 
 namespace hmcd::formula {
 
-struct DesignOptions {
-  ResponseKind response = ResponseKind::kReal;
-  // By column: its levels in order, or just the first, the baseline. The column becomes a factor.
-  std::map<std::string, std::vector<std::string>> levels;
-  // If false, a table that lacks the response gives a design whose `response` is empty.
-  bool needs_response = true;
-  // For messages, the family's name; and its parameters, the mean first.
-  std::string family = {};
-  std::vector<std::string> parameters = {"mu"};
+// What the formula has to know of a response's family.
+struct FamilyOptions {
+  ResponseKind kind = ResponseKind::kReal;
+  std::string name = {};
+  std::vector<std::string> parameters = {"mu"};  // The mean first.
+  bool takes_bounds = true;                      // cens() and trunc().
+  bool takes_se = true;                          // Its second parameter is then sigma.
+  bool takes_rescor = true;
 };
 
-// How a design was made, frozen: the levels of factors, and the constants of scale() and poly().
+struct DesignOptions {
+  std::vector<FamilyOptions> families = {{}};  // One for each response, or one for all.
+  // By column: its levels in order, or just the first, the baseline. The column becomes a factor.
+  std::map<std::string, std::vector<std::string>> levels = {};
+  // By column, or under "" for all other factors: "treatment", "sum", "helmert", "poly" or "sdif".
+  std::map<std::string, std::string> contrasts = {};
+  // If false, a table that lacks a response gives a design in which its `y` is empty.
+  bool needs_response = true;
+};
+
+// How a design was made, frozen: the levels of factors, and the constants of scale(), poly() and
+// splines.
 class Recipe {
  public:
   struct Steps;
@@ -34,7 +44,8 @@ class Recipe {
 
   // The same columns and groupings for new rows, without a response. Rows with a missing cell are
   // left out. Groups that the fit didn't see are appended to their grouping's `levels`; a new level
-  // of any other factor is an error. A `cbind` model gets its trials, if the table gives them.
+  // of any other factor is an error. The table must give what se() and trunc() read, and may give
+  // trials.
   absl::StatusOr<Design> Apply(const table::Table& table,
                                size_t max_cells = Limits().design_cells) const;
 
@@ -47,8 +58,7 @@ struct DesignAndRecipe {
   Recipe recipe;
 };
 
-// A model formula in the language of R and lme4, and as in brms perhaps one for each further
-// parameter: "y ~ x, sigma ~ z".
+// A model formula in the language of R, lme4 and brms: "y | weights(w) ~ x, sigma ~ z, nu = 4".
 class Formula {
  public:
   static absl::StatusOr<Formula> Parse(absl::string_view text, const Limits& limits = {});

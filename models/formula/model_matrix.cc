@@ -28,6 +28,12 @@ absl::StatusOr<Predictors> EvaluatePredictors(const Terms& terms, Frame& frame) 
       if (predictors.contains(variable)) continue;
       if (!frame.HasRoomFor(width)) return frame.NoRoomFor(width, term);
       HMCD_ASSIGN_OR_RETURN(Predictor predictor, EvaluatePredictor(*variable, frame));
+      if (predictor.factor) predictor.contrasts = frame.ContrastsOf(*variable);
+      if (predictor.contrasts == Contrasts::kPoly &&
+          predictor.factor->levels.size() > kMaxLevelsOfPoly) {
+        return variable->place.Error("polynomial contrasts take at most ", kMaxLevelsOfPoly,
+                                     " levels; choose others, or write poly(x, 3)");
+      }
       width += predictor.factor ? 1 : predictor.columns.size();
       predictors.emplace(variable, std::move(predictor));
     }
@@ -47,12 +53,6 @@ absl::Status UseRoom(const Terms& terms, const std::vector<CodedTerm>& coded, Fr
   return absl::OkStatus();
 }
 
-std::string Suffix(const CodedVariable& variable, size_t column) {
-  const Predictor& predictor = *variable.predictor;
-  if (predictor.factor) return predictor.factor->levels[column + variable.first_level];
-  return predictor.columns.size() > 1 ? absl::StrCat(column + 1) : "";
-}
-
 // Each of `left` times each column of `variable`; `left` varies faster.
 Columns Multiply(const Columns& left, const CodedVariable& variable) {
   const Predictor& predictor = *variable.predictor;
@@ -62,9 +62,20 @@ Columns Multiply(const Columns& left, const CodedVariable& variable) {
   for (size_t k = 0; k < variable.width(); ++k) {
     for (const DesignColumn& column : left) {
       product.push_back({absl::StrCat(column.name, column.name.empty() ? "" : ":", predictor.name,
-                                      Suffix(variable, k)),
+                                      variable.Suffix(k)),
                          column.term, std::vector<double>(rows)});
     }
+  }
+  if (variable.HasWeights()) {
+    for (size_t k = 0; k < variable.width(); ++k) {
+      const std::vector<double> weights = variable.Weights(k);
+      for (size_t j = 0; j < left.size(); ++j) {
+        std::vector<double>& to = product[k * left.size() + j].values;
+        for (size_t row = 0; row < rows; ++row)
+          to[row] = left[j].values[row] * weights[predictor.factor->codes[row]];
+      }
+    }
+    return product;
   }
   for (size_t j = 0; j < left.size(); ++j) {
     const std::vector<double>& from = left[j].values;
@@ -104,7 +115,7 @@ absl::Status AppendTerm(const Term& term, const CodedTerm& coded, const Rows& ro
 void MoveTerm(const Term& term, const CodedVariable& coded, Predictor& predictor, Columns& matrix) {
   for (size_t k = 0; k < predictor.columns.size(); ++k)
     matrix.push_back(
-        {predictor.name + Suffix(coded, k), Label(term), std::move(predictor.columns[k])});
+        {predictor.name + coded.Suffix(k), Label(term), std::move(predictor.columns[k])});
 }
 
 using NamedFactors = std::map<const Node*, std::shared_ptr<const NamedFactor>>;

@@ -5,16 +5,14 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "base/text.h"
+#include "models/formula/spline_calls.h"
+#include "models/formula/syntax/signatures.h"
 #include "models/formula/values/evaluate.h"
 
 namespace hmcd::formula {
 namespace {
 
 using Columns = std::vector<std::vector<double>>;
-
-absl::StatusOr<double> ConstantOr(const Node* argument, double otherwise) {
-  return argument != nullptr ? EvaluateConstant(*argument) : otherwise;
-}
 
 size_t CountDistinct(const std::vector<double>& x, size_t enough) {
   absl::flat_hash_set<double> distinct;
@@ -57,14 +55,15 @@ absl::StatusOr<Columns> Polynomial(const Node& call, Frame& frame) {
   return columns;
 }
 
-// poly(), perhaps inside scale() or I().
+// poly() or a spline, perhaps inside scale() or I().
 bool IsMatrix(const Node& node) {
-  return node.IsCallOf("poly") ||
+  return MakesColumns(node) ||
          ((node.IsCallOf("scale") || node.IsCallOf("I")) && IsMatrix(*node.Argument("x")));
 }
 
 absl::StatusOr<Columns> Matrix(const Node& call, Frame& frame) {
   if (call.text == "poly") return Polynomial(call, frame);
+  if (MakesColumns(call)) return SplineColumns(call, frame);
   HMCD_ASSIGN_OR_RETURN(Columns columns, Matrix(*call.Argument("x"), frame));
   for (size_t k = 0; call.text == "scale" && k < columns.size(); ++k)
     HMCD_RETURN_IF_ERROR(Scale(call, k, columns[k], frame));

@@ -16,7 +16,8 @@ namespace hmcd::formula {
 struct Predictor {
   std::string name;
   std::optional<Factor> factor{};              // With exactly the levels of the fit.
-  std::vector<std::vector<double>> columns{};  // Several only for poly().
+  std::vector<std::vector<double>> columns{};  // Several only for poly() and splines.
+  Contrasts contrasts = Contrasts::kTreatment;
 };
 
 absl::StatusOr<Predictor> EvaluatePredictor(const Node& variable, Frame& frame);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "models/formula/syntax/signatures.h"
 #include "models/table/folding.h"
 
 namespace hmcd::formula {
@@ -63,6 +65,11 @@ Product ProductOf(const Node& variable, size_t column) {
   if (node.IsCallOf("I") || node.IsCallOf("scale")) return ProductOf(*node.Argument("x"), column);
   if (node.IsCallOf("poly"))
     return Raised(ProductOf(*node.Argument("x"), 0), static_cast<double>(column + 1));
+  if (MakesColumns(node)) {
+    Product product = OwnNumber(node);
+    absl::StrAppend(&product.numbers[0], column + 1);
+    return product;
+  }
   if (node.IsCallOf("ifelse")) {
     // The test's indicator, times either choice.
     Product product = ProductOf(*node.Argument("yes"), 0);

@@ -6,7 +6,7 @@
 
 namespace hmcd::formula {
 
-// The numbers and the degree of a numeric variable's column. Only poly() has more than one.
+// The numbers and the degree of a numeric variable's column. Only poly() and splines have several.
 Product ProductOf(const Node& variable, size_t column);
 
 void MultiplyBy(const Product& other, Product& product);

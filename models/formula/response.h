@@ -1,6 +1,8 @@
 #ifndef HMCD_MODELS_FORMULA_RESPONSE_H_
 #define HMCD_MODELS_FORMULA_RESPONSE_H_
 
+#include <vector>
+
 #include "absl/status/status.h"
 #include "models/formula/design.h"
 #include "models/formula/formula.h"
@@ -9,17 +11,26 @@
 
 namespace hmcd::formula {
 
-// Whether a family that needs `kind` takes a response of this form.
-absl::Status CheckResponseKind(const Node& response, ResponseKind kind);
+// Whether the family takes a left side of this form.
+absl::Status CheckLeftSide(const ResponseSyntax& syntax, const FamilyOptions& family);
 
-// Sets the response of `design`, its name and its trials.
-absl::Status AddResponse(const Node& response, ResponseKind kind, Frame& frame, Design& design);
+// What gives the trials of rows without a response, or null: the n of trials(n) or of
+// `cbind(y, n - y)`, else the whole `cbind`.
+const Node* SourceOfTrials(const ResponseSyntax& syntax);
 
-// The part of `cbind` that gives the trials: the n of `cbind(y, n - y)`, else the whole call.
-const Node& SourceOfTrials(const Node& cbind);
+// A left side, and how much of it a table gives.
+struct LeftSide {
+  const ResponseSyntax& syntax;
+  const FamilyOptions& family;
+  bool has_response;
+  bool has_trials;  // Matters only without the response.
 
-// Sets the trials of `design` from that part alone.
-absl::Status AddTrials(const Node& source, Frame& frame, Design& design);
+  // Those of the columns in which a row must have cells.
+  std::vector<const Node*> Names() const;
+
+  // Fills in the rows of `response`, which has its name, and any categories that they show.
+  absl::Status Read(Frame& frame, Response& response) const;
+};
 
 }  // namespace hmcd::formula
 

@@ -1,6 +1,6 @@
-// The numbers that a family's formulas are written in: a double; a Pack of doubles, one in each
-// lane of a vector; and a Jet of either, which carries its derivatives along. A Jet of Jets gives
-// second derivatives. Highway compiles this once for each target, hence the guard that toggles.
+// The numbers that a family's formulas are written in: a Pack of doubles, one in each lane of a
+// vector, and a Jet of those, which carries its derivatives along. Highway compiles this once for
+// each target, hence the guard that toggles.
 #if defined(HMCD_MODELS_KERNELS_JET_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef HMCD_MODELS_KERNELS_JET_INL_H_
 #undef HMCD_MODELS_KERNELS_JET_INL_H_
@@ -21,6 +21,10 @@ struct Pack {
   Vec lanes;
 };
 
+// Of the lanes from `i` on.
+HWY_INLINE Pack At(const double* array, size_t i) { return {hn::LoadU(kTag, array + i)}; }
+HWY_INLINE void Put(Pack x, double* array, size_t i) { hn::StoreU(x.lanes, kTag, array + i); }
+
 HWY_INLINE Vec LanesOf(Pack x) { return x.lanes; }
 HWY_INLINE Vec LanesOf(double x) { return All(x); }
 
@@ -33,13 +37,27 @@ HWY_INLINE Pack operator-(Plain auto a, Plain auto b) { return {hn::Sub(LanesOf(
 HWY_INLINE Pack operator*(Plain auto a, Plain auto b) { return {hn::Mul(LanesOf(a), LanesOf(b))}; }
 HWY_INLINE Pack operator/(Plain auto a, Plain auto b) { return {hn::Div(LanesOf(a), LanesOf(b))}; }
 
+using Mask = hn::Mask<Tag>;
+HWY_INLINE Mask operator<(Plain auto a, Plain auto b) { return hn::Lt(LanesOf(a), LanesOf(b)); }
+HWY_INLINE Mask operator>(Plain auto a, Plain auto b) { return hn::Gt(LanesOf(a), LanesOf(b)); }
+HWY_INLINE Mask Equal(Plain auto a, Plain auto b) { return hn::Eq(LanesOf(a), LanesOf(b)); }
+HWY_INLINE bool Any(Mask mask) { return !hn::AllFalse(kTag, mask); }
+// What the other choice holds in a lane doesn't matter, even if that is NaN.
+HWY_INLINE Pack Select(Mask mask, Plain auto yes, Plain auto no) {
+  return {hn::IfThenElse(mask, LanesOf(yes), LanesOf(no))};
+}
+
 // The vector functions don't keep NaN and infinities. Adding 0·x makes either of them NaN.
 HWY_INLINE Pack Exp(Pack x) { return Pack{Exp(hn::Min(x.lanes, All(710)))} + 0 * x; }
 HWY_INLINE Pack Log(Pack x) {
   return Pack{hn::IfThenElse(hn::Gt(x.lanes, All(0)), hn::Log(kTag, x.lanes), All(NAN))} + 0 * x;
 }
-// For x from 0 up.
+// For x above −1.
 HWY_INLINE Pack Log1p(Pack x) { return Pack{hn::Log1p(kTag, x.lanes)} + 0 * x; }
+// For x up to 700.
+HWY_INLINE Pack Expm1(Pack x) { return Pack{hn::Expm1(kTag, hn::Max(x.lanes, All(-50)))} + 0 * x; }
+HWY_INLINE Pack Sqrt(Pack x) { return {hn::Sqrt(x.lanes)}; }
+HWY_INLINE Pack Abs(Pack x) { return {hn::Abs(x.lanes)}; }
 // log(1 + eˣ).
 HWY_INLINE Pack Softplus(Pack x) {
   return Pack{hn::Max(x.lanes, All(0))} + Log1p(Exp(-Pack{hn::Abs(x.lanes)}));
@@ -52,25 +70,24 @@ HWY_INLINE Pack Logistic(Pack x) {
 
 inline double Exp(double x) { return std::exp(x); }
 inline double Log(double x) { return std::log(x); }
-inline double Log1p(double x) { return std::log1p(x); }
-inline double Softplus(double x) { return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))); }
+inline double Sqrt(double x) { return std::sqrt(x); }
 inline double Logistic(double x) { return 1 / (1 + std::exp(-x)); }
 
 // A value, and its slopes in those parameters whose bits are set in kUses. The other slopes are
 // known to be zero, and cost nothing.
-template <typename T, unsigned kUses>
+template <unsigned kUses>
 struct Jet {
   // Among `slopes`.
   static constexpr int Place(unsigned bit) { return std::popcount(kUses & (bit - 1)); }
 
-  T value;
-  T slopes[std::popcount(kUses)];
+  Pack value;
+  Pack slopes[std::popcount(kUses)];
 };
 
 template <typename T>
 inline constexpr unsigned kUsesOf = 0;
-template <typename T, unsigned kUses>
-inline constexpr unsigned kUsesOf<Jet<T, kUses>> = kUses;
+template <unsigned kUses>
+inline constexpr unsigned kUsesOf<Jet<kUses>> = kUses;
 
 template <typename T>
 concept IsJet = kUsesOf<T> != 0;
@@ -80,10 +97,42 @@ concept HasJet = IsJet<A> || IsJet<B>;
 HWY_INLINE auto ValueOf(Plain auto x) { return x; }
 HWY_INLINE auto ValueOf(IsJet auto x) { return x.value; }
 
+// The parameter number `k`, as a function of itself.
+template <int k>
+HWY_INLINE Jet<1U << k> Variable(Pack x) {
+  return {x, {{All(1)}}};
+}
+
+// The same number, as a Jet that has more slopes.
+template <unsigned kUses, typename T>
+HWY_INLINE Jet<kUses> Widened(T x) {
+  Jet<kUses> wide;
+  wide.value = {LanesOf(ValueOf(x))};
+  for (unsigned bit = 1; bit <= kUses; bit *= 2) {
+    if ((kUses & bit) != 0) wide.slopes[wide.Place(bit)] = {All(0)};
+    if constexpr (IsJet<T>) {
+      if ((kUsesOf<T> & bit) != 0) wide.slopes[wide.Place(bit)] = x.slopes[T::Place(bit)];
+    }
+  }
+  return wide;
+}
+
+template <typename A, typename B>
+  requires HasJet<A, B>
+HWY_INLINE auto Select(Mask mask, A yes, B no) {
+  constexpr unsigned kUses = kUsesOf<A> | kUsesOf<B>;
+  Jet<kUses> chosen = Widened<kUses>(yes);
+  const Jet<kUses> other = Widened<kUses>(no);
+  chosen.value = Select(mask, chosen.value, other.value);
+  for (int i = 0; i < std::popcount(kUses); ++i)
+    chosen.slopes[i] = Select(mask, chosen.slopes[i], other.slopes[i]);
+  return chosen;
+}
+
 // The chain rule, for a function of `a` and `b` whose slopes in them are `in_a` and `in_b`.
-template <unsigned kBit = 1, typename T, typename A, typename B>
-HWY_INLINE auto Chain(T value, A a, auto in_a, B b, auto in_b) {
-  using Result = Jet<T, kUsesOf<A> | kUsesOf<B>>;
+template <unsigned kBit = 1, typename A, typename B>
+HWY_INLINE auto Chain(Pack value, A a, auto in_a, B b, auto in_b) {
+  using Result = Jet<kUsesOf<A> | kUsesOf<B>>;
   if constexpr (kBit > kUsesOf<Result>) {
     return Result{value, {}};
   } else {
@@ -99,7 +148,7 @@ HWY_INLINE auto Chain(T value, A a, auto in_a, B b, auto in_b) {
     return result;
   }
 }
-HWY_INLINE auto Chain(auto value, IsJet auto x, auto slope) { return Chain(value, x, slope, 0, 0); }
+HWY_INLINE auto Chain(Pack value, IsJet auto x, auto slope) { return Chain(value, x, slope, 0, 0); }
 
 HWY_INLINE auto operator-(IsJet auto x) { return Chain(-x.value, x, -1); }
 
@@ -130,13 +179,29 @@ HWY_INLINE auto operator/(A a, B b) {
 }
 
 HWY_INLINE auto Square(auto x) { return x * x; }
-HWY_INLINE auto Exp(IsJet auto x) { return Chain(Exp(x.value), x, Exp(x.value)); }
+HWY_INLINE auto Exp(IsJet auto x) {
+  const Pack value = Exp(x.value);
+  return Chain(value, x, value);
+}
 HWY_INLINE auto Log(IsJet auto x) { return Chain(Log(x.value), x, 1 / x.value); }
 HWY_INLINE auto Log1p(IsJet auto x) { return Chain(Log1p(x.value), x, 1 / (1 + x.value)); }
+HWY_INLINE auto Expm1(IsJet auto x) { return Chain(Expm1(x.value), x, Exp(x.value)); }
+HWY_INLINE auto Sqrt(IsJet auto x) { return Chain(Sqrt(x.value), x, 0.5 / Sqrt(x.value)); }
 HWY_INLINE auto Logistic(IsJet auto x) {
-  return Chain(Logistic(x.value), x, Logistic(x.value) * Logistic(-x.value));
+  const Pack e = Exp(-Abs(x.value)), larger = 1 / (1 + e), smaller = e * larger;
+  return Chain(Select(x.value > 0, larger, smaller), x, larger * smaller);
 }
-HWY_INLINE auto Softplus(IsJet auto x) { return Chain(Softplus(x.value), x, Logistic(x.value)); }
+HWY_INLINE auto Softplus(IsJet auto x) {
+  const Pack e = Exp(-Abs(x.value));
+  return Chain(Select(x.value > 0, x.value, 0) + Log1p(e), x, Select(x.value > 0, 1, e) / (1 + e));
+}
+
+// log(1 − eˣ), for x below 0.
+HWY_INLINE auto Log1mExp(auto x) { return Log(-Expm1(x)); }
+HWY_INLINE auto LogAddExp(auto a, auto b) {
+  const Mask rises = ValueOf(a) < ValueOf(b);
+  return Select(rises, b, a) + Log1p(Exp(Select(rises, a - b, b - a)));
+}
 
 // log Γ(z) less Stirling's formula, (z − ½)·log z − z + ½·log 2π. Its series is exact to rounding
 // from 10 on, and Γ(z) = Γ(z + 10) / (z·(z + 1)⋯(z + 9)) moves any z there without a branch.
@@ -154,6 +219,19 @@ HWY_INLINE auto StirlingRemainder(auto z) {
 // of log gammas would be all rounding error.
 HWY_INLINE auto LogRising(auto x, auto y) {
   return (x + y - 0.5) * Log1p(y / x) - y + (StirlingRemainder(x + y) - StirlingRemainder(x));
+}
+
+// The same for a whole y. While that is small, it is quicker as log Π(1 + k/x), over the k below y.
+HWY_INLINE auto LogRisingByCount(IsJet auto x, Pack y) {
+  if (Any(hn::Or(y > 40, x.value < 1e-5))) return LogRising(x, y);
+  const Pack step = 1 / x.value;
+  Pack product{All(1)}, slope{All(0)};  // In `step`.
+  for (double k = 1; Any(y > k); ++k) {
+    const Pack rise = Select(y > k, k, 0), factor = 1 + rise * step;
+    slope = slope * factor + product * rise;
+    product = product * factor;
+  }
+  return Chain(Any(y > 1) ? Log(product) : Pack{All(0)}, x, -(slope * step / product * step));
 }
 
 }  // namespace hmcd::kernels::HWY_NAMESPACE

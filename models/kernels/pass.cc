@@ -30,22 +30,28 @@ size_t BlockRows(const Rows& rows) {
   return std::clamp(std::bit_floor(kBlockBytes / row_bytes), kPanelRows, kMaxBlockRows);
 }
 
-HWY_INLINE Block BlockAt(const Rows& rows, size_t first, size_t count) {
+HWY_INLINE Block BlockAt(const Rows& rows, size_t first, size_t count, Pass::Workspace& workspace) {
   const double* trials = rows.trials.empty() ? nullptr : rows.trials.data() + first;
-  return {{}, rows.response.data() + first, trials, count};
+  return {workspace.pointers.data(), rows.response.data() + first, trials, count, first,
+          workspace.scratch.data()};
 }
 
-// `etas` has room for kMaxBlockRows of each parameter.
 HWY_INLINE Block Predict(const Rows& rows, size_t first, size_t count, const double* coefficients,
-                         double padding, double* etas) {
-  Block block = BlockAt(rows, first, count);
+                         double padding, Pass::Workspace& workspace) {
+  double* eta = workspace.etas.data();
   for (const Predictor& predictor : rows.predictors) {
-    double* eta = block.eta[predictor.parameter] = etas + predictor.parameter * kMaxBlockRows;
+    workspace.pointers[predictor.parameter] = eta;
     Gather(predictor, first, count, coefficients, padding, eta);
     Multiply(predictor.x, first, PaddedRows(count), coefficients + predictor.first_coefficient,
              eta);
+    eta += kMaxBlockRows;
   }
-  return block;
+  return BlockAt(rows, first, count, workspace);
+}
+
+HWY_INLINE void Clear(Tally& tally) {
+  for (double* sum : {tally.terms, tally.product, tally.extras[0], tally.extras[1]})
+    hn::Store(All(0), kTag, sum);
 }
 
 // After the rows before `reached`, it may be time to add the tally to `sums` and clear it.
@@ -56,28 +62,29 @@ HWY_INLINE void Close(size_t reached, size_t end, Tally& tally, Sums& sums) {
       !hn::AllTrue(kTag, hn::Eq(product, All(0)))) {
     terms = hn::Sub(terms, hn::Log1p(kTag, product));
   }
-  sums.terms += Total(terms);
-  for (size_t k = 0; k < kMaxParameters; ++k)
-    sums.extras[k] += Total(hn::Load(kTag, tally.extras[k]));
-  tally = {};
+  sums += {Total(terms),
+           {Total(hn::Load(kTag, tally.extras[0])), Total(hn::Load(kTag, tally.extras[1]))}};
+  Clear(tally);
 }
 
-void RunSegment(const Rows& rows, const Loss& loss, const double* coefficients,
-                const Values& constants, Pass::Segment& segment, std::span<double> gradient) {
+void RunSegment(const Rows& rows, const Loss& loss, const double* coefficients, Values constants,
+                Pass::Segment& segment, std::span<double> gradient) {
   const size_t columns = rows.columns();
   const size_t block_rows = BlockRows(rows);
   const size_t bytes = rows.size() * columns * sizeof(double);
-  const double padding = loss.SilentEta();
   double* partial_sums = segment.partial_sums.data();
   for (size_t j = 0; j < columns; ++j) hn::Store(All(0), kTag, partial_sums + j * kMaxLanes);
   std::ranges::fill(gradient.subspan(columns), 0.0);
-  alignas(64) double etas[kMaxParameters * kMaxBlockRows];
+  std::ranges::fill(segment.slopes, 0.0);
   Tally tally;
+  Clear(tally);
+  tally.slopes = segment.slopes.data();
   Sums sums;
   for (size_t first = segment.begin; first < segment.end; first += block_rows) {
     const size_t count = std::min(block_rows, segment.end - first);
     const size_t padded = PaddedRows(count);
-    const Block block = Predict(rows, first, count, coefficients, padding, etas);
+    const Block block =
+        Predict(rows, first, count, coefficients, loss.silent_eta, segment.workspace);
     loss.Add(block, constants, tally);
     Close(first + count, segment.end, tally, sums);
     for (const Predictor& predictor : rows.predictors) {
@@ -105,24 +112,24 @@ void RunSegmentBatch(const Rows& rows, const Loss& loss, std::span<const double>
                      const Values* constants, Pass::Segment& segment) {
   const size_t size = coefficients.size() / kBatchSize;
   const size_t block_rows = BlockRows(rows);
-  const double padding = loss.SilentEta();
   const Predictor& mean = rows.mean();
   alignas(64) double etas[4 * kMaxBlockRows];
-  Tally tallies[kBatchSize];
+  Tally tallies[kBatchSize] = {};
+  for (Tally& tally : tallies) tally.slopes = segment.slopes.data();
   std::ranges::fill(segment.sums, Sums{});
   for (size_t first = segment.begin; first < segment.end; first += block_rows) {
     const size_t count = std::min(block_rows, segment.end - first);
     const size_t padded = PaddedRows(count);
     const double* ahead = mean.x.panel(first + padded);
     const double* end = mean.x.panel(std::min(first + 2 * padded, PaddedRows(rows.size())));
-    Block block = BlockAt(rows, first, count);
+    const Block block = BlockAt(rows, first, count, segment.workspace);
     for (size_t point = 0; point < kBatchSize; point += 4) {
       const double* four = coefficients.data() + point * size;
       for (size_t k = 0; k < 4; ++k)
-        Gather(mean, first, count, four + k * size, padding, etas + k * padded);
+        Gather(mean, first, count, four + k * size, loss.silent_eta, etas + k * padded);
       MultiplyFour(mean.x, first, padded, four, size, etas, padded, ahead, end);
       for (size_t k = 0; k < 4; ++k) {
-        block.eta[0] = etas + k * padded;
+        segment.workspace.pointers[0] = etas + k * padded;
         loss.Add(block, constants[point + k], tallies[point + k]);
         Close(first + count, segment.end, tallies[point + k], segment.sums[point + k]);
       }
@@ -130,12 +137,11 @@ void RunSegmentBatch(const Rows& rows, const Loss& loss, std::span<const double>
   }
 }
 
-void RunBlocks(const Rows& rows, const double* coefficients,
-               absl::FunctionRef<void(const Block&, size_t)> visit) {
-  alignas(64) double etas[kMaxParameters * kMaxBlockRows];
+void RunBlocks(const Rows& rows, const double* coefficients, Pass::Workspace& workspace,
+               absl::FunctionRef<void(const Block&)> visit) {
   for (size_t first = 0; first < rows.size(); first += kMaxBlockRows) {
     const size_t count = std::min(kMaxBlockRows, rows.size() - first);
-    visit(Predict(rows, first, count, coefficients, 0, etas), first);
+    visit(Predict(rows, first, count, coefficients, 0, workspace));
   }
 }
 
@@ -168,6 +174,11 @@ HWY_EXPORT(RunSegmentBatch);
 HWY_EXPORT(RunBlocks);
 HWY_EXPORT(CompiledTarget);
 
+Pass::Workspace::Workspace(const Rows& rows, const Loss& loss)
+    : etas(rows.predictors.size() * kMaxBlockRows),
+      scratch(loss.scratch_arrays * kMaxBlockRows),
+      pointers(std::max<size_t>(loss.parameters, 1)) {}
+
 Pass::Pass(const Rows& rows, const Loss& loss, size_t coefficients) : rows_(rows), loss_(loss) {
   // Each segment has a gradient of its own, which must cost little beside its rows.
   const size_t most = Work(rows) / std::max(kSegmentWork, 64 * coefficients);
@@ -178,20 +189,24 @@ Pass::Pass(const Rows& rows, const Loss& loss, size_t coefficients) : rows_(rows
                          std::min(begin + length, rows.size()),
                          AlignedVector(rows.columns() * kMaxLanes),
                          std::vector<double>(begin == 0 ? 0 : coefficients),
+                         std::vector<double>(loss.parameters),
+                         {rows, loss},
                          {}});
   }
 }
 
-Sums Pass::Run(std::span<const double> coefficients, const Values& constants,
-               std::span<double> gradient) {
+Sums Pass::Run(std::span<const double> coefficients, Values constants, std::span<double> gradient,
+               std::span<double> slopes) {
   Share(executor_, segments_.size(), [&](size_t s) {
     Segment& segment = segments_[s];
     HWY_DYNAMIC_DISPATCH(RunSegment)
     (rows_, loss_, coefficients.data(), constants, segment, s == 0 ? gradient : segment.gradient);
   });
   Sums sums;
+  std::ranges::fill(slopes, 0.0);
   for (const Segment& segment : segments_) {
     sums += segment.sums[0];
+    for (size_t k = 0; k < segment.slopes.size(); ++k) slopes[k] += segment.slopes[k];
     for (size_t j = 0; j < segment.gradient.size(); ++j) gradient[j] += segment.gradient[j];
   }
   return sums;
@@ -212,8 +227,9 @@ void Pass::RunBatch(std::span<const double> coefficients, std::span<const Values
 bool Pass::BatchesPay() const { return rows_.predictors.size() == 1 && Work(rows_) >= kBatchWork; }
 
 void Pass::ForEachBlock(std::span<const double> coefficients,
-                        absl::FunctionRef<void(const Block&, size_t)> visit) const {
-  HWY_DYNAMIC_DISPATCH(RunBlocks)(rows_, coefficients.data(), visit);
+                        absl::FunctionRef<void(const Block&)> visit) const {
+  Workspace workspace(rows_, loss_);
+  HWY_DYNAMIC_DISPATCH(RunBlocks)(rows_, coefficients.data(), workspace, visit);
 }
 
 std::string VectorTarget() { return hwy::TargetName(HWY_DYNAMIC_DISPATCH(CompiledTarget)()); }

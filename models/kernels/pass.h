@@ -1,6 +1,7 @@
 #ifndef HMCD_MODELS_KERNELS_PASS_H_
 #define HMCD_MODELS_KERNELS_PASS_H_
 
+#include <array>
 #include <span>
 #include <string>
 #include <vector>
@@ -15,11 +16,11 @@ namespace hmcd::kernels {
 struct Sums {
   void operator+=(const Sums& more) {
     terms += more.terms;
-    for (size_t k = 0; k < kMaxParameters; ++k) extras[k] += more.extras[k];
+    for (size_t k = 0; k < extras.size(); ++k) extras[k] += more.extras[k];
   }
 
   double terms = 0;
-  Values extras = {};
+  std::array<double, 2> extras = {};
 };
 
 // The points that Pass::RunBatch takes.
@@ -36,9 +37,9 @@ class Pass {
   void SetExecutor(Executor* executor) { executor_ = executor; }
 
   // Sums the terms, and sets `gradient` to their gradient in `coefficients`. Where a term
-  // overflows, the sum is not finite.
-  Sums Run(std::span<const double> coefficients, const Values& constants,
-           std::span<double> gradient);
+  // overflows, the sum is not finite. `slopes` gets those of the tallies, if the loss has any.
+  Sums Run(std::span<const double> coefficients, Values constants, std::span<double> gradient,
+           std::span<double> slopes = {});
 
   // The sums of Run, bit for bit, at kBatchSize points whose `coefficients` lie one after another.
   // It reads the rows once. They must have only one predictor.
@@ -48,15 +49,26 @@ class Pass {
   // Whether the rows are so many that a batch costs far less than its points would one by one.
   bool BatchesPay() const;
 
-  // Calls `visit` with one block after another, and the number of its first row.
+  // Calls `visit` with one block after another.
   void ForEachBlock(std::span<const double> coefficients,
-                    absl::FunctionRef<void(const Block&, size_t)> visit) const;
+                    absl::FunctionRef<void(const Block&)> visit) const;
+
+  // What a Block points to.
+  struct Workspace {
+    Workspace(const Rows& rows, const Loss& loss);
+
+    AlignedVector etas;
+    AlignedVector scratch;
+    std::vector<double*> pointers;
+  };
 
   struct Segment {
     size_t begin;
     size_t end;
     AlignedVector partial_sums;    // Of X′·slopes, by column and lane.
     std::vector<double> gradient;  // Unused in the first segment.
+    std::vector<double> slopes;
+    Workspace workspace;
     Sums sums[kBatchSize];
   };
 

@@ -260,7 +260,8 @@ void Centring::CentreColumns(const Choices& choices, formula::Design& design, Re
   std::vector<bool> pinned;
   pinned.reserve(choices.coefficients.size());
   for (const std::optional<Prior>& prior : choices.coefficients)
-    pinned.push_back(prior && prior->IsPositive());
+    pinned.push_back(prior && (prior->IsBounded() || prior->kind == Prior::Kind::kHorseshoe ||
+                               prior->kind == Prior::Kind::kConstant));
   Centre(design.columns, 0, pinned.size(), pinned, /*against_intercept=*/false, coefficients,
          remarks);
 }

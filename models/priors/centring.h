@@ -19,7 +19,7 @@ struct Centring {
   explicit Centring(const formula::Design& design) : effects(design.groupings.size()) {}
 
   // Centres the design's columns, but not against the intercept, which Problem does for every
-  // design. A coefficient that must be positive stays as it is reported.
+  // design. A coefficient with bounds, a constant or a horseshoe stays as it is reported.
   void CentreColumns(const Choices& choices, formula::Design& design, Remarks& remarks);
 
   // Centres each run of correlated effects that isn't centred yet and has no prior of the user's.

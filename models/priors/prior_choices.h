@@ -18,18 +18,22 @@ namespace hmcd::regression {
 struct Choices {
   // None.
   explicit Choices(const Layout& layout)
-      : coefficients(layout.coefficients), hypers(layout.hypers), at_means(layout.coefficients) {}
+      : coefficients(layout.coefficients),
+        hypers(layout.hypers),
+        at_means(layout.coefficients + layout.hypers) {}
+
+  bool HasConstant() const;
 
   // On the parameters as they are reported, but for an intercept that is `at_means`.
   std::vector<std::optional<Prior>> coefficients;
   std::vector<std::optional<Prior>> hypers;
-  std::vector<bool> at_means;  // By coefficient.
+  std::vector<bool> at_means;  // By coefficient, and then by hyperparameter, for thresholds.
 };
 
 // A choice for a parameter beats one for its term, which beats one for its class, in whatever order
-// they come.
-absl::StatusOr<Choices> ResolveChoices(const std::vector<PriorChoice>& given,
-                                       const formula::Design& design, const Layout& layout,
+// they come. A horseshoe is added to `layout`.
+absl::StatusOr<Choices> ResolveChoices(const Spec& spec, const formula::Design& design,
+                                       Layout& layout,
                                        const std::vector<ParameterDescription>& parameters,
                                        Remarks& remarks);
 

@@ -27,13 +27,25 @@ struct PriorChoice {
 
 // With a design, this decides a regression's posterior.
 struct Spec {
-  families::Family family = families::All()[0];
-  std::optional<PaperPriors> paper_priors;  // In place of the default set.
-  std::vector<PriorChoice> priors;          // In place of some of the set.
-  bool prior_only = false;
-  bool scaled_priors = false;  // The default set, but on the columns as they are, not centred.
+  enum class Set {
+    kDefault,
+    kScaled,  // The default set, but on the columns as they are, not centred.
+    kBrms,
+    kPaper,
+  };
 
-  bool IsCentred() const { return !paper_priors && !scaled_priors; }
+  bool IsCentred() const { return set == Set::kDefault; }
+  formula::DesignOptions DesignOptions() const {
+    formula::DesignOptions options{{}, {}, {}, !prior_only};
+    for (const families::Family& family : families) options.families.push_back(family.Options());
+    return options;
+  }
+
+  std::vector<families::Family> families = {families::All()[0]};  // One for each response, or all.
+  std::vector<PriorChoice> priors = {};                           // In place of some of the set.
+  Set set = Set::kDefault;
+  bool prior_only = false;
+  PaperPriors paper = {};
 };
 
 }  // namespace hmcd::regression

@@ -52,6 +52,16 @@ std::optional<Kinds> FindKinds(const Design& design, Statistics statistics) {
   return kinds;
 }
 
+// Rows that lie together share the cost of a CDF, if they agree in all.
+void SortByColumns(const Design& design, std::vector<uint32_t>& order) {
+  std::ranges::stable_sort(order, [&design](uint32_t a, uint32_t b) {
+    for (const formula::DesignColumn& column : design.columns) {
+      if (column.values[a] != column.values[b]) return column.values[a] < column.values[b];
+    }
+    return false;
+  });
+}
+
 // The grouping with the fewest levels varies the slowest, which gives the longest runs.
 void SortByGroups(const Design& design, std::vector<uint32_t>& order) {
   std::vector<const formula::Grouping*> keys;
@@ -81,9 +91,9 @@ void MergeResponses(const Design& design, Statistics statistics, const Kinds& ki
   }
   for (size_t i = 0; i < design.rows(); ++i) {
     const uint32_t place = places[kinds.of_row[i]];
-    rows.response[place] += design.response[i];
+    rows.response[place] += design.response().y[i];
     if (statistics == Statistics::kTrials) {
-      rows.trials[place] += design.trials.empty() ? 1 : design.trials[i];
+      rows.trials[place] += design.response().trials.empty() ? 1 : design.response().trials[i];
     } else {
       const double added = design.mean().offset.empty() ? 0 : design.mean().offset[i];
       double& total = rows.mean().offset[place];
@@ -104,12 +114,14 @@ kernels::Rows EmptyRows(size_t count, const Layout& layout) {
 }
 
 kernels::Rows Arrange(const Design& design, const Layout& layout,
-                      const std::vector<double>& centres) {
-  const Statistics statistics = layout.IsSimple() ? layout.family.statistics : Statistics::kNone;
+                      const std::vector<double>& centres, std::vector<uint32_t>& order) {
+  const Statistics statistics = layout.is_simple ? layout.family().statistics : Statistics::kNone;
   const std::optional<Kinds> kinds = FindKinds(design, statistics);
-  std::vector<uint32_t> order(design.rows());
+  order.resize(design.rows());
   std::iota(order.begin(), order.end(), 0);
   if (kinds) order = kinds->examples;
+  if (!design.response().lower.empty() || !design.response().low.empty())
+    SortByColumns(design, order);
   SortByGroups(design, order);
 
   kernels::Rows rows = EmptyRows(order.size(), layout);
@@ -117,9 +129,9 @@ kernels::Rows Arrange(const Design& design, const Layout& layout,
   if (kinds) {
     MergeResponses(design, statistics, *kinds, order, rows);
   } else {
-    for (size_t i = 0; i < order.size(); ++i) rows.response[i] = design.response[order[i]];
-    if (!design.trials.empty()) rows.trials.resize(rows.response.size());
-    std::ranges::copy(InOrder(design.trials, order), rows.trials.begin());
+    for (size_t i = 0; i < order.size(); ++i) rows.response[i] = design.response().y[order[i]];
+    if (!design.response().trials.empty()) rows.trials.resize(rows.response.size());
+    std::ranges::copy(InOrder(design.response().trials, order), rows.trials.begin());
   }
   return rows;
 }

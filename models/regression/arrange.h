@@ -13,10 +13,11 @@ namespace hmcd::regression {
 kernels::Rows EmptyRows(size_t count, const Layout& layout);
 
 // Lays a design out for the kernels, less each column's centre. The rows are sorted by their
-// groups. Rows with the same predictors are merged, if the family's statistics allow it and that
-// leaves far fewer; the likelihood then changes only by a constant.
+// groups; `order` gets the design's row for each. Rows with the same predictors are merged, if the
+// family's statistics allow it and that leaves far fewer; the likelihood then changes only by a
+// constant.
 kernels::Rows Arrange(const formula::Design& design, const Layout& layout,
-                      const std::vector<double>& centres);
+                      const std::vector<double>& centres, std::vector<uint32_t>& order);
 
 }  // namespace hmcd::regression
 

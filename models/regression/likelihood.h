@@ -21,7 +21,7 @@ class Likelihood {
 
   // Up to a constant. Sets `latent_gradient`, and the first entries of `hyper_gradient`, which
   // belong to the constants.
-  double Evaluate(std::span<const double> latent, const Values& constants,
+  double Evaluate(std::span<const double> latent, Values constants,
                   std::span<double> latent_gradient, std::span<double> hyper_gradient);
 
   // Evaluate's values, bit for bit, at kernels::kBatchSize points.
@@ -31,15 +31,16 @@ class Likelihood {
   kernels::Pass& pass() { return pass_; }
   const kernels::Pass& pass() const { return pass_; }
 
-  // Sets those of Kernel::Bend, once `shifts`, by predictor, have been added to all rows' η.
-  void Curvatures(std::span<const double> latent, const Values& constants, RowValues& curvatures,
-                  const Values& shifts = {}) const;
+  // Sets those of Kernel::Bend, once any `shifts`, by predictor, have been added to all rows' η.
+  void Curvatures(std::span<const double> latent, Values constants, RowValues& curvatures,
+                  Values shifts = {}) const;
   // If the problem has one: that of a row whose residual is the scale.
-  double CommonCurvature(const Values& constants) const;
+  double CommonCurvature(Values constants) const;
 
  private:
   const Problem& problem_;
   kernels::Pass pass_;
+  std::vector<double> slopes_;  // By parameter.
 };
 
 }  // namespace hmcd::regression

@@ -3,19 +3,25 @@
 #include <algorithm>
 #include <utility>
 
+#include "models/families/modifiers/joint_kernel.h"
 #include "models/regression/arrange.h"
 #include "models/regression/compress.h"
+#include "models/terms/term.h"
 
 namespace hmcd::regression {
 namespace {
 
-std::vector<double> Centres(const Layout& layout, const Scales& scales, const Priors& priors) {
+std::vector<double> Centres(const formula::Design& design, const Layout& layout,
+                            const Scales& scales, const Priors& priors) {
   std::vector<double> centres(layout.coefficients);
   for (const auto& [parameter, begin, end, has_intercept] : layout.predictors) {
-    // An intercept that must be positive has to be a latent of its own.
-    if (!has_intercept || (priors.coefficients[begin].IsPositive() && priors.as_reported[begin]))
+    // An intercept with bounds has to be a latent of its own.
+    if (!has_intercept || (priors.coefficients[begin].IsBounded() && priors.as_reported[begin]))
       continue;
-    for (size_t j = begin + 1; j < end; ++j) centres[j] = scales.columns[j].mean;
+    for (size_t j = begin + 1; j < end; ++j) {
+      if (design.columns[j].role == formula::DesignColumn::kOrdinary)
+        centres[j] = scales.columns[j].mean;
+    }
   }
   return centres;
 }
@@ -36,29 +42,58 @@ Problem::Problem(const formula::Design& design, const Spec& spec, Layout its_lay
     : layout(std::move(its_layout)),
       centring(std::move(its_centring)),
       scales(design, layout),
-      priors(spec, layout, scales, std::move(choices)),
-      centres(Centres(layout, scales, priors)),
-      rows(spec.prior_only ? EmptyRows(0, layout) : Arrange(design, layout, centres)),
+      priors(spec, design, layout, scales, std::move(choices)),
+      centres(Centres(design, layout, scales, priors)),
+      rows(EmptyRows(0, layout)),
       observations(spec.prior_only ? 0 : static_cast<double>(design.rows())) {
   for (size_t j = 0; j < layout.coefficients; ++j)
     prior_subjects.push_back(priors.as_reported[j] ? Reported(j) : Combination{{j, 1}});
+  for (size_t r = 0; r < priors.ordinal.size(); ++r)
+    reported_intercepts.push_back(Reported(priors.ordinal[r].intercept));
+  for (const size_t i : layout.HyperParameters()) natural_bounds.push_back(layout.BoundsOf(i));
 
-  const Family& family = layout.family;
-  if (family.parameters[0].HasDefaultLink() && !family.IsDiscrete()) {
+  std::vector<uint32_t> order;
+  if (!spec.prior_only) rows = Arrange(design, layout, centres, order);
+  const Family& family = layout.family();
+  const formula::Response& response = design.response();
+  if (family.parameters[0].HasDefaultLink() &&
+      family.response <= formula::ResponseKind::kPositive && response.se.empty() &&
+      response.low.empty()) {
     kernels::AlignedVector working = rows.response;
     for (size_t i = 0; i < rows.size(); ++i) working[i] = OnWorkingScale(family, working[i]);
     Compressed compressed = Compress(rows, working);
-    fitted_exactly = compressed.fitted_exactly;
-    if (layout.IsSimple() && family.statistics == Family::Statistics::kSquares) {
+    fitted_exactly = compressed.fitted_exactly && family.parameters.size() > 1 &&
+                     !layout.joint.parameters[1].fixed;
+    if (layout.is_simple && family.statistics == Family::Statistics::kSquares) {
       rows.response = std::move(working);
       if (compressed.rows) rows = *std::move(compressed.rows);
     }
   }
-  if (layout.IsSimple()) kernel = family.new_tuned_kernel(rows, observations);
-  has_common_curvature = kernel != nullptr && layout.HasConstantScale();
-  if (kernel == nullptr) kernel = family.new_kernel(family);
-  if (layout.predictors.size() == 1 && !layout.constants.empty())
+
+  if (layout.is_simple && family.new_tuned_kernel != nullptr)
+    kernel = family.new_tuned_kernel(rows, observations);
+  is_tuned = kernel != nullptr;
+  has_common_curvature = is_tuned && layout.HasConstantScale();
+  if (!is_tuned) {
+    std::vector<formula::RowData<std::vector<double>>> data;
+    for (const formula::Response& one : design.responses)
+      data.push_back(
+          one.Map([&order](const std::vector<double>& column) { return InOrder(column, order); }));
+    kernel = NewKernel(layout.joint, std::move(data));
+  }
+  if (layout.predictors.size() == 1 && !layout.constants.empty() && response.se.empty())
     precision_power = layout.Constant(0).precision_power;
+}
+
+double Problem::Free(size_t hyper, double working) const {
+  const Bounds& bounds = priors.hypers[hyper].bounds;
+  if (bounds == natural_bounds[hyper]) return working;
+  const double value = natural_bounds[hyper].At(working).value;
+  if (bounds.Contains(value)) return bounds.Free(value);
+  const double end = std::isfinite(bounds.lower) ? bounds.lower : bounds.upper;
+  return std::isfinite(bounds.upper - bounds.lower)
+             ? 0
+             : std::log((std::abs(end) + std::abs(value)) / 10);
 }
 
 void Problem::ToReported(std::span<double> coefficients) const {
@@ -106,35 +141,6 @@ void Problem::ReadLatent(std::span<const double> parameters, std::span<double> l
     for (size_t i = 0; i < group.size(); i += group.effects)
       centring.effects[g].ToCentred(effects.subspan(i));
   }
-}
-
-double Problem::PriorSubject(size_t coefficient, std::span<const double> latent) const {
-  double others = 0;
-  for (const auto& [j, weight] : std::span(prior_subjects[coefficient]).subspan(1))
-    others += weight * latent[j];
-  return latent[coefficient] + others;
-}
-
-double Problem::CoefficientPrior(std::span<const double> latent,
-                                 ValueAndSlope (Prior::*density)(double) const,
-                                 std::span<double> gradient) const {
-  if (layout.coefficients == 0) return 0;
-  const ValueAndSlope first = (priors.coefficients[0].*density)(PriorSubject(0, latent));
-  double sum = first.value;
-  gradient[0] += first.slope;
-  // The first prior's share goes in with each coefficient's own. In another order the sums would
-  // round otherwise, and a stored job would go on with other draws.
-  auto shares = std::span(prior_subjects[0]).subspan(1);
-  for (size_t i = 1; i < layout.coefficients; ++i) {
-    const ValueAndSlope term = (priors.coefficients[i].*density)(PriorSubject(i, latent));
-    sum += term.value;
-    const bool has_share = !shares.empty() && shares[0].first == i;
-    gradient[i] += term.slope + (has_share ? first.slope * shares[0].second : 0);
-    shares = shares.subspan(has_share);
-    for (const auto& [j, weight] : std::span(prior_subjects[i]).subspan(1))
-      gradient[j] += weight * term.slope;
-  }
-  return sum;
 }
 
 }  // namespace hmcd::regression

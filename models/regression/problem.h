@@ -17,8 +17,14 @@
 
 namespace hmcd::regression {
 
-// A sum of multiples of some latents.
+// A sum of multiples of some latents, the first of which has the weight 1.
 using Combination = std::vector<std::pair<size_t, double>>;
+
+inline double ValueOf(const Combination& sum, std::span<const double> latent) {
+  double others = 0;
+  for (const auto& [j, weight] : std::span(sum).subspan(1)) others += weight * latent[j];
+  return latent[sum[0].first] + others;
+}
 
 // A regression's posterior, as numbers laid out for the kernels. Immutable.
 struct Problem {
@@ -26,14 +32,10 @@ struct Problem {
   Problem(const formula::Design& design, const Spec& spec, Layout its_layout, Centring its_centring,
           Choices choices);
 
-  // The log prior of the latent coefficients; its gradient is added to `gradient`. `density` is
-  // Prior::LogDensity or its smooth stand-in.
-  double CoefficientPrior(std::span<const double> latent,
-                          ValueAndSlope (Prior::*density)(double) const,
-                          std::span<double> gradient) const;
-
   // The value of what a coefficient's prior is on.
-  double PriorSubject(size_t coefficient, std::span<const double> latent) const;
+  double PriorSubject(size_t coefficient, std::span<const double> latent) const {
+    return ValueOf(prior_subjects[coefficient], latent);
+  }
 
   // Turns the latent coefficients into those that are reported, and the reverse.
   void ToReported(std::span<double> coefficients) const;
@@ -49,6 +51,10 @@ struct Problem {
   void ReportLatent(std::span<const double> latent, std::span<double> parameters) const;
   void ReadLatent(std::span<const double> parameters, std::span<double> latent) const;
 
+  // The position of a hyperparameter that has `working` on its working scale; or if its bounds
+  // forbid that, some other.
+  double Free(size_t hyper, double working) const;
+
   Layout layout;
   Centring centring;
   Scales scales;
@@ -59,6 +65,8 @@ struct Problem {
   std::vector<double> centres;
   // What each coefficient's prior is on. The coefficient's own latent comes first.
   std::vector<Combination> prior_subjects;
+  std::vector<Combination> reported_intercepts;  // For each of Priors::ordinal.
+  std::vector<Bounds> natural_bounds;            // Of each hyperparameter, whatever its prior.
 
   // None if only the prior is sampled. There may be fewer rows than observations, with the same
   // likelihood.
@@ -69,6 +77,7 @@ struct Problem {
   bool fitted_exactly = false;
 
   std::unique_ptr<const families::Kernel> kernel;
+  bool is_tuned = false;  // Whether that is one written by hand.
   // Whether all rows may be given one curvature, which follows from the constants.
   bool has_common_curvature = false;
   // If the data's precision is proportional to a power of the first constant, that power.

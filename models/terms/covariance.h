@@ -18,7 +18,6 @@ class Covariance {
 
   void Set(std::span<const double> hyper);
 
-  double sd(size_t effect) const { return sd_[static_cast<Eigen::Index>(effect)]; }
   double partial_correlation(size_t pair) const {
     return partial_[static_cast<Eigen::Index>(pair)];
   }

@@ -6,6 +6,8 @@
 namespace hmcd::regression {
 namespace {
 
+using formula::ResponseKind;
+
 double Total(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
@@ -19,14 +21,35 @@ double LogSumExp(const std::vector<double>& values) {
 
 // The mean of a discrete response on mu's working scale, less `offset`. Half a count keeps it
 // finite.
-double DiscreteLocation(const formula::Design& design, const Family& family,
+double DiscreteLocation(const formula::Response& response, const Family& family,
                         const std::vector<double>& offset) {
-  const auto rows = static_cast<double>(design.rows());
-  const double total = Total(design.response);
-  if (family.response == formula::ResponseKind::kCount)
+  const auto rows = static_cast<double>(response.y.size());
+  const double total = Total(response.y);
+  if (family.response == ResponseKind::kNominal) return 0;
+  if (family.response == ResponseKind::kOrdinal) return family.parameters[0].start;
+  if (family.response == ResponseKind::kCount)
     return std::log(total + 0.5) - (offset.empty() ? std::log(rows) : LogSumExp(offset));
-  const double trials = design.trials.empty() ? rows : Total(design.trials);
+  const double trials = response.trials.empty() ? rows : Total(response.trials);
   return std::log((total + 0.5) / (trials - total + 0.5)) - Total(offset) / rows;
+}
+
+// The location and the spread of a continuous response on mu's working scale, but for its zeros and
+// ones. A proportion has the unit of a probability.
+PredictorScale ContinuousScale(const formula::Response& response, const Family& family) {
+  std::vector<double> working;
+  const bool is_proportion = family.response >= ResponseKind::kProportion;
+  for (const double y : response.y) {
+    const double value = is_proportion ? y : OnWorkingScale(family, y);
+    if (is_proportion ? y > 0 && y < 1 : std::isfinite(value)) working.push_back(value);
+  }
+  if (working.empty()) return {};
+  const double mean = Total(working) / static_cast<double>(working.size());
+  if (is_proportion) return {std::log(mean / (1 - mean))};
+  // Rows that are censored on one side hide some of the spread.
+  double open = 0;
+  for (size_t i = 0; i < response.low.size(); ++i)
+    open += std::isinf(response.low[i]) || std::isinf(response.high[i]);
+  return {mean, ColumnScale(working).unit() / std::max(1 - open / std::ssize(response.y), 0.1)};
 }
 
 // The columns of the predictor's first term of factors alone, if each row has a 1 in just one.
@@ -65,30 +88,38 @@ ColumnScale::ColumnScale(const std::vector<double>& values, size_t its_predictor
 }
 
 double OnWorkingScale(const Family& family, double response) {
-  return family.response == formula::ResponseKind::kPositive ? std::log(response) : response;
+  return family.response == ResponseKind::kReal ? response : std::log(response);
 }
 
 Scales::Scales(const formula::Design& design, const Layout& layout) {
-  const Family& family = layout.family;
   const auto rows = static_cast<double>(design.rows());
-  std::vector<double> working(family.IsDiscrete() ? 0 : design.response.size());
-  for (size_t i = 0; i < working.size(); ++i)
-    working[i] = OnWorkingScale(family, design.response[i]);
-  spread = ColumnScale(working).unit();
-
+  std::vector<double> locations;
+  for (const auto& [family, first] : layout.joint.parts) {
+    const PredictorScale scale = family.IsDiscrete()
+                                     ? PredictorScale{}
+                                     : ContinuousScale(design.responses[spreads.size()], family);
+    locations.push_back(scale.location);
+    spreads.push_back(scale.spread);
+  }
   for (size_t k = 0; k < layout.predictors.size(); ++k) {
-    const families::Parameter& parameter = family.parameters[layout.predictors[k].parameter];
+    const families::Parameter& parameter = layout.Predicted(k);
+    const Family& family = layout.FamilyOf(parameter);
+    const formula::Response& response = design.responses[parameter.response];
+    const double spread = spreads[parameter.response];
+    const bool is_mean = parameter.role == families::Parameter::Role::kMean;
     const std::vector<double> none, &offset = design.predictors[k].offset;
     const std::vector<double>& working_offset = parameter.HasDefaultLink() ? offset : none;
-    PredictorScale& scale = predictors.emplace_back(PredictorScale{0, k == 0 ? spread : 1});
-    if (k > 0) {
+    PredictorScale& scale = predictors.emplace_back(PredictorScale{0, is_mean ? spread : 1});
+    if (!is_mean) {
       scale.location =
-          std::log(parameter.is_scale ? spread : parameter.start) - Total(working_offset) / rows;
-    } else if (!design.response.empty()) {
-      scale.location = family.IsDiscrete() ? DiscreteLocation(design, family, working_offset)
-                                           : Total(working) / rows - Total(working_offset) / rows;
+          parameter.default_link->apply(parameter.is_scale ? spread : parameter.start) -
+          Total(working_offset) / rows;
+    } else if (!response.y.empty()) {
+      scale.location = family.IsDiscrete()
+                           ? DiscreteLocation(response, family, working_offset)
+                           : locations[parameter.response] - Total(working_offset) / rows;
     } else if (!std::isfinite(parameter.FromWorkingScale(0))) {
-      scale.location = 1;
+      scale.location = std::isfinite(parameter.FromWorkingScale(1)) ? 1 : 0.5;
     }
     if (!parameter.HasDefaultLink()) {
       const double eta = parameter.FromWorkingScale(scale.location);
@@ -96,7 +127,8 @@ Scales::Scales(const formula::Design& design, const Layout& layout) {
                scale.spread / std::abs(parameter.ToWorkingScale(eta).slope)};
     }
     // Here zero is no natural value of η: it moves with the response's units, or is out of bounds.
-    if (k > 0 || !parameter.HasDefaultLink() || family.response == formula::ResponseKind::kPositive)
+    if (!is_mean || !parameter.HasDefaultLink() || family.response == ResponseKind::kPositive ||
+        family.response == ResponseKind::kPositiveOrZero)
       scale.levels = LevelColumns(design, layout.predictors[k]);
   }
 

@@ -38,13 +38,22 @@ struct Scales {
   // A large change in a column's coefficient, times its unit.
   double SpreadOf(const ColumnScale& column) const { return predictors[column.predictor].spread; }
 
-  double spread = 1;  // The sd of a continuous response, on mu's working scale.
+  // The root mean square of a sum of the part's columns, with standard normal coefficients.
+  double UnitOf(const ShrunkLayout& part) const {
+    double unit = 0;
+    for (const size_t j : part.coefficients)
+      unit = std::hypot(unit, columns[j].mean, columns[j].sd);
+    return unit;
+  }
+
+  std::vector<double>
+      spreads;  // By response: the sd of a measurement, on mu's working scale; or 1.
   std::vector<PredictorScale> predictors;
   std::vector<ColumnScale> columns;
   std::vector<std::vector<ColumnScale>> effects;  // By grouping.
 };
 
-// A continuous response on mu's working scale.
+// A measurement on mu's working scale.
 double OnWorkingScale(const Family& family, double response);
 
 }  // namespace hmcd::regression

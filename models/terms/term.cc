@@ -111,7 +111,22 @@ std::vector<ParameterDescription> DescribeParameters(const formula::Design& desi
   for (const auto& term : TermsOf(design, layout)) term->Describe(parameters);
   for (size_t h = 0; h < layout.constants.size(); ++h) {
     const families::Parameter& constant = layout.Constant(h);
-    parameters[layout.coefficients + h] = {constant.name, constant.lower(), INFINITY};
+    parameters[layout.coefficients + h] = {constant.name, constant.bounds().lower,
+                                           std::min(constant.bounds().upper, constant.upper)};
+  }
+  for (const auto& [intercept, gaps] : ThresholdsOf(layout)) {
+    parameters[intercept].name =
+        design.predictors[design.columns[intercept].predictor].prefix() + "Intercept[1]";
+    for (const size_t h : gaps) parameters[layout.coefficients + h].lower = -INFINITY;
+  }
+  for (const ShrunkLayout& part : layout.shrunk) {
+    for (size_t i = 0; i < part.hypers(); ++i) {
+      parameters[layout.latents + part.first_hyper + i] = {
+          !part.is_horseshoe() ? part.name
+          : i < 2              ? absl::StrCat(i == 0 ? "hs_global" : "hs_slab", part.name)
+                               : absl::StrCat("hs_local", part.name, "[", i - 1, "]"),
+          0, INFINITY};
+    }
   }
   MakeNamesDistinct(layout.coefficients, parameters, remarks);
   return parameters;

@@ -77,7 +77,10 @@ absl::StatusOr<Texts> Uses(const Option& option, const Json& value) {
   if (value.is_object() && option.kind == Option::kRepeated) {
     Texts uses;
     for (const auto& entry : value.items()) {
-      HMCD_ASSIGN_OR_RETURN(uses.emplace_back(), Assignment(entry.key(), entry.value()));
+      // Of "[COLUMN=]NAME", the empty key gives the NAME alone.
+      const bool is_bare = entry.key().empty() && option.value.starts_with('[');
+      HMCD_ASSIGN_OR_RETURN(uses.emplace_back(), is_bare ? Scalar(entry.value())
+                                                         : Assignment(entry.key(), entry.value()));
     }
     return uses;
   }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
@@ -18,6 +20,78 @@ namespace {
 
 constexpr int64_t kMaxReplicates = 1000;
 constexpr int64_t kMaxReplicatedValues = 2'000'000;
+
+// Some rows of one response, as observed and as simulated. A category counts from 1.
+struct Replicates {
+  // A row's outcomes come in order, and `place` counts them from 1. A number has only one.
+  void Add(const v1::RowPrediction& row, int place) {
+    const auto fold = [place](double value, std::vector<double>& values) {
+      if (place == 1) values.push_back(0);
+      values.back() += value * place;
+    };
+    // The data of a prior may have no response.
+    if (!std::isnan(row.observed())) fold(row.observed(), observed);
+    const std::vector<double> draws = forms::Doubles(row.response_draws());
+    simulated.resize(draws.size());
+    for (size_t i = 0; i < draws.size(); ++i) fold(draws[i], simulated[i]);
+  }
+
+  std::string JsonMembers() const {
+    const auto append = [](std::string* text, const auto& numbers) {
+      *text += NumbersJson(numbers);
+    };
+    return absl::StrCat(R"("response":)", forms::JsonString(response), R"(,"discrete":)",
+                        discrete ? "true" : "false", R"(,"categories":)", NamesJson(categories),
+                        R"(,"observed":)", NumbersJson(observed), R"(,"replicates":[)",
+                        absl::StrJoin(simulated, ",", append), "]");
+  }
+
+  std::string response;
+  bool discrete;
+  std::vector<std::string> categories = {};
+  std::vector<double> observed = {};
+  std::vector<std::vector<double>> simulated = {};  // By draw.
+};
+
+// Sorts a job's outcomes into its responses.
+class ReplicateWriter {
+ public:
+  explicit ReplicateWriter(const v1::Job& job) {
+    for (const v1::Outcome& outcome : job.outcomes()) {
+      if (responses_.empty() || responses_.back().response != outcome.response())
+        responses_.push_back({outcome.response(), outcome.discrete()});
+      std::vector<std::string>& categories = responses_.back().categories;
+      categories.push_back(outcome.category());
+      places_.emplace_back(responses_.size() - 1, static_cast<int>(categories.size()));
+    }
+    for (Replicates& one : responses_) {
+      if (one.categories.size() == 1) one.categories.clear();  // It is a number.
+    }
+    if (!responses_.empty()) return;
+    responses_.push_back({job.response(), job.discrete()});
+    places_.emplace_back(0, 1);
+  }
+
+  int64_t response_count() const { return std::ssize(responses_); }
+
+  void Add(const v1::RowPrediction& row) {
+    const auto [response, place] = places_[row.outcome()];
+    responses_[response].Add(row, place);
+  }
+
+  std::string Json() const {
+    const auto append = [](std::string* text, const Replicates& one) {
+      absl::StrAppend(text, "{", one.JsonMembers(), "}");
+    };
+    return absl::StrCat("{", responses_[0].JsonMembers(), R"(,"further_responses":[)",
+                        absl::StrJoin(responses_.begin() + 1, responses_.end(), ",", append),
+                        "]}\n");
+  }
+
+ private:
+  std::vector<Replicates> responses_;
+  std::vector<std::pair<size_t, int>> places_;  // By outcome: its response, and its place in that.
+};
 
 }  // namespace
 
@@ -76,7 +150,8 @@ Answer ReadReplicates(const Call& call) {
   HMCD_ASSIGN_OR_RETURN(const int64_t draws, call.Count("draws", 30, 1));
   HMCD_ASSIGN_OR_RETURN(int64_t rows, call.Count("rows", 2000, 1));
   rows = std::min(rows, job.rows_used());
-  if (draws > kMaxReplicates || draws * rows > kMaxReplicatedValues) {
+  ReplicateWriter writer(job);
+  if (draws > kMaxReplicates || draws * rows * writer.response_count() > kMaxReplicatedValues) {
     return Invalid("there may be ", kMaxReplicates, " draws, and ", kMaxReplicatedValues,
                    " values in all; predictions.csv has no limit");
   }
@@ -85,26 +160,20 @@ Answer ReadReplicates(const Call& call) {
   request.set_response_draws(true);
   request.set_max_draws(draws);
   HMCD_ASSIGN_OR_RETURN(const auto stream, call.service.reader().Predict(call.caller, request));
-  std::vector<double> observed;
-  std::vector<std::vector<double>> replicates;
   int64_t seen = 0, taken = 0;
+  bool takes_row = false;
   HMCD_RETURN_IF_ERROR(Drain(*stream, [&](const v1::PredictResponse& response) {
     for (const v1::RowPrediction& row : response.rows()) {
       if (row.response_draws().empty()) continue;
-      if (seen++ * rows / job.rows_used() < taken) continue;  // Evenly spaced.
-      ++taken;
-      // The data of a prior may have no response.
-      if (!std::isnan(row.observed())) observed.push_back(row.observed());
-      const std::vector<double> responses = forms::Doubles(row.response_draws());
-      replicates.resize(responses.size());
-      for (size_t i = 0; i < responses.size(); ++i) replicates[i].push_back(responses[i]);
+      if (row.outcome() == 0) {
+        takes_row = seen++ * rows / job.rows_used() >= taken;  // Evenly spaced.
+        taken += takes_row;
+      }
+      if (takes_row) writer.Add(row);
     }
     return absl::OkStatus();
   }));
-  const auto append = [](std::string* text, const auto& numbers) { *text += NumbersJson(numbers); };
-  return Response{.body =
-                      absl::StrCat(R"({"observed":)", NumbersJson(observed), R"(,"replicates":[)",
-                                   absl::StrJoin(replicates, ",", append), "]}\n")};
+  return Response{.body = writer.Json()};
 }
 
 Answer Loo(const Call& call) {

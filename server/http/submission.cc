@@ -41,6 +41,7 @@ absl::Status ReadModel(Arguments arguments, v1::JobSpec& spec) {
     HMCD_ASSIGN_OR_RETURN(*spec.mutable_regression(), forms::ReadRegression(arguments));
     if (arguments.Has("--family")) return absl::OkStatus();
     spec.mutable_regression()->set_family_name(earlier.family_name());
+    *spec.mutable_regression()->mutable_further_families() = earlier.further_families();
     // Those that are given stay.
     spec.mutable_regression()->mutable_links()->insert(earlier.links().begin(),
                                                        earlier.links().end());

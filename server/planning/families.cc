@@ -2,9 +2,11 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
+#include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/families/list.h"
+#include "models/families/modifiers/joint_kernel.h"
 #include "models/priors/priors.h"
 
 namespace hmcd::jobs {
@@ -31,13 +33,21 @@ v1::FamilyDescription Describe(const families::Family& family) {
 }  // namespace
 
 // A program of hmcd 0.1 may copy a job's spec and change the enum alone, so that has the last word.
-absl::StatusOr<families::Family> FamilyOf(const v1::Regression& regression) {
+absl::StatusOr<std::vector<families::Family>> FamiliesOf(const v1::Regression& regression) {
   const v1::Family number = regression.family();
   if (!v1::Family_IsValid(number)) return Invalid("this server knows no family ", number);
   absl::string_view name = regression.family_name();
   if (number != v1::FAMILY_UNSPECIFIED)
     name = absl::StripPrefix(v1::Family_Name(number), kEnumPrefix);
-  return families::Find(name, {regression.links().begin(), regression.links().end()});
+  std::vector<families::Family> all(1);
+  HMCD_ASSIGN_OR_RETURN(
+      all[0], families::Find(name, {regression.links().begin(), regression.links().end()}));
+  if (regression.further_families_size() >= int{families::kMaxResponses})
+    return Invalid(Marked("{--family} is given more than "), families::kMaxResponses, " times");
+  for (const std::string& further : regression.further_families()) {
+    HMCD_ASSIGN_OR_RETURN(all.emplace_back(), families::Find(further));
+  }
+  return all;
 }
 
 std::vector<std::string> NameFamily(const families::Family& family, v1::Regression& regression) {

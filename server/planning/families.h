@@ -11,7 +11,7 @@
 // Families, as the API names and describes them.
 namespace hmcd::jobs {
 
-absl::StatusOr<families::Family> FamilyOf(const v1::Regression& regression);
+absl::StatusOr<std::vector<families::Family>> FamiliesOf(const v1::Regression& regression);
 
 // Leaves in `regression` the family's name alone, and the links that aren't its defaults. Returns a
 // note if its name and its enum were at odds.

@@ -26,7 +26,8 @@ absl::Status CheckLength(absl::string_view what, size_t bytes, size_t most) {
 
 void FillFromPlan(const Plan& plan, v1::Job& record) {
   *record.mutable_spec()->mutable_sampling() = plan.sampling;
-  record.set_discrete(plan.family && plan.family->IsDiscrete());
+  record.set_discrete(plan.discrete);
+  record.mutable_outcomes()->Assign(plan.outcomes.begin(), plan.outcomes.end());
   if (plan.family && record.spec().has_regression()) {
     v1::Regression& regression = *record.mutable_spec()->mutable_regression();
     AddNotes(NameFamily(*plan.family, regression), *record.mutable_notes());

@@ -4,9 +4,11 @@
 #include <unordered_set>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "models/regression/model/check_model.h"
+#include "models/regression/predictor.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/messages.h"
 #include "server/planning/registry.h"
@@ -52,13 +54,19 @@ absl::Status PlanRegression(const v1::JobSpec& spec, const Content& data, const 
   const auto choice = NeedsPlainCoordinates(plan.sampling) ? CoordinateChoice::kPlain
                                                            : CoordinateChoice::kStandardized;
   const formula::Design& design = fit.regression.design;
-  plan.family = fit.regression.spec.family;
-  if (regression::HasBoundedLink(*plan.family) &&
-      (plan.sampling.has_automatic() ||
-       plan.sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET)) {
-    plan.sampling.mutable_nuts();
+  plan.family = fit.regression.spec.families[0];
+  plan.discrete = std::ranges::all_of(fit.regression.spec.families, &families::Family::IsDiscrete);
+  plan.response = Clipped(absl::StrJoin(
+      design.responses, ", ", [](std::string* all, const auto& one) { *all += one.name; }));
+  const std::vector<regression::Outcome> outcomes = regression::OutcomesOf(design);
+  for (const auto& [r, category] :
+       std::span(outcomes).first(outcomes.size() > 1 ? outcomes.size() : 0)) {
+    v1::Outcome& added = plan.outcomes.emplace_back();
+    added.set_response(Clipped(design.responses[r].name));
+    if (category) added.set_category(Clipped(design.responses[r].categories[*category]));
+    added.set_discrete(
+        fit.regression.spec.families[r % fit.regression.spec.families.size()].IsDiscrete());
   }
-  plan.response = Clipped(design.response_name);
   for (const formula::Grouping& grouping : design.groupings) {
     for (size_t k = 0; k < design.predictors.size(); ++k) {
       v1::Grouping added;

@@ -29,6 +29,8 @@ struct Plan {
   // Of a regression, as in v1::Job.
   std::optional<families::Family> family = {};
   std::string response = {};
+  bool discrete = false;
+  std::vector<v1::Outcome> outcomes = {};
   std::vector<v1::Grouping> groupings = {};
 };
 

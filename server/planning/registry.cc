@@ -21,11 +21,13 @@ constexpr absl::string_view kFormulaModel = "regression";
 
 absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
   regression::Spec spec;
-  HMCD_ASSIGN_OR_RETURN(spec.family, FamilyOf(request));
+  HMCD_ASSIGN_OR_RETURN(spec.families, FamiliesOf(request));
   if (!v1::PriorSet_IsValid(request.prior_set()))
     return Invalid("this server knows no prior set ", request.prior_set());
-  if (request.prior_set() == v1::PRIOR_SET_HMCLEARN) spec.paper_priors.emplace();
-  spec.scaled_priors = request.prior_set() == v1::PRIOR_SET_SCALED;
+  using enum regression::Spec::Set;
+  if (request.prior_set() == v1::PRIOR_SET_HMCLEARN) spec.set = kPaper;
+  if (request.prior_set() == v1::PRIOR_SET_SCALED) spec.set = kScaled;
+  if (request.prior_set() == v1::PRIOR_SET_BRMS) spec.set = kBrms;
   for (const v1::Prior& prior : request.priors())
     spec.priors.push_back({prior.target(), prior.distribution()});
   spec.prior_only = request.prior_only();
@@ -33,9 +35,9 @@ absl::StatusOr<regression::Spec> SpecOf(const v1::Regression& request) {
 }
 
 formula::DesignOptions DesignOptionsOf(const v1::Regression& request,
-                                       const families::Family& family) {
-  formula::DesignOptions options = family.DesignOptions();
-  options.needs_response = !request.prior_only();
+                                       const regression::Spec& spec) {
+  formula::DesignOptions options = spec.DesignOptions();
+  options.contrasts = {request.contrasts().begin(), request.contrasts().end()};
   for (const auto& [column, order] : request.levels()) {
     options.levels[column].assign(order.levels().begin(), order.levels().end());
   }
@@ -73,7 +75,7 @@ absl::StatusOr<Fit> ReadFormulaFit(const v1::JobSpec& spec, const Content& conte
   for_fit.keeps_empty_rows = keeps_empty_rows;
   HMCD_ASSIGN_OR_RETURN(table::Table table, ReadFittedRows(spec, content, limits, for_fit, wholes));
   HMCD_ASSIGN_OR_RETURN(formula::DesignAndRecipe built,
-                        formula.Build(table, DesignOptionsOf(spec.regression(), model.family)));
+                        formula.Build(table, DesignOptionsOf(spec.regression(), model)));
   table::ReadOptions for_new_rows = ColumnsOf(formula);
   for_new_rows.keeps_empty_rows = true;
   for_new_rows.precedent = table::Precedent(table);

@@ -187,7 +187,7 @@ absl::Status SetStartParameters(const v1::Init& init, const std::vector<std::str
     const ParameterDescription& parameter = checked.parameters[index];
     if (parameter.derived)
       return Invalid(Marked("{--init}: "), Quoted(name),
-                     " follows from other parameters; give those");
+                     " follows from other parameters, or is constant; leave it out");
     if (!std::isfinite(value))
       return Invalid(Marked("{--init} gives "), Quoted(name), " the value ", value,
                      "; it must be finite");
@@ -252,7 +252,8 @@ void FillSampler(const CheckedModel& checked, v1::Sampling& sampling) {
   if (sampling.sampler_case() == v1::Sampling::SAMPLER_NOT_SET) sampling.mutable_automatic();
   if (sampling.has_automatic() && !checked.has_gradient) sampling.mutable_metropolis();
   // Quarter turns need to know where the posterior is, and how wide.
-  if (sampling.has_automatic() && !checked.geometry.standardized) sampling.mutable_nuts();
+  if (sampling.has_automatic() && (!checked.geometry.standardized || checked.geometry.irregular))
+    sampling.mutable_nuts();
   if (!sampling.has_warmup()) sampling.set_warmup(DefaultWarmup(sampling, checked.geometry));
   if (sampling.has_hmc()) {
     if (!sampling.hmc().has_steps()) sampling.mutable_hmc()->set_steps(10);

@@ -71,35 +71,52 @@ absl::Status CheckRowsOfOneTable(const Observations& a, const Observations& b) {
   return Refusal(a, b, kDifferentRows, absl::StrJoin(lone, "; "), AdviceOnRows(a, b));
 }
 
+absl::Status OtherResponses(const Observations& a, const Observations& b) {
+  return Refusal(a, b, "the fits have different responses, ", Quoted(a.job->response()), " and ",
+                 Quoted(b.job->response()), ". Fit both to the same response, on the same scale");
+}
+
+absl::Status CheckResponse(const Observations& a, const Observations& b, size_t r) {
+  const formula::Response &first = a.responses[r], &second = b.responses[r];
+  const auto agree = [](double x, double y) {
+    return x == y || std::abs(x - y) < kRounding * std::abs(x);
+  };
+  for (size_t i = 0; i < a.places.rows; ++i) {
+    if (!agree(first.y[i], second.y[i]) || first.trials[i] != second.trials[i]) {
+      if (first.name != second.name) return OtherResponses(a, b);
+      const auto value = [i, r](const Observations& one) {
+        const formula::Response& response = one.responses[r];
+        return absl::StrCat(response.categories.empty() ? Shortest(response.y[i]) : "one category",
+                            response.trials[i] == 1 ? "" : " of " + Shortest(response.trials[i]),
+                            " for ", JobOf(one), " at ", one.places.Where(i));
+      };
+      return Refusal(a, b, "the response ", Quoted(first.name), " is ", value(a), ", but ",
+                     value(b), ". Fit both to the same response, with its rows in the same order");
+    }
+    if (!agree(first.weights[i], second.weights[i]) ||
+        std::isnan(first.low[i]) != std::isnan(second.low[i])) {
+      return Refusal(a, b, "the weight or the censoring of ", a.places.Where(i),
+                     " differs. Give both the same weights() and cens()");
+    }
+  }
+  if (a.continuous[r] == b.continuous[r]) return absl::OkStatus();
+  return Refusal(a, b, "the family of ", JobOf(a.continuous[r] ? a : b),
+                 " gives densities, and that of ", JobOf(a.continuous[r] ? b : a),
+                 " probabilities. Compare families for measurements, or families for counts");
+}
+
 absl::Status CheckResponses(const Observations& a, const Observations& b) {
   if (a.places.rows != b.places.rows) {
     const auto size = [](const Observations& one) {
-      return absl::StrCat(JobOf(one), " used ", Counted(std::ssize(one.response), "row"), " of ",
+      return absl::StrCat(JobOf(one), " used ",
+                          Counted(static_cast<int64_t>(one.places.rows), "row"), " of ",
                           one.places.source);
     };
     return Refusal(a, b, kDifferentRows, size(a), ", and ", size(b), AdviceOnRows(a, b));
   }
-  for (size_t i = 0; i < a.places.rows; ++i) {
-    if (std::abs(a.response[i] - b.response[i]) <= kRounding * std::abs(a.response[i]) &&
-        a.trials[i] == b.trials[i]) {
-      continue;
-    }
-    if (a.response_name != b.response_name) {
-      return Refusal(a, b, "the fits have different responses, ", Quoted(a.response_name), " and ",
-                     Quoted(b.response_name), ". Fit both to the same response, on the same scale");
-    }
-    const auto value = [i](const Observations& one) {
-      return absl::StrCat(Shortest(one.response[i]),
-                          one.trials[i] == 1 ? "" : " of " + Shortest(one.trials[i]), " for ",
-                          JobOf(one), " at ", one.places.Where(i));
-    };
-    return Refusal(a, b, "the response ", Quoted(a.response_name), " is ", value(a), ", but ",
-                   value(b), ". Fit both to the same response, with its rows in the same order");
-  }
-  if (a.continuous == b.continuous) return absl::OkStatus();
-  return Refusal(a, b, "the family of ", JobOf(a.continuous ? a : b),
-                 " gives densities, and that of ", JobOf(a.continuous ? b : a),
-                 " probabilities. Compare families for measurements, or families for counts");
+  if (a.responses.size() != b.responses.size()) return OtherResponses(a, b);
+  for (size_t r = 0; r < a.responses.size(); ++r) HMCD_RETURN_IF_ERROR(CheckResponse(a, b, r));
+  return absl::OkStatus();
 }
 
 // The whole tables of two jobs, as far as they have columns of the same name and type.
@@ -107,7 +124,7 @@ class TablePair {
  public:
   static absl::StatusOr<TablePair> Read(store::Store& store, const Observations& a,
                                         const Observations& b) {
-    std::set<std::string> names = {a.response_name, b.response_name};
+    std::set<std::string> names = {a.responses[0].name, b.responses[0].name};
     const auto read = [&](const Observations& one, size_t room) -> absl::StatusOr<Table> {
       table::ReadOptions options;
       options.keeps_empty_rows = true;
@@ -213,15 +230,22 @@ class TablePair {
 }  // namespace
 
 Observations::Observations(const Posterior& posterior)
-    : job(posterior.snapshot().record),
-      response_name(posterior.regression().design.response_name),
-      response(posterior.regression().design.response),
-      trials(posterior.regression().design.trials),
-      continuous(!posterior.regression().spec.family.IsDiscrete()) {
+    : job(posterior.snapshot().record), responses(posterior.regression().design.responses) {
   const Table& table = posterior.places();
   places.source = table.source;
-  places.rows = response.size();
-  trials.resize(places.rows, 1);
+  places.rows = responses[0].y.size();
+  const std::vector<families::Family>& families = posterior.regression().spec.families;
+  for (formula::Response& response : responses) {
+    continuous.push_back(!families[continuous.size() % families.size()].IsDiscrete());
+    response.trials.resize(places.rows, 1);
+    response.weights.resize(places.rows, 1);
+    response.low.resize(places.rows, NAN);
+    for (size_t i = 0; i < places.rows && !response.categories.empty(); ++i) {
+      const std::string& name = response.categories[static_cast<size_t>(response.y[i])];
+      response.y[i] = formula::ParseNumber(name).value_or(
+          static_cast<double>(std::hash<std::string>()(name) >> 28));
+    }
+  }
   for (const uint32_t row : posterior.regression().design.table_rows) {
     places.origins.push_back(table.origins.empty() ? row : table.origins[row]);
     if (!table.lines.empty()) places.lines.push_back(table.lines[row]);

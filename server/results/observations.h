@@ -21,10 +21,10 @@ struct Observations {
   std::shared_ptr<const v1::Job> job;
   // A row for each observation, and no columns. Its `origins` are rows of the job's whole table.
   table::Table places;
-  std::string response_name;
-  std::vector<double> response;
-  std::vector<double> trials;  // 1 where the response has none.
-  bool continuous;
+  // Trials and weights are 1 where it has none, and `low` is NaN where it isn't censored. A
+  // category that is a number counts as that, and another as a hash of its name.
+  std::vector<formula::Response> responses;
+  std::vector<bool> continuous;
 };
 
 // Whether the jobs have the same bytes, and read them alike.

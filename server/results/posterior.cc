@@ -75,7 +75,7 @@ absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t m
   const auto& [design, spec] = fit_.regression;
   Remarks unused;
   const std::vector<ParameterDescription> parameters =
-      DescribeParameters(design, regression::Layout(design, spec.family), unused);
+      DescribeParameters(design, regression::Layout(design, spec.families), unused);
   const std::vector<size_t> needed = ParametersToPredict(fit_.regression, rows());
   HMCD_ASSIGN_OR_RETURN(const std::vector<size_t> columns, ColumnsOf(job, parameters, needed));
 
@@ -83,7 +83,9 @@ absl::Status Posterior::LoadDraws(store::Store& store, const Job& job, int64_t m
   const size_t stored = per_chain * snapshot_.chains->size();
   draw_count_ = max_draws > 0 ? std::min<size_t>(max_draws, stored) : stored;
   HMCD_RETURN_IF_ERROR(CheckWorkspace(
-      static_cast<double>((columns.size() + kScratchColumns) * draw_count_ + stored) *
+      static_cast<double>(
+          (columns.size() + kScratchColumns * regression::OutcomesOf(design).size()) * draw_count_ +
+          stored) *
           sizeof(double),
       "hold"));
   values_.resize(columns.size() * draw_count_);

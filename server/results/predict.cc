@@ -19,7 +19,7 @@ constexpr size_t kDrawsPerPart = kMessageBytes / sizeof(double) / 4;
 constexpr size_t kDrawsPerMessage = 1 << 20;
 
 // R's type 7. It reorders `values`.
-double Quantile(std::vector<double>& values, double level) {
+double Quantile(std::span<double> values, double level) {
   const double place = level * static_cast<double>(values.size() - 1);
   const auto below = values.begin() + static_cast<ptrdiff_t>(place);
   std::nth_element(values.begin(), below, values.end());
@@ -29,7 +29,7 @@ double Quantile(std::vector<double>& values, double level) {
   return above == *below ? above : (1 - share) * *below + share * above;
 }
 
-std::pair<double, double> Interval(std::vector<double>& values) {
+std::pair<double, double> Interval(std::span<double> values) {
   if (std::ranges::any_of(values, [](double value) { return std::isnan(value); }))
     return {NAN, NAN};
   return {Quantile(values, 0.05), Quantile(values, 0.95)};
@@ -42,18 +42,24 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
         predictor_(posterior_->NewPredictor()),
         seed_(posterior_->snapshot().sampling().seed()),
         new_rows_(request.has_data()),
-        scratch_(posterior_->draw_count()),
+        outcomes_(regression::OutcomesOf(posterior_->regression().design)),
+        draw_count_(posterior_->draw_count()),
+        scratch_(outcomes_.size() * draw_count_),
         means_(request.mean_draws() ? scratch_.size() : 0),
         responses_(request.response_draws() ? scratch_.size() : 0),
-        log_likelihoods_(request.log_likelihood_draws() ? scratch_.size() : 0, NAN) {}
+        log_likelihoods_(request.log_likelihood_draws() ? draw_count_ : 0, NAN),
+        figures_(outcomes_.size()) {}
 
   absl::StatusOr<Step> Next(v1::PredictResponse& response) override {
     if (table_row_ == posterior_->table_rows()) return Step::kEnd;
-    if (table_row_ == 0 && draws_sent_ == 0) AddNotes(Notes(), *response.mutable_notes());
+    if (table_row_ == 0 && outcome_ == 0 && draws_sent_ == 0) {
+      AddNotes(Notes(), *response.mutable_notes());
+      *response.mutable_outcomes() = posterior_->snapshot().record->outcomes();
+    }
     size_t bytes = 0;
     for (size_t work = 0;
          table_row_ < posterior_->table_rows() && bytes < kMessageBytes && work < kDrawsPerMessage;
-         work += scratch_.size()) {
+         work += draw_count_) {
       v1::RowPrediction& row = *response.add_rows();
       AddRow(row);
       bytes += row.ByteSizeLong();
@@ -80,58 +86,73 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
 
   void AddRow(v1::RowPrediction& row) {
     const std::vector<uint32_t>& used = posterior_->rows().table_rows;
-    if (design_row_ == used.size() || used[design_row_] != table_row_) {
-      row = Figures(NAN, {NAN, NAN}, {NAN, NAN});
-      ++table_row_;
-      return;
+    const bool is_used = design_row_ < used.size() && used[design_row_] == table_row_;
+    if (outcome_ == 0 && draws_sent_ == 0) {
+      for (size_t k = 0; k < outcomes_.size(); ++k) figures_[k] = Unknown(k);
+      if (is_used) Compute();
     }
-    if (draws_sent_ == 0) Compute();
-    row = figures_;
-    row.set_first_draw(static_cast<int64_t>(draws_sent_));
-    const bool any_draws = !means_.empty() || !responses_.empty() || !log_likelihoods_.empty();
-    const size_t count =
-        any_draws ? std::min(scratch_.size() - draws_sent_, kDrawsPerPart) : scratch_.size();
-    const auto part = [&](std::span<const double> all) {
-      return all.empty() ? "" : AsBytes(all.subspan(draws_sent_, count));
-    };
-    row.set_mean_draws(part(means_));
-    row.set_response_draws(part(responses_));
-    row.set_log_likelihood_draws(part(log_likelihoods_));
-    draws_sent_ += count;
-    if (draws_sent_ == scratch_.size()) {
-      draws_sent_ = 0;
-      ++design_row_;
-      ++table_row_;
+    row = figures_[outcome_];
+    if (is_used && !(means_.empty() && responses_.empty() && log_likelihoods_.empty())) {
+      const size_t count = std::min(draw_count_ - draws_sent_, kDrawsPerPart);
+      const auto part = [&](std::span<const double> all) {
+        const size_t first = outcome_ * draw_count_ + draws_sent_;
+        return first >= all.size() ? "" : AsBytes(all.subspan(first, count));
+      };
+      row.set_first_draw(static_cast<int64_t>(draws_sent_));
+      row.set_mean_draws(part(means_));
+      row.set_response_draws(part(responses_));
+      row.set_log_likelihood_draws(part(log_likelihoods_));
+      draws_sent_ = (draws_sent_ + count) % draw_count_;
     }
+    if (draws_sent_ > 0 || ++outcome_ < outcomes_.size()) return;
+    outcome_ = 0;
+    design_row_ += is_used;
+    ++table_row_;
   }
 
   void Compute() {
+    const auto of = [this](size_t k) {
+      return std::span(scratch_).subspan(k * draw_count_, draw_count_);
+    };
     predictor_.Choose(design_row_);
     predictor_.Means(scratch_);
     if (!means_.empty()) means_ = scratch_;
-    const double mean = std::accumulate(scratch_.begin(), scratch_.end(), 0.0) /
-                        static_cast<double>(scratch_.size());
-    const auto mean_interval = Interval(scratch_);
+    for (size_t k = 0; k < outcomes_.size(); ++k) {
+      figures_[k].set_mean(std::accumulate(of(k).begin(), of(k).end(), 0.0) /
+                           static_cast<double>(draw_count_));
+      const auto [low, high] = Interval(of(k));
+      figures_[k].set_mean_q5(low);
+      figures_[k].set_mean_q95(high);
+    }
     // All rows' intervals share one stream, so that none depends on its place in the table. The
     // responses that are sent need independent noise, and have a stream for each row.
     predictor_.NewResponses(Random(seed_, 0, Purpose::kPrediction), scratch_);
-    figures_ = Figures(mean, mean_interval, Interval(scratch_));
-    const std::vector<double>& observed = posterior_->rows().response;
-    if (!new_rows_ && !observed.empty()) figures_.set_observed(observed[design_row_]);
+    bool has_responses = !new_rows_;
+    for (size_t k = 0; k < outcomes_.size(); ++k) {
+      const auto& [r, category] = outcomes_[k];
+      const auto [low, high] = category ? std::pair<double, double>(NAN, NAN) : Interval(of(k));
+      figures_[k].set_pred_q5(low);
+      figures_[k].set_pred_q95(high);
+      const std::vector<double>& y = posterior_->rows().responses[r].y;
+      has_responses = has_responses && !y.empty();
+      if (!new_rows_ && !y.empty())
+        figures_[k].set_observed(category ? y[design_row_] == static_cast<double>(*category)
+                                          : y[design_row_]);
+    }
     if (!responses_.empty())
       predictor_.NewResponses(Random(seed_, 1, Purpose::kPrediction, table_row_), responses_);
-    if (!log_likelihoods_.empty() && !observed.empty()) predictor_.LogLikelihoods(log_likelihoods_);
+    if (!log_likelihoods_.empty() && has_responses) predictor_.LogLikelihoods(log_likelihoods_);
   }
 
-  v1::RowPrediction Figures(double mean, std::pair<double, double> mean_interval,
-                            std::pair<double, double> response_interval) const {
+  v1::RowPrediction Unknown(size_t outcome) const {
     v1::RowPrediction row;
     row.set_row(static_cast<int64_t>(table_row_));
-    row.set_mean(mean);
-    row.set_mean_q5(mean_interval.first);
-    row.set_mean_q95(mean_interval.second);
-    row.set_pred_q5(response_interval.first);
-    row.set_pred_q95(response_interval.second);
+    row.set_outcome(static_cast<int32_t>(outcome));
+    row.set_mean(NAN);
+    row.set_mean_q5(NAN);
+    row.set_mean_q95(NAN);
+    row.set_pred_q5(NAN);
+    row.set_pred_q95(NAN);
     row.set_observed(NAN);
     return row;
   }
@@ -140,14 +161,17 @@ class PredictionStream final : public Stream<v1::PredictResponse> {
   regression::Predictor predictor_;
   const uint64_t seed_;
   const bool new_rows_;
-  std::vector<double> scratch_;
-  std::vector<double> means_;  // These three are empty unless they were asked for.
+  const std::vector<regression::Outcome> outcomes_;
+  const size_t draw_count_;
+  std::vector<double> scratch_;  // By outcome and draw.
+  std::vector<double> means_;    // These three are empty unless they were asked for.
   std::vector<double> responses_;
   std::vector<double> log_likelihoods_;
-  v1::RowPrediction figures_;
+  std::vector<v1::RowPrediction> figures_;  // By outcome.
   size_t table_row_ = 0;
   size_t design_row_ = 0;
-  size_t draws_sent_ = 0;  // Of the current row.
+  size_t outcome_ = 0;
+  size_t draws_sent_ = 0;  // Of the current row and outcome.
 };
 
 }  // namespace

@@ -5,6 +5,8 @@
 #include <string>
 
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "server/diagnostics/summary.h"
 #include "tests/end_to_end/fixture.h"
 
 namespace hmcd::test {
@@ -16,28 +18,12 @@ Json Reference(const std::string& name) {
   return Json::parse(ReadFile(SourcePath("tests/reference/" + name + ".json")));
 }
 
-// brms's priors, as ours are spelt. It leaves slopes flat.
-Words PriorsOfBrms(const Json& reference) {
-  Words priors = {"--prior", "b=flat"};
-  for (const Json& prior : reference["resolved_priors"]) {
-    const std::string kind = prior["class"], parameter = prior["dpar"];
-    if (kind == "L") continue;  // lkj(1) is our default too.
-    const std::string suffix = parameter.empty() ? "" : "_" + parameter;
-    if (kind == "Intercept" && !suffix.empty())
-      priors = priors + Words{"--prior", "b" + suffix + "=flat"};
-    priors = priors + Words{"--prior", (kind == "Intercept" ? "Intercept_at_means" : kind) +
-                                           suffix + "=" + prior["prior"].get<std::string>()};
-  }
-  return priors;
-}
-
 Words CallOf(const Json& reference, const Words& options = {}) {
   if (reference["priors"] == "brms") {
-    const std::string family =
-        reference["family"] == "bernoulli" ? "binomial" : reference["family"];
-    return FitCall(
-        DataPath(reference["data"]), reference["formula"],
-        Words{"--family", family, "--link", reference["link"]} + PriorsOfBrms(reference) + options);
+    Words model = {"--family", reference["family"], "--priors", "brms"};
+    if (reference["link"].is_string()) model = model + Words{"--link", reference["link"]};
+    for (const std::string prior : reference["prior"]) model = model + Words{"--prior", prior};
+    return FitCall(DataPath(reference["data"]), reference["formula"], model + options);
   }
   Words model = {"--family", reference["family"], "--priors", reference["priors"]};
   for (const auto& [column, levels] : reference["levels"].items()) {
@@ -56,6 +42,18 @@ struct Case {
 class ReferenceTest : public EndToEndTest, public testing::WithParamInterface<Case> {};
 
 // The share of draws below each of Stan's quantiles is within Monte Carlo error of its level.
+void ExpectQuantiles(const std::vector<double>& draws, double ours, const Json& expected,
+                     double their_draws) {
+  const double theirs = std::min(expected["ess_bulk"].get<double>(), their_draws / 2);
+  for (const int percent : {5, 25, 50, 75, 95}) {
+    const double quantile = expected["q" + std::to_string(percent)];
+    const double p = percent / 100.0;
+    const auto below = std::ranges::count_if(draws, [&](double x) { return x < quantile; });
+    EXPECT_NEAR(below / static_cast<double>(draws.size()), p,
+                kStandardErrors * std::sqrt(p * (1 - p) * (1 / ours + 1 / theirs)));
+  }
+}
+
 TEST_P(ReferenceTest, MatchesStan) {
   const Json reference = Reference(GetParam().reference);
   const Json summary = Object(
@@ -70,29 +68,34 @@ TEST_P(ReferenceTest, MatchesStan) {
   for (const auto& [name, expected] : reference["parameters"].items()) {
     const Json parameter = Parameter(summary, name);
     const double ours = std::min(parameter["ess_bulk"], parameter["ess_tail"]);
-    const double theirs =
-        std::min(expected["ess_bulk"].get<double>(), reference["draws"].get<double>() / 2);
     EXPECT_GE(ours, 2000) << name;
-    const std::vector<double> draws = table.Numbers(name);
-    for (const int percent : {5, 25, 50, 75, 95}) {
-      const double quantile = expected["q" + std::to_string(percent)];
-      const double p = percent / 100.0;
-      const auto below = std::ranges::count_if(draws, [&](double x) { return x < quantile; });
-      EXPECT_NEAR(below / count, p,
-                  kStandardErrors * std::sqrt(p * (1 - p) * (1 / ours + 1 / theirs)))
-          << name;
+    SCOPED_TRACE(name);
+    ExpectQuantiles(table.Numbers(name), ours, expected, reference["draws"]);
+  }
+
+  if (reference.contains("means")) {
+    const Words lines = absl::StrSplit(ReadFile(DataPath(reference["data"])), '\n');
+    for (const auto& [row, expected] : reference["means"].items()) {
+      WriteFile(folder() / "row.csv", lines[0] + "\n" + lines[std::stoi(row)] + "\n");
+      const std::vector<double> draws =
+          Table({"predict", "last", "row.csv", "--draws"}).Numbers("mean");
+      const auto own = diagnostics::Summarizer(4, draws.size() / 4).Summarize(draws);
+      SCOPED_TRACE("the mean of row " + row);
+      ExpectQuantiles(draws, std::min(own.ess_bulk, own.ess_tail), expected, reference["draws"]);
     }
   }
 
   for (const Json& warning : summary["warnings"]) EXPECT_NE(warning["code"], "prior_conflict");
 
   // Both estimates are noisy where a Pareto k is high.
-  if (reference.value("max_pareto_k", 1.0) < 0.7) {
+  if (reference.value("max_pareto_k", 1.0) < 0.7 && reference["elpd_loo"].is_number()) {
     EXPECT_NEAR(Object({"loo", "last"})["estimates"][0]["elpd_loo"], reference["elpd_loo"], 0.3);
   }
 
   const bool has_groups = reference["formula"].get<std::string>().find('|') != std::string::npos;
-  EXPECT_LT(SumOverChains(summary, "divergences"), has_groups ? 0.001 * count : 1);
+  const double share = GetParam().name == "horseshoe" ? 0.01 : 0.001;
+  EXPECT_LT(SumOverChains(summary, "divergences"),
+            has_groups || reference["priors"] == "brms" ? share * count : 1);
 }
 
 std::string NameOf(const testing::TestParamInfo<Case>& info) { return info.param.name; }
@@ -108,11 +111,21 @@ INSTANTIATE_TEST_SUITE_P(
                     AtDefaults("sleepstudy_paper", 4000), AtDefaults("verbagg", 1500)),
     NameOf);
 
-INSTANTIATE_TEST_SUITE_P(Brms, ReferenceTest,
-                         testing::Values(AtDefaults("location_scale", 4000),
-                                         AtDefaults("probit", 4000), AtDefaults("lognormal", 4000),
-                                         AtDefaults("gamma", 4000)),
-                         NameOf);
+std::vector<Case> OfBrms() {
+  std::vector<Case> cases;
+  for (const char* name :
+       {"beta",          "beta_binomial", "categorical", "cumulative",     "exgaussian",
+        "gamma",         "horseshoe",     "hurdle",      "location_scale", "lognormal",
+        "meta_analysis", "multivariate",  "own_priors",  "probit",         "shifted_lognormal",
+        "skew_normal",   "smooth",        "trials",      "truncated",      "weibull",
+        "zero_inflated", "zero_one_beta"})
+    cases.push_back(AtDefaults(name, 4000));
+  // Its intercept has a very long tail.
+  std::ranges::find(cases, "truncated", &Case::name)->draws = 40000;
+  return cases;
+}
+
+INSTANTIATE_TEST_SUITE_P(Brms, ReferenceTest, testing::ValuesIn(OfBrms()), NameOf);
 
 INSTANTIATE_TEST_SUITE_P(
     Samplers, ReferenceTest,

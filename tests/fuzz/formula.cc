@@ -32,6 +32,13 @@ void CheckDesign(const formula::Design& design) {
   for (const formula::LinearPredictor& predictor : design.predictors) {
     if (!predictor.offset.empty()) CheckNumbers(predictor.offset, design.rows());
   }
+  for (const formula::Response& response : design.responses) {
+    for (const auto* column : {&response.y, &response.trials, &response.weights, &response.se}) {
+      if (!column->empty()) CheckNumbers(*column, design.rows());
+    }
+    for (size_t row = 0; row < response.low.size(); ++row)
+      Require(!(response.low[row] >= response.high[row]), "no range is empty");
+  }
   for (const formula::Grouping& grouping : design.groupings) {
     for (const formula::DesignColumn& effect : grouping.effects)
       CheckNumbers(effect.values, design.rows());
@@ -51,9 +58,10 @@ void Formula(absl::string_view bytes) {
   const auto parsed = formula::Formula::Parse(ValidUtf8(bytes), {.design_columns = 200});
   if (!parsed.ok()) return CheckRefusal(parsed.status());
   using enum formula::ResponseKind;
-  for (const formula::ResponseKind kind : {kReal, kPositive, kCount, kBinomial}) {
-    const auto built = parsed->Build(
-        rows, {kind, {}, /*needs_response=*/kind == kCount, "student", {"mu", "sigma", "nu"}});
+  for (const formula::ResponseKind kind :
+       {kReal, kPositive, kProportionOrEnds, kCount, kBinomial, kOrdinal, kNominal}) {
+    const auto built = parsed->Build(rows, {.families = {{kind, "student", {"mu", "sigma", "nu"}}},
+                                            .needs_response = kind == kCount});
     if (!built.ok()) {
       CheckRefusal(built.status());
       continue;

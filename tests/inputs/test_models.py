@@ -267,30 +267,43 @@ def families(call):
 def test_the_prior_alone_needs_no_response(call, fit):
     data = table(x=put(X, 3, ""), g=G)
     for family in families(call):
-        result = fit(data, "y ~ x + (1 | g)", "--prior-only", "--family", family["name"])
-        assert 'does not give the response "y"' in result.said
+        levels = ["--levels", "y=a,b,c"] if "categories" in family["response"] else []
+        result = fit(data, "y ~ x + (1 | g)", "--prior-only", "--family", family["name"], *levels)
+        assert levels or 'does not give the response "y"' in result.said, family["name"]
         assert_finite(result)
         rows = rows_of(call("predict", result.job).out)
-        assert [row["pred_q5"] != "" for row in rows] == [i != 3 for i in range(N)]
+        known = [row["mean" if levels else "pred_q5"] != "" for row in rows[:: 3 if levels else 1]]
+        assert known == [i != 3 for i in range(N)], family["name"]
         assert call("loo", result.job).status != 0
+
+
+def response_for(family):
+    """Its values, and the left side of a formula for them."""
+    takes = family["response"]
+    if "categories" in takes:
+        return COUNTS % 3 + 1, "y"
+    if takes.startswith("0 or 1"):
+        return (COUNTS, "y | trials(12)") if "cbind" in takes else (COUNTS % 2, "y")
+    y = COUNTS if "from 0" in takes else COUNTS + 1
+    return (y / 12 if takes.endswith(" 1") else y), "y"
 
 
 def test_every_family_fits_predicts_and_cross_validates(call, fit, tmp_path):
     (tmp_path / "new.csv").write_text("x,z,g\n0,0,p\n0,0,new\n")
     for family in families(call):
-        y = COUNTS + 1 if family["name"] != "binomial" else COUNTS % 2
+        name, (y, left) = family["name"], response_for(family)
         others = "".join(f", {parameter['name']} ~ z" for parameter in family["parameters"][1:])
         data = table(y=y, x=X, z=Z, g=G)
         jobs = [
-            fit(data, "y ~ x + (1 | g)" + more, "--family", family["name"]).job
-            for more in ("", others)
+            fit(data, f"{left} ~ x + (1 | g){more}", "--family", name).job for more in ("", others)
         ]
         for job in jobs:
             for row in rows_of(call("predict", job, "new.csv").out):
-                assert float(row["mean_q5"]) < y.mean() < float(row["mean_q95"]), family["name"]
+                mean = np.mean(y == int(row["category"]) if "category" in row else y)
+                assert float(row["mean_q5"]) < mean < float(row["mean_q95"]), name
         estimates = json.loads(call("loo", *jobs, "--json").out)["estimates"]
         # z is noise, and each parameter that fits it costs about a unit.
-        assert -5 < estimates[1]["elpd_diff"] <= 0
+        assert -5 < estimates[1]["elpd_diff"] <= 0, name
 
 
 def test_a_mode_on_the_edge_of_a_links_bounds_is_left_to_nuts(call, fit):

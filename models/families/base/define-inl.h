@@ -1,13 +1,13 @@
 // Turns a struct of formulas into a Family. A family's file defines HWY_TARGET_INCLUDE as its own
-// path, and includes this; Highway then compiles the file once for each vector target. The struct
-// has these static functions, where `...` are the parameters on their working scales:
+// path, and includes this. The struct has these static functions, where `...` are the parameters on
+// their working scales:
 //
 //   Family Describe()
-//   auto LogDensity(auto row, auto ...)   for doubles, Packs and Jets
+//   auto LogDensity(auto row, auto ...)   for Jets
 //   double LogConstant(Row<double>)       optional: the part of the log density with no parameter
-//   auto Cdf(auto row, auto ...)
-//   auto Mean(auto row, auto ...)
-//   double Draw(Random&, auto row, auto ...)
+//   auto CdfLogOdds(auto row, auto ...)   for Jets; optional among trials, where it can be summed
+//   double Mean(Row<double>, double ...)
+//   double Draw(Random&, Row<double>, double ...)
 //   using Tuned = ...                     optional: a TunedKernel, made of (rows, observations)
 //
 // HMCD_DEFINE_FAMILY(Name) comes last. docs/architecture.md has an example.
@@ -16,9 +16,10 @@
 #include <numbers>
 #include <utility>
 
-#include "hwy/foreach_target.h"
 #include "models/families/base/kernel.h"
+#include "models/families/base/numbers-inl.h"
 #include "models/families/base/special.h"
+
 #if defined(HMCD_MODELS_FAMILIES_BASE_DEFINE_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef HMCD_MODELS_FAMILIES_BASE_DEFINE_INL_H_
 #undef HMCD_MODELS_FAMILIES_BASE_DEFINE_INL_H_
@@ -26,17 +27,11 @@
 #define HMCD_MODELS_FAMILIES_BASE_DEFINE_INL_H_
 #endif
 
-#include "hwy/highway.h"
-#include "models/kernels/jet-inl.h"
-
 HWY_BEFORE_NAMESPACE();
 namespace hmcd::families::HWY_NAMESPACE {
 
-using namespace kernels::HWY_NAMESPACE;  // NOLINT(google-build-using-namespace)
 using kernels::PaddedRows;
 using kernels::Rows;
-
-inline constexpr double kLogRootTwoPi = 0.9189385332046727418;
 
 // How many parameters the formulas take.
 template <typename Formulas, typename... Parameters>
@@ -49,100 +44,84 @@ constexpr size_t CountParameters() {
 }
 
 template <typename Formulas, typename = std::make_index_sequence<CountParameters<Formulas>()>>
-class TemplateKernel;
+struct Definition;
 
 template <typename Formulas, size_t... k>
-class TemplateKernel<Formulas, std::index_sequence<k...>> final : public LinkedKernel {
- public:
-  using LinkedKernel::LinkedKernel;
-
-  static std::unique_ptr<Kernel> New(const Family& family) {
-    return std::make_unique<TemplateKernel>(family);
-  }
-
-  // The record, with all but the kernels.
+struct Definition<Formulas, std::index_sequence<k...>> {
+  // The record, without what has a version for each target.
   static Family Describe() {
     Family family = Formulas::Describe();
-    family.log_density = [](Row<double> row, const Values& at) -> double {
-      const double value = Formulas::LogDensity(row, at[k]...);
-      if constexpr (requires { Formulas::LogConstant(row); })
-        return value + Formulas::LogConstant(row);
-      return value;
-    };
-    family.cdf = [](Row<double> row, const Values& at) { return Formulas::Cdf(row, at[k]...); };
-    family.mean = [](Row<double> row, const Values& at) { return Formulas::Mean(row, at[k]...); };
-    family.draw = [](Random& random, Row<double> row, const Values& at) {
+    if constexpr (requires { Formulas::LogConstant; }) family.log_constant = Formulas::LogConstant;
+    family.mean = [](Row<double> row, Values at) { return Formulas::Mean(row, at[k]...); };
+    family.draw = [](Random& random, Row<double> row, Values at) {
       return Formulas::Draw(random, row, at[k]...);
     };
     return family;
   }
 
+  static void LogDensities(const Cases& cases, const Terms& terms) {
+    if constexpr (sizeof...(k) > 1) {
+      if (((k > 0 && cases.varies[k]) || ...)) return Evaluate<true>(cases, terms);
+    }
+    Evaluate<false>(cases, terms);
+  }
+
+  static void CdfLogOdds(const Cases& cases, const Terms& terms) {
+    for (size_t i = 0; i < cases.count; i += hn::Lanes(kTag))
+      PutTerm(LogOddsAt(RowAt(cases.data, i), Variable<k>(At(cases.at[k], i))...), terms, i);
+  }
+
+  static std::unique_ptr<Kernel> NewTunedKernel(const Rows& rows, double observations) {
+    if constexpr (requires { typename Formulas::Tuned; })
+      return std::make_unique<typename Formulas::Tuned>(rows, observations);
+    return nullptr;
+  }
+
  private:
-  // What depends only on the constants is the same in each turn, and the compiler lifts it out.
-  void AddForMu(const Block& block, const Values& constants, Tally& tally) const override {
-    AddTerms</*kAllVary=*/false>(block, constants, tally);
-  }
-  void AddForAll(const Block& block, Tally& tally) const override {
-    if constexpr (sizeof...(k) > 1) AddTerms</*kAllVary=*/true>(block, {}, tally);
-  }
-
+  // What depends only on constants is the same in each turn, and the compiler lifts it out.
   template <bool kAllVary>
-  static HWY_INLINE void AddTerms(const Block block, const Values constants, Tally& tally) {
-    Vec terms = hn::Load(kTag, tally.terms);
-    Vec extras[] = {hn::Load(kTag, tally.extras[k])...};
-    size_t i = 0;
-    for (; i < block.rows; i += hn::Lanes(kTag)) {
-      const auto term = Formulas::LogDensity(
-          RowAt(block, i), Jet<Pack, 1 << k>{{kAllVary || k == 0 ? hn::Load(kTag, block.eta[k] + i)
-                                                                 : All(constants[k])},
-                                             {{All(1)}}}...);
-      const auto is_row = hn::FirstN(kTag, block.rows - i);
-      terms = hn::Add(terms, hn::IfThenElseZero(is_row, term.value.lanes));
-      const Vec slopes[] = {hn::IfThenElseZero(is_row, term.slopes[k].lanes)...};
-      ((kAllVary || k == 0 ? hn::Store(slopes[k], kTag, block.eta[k] + i)
-                           : void(extras[k] = hn::Add(extras[k], slopes[k]))),
-       ...);
-    }
-    hn::Store(terms, kTag, tally.terms);
-    (hn::Store(extras[k], kTag, tally.extras[k]), ...);
-  }
-
-  // Where the log density bends upwards, that counts as a bend too, which keeps Newton's steps
-  // short.
-  void BendAll(const Block& block) const override {
-    for (size_t i = 0; i < block.rows; i += hn::Lanes(kTag)) {
-      const Pack at[] = {{hn::Load(kTag, block.eta[k] + i)}...};
-      const Row<Pack> row = RowAt(block, i);
-      (hn::Store(hn::Abs(SecondDerivative<k>(row, at).lanes), kTag, block.eta[k] + i), ...);
+  static HWY_INLINE void Evaluate(const Cases cases, const Terms terms) {
+    const Pack constants[] = {{All(cases.at[k][0])}...};
+    for (size_t i = 0; i < cases.count; i += hn::Lanes(kTag)) {
+      PutTerm(Formulas::LogDensity(
+                  RowAt(cases.data, i),
+                  Variable<k>(kAllVary || k == 0 ? At(cases.at[k], i) : constants[k])...),
+              terms, i);
     }
   }
 
-  template <size_t kChosen>
-  static HWY_INLINE Pack SecondDerivative(Row<Pack> row, const Pack* at) {
-    return Formulas::LogDensity(row, TwiceIf<k == kChosen>(at[k])...).slopes[0].slopes[0];
-  }
-
-  template <bool kVaries>
-  static HWY_INLINE auto TwiceIf(Pack x) {
-    const Pack zero{All(0)}, one{All(1)};
-    if constexpr (kVaries) {
-      return Jet<Jet<Pack, 1>, 1>{{x, {one}}, {{one, {zero}}}};
+  static HWY_INLINE auto LogOddsAt(Row<Pack> row, auto... at) {
+    if constexpr (requires { Formulas::CdfLogOdds(row, at...); }) {
+      return Formulas::CdfLogOdds(row, at...);
     } else {
-      return x;
+      auto below = Widened<(1U << sizeof...(k)) - 1>(-kCertain), above = below;
+      Pack log_choices{All(0)};
+      for (Pack y{All(0)}; Any(y < row.trials + 1); y = y + 1) {
+        const auto term = Formulas::LogDensity(Row<Pack>{y, row.trials}, at...) + log_choices;
+        const Mask is_above = y > row.y;
+        const auto sum = LogAddExp(Select(is_above, above, below), term);
+        below = Select(is_above, below, sum);
+        above = Select(hn::And(is_above, y < row.trials + 1), sum, above);
+        log_choices = log_choices + Log((row.trials - y) / (y + 1));
+      }
+      return below - above;
     }
   }
 
-  static HWY_INLINE Row<Pack> RowAt(const Block& block, size_t i) {
-    return {{hn::Load(kTag, block.response + i)},
-            {block.trials == nullptr ? All(1) : hn::Load(kTag, block.trials + i)}};
+  static HWY_INLINE Row<Pack> RowAt(const RowData& data, size_t i) {
+    return {At(data.y, i), data.trials == nullptr ? Pack{All(1)} : At(data.trials, i)};
+  }
+
+  static HWY_INLINE void PutTerm(const auto& term, const Terms& terms, size_t i) {
+    Put(term.value, terms.values, i);
+    (Put(term.slopes[k], terms.slopes[k], i), ...);
   }
 };
 
-template <typename Formulas>
-std::unique_ptr<Kernel> NewTunedKernel(const Rows& rows, double observations) {
-  if constexpr (requires { typename Formulas::Tuned; })
-    return std::make_unique<typename Formulas::Tuned>(rows, observations);
-  return nullptr;
+// log(n! / (y!·(n − y)!)).
+inline double LogChoices(Row<double> row) {
+  if (row.y == 0 || row.y == row.trials) return 0;
+  return LogGamma(row.trials + 1) - LogGamma(row.y + 1) - LogGamma(row.trials - row.y + 1);
 }
 
 }  // namespace hmcd::families::HWY_NAMESPACE
@@ -150,32 +129,39 @@ HWY_AFTER_NAMESPACE();
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #undef HMCD_DEFINE_FAMILY
-#define HMCD_DEFINE_KERNELS(Name)                                                            \
-  namespace hmcd::families::HWY_NAMESPACE {                                                  \
-  auto NewKernelOf##Name(const Family& family) { return TemplateKernel<Name>::New(family); } \
-  auto NewTunedKernelOf##Name(const Rows& rows, double count) {                              \
-    return NewTunedKernel<Name>(rows, count);                                                \
-  }                                                                                          \
+#define HMCD_DEFINE_VERSIONS(Name)                                                                \
+  namespace hmcd::families::HWY_NAMESPACE {                                                       \
+  void LogDensitiesOf##Name(const Cases& c, const Terms& t) {                                     \
+    Definition<Name>::LogDensities(c, t);                                                         \
+  }                                                                                               \
+  void CdfLogOddsOf##Name(const Cases& c, const Terms& t) { Definition<Name>::CdfLogOdds(c, t); } \
+  auto NewKernelOf##Name(const Rows& rows, double n) {                                            \
+    return Definition<Name>::NewTunedKernel(rows, n);                                             \
+  }                                                                                               \
   }
 #if HWY_ONCE
-#define HMCD_DEFINE_FAMILY(Name)                                                    \
-  HMCD_DEFINE_KERNELS(Name)                                                         \
-  namespace hmcd::families {                                                        \
-  HWY_EXPORT(NewKernelOf##Name);                                                    \
-  HWY_EXPORT(NewTunedKernelOf##Name);                                               \
-  Family Name() {                                                                   \
-    Family family = HWY_NAMESPACE::TemplateKernel<HWY_NAMESPACE::Name>::Describe(); \
-    family.new_kernel = [](const Family& linked) {                                  \
-      return HWY_DYNAMIC_DISPATCH(NewKernelOf##Name)(linked);                       \
-    };                                                                              \
-    family.new_tuned_kernel = [](const kernels::Rows& rows, double count) {         \
-      return HWY_DYNAMIC_DISPATCH(NewTunedKernelOf##Name)(rows, count);             \
-    };                                                                              \
-    return family;                                                                  \
-  }                                                                                 \
+#define HMCD_DEFINE_FAMILY(Name)                                                \
+  HMCD_DEFINE_VERSIONS(Name)                                                    \
+  namespace hmcd::families {                                                    \
+  HWY_EXPORT(LogDensitiesOf##Name);                                             \
+  HWY_EXPORT(CdfLogOddsOf##Name);                                               \
+  HWY_EXPORT(NewKernelOf##Name);                                                \
+  Family Name() {                                                               \
+    Family family = HWY_NAMESPACE::Definition<HWY_NAMESPACE::Name>::Describe(); \
+    family.log_densities = [](const Cases& c, const Terms& t) {                 \
+      HWY_DYNAMIC_DISPATCH(LogDensitiesOf##Name)(c, t);                         \
+    };                                                                          \
+    family.cdf_log_odds = [](const Cases& c, const Terms& t) {                  \
+      HWY_DYNAMIC_DISPATCH(CdfLogOddsOf##Name)(c, t);                           \
+    };                                                                          \
+    family.new_tuned_kernel = [](const kernels::Rows& rows, double n) {         \
+      return HWY_DYNAMIC_DISPATCH(NewKernelOf##Name)(rows, n);                  \
+    };                                                                          \
+    return family;                                                              \
+  }                                                                             \
   }
 #else
-#define HMCD_DEFINE_FAMILY HMCD_DEFINE_KERNELS
+#define HMCD_DEFINE_FAMILY HMCD_DEFINE_VERSIONS
 #endif
 // NOLINTEND(bugprone-macro-parentheses)
 

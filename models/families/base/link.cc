@@ -1,98 +1,98 @@
 #include "models/families/base/link.h"
 
 #include <algorithm>
-#include <cmath>
 #include <numbers>
 #include <vector>
 
-#include "models/families/base/special.h"
+#define HWY_TARGET_INCLUDE "models/families/base/link.cc"
+#include "models/families/base/numbers-inl.h"
 
-namespace hmcd::families {
-namespace {
+HWY_BEFORE_NAMESPACE();
+namespace hmcd::families::HWY_NAMESPACE {
 
+using Kind = Link::Kind;
 using std::numbers::pi;
 
-double Logistic(double eta) { return 1 / (1 + std::exp(-eta)); }
-double Logit(double p) { return std::log(p) - std::log1p(-p); }
-double NormalDensity(double z) { return std::exp(-z * z / 2) / std::sqrt(2 * pi); }
-
-// Beyond 30 the smaller tail nears underflow, and its series (DLMF 7.12.1) is exact to 1e-12.
-ValueAndSlope ProbitLogOdds(double eta) {
-  const double z = std::abs(eta);
-  if (z < 30) {
-    const double p = NormalCdf(eta), q = NormalCdf(-eta);
-    return {std::log(p / q), NormalDensity(z) / (p * q)};
-  }
-  const double s = 1 / (z * z);
-  const double hazard = z / (1 - s * (1 - 3 * s * (1 - 5 * s * (1 - 7 * s))));
-  return {std::copysign(z * z / 2 + std::log(hazard * std::sqrt(2 * pi)), eta), hazard};
+// These stay accurate where the probability itself would round to 0 or 1.
+HWY_INLINE Jet<1> LogOdds(Kind kind, Jet<1> eta) {
+  if (kind == Kind::kProbit) return NormalLogOdds(eta);
+  if (kind == Kind::kCloglog) return HazardLogOdds(eta);
+  if (kind != Kind::kCauchit) return eta;
+  const Pack tail = Pack{hn::Atan(kTag, (1 / (Abs(eta.value) + 1e-300)).lanes)} / pi;
+  const Pack size = Log((1 - tail) / tail);
+  return Chain(Select(eta.value < 0, -size, size), eta,
+               1 / (pi * (1 + Square(eta.value)) * tail * (1 - tail)));
 }
+
+HWY_INLINE Jet<1> Inverse(Kind kind, Jet<1> eta) {
+  if (kind >= Kind::kLogit) return Logistic(LogOdds(kind, eta));
+  if (kind == Kind::kLog) return Exp(eta);
+  if (kind == Kind::kInverse) return 1 / eta;
+  if (kind == Kind::kSqrt) return Square(eta);
+  return kind == Kind::kSoftplus ? Softplus(eta) : eta;
+}
+
+void RelinkAll(const Link& from, const Link& to, size_t count, double* values, double* slopes) {
+  const auto [lower, upper] = to.range;
+  for (size_t i = 0; i < count; i += hn::Lanes(kTag)) {
+    Jet<1> x = Variable<0>(At(values, i));
+    if (to.kind == Kind::kLogit && from.kind >= Kind::kLogit) {
+      x = LogOdds(from.kind, x);
+    } else {
+      x = Inverse(from.kind, x);
+      if (std::isfinite(lower)) x = Log(std::isinf(upper) ? x - lower : (x - lower) / (upper - x));
+    }
+    Put(x.value, values, i);
+    Put(x.slopes[0], slopes, i);
+  }
+}
+
+}  // namespace hmcd::families::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hmcd::families {
+
+HWY_EXPORT(RelinkAll);
+
+namespace {
+
+double Logit(double p) { return std::log(p) - std::log1p(-p); }
 
 // The log odds are convex from 0 outwards, so Newton's method can't go astray.
 double Probit(double p) {
   double eta = 0;
   for (int step = 0; step < 20; ++step) {
-    const auto [value, slope] = ProbitLogOdds(eta);
-    eta += (Logit(p) - value) / slope;
+    double values[kernels::kMaxLanes] = {eta}, slopes[kernels::kMaxLanes];
+    Relink(Link::Named("probit"), Link::Named("logit"), 1, values, slopes);
+    eta += (Logit(p) - values[0]) / slopes[0];
   }
   return eta;
 }
 
-ValueAndSlope CloglogLogOdds(double eta) {
-  const double hazard = std::exp(eta), p = -std::expm1(-hazard);
-  return {hazard + std::log(p), hazard / p};
-}
-
-ValueAndSlope InverseCauchit(double eta) {
-  return {std::atan2(1, -eta) / pi, 1 / (pi * (1 + eta * eta))};
-}
-
 }  // namespace
 
+void Relink(const Link& from, const Link& to, size_t count, double* values, double* slopes) {
+  HWY_DYNAMIC_DISPATCH(RelinkAll)(from, to, count, values, slopes);
+}
+
 const Link& Link::Named(const std::string& name) {
-  using Image = ValueAndSlope;
+  using enum Kind;
   static const auto& links = *new std::vector<Link>{
-      {"identity", [](double x) { return x; },
-       [](double eta) {
-         return Image{eta, 1};
-       }},
-      {"log", [](double x) { return std::log(x); },
-       [](double eta) {
-         return Image{std::exp(eta), std::exp(eta)};
-       }},
-      {"logm1", [](double x) { return std::log(x - 1); },
-       [](double eta) {
-         return Image{1 + std::exp(eta), std::exp(eta)};
-       }},
-      {"inverse", [](double x) { return 1 / x; },
-       [](double eta) {
-         return Image{1 / eta, -1 / (eta * eta)};
-       }},
-      {"sqrt", [](double x) { return std::sqrt(x); },
-       [](double eta) {
-         return Image{eta * eta, 2 * eta};
-       }},
-      {"softplus", [](double x) { return x + std::log(-std::expm1(-x)); },
-       [](double eta) {
-         return Image{std::max(eta, 0.0) + std::log1p(std::exp(-std::abs(eta))), Logistic(eta)};
-       }},
-      {"logit", Logit,
-       [](double eta) {
-         return Image{Logistic(eta), Logistic(eta) * Logistic(-eta)};
-       }},
-      {"probit", Probit,
-       [](double eta) {
-         return Image{NormalCdf(eta), NormalDensity(eta)};
-       },
-       ProbitLogOdds},
-      {"cloglog", [](double p) { return std::log(-std::log1p(-p)); },
-       [](double eta) {
-         return Image{-std::expm1(-std::exp(eta)), std::exp(eta - std::exp(eta))};
-       },
-       CloglogLogOdds},
-      {"cauchit", [](double p) { return std::tan(pi * (p - 0.5)); }, InverseCauchit},
+      {"identity", kIdentity, [](double x) { return x; }},
+      {"log", kLog, [](double x) { return std::log(x); }, {0, INFINITY}},
+      {"logm1", kLogm1, [](double x) { return std::log(x - 1); }, {1, INFINITY}},
+      {"inverse", kInverse, [](double x) { return 1 / x; }},
+      {"sqrt", kSqrt, [](double x) { return std::sqrt(x); }},
+      {"softplus", kSoftplus, [](double x) { return x + std::log(-std::expm1(-x)); }},
+      {"fisher", kFisher, [](double r) { return 2 * std::atanh(r); }, {-1, 1}},
+      {"logit", kLogit, Logit, {0, 1}},
+      {"probit", kProbit, Probit},
+      {"cloglog", kCloglog, [](double p) { return std::log(-std::log1p(-p)); }},
+      {"cauchit", kCauchit, [](double p) { return std::tan(std::numbers::pi * (p - 0.5)); }},
   };
   return links.at(std::ranges::find(links, name, &Link::name) - links.begin());
 }
 
 }  // namespace hmcd::families
+#endif

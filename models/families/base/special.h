@@ -3,7 +3,7 @@
 
 #include "models/value_and_slope.h"
 
-// Special functions of doubles. Those that are also for vectors and Jets are in kernels/jet-inl.h.
+// Special functions of doubles. Those for vectors are in numbers-inl.h.
 namespace hmcd::families {
 
 // Unlike std::lgamma, safe to call from several threads.
@@ -19,11 +19,6 @@ class RisingFrom {
   double x_;
   ValueAndSlope remainder_;
 };
-
-double NormalCdf(double z);
-// The CDF of a gamma distribution of scale 1, and that of a beta distribution.
-double IncompleteGamma(double shape, double x);
-double IncompleteBeta(double a, double b, double x);
 
 }  // namespace hmcd::families
 

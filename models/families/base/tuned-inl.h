@@ -15,7 +15,7 @@ class SquaresKernel final : public TunedKernel {
  public:
   SquaresKernel(const Rows& /*rows*/, double observations) : observations_(observations) {}
 
-  void Add(const Block& block, const Values& /*constants*/, Tally& tally) const override {
+  void Add(const Block& block, Values /*constants*/, Tally& tally) const override {
     double* HWY_RESTRICT eta = block.eta[0];
     const double* HWY_RESTRICT response = block.response;
     Vec terms = hn::Load(kTag, tally.terms);
@@ -27,14 +27,15 @@ class SquaresKernel final : public TunedKernel {
     hn::Store(terms, kTag, tally.terms);
   }
 
-  Outcome Conclude(const Sums& sums, const Values& constants) const override {
+  Outcome Conclude(const Sums& sums, Values constants, std::span<double> slopes) const override {
     const double precision = Curvature({}, 0, constants);
     const double fit = precision * sums.terms;
-    return {fit - observations_ * std::log(constants[1]), precision, {0, -2 * fit - observations_}};
+    slopes[1] = -2 * fit - observations_;
+    return {fit - observations_ * std::log(constants[1]), precision};
   }
 
  private:
-  double Curvature(Row<double> /*row*/, double /*eta*/, const Values& constants) const override {
+  double Curvature(Row<double> /*row*/, double /*eta*/, Values constants) const override {
     return 1 / Square(constants[1]);
   }
 

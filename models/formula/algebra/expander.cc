@@ -43,6 +43,7 @@ class Expander {
       context_.notes.push_back(absl::StrCat("the response ", Quoted(Title(*response)),
                                             " is left out of the predictors"));
     }
+    ReadNamedIntercept(set);
     absl::c_stable_sort(set.ordered, [](auto& a, auto& b) { return a.size() < b.size(); });
     for (const VariableSet& numbers : set.ordered) {
       Term& term = result_.terms.terms.emplace_back();
@@ -52,6 +53,18 @@ class Expander {
   }
 
  private:
+  // brms's 0 + Intercept, unless that is the name of a column.
+  void ReadNamedIntercept(TermSet& set) {
+    const auto found = numbers_.find("Intercept");
+    if (found == numbers_.end() || result_.terms.intercept || context_.columns == nullptr ||
+        context_.columns->Has("Intercept") ||
+        std::erase(set.ordered, VariableSet{found->second}) == 0) {
+      return;
+    }
+    result_.terms.intercept = result_.terms.intercept_is_ordinary = true;
+    context_.intercepts.push_back(variables_[found->second]);
+  }
+
   int Number(const Node& variable) {
     const auto [entry, is_new] = numbers_.try_emplace(context_.Key(variable), variables_.size());
     if (is_new) variables_.push_back(&variable);
@@ -71,6 +84,7 @@ class Expander {
                                               : Visit(inner, at);
     }
     if (node.IsCallOf("offset")) return SetAside(node, at, result_.offsets);
+    if (node.IsCallOf("s")) return SetAside(node, at, result_.smooths);
     if (node.kind == Node::kNumber || node.kind == Node::kLogical) return Intercept(node, at);
     if (node.kind == Node::kUnary && node.text != "!") return Signed(node, at);
     if (node.IsChainOf(Precedence::kSum)) return Sum(node, at);
@@ -98,6 +112,10 @@ class Expander {
   static absl::StatusOr<TermSet> SetAside(const Node& node, Position at,
                                           std::vector<const Node*>& list) {
     if (at.subtracted || at.interacting) {
+      if (node.IsCallOf("s")) {
+        return node.place.Error("a smooth can only be added to the other terms, with +; ",
+                                "for one at each level of f, write f + s(x, by = f)");
+      }
       return node.place.Error(node.kind == Node::kCall ? "an offset" : "a group term",
                               " can only be added to the other terms, with +");
     }

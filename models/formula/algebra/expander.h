@@ -19,6 +19,7 @@ struct ExpansionContext {
   size_t max_terms;
   TermAlgebra algebra{max_terms};
   std::vector<std::string> notes{};
+  std::vector<const Node*> intercepts{};  // The names in each 0 + Intercept.
 
   // Equal for two expressions that mean the same, whatever the case of their names.
   std::string Key(const Node& variable) const;
@@ -30,6 +31,7 @@ struct ExpansionContext {
 struct Expansion {
   Terms terms;
   std::vector<const Node*> offsets;  // Calls of offset().
+  std::vector<const Node*> smooths;  // Calls of s().
   std::vector<const Node*> bars;     // Chains of `|` or `||`.
 };
 

@@ -18,15 +18,20 @@ std::string Joined(const Term& term, std::string (*print)(const Node&)) {
   return absl::StrJoin(term, ":", [print](std::string* out, auto* node) { *out += print(*node); });
 }
 
-// The named columns that the response doesn't use. Empty if the formula has no `.`.
+// The named columns that no left side uses. Empty if the formula has no `.`.
 std::vector<Node> DotNames(const Syntax& syntax, const ColumnIndex& columns) {
   const Node* dot = nullptr;
-  for (const Sides& sides : syntax)
-    ForEach(Node::kDot, sides.right, [&](const Node& node) { dot = &node; });
+  for (const PredictorSyntax& side : RightSides(syntax))
+    ForEach(Node::kDot, *side.right, [&](const Node& node) { dot = &node; });
   if (dot == nullptr) return {};
   absl::flat_hash_set<const table::Column*> taken;
-  ForEach(Node::kName, syntax[0].left,
-          [&](const Node& name) { taken.insert(columns.Find(name.text).value_or(nullptr)); });
+  const auto take = [&](const Node& name) {
+    taken.insert(columns.Find(name.text).value_or(nullptr));
+  };
+  for (const ResponseSyntax& left : syntax.responses) {
+    ForEach(Node::kName, left.response, take);
+    for (const Node& addition : left.additions) ForEach(Node::kName, addition, take);
+  }
   std::vector<Node> names;
   for (const table::Column& column : columns.table().columns) {
     if (column.name.empty() || taken.contains(&column)) continue;
@@ -76,8 +81,9 @@ class GroupCollector {
 
   void Finish(ModelTerms& model) && {
     model.groups = std::move(groups_);
+    model.not_columns = context_.intercepts;
     for (const auto& [id, bars] : bars_of_ids_) {
-      for (const Node* bar : bars) model.ids.push_back(&bar->children[1]);
+      for (const Node* bar : bars) model.not_columns.push_back(&bar->children[1]);
       if (bars.size() > 1) continue;
       context_.notes.push_back(absl::StrCat(
           Quoted(id), " between two bars only ties terms together, and no other term has it; ",
@@ -109,6 +115,10 @@ class GroupCollector {
     }
     if (!expansion.offsets.empty()) {
       return expansion.offsets[0]->place.Error("an offset goes outside the group term");
+    }
+    if (!expansion.smooths.empty()) {
+      return expansion.smooths[0]->place.Error(
+          "a smooth goes outside the group term; for one in each group, write s(x, by = g)");
     }
     return std::move(expansion.terms);
   }
@@ -143,6 +153,7 @@ std::vector<const Node*> ModelTerms::PredictorNames() const {
   for (const PredictorTerms& predictor : predictors) {
     for (const Term& term : predictor.fixed.terms) collect(term);
     collect(predictor.offsets);
+    collect(predictor.smooths);
   }
   for (const GroupTerms& group : groups) {
     for (const Terms& block : group.blocks) {
@@ -153,26 +164,37 @@ std::vector<const Node*> ModelTerms::PredictorNames() const {
   return names;
 }
 
-absl::StatusOr<ModelTerms> ExpandTerms(const Syntax& syntax, const ColumnIndex* columns,
-                                       size_t max_terms) {
+std::vector<PredictorSyntax> RightSides(const Syntax& syntax) {
+  std::vector<PredictorSyntax> sides;
+  for (const ResponseSyntax& written : syntax.responses) {
+    sides.push_back({&written.response, &written.right});
+    for (const Sides& further : written.formulas)
+      sides.push_back({&written.response, &further.right});
+  }
+  return sides;
+}
+
+absl::StatusOr<ModelTerms> ExpandTerms(const Syntax& syntax,
+                                       std::span<const PredictorSyntax> predictors,
+                                       const ColumnIndex* columns, size_t max_terms) {
   ModelTerms model;
-  model.response = &WithoutParentheses(syntax[0].left);
   if (columns != nullptr) model.dot_names = DotNames(syntax, *columns);
   ExpansionContext context{columns, {}, max_terms};
   for (const Node& name : model.dot_names) context.dot.push_back(&name);
 
   GroupCollector groups(context);
-  for (const auto& [left, right] : syntax) {
-    HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(right, model.response, context));
+  for (const auto& [response, right, prefix] : predictors) {
+    HMCD_ASSIGN_OR_RETURN(Expansion expansion, Expand(*right, response, context));
     expansion.terms.predictor = model.predictors.size();
-    const Node* parameter = model.predictors.empty() ? nullptr : &left;
-    if (parameter != nullptr) expansion.terms.prefix = parameter->text + "_";
-    model.predictors.push_back({parameter, std::move(expansion.terms), {}});
+    expansion.terms.prefix = prefix;
+    model.predictors.push_back({std::move(expansion.terms), {}, {}});
     PredictorTerms& predictor = model.predictors.back();
-    absl::flat_hash_set<std::string> offset_keys;
+    absl::flat_hash_set<std::string> keys;
     for (const Node* call : expansion.offsets) {
-      if (offset_keys.insert(context.Key(*call)).second)
-        predictor.offsets.push_back(&call->children[0]);
+      if (keys.insert(context.Key(*call)).second) predictor.offsets.push_back(&call->children[0]);
+    }
+    for (const Node* call : expansion.smooths) {
+      if (keys.insert(context.Key(*call)).second) predictor.smooths.push_back(call);
     }
     for (const Node* bar : expansion.bars) HMCD_RETURN_IF_ERROR(groups.Add(*bar, predictor.fixed));
   }

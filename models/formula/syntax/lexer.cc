@@ -6,6 +6,7 @@
 #include "absl/algorithm/container.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/strip.h"
 #include "base/text.h"
 
 namespace hmcd::formula {
@@ -19,6 +20,8 @@ constexpr absl::string_view kSymbols[] = {
 constexpr absl::string_view kReservedWords[] = {"if",    "else", "repeat",   "while", "for",
                                                 "in",    "next", "function", "break", "TRUE",
                                                 "FALSE", "NULL", "Inf",      "NaN",   "NA"};
+
+constexpr absl::string_view kPackages[] = {"splines::", "stats::", "MASS::", "mgcv::", "brms::"};
 
 bool StartsWord(unsigned char c) { return absl::ascii_isalpha(c) || c == '.' || c >= 0x80; }
 bool ContinuesWord(unsigned char c) { return StartsWord(c) || absl::ascii_isdigit(c) || c == '_'; }
@@ -51,7 +54,12 @@ class Lexer {
   }
 
   Token Word() {
-    return {Token::kWord, place_, Take(absl::c_find_if_not(rest_, ContinuesWord) - rest_.begin())};
+    Token word{Token::kWord, place_, ""};
+    for (const absl::string_view package : kPackages) {
+      if (word.package.empty() && absl::ConsumePrefix(&rest_, package)) word.package = package;
+    }
+    word.text = Take(absl::c_find_if_not(rest_, ContinuesWord) - rest_.begin());
+    return word;
   }
 
   absl::StatusOr<Token> Number() {

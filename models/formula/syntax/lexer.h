@@ -17,6 +17,7 @@ struct Token {
   Place place;
   std::string text;  // Without quotes and escapes.
   double number = 0;
+  absl::string_view package = {};  // What stood before a word: "splines::".
 
   bool Is(absl::string_view symbol) const { return kind == kSymbol && text == symbol; }
 };

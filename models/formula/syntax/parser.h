@@ -7,8 +7,8 @@
 
 namespace hmcd::formula {
 
-// Reads `response ~ predictors` by R's grammar, and any further formulas after commas, all perhaps
-// inside bf(). The result points into `formula`.
+// Reads `response | additions ~ predictors` by R's grammar, and any further formulas and values
+// after commas, all perhaps inside bf(); or a sum of such. The result points into `formula`.
 absl::StatusOr<Syntax> ParseSyntax(absl::string_view formula, int max_nesting);
 
 }  // namespace hmcd::formula

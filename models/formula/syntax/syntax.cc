@@ -27,9 +27,11 @@ struct Printer {
         return PrintName(spell(node));
       case Node::kDot:
       case Node::kLogical:
-        return absl::StrAppend(&out, node.text);
+      case Node::kKeyword:
+        return absl::StrAppend(&out, node.package, node.text);
       case Node::kNumber:
-        return absl::StrAppend(&out, node.text == "pi" ? node.text : DeparseNumber(node.number));
+        return absl::StrAppend(
+            &out, node.text == "pi" || node.text == "Inf" ? node.text : DeparseNumber(node.number));
       case Node::kString:
         return absl::StrAppend(&out, Enclosed(node.text, "\""));
       case Node::kUnary:
@@ -48,7 +50,7 @@ struct Printer {
   }
 
   void PrintCall(const Node& call) {
-    absl::StrAppend(&out, call.text, "(");
+    absl::StrAppend(&out, call.package, call.text, "(");
     for (const Node& argument : call.children) {
       if (&argument != &call.children.front()) out += ", ";
       if (argument.is_named) absl::StrAppend(&out, argument.parameter, " = ");
@@ -79,6 +81,16 @@ const Node* Node::Argument(absl::string_view name) const {
   return nullptr;
 }
 
+const Node* ResponseSyntax::Addition(absl::string_view function) const {
+  const auto found = std::ranges::find(additions, function, &Node::text);
+  return found == additions.end() ? nullptr : &*found;
+}
+
+const Node* ResponseSyntax::Addition(absl::string_view function, absl::string_view argument) const {
+  const Node* call = Addition(function);
+  return call == nullptr ? nullptr : call->Argument(argument);
+}
+
 const Node& WithoutParentheses(const Node& node) {
   return node.kind == Node::kParentheses ? WithoutParentheses(node.children[0]) : node;
 }
@@ -86,6 +98,12 @@ const Node& WithoutParentheses(const Node& node) {
 void ForEach(Node::Kind kind, const Node& tree, absl::FunctionRef<void(const Node&)> visit) {
   if (tree.kind == kind) visit(tree);
   for (const Node& child : tree.children) ForEach(kind, child, visit);
+}
+
+std::vector<const Node*> NamesIn(const Node& tree) {
+  std::vector<const Node*> names;
+  ForEach(Node::kName, tree, [&](const Node& name) { names.push_back(&name); });
+  return names;
 }
 
 std::string Deparse(const Node& node) {

@@ -1,6 +1,7 @@
 #ifndef HMCD_MODELS_FORMULA_SYNTAX_SYNTAX_H_
 #define HMCD_MODELS_FORMULA_SYNTAX_SYNTAX_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,7 @@ struct Node {
     kNumber,
     kLogical,
     kString,
+    kKeyword,  // A word that names no column: the contr.sum of C(f, contr.sum).
     kParentheses,
     kUnary,
     kCall,
@@ -44,8 +46,9 @@ struct Node {
 
   Kind kind = kName;
   Place place{};
-  std::string text{};  // The name, the string, the function or the unary operator.
-  double number = 0;   // kNumber and kLogical.
+  std::string text{};           // The name, the string, the function or the unary operator.
+  double number = 0;            // kNumber and kLogical.
+  absl::string_view package{};  // Of a call or a keyword: "splines::".
   std::vector<Node> children{};
 
   // kChain: `operators[i]` stands between `children[i]` and `children[i + 1]`.
@@ -63,19 +66,37 @@ struct Node {
   const Node* Argument(absl::string_view name) const;
 };
 
-// The two sides of a `~`.
+// A parameter's name, and what follows its `~` or `=`.
 struct Sides {
   Node left;
   Node right;
 };
 
-// The formula of the response, and then those of parameters, whose left sides are names.
-using Syntax = std::vector<Sides>;
+// All that is written about one response.
+struct ResponseSyntax {
+  Node response;
+  std::vector<Node> additions{};  // The calls after the bar, without any prefix resp_.
+  Node right{};
+  std::vector<Sides> formulas{};  // sigma ~ z
+  std::vector<Sides> values{};    // nu = 4
+
+  // These are null if it isn't there.
+  const Node* Addition(absl::string_view function) const;
+  const Node* Addition(absl::string_view function, absl::string_view argument) const;
+};
+
+struct Syntax {
+  std::vector<ResponseSyntax> responses;  // Each of an mvbind() has its own copy of the rest.
+  std::optional<Node> rescor;             // TRUE or FALSE, if set_rescor() says which.
+};
 
 const Node& WithoutParentheses(const Node& node);
 
 // Calls `visit` on each node of the given kind in the tree, from the left.
 void ForEach(Node::Kind kind, const Node& tree, absl::FunctionRef<void(const Node&)> visit);
+
+// Those of the kind kName, from the left.
+std::vector<const Node*> NamesIn(const Node& tree);
 
 // The expression as R prints it: "I(x/10 + z)", "`body mass`".
 std::string Deparse(const Node& node);

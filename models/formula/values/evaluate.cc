@@ -1,9 +1,11 @@
 #include "models/formula/values/evaluate.h"
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "base/text.h"
 #include "models/formula/syntax/signatures.h"
 #include "models/formula/values/factor_calls.h"
@@ -77,7 +79,8 @@ bool IsEquality(const Node& chain) {
 
 class Evaluator {
  public:
-  explicit Evaluator(Frame& frame) : frame_(frame), rows_(frame.rows()) {}
+  explicit Evaluator(Frame& frame, bool takes_infinity = false)
+      : frame_(frame), rows_(frame.rows()), takes_infinity_(takes_infinity) {}
 
   absl::StatusOr<Value> Visit(const Node& node) {
     switch (node.kind) {
@@ -117,6 +120,9 @@ class Evaluator {
     for (size_t row = 0; row < ignored_.size(); ++row) {
       if (ignored_[row] && !std::isfinite(value.numbers[row])) value.numbers[row] = 0;
     }
+    if (takes_infinity_ &&
+        std::ranges::none_of(value.numbers, [](double x) { return std::isnan(x); }))
+      return value;
     HMCD_RETURN_IF_ERROR(frame_.CheckFinite(value.numbers, node));
     return value;
   }
@@ -124,8 +130,9 @@ class Evaluator {
   absl::StatusOr<Value> Call(const Node& call) {
     if (call.text == "c") return call.place.Error("c() can only follow %in%, or list levels");
     if (call.text == "Treatment") return call.place.Error("Treatment() can only stand in C()");
+    if (call.text == "gr") return call.place.Error("gr() can only follow the bar of a group term");
     if (call.text == "cbind") return call.place.Error("cbind() can only be the whole response");
-    if (call.text == "poly" || call.text == "offset") {
+    if (MakesColumns(call) || call.text == "offset" || call.text == "s") {
       return call.place.Error(call.text, "() can only stand among the terms");
     }
     if (call.text == "ifelse") return IfElse(call);
@@ -154,7 +161,9 @@ class Evaluator {
 
   absl::StatusOr<Value> MakeFactor(const Node& call, const Node& x) {
     HMCD_ASSIGN_OR_RETURN(Value value, Visit(x));
-    Value category{.type = Value::kCategory, .has_given_order = value.has_given_order};
+    Value category{.type = Value::kCategory,
+                   .has_given_order = value.has_given_order,
+                   .has_only_baseline = value.has_only_baseline};
     HMCD_ASSIGN_OR_RETURN(category.factor, AsFactor(std::move(value), x, rows_));
     return EvaluateFactorCall(call, std::move(category), frame_);
   }
@@ -168,7 +177,7 @@ class Evaluator {
 
   // A branch of ifelse(), which counts only in the rows where `test` is `wanted`.
   absl::StatusOr<Value> Branch(const Node& node, std::span<const double> test, bool wanted) {
-    Evaluator branch(frame_);
+    Evaluator branch(frame_, takes_infinity_);
     for (size_t row = 0; row < test.size(); ++row)
       branch.ignored_.push_back((test[row] != 0) != wanted || (!ignored_.empty() && ignored_[row]));
     HMCD_ASSIGN_OR_RETURN(Value value, branch.VisitInDays(node));
@@ -262,6 +271,7 @@ class Evaluator {
 
   Frame& frame_;
   const Rows& rows_;
+  bool takes_infinity_;
   std::vector<bool>
       ignored_;  // If any: the rows whose results aren't used, and need not be finite.
 };
@@ -274,6 +284,20 @@ absl::StatusOr<Value> Evaluate(const Node& expression, Frame& frame) {
 
 absl::StatusOr<std::vector<double>> EvaluateNumbers(const Node& expression, Frame& frame) {
   return Evaluator(frame).Numbers(expression);
+}
+
+absl::StatusOr<std::vector<double>> EvaluateEnds(const Node& expression, Frame& frame) {
+  HMCD_ASSIGN_OR_RETURN(Value value, Evaluator(frame, true).VisitInDays(expression));
+  if (value.type != Value::kCategory) return std::move(value.numbers);
+  // A column with Inf in it is text.
+  std::vector<double> ends(frame.rows().size());
+  for (size_t row = 0; row < ends.size(); ++row) {
+    const std::string& cell = value.factor.LevelOfRow(row);
+    if (absl::SimpleAtod(cell, &ends[row]) && !std::isnan(ends[row])) continue;
+    return frame.rows().Error(row, ": ", Quoted(Title(expression)), " is ", Quoted(cell),
+                              ", where a number, Inf or -Inf is needed");
+  }
+  return ends;
 }
 
 absl::StatusOr<Factor> EvaluateFactor(const Node& expression, Frame& frame) {
@@ -298,6 +322,18 @@ absl::StatusOr<double> EvaluateConstant(const Node& argument) {
   }
   HMCD_ASSIGN_OR_RETURN(const double magnitude, EvaluateConstant(node.children[0]));
   return -magnitude;
+}
+
+absl::StatusOr<std::vector<double>> EvaluateConstants(const Node& list) {
+  std::vector<double> numbers;
+  for (const Node& member : list.IsCallOf("c") ? std::span(list.children) : std::span(&list, 1)) {
+    HMCD_ASSIGN_OR_RETURN(numbers.emplace_back(), EvaluateConstant(member));
+  }
+  return numbers;
+}
+
+absl::StatusOr<double> ConstantOr(const Node* argument, double otherwise) {
+  return argument != nullptr ? EvaluateConstant(*argument) : otherwise;
 }
 
 }  // namespace hmcd::formula

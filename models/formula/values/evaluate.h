@@ -18,6 +18,9 @@ absl::StatusOr<Value> Evaluate(const Node& expression, Frame& frame);
 // Logicals count as 0 and 1. Text is an error.
 absl::StatusOr<std::vector<double>> EvaluateNumbers(const Node& expression, Frame& frame);
 
+// The same for the ends of ranges, which may be infinite.
+absl::StatusOr<std::vector<double>> EvaluateEnds(const Node& expression, Frame& frame);
+
 // As factor() makes it: any value will do, and only levels that occur are kept.
 absl::StatusOr<Factor> EvaluateFactor(const Node& expression, Frame& frame);
 
@@ -26,6 +29,9 @@ absl::Status Scale(const Node& call, size_t column, std::vector<double>& numbers
 
 // The value of an argument that must be written out, such as `2`, `-0.5` or `TRUE`.
 absl::StatusOr<double> EvaluateConstant(const Node& argument);
+absl::StatusOr<double> ConstantOr(const Node* argument, double otherwise);
+// The same for one or several, as in c(1, 5).
+absl::StatusOr<std::vector<double>> EvaluateConstants(const Node& list);
 
 }  // namespace hmcd::formula
 

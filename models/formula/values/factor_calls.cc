@@ -54,17 +54,6 @@ void Respell(const Labels& listed, Factor& factor) {
   }
 }
 
-absl::StatusOr<Labels> ListedLevels(const Node& list) {
-  Labels levels;
-  HMCD_RETURN_IF_ERROR(AppendLabels(list, levels));
-  absl::flat_hash_set<absl::string_view> seen;
-  for (const std::string& level : levels) {
-    if (!seen.insert(level).second) return list.place.Error(Quoted(level), " is listed twice");
-  }
-  if (levels.empty()) return list.place.Error("no levels are listed");
-  return levels;
-}
-
 void RemarkOnUnusedLevels(const Node& x, const Factor& factor, Frame& frame) {
   const Labels used = WithoutUnusedLevels(factor).levels;
   const absl::flat_hash_set<absl::string_view> is_used(used.begin(), used.end());
@@ -152,7 +141,19 @@ absl::StatusOr<Factor> WithBaseline(const Node& call, const Node& reference, Fac
 
 }  // namespace
 
+absl::StatusOr<Labels> ListedLevels(const Node& list) {
+  Labels levels;
+  HMCD_RETURN_IF_ERROR(AppendLabels(list, levels));
+  absl::flat_hash_set<absl::string_view> seen;
+  for (const std::string& level : levels) {
+    if (!seen.insert(level).second) return list.place.Error(Quoted(level), " is listed twice");
+  }
+  if (levels.empty()) return list.place.Error("no levels are listed");
+  return levels;
+}
+
 absl::StatusOr<Value> EvaluateFactorCall(const Node& call, Value x, Frame& frame) {
+  HMCD_RETURN_IF_ERROR(ConstantOr(call.Argument("ordered"), 0).status());
   const Node* reference = call.Argument("ref");
   if (const Node* contrast = call.Argument("contrast")) reference = contrast->Argument("reference");
   if (call.Argument("levels") != nullptr || call.Argument("labels") != nullptr) {
@@ -163,6 +164,7 @@ absl::StatusOr<Value> EvaluateFactorCall(const Node& call, Value x, Frame& frame
     return x;
   }
   x.factor = WithoutUnusedLevels(std::move(x.factor));
+  x.has_only_baseline = reference != nullptr && (x.has_only_baseline || !x.has_given_order);
   x.has_given_order = true;
   return x;
 }

@@ -48,6 +48,57 @@ absl::Status Frame::GiveLevels(absl::string_view column, const std::vector<std::
   return absl::OkStatus();
 }
 
+absl::Status Frame::GiveContrasts(absl::string_view column, absl::string_view name) {
+  const std::string option = Marked("{--contrasts}: ");
+  const std::optional<Contrasts> contrasts = ParseContrasts(name);
+  if (!contrasts)
+    return Invalid(option, "there are none called ", Quoted(name), "; ", SuggestContrasts(name));
+  const absl::StatusOr<const table::Column*> found =
+      column.empty() ? nullptr : columns_.Find(column);
+  if (!found.ok()) return Invalid(option, found.status().message());
+  if (!given_contrasts_.emplace(*found, *contrasts).second)
+    return Invalid(option, "column ", Quoted(column), " is given twice");
+  if (*found != nullptr) unused_contrasts_.insert(*found);
+  return absl::OkStatus();
+}
+
+Contrasts Frame::ContrastsOf(const Node& variable) {
+  const auto [entry, is_new] = frozen_.contrasts.try_emplace(&variable);
+  Contrasts& contrasts = entry->second;
+  if (!is_new) return contrasts;
+  const Node* inner = &variable;
+  for (; MakesFactor(*inner); inner = inner->Argument("x")) {
+    if (const Node* named = inner->Argument("contrast"))
+      return contrasts = *ParseContrasts(named->text);
+    if (IsOrdered(*inner)) contrasts = Contrasts::kPoly;
+  }
+  const table::Column* column = inner->kind == Node::kName ? *columns_.Find(*inner) : nullptr;
+  unused_contrasts_.erase(column);
+  auto given = given_contrasts_.find(column);
+  if (given == given_contrasts_.end()) given = given_contrasts_.find(nullptr);
+  if (given != given_contrasts_.end()) contrasts = given->second;
+  return contrasts;
+}
+
+void Frame::NoteUnusedContrasts() {
+  for (const table::Column* column : unused_contrasts_) {
+    NoteAtFit(absl::StrCat(
+        Marked("{--contrasts} for "), Quoted(column->name),
+        " is ignored, as no term has that column as a factor without contrasts of its own"));
+  }
+}
+
+absl::StatusOr<Frame> Frame::Part(std::vector<uint32_t> indices, const Node& expression) const {
+  HMCD_ASSIGN_OR_RETURN(Frame part, Open(columns_, NamesIn(expression), limits_, {}));
+  for (const uint32_t index : indices) {
+    if (absl::c_binary_search(part.rows_.indices, index)) continue;
+    return Invalid(rows_.table->Where(index), ": ", Quoted(Title(expression)),
+                   " is missing, but this row needs it; fill it in, or remove the row");
+  }
+  part.rows_.indices = std::move(indices);
+  return part;
+}
+
 void Frame::NoteAtFit(std::string note) {
   if (!frozen_.is_complete && !absl::c_linear_search(remarks_.notes, note))
     remarks_.notes.push_back(std::move(note));

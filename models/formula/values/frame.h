@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
+#include <set>
 #include <span>
 #include <string>
 #include <utility>
@@ -12,6 +14,7 @@
 #include "base/remarks.h"
 #include "models/formula/algebra/column_index.h"
 #include "models/formula/algebra/terms.h"
+#include "models/formula/syntax/contrast_names.h"
 #include "models/formula/syntax/limits.h"
 #include "models/formula/syntax/syntax.h"
 #include "models/formula/values/read_column.h"
@@ -27,6 +30,9 @@ struct Combinations {
   std::map<std::vector<int32_t>, int32_t> by_codes;  // From the factors' codes to `names`.
 };
 
+struct BSplines;
+struct Smooth;
+
 // All that a fit learns from its rows, by the part of the formula that learns it. An entry is made
 // when it is first needed, so new rows find every one in place.
 struct Frozen {
@@ -35,6 +41,9 @@ struct Frozen {
   std::map<const Node*, std::vector<std::string>> chosen_levels;  // By factor() and relevel().
   std::map<std::pair<const Node*, size_t>, Scaling> scalings;     // By call and column.
   std::map<const Node*, OrthogonalPolynomials> polynomials;
+  std::map<const Node*, Contrasts> contrasts;
+  std::map<const Node*, std::shared_ptr<const BSplines>> splines;
+  std::map<const Node*, std::shared_ptr<const Smooth>> smooths;
   std::map<const Terms*, std::vector<bool>> kept_columns;
   std::map<const GroupTerms*, Combinations> combinations;
   bool is_complete = false;  // The fit is over.
@@ -49,6 +58,16 @@ class Frame {
 
   // `levels` must outlive the frame.
   absl::Status GiveLevels(absl::string_view column, const std::vector<std::string>& levels);
+
+  // An empty `column` stands for all others.
+  absl::Status GiveContrasts(absl::string_view column, absl::string_view name);
+  // Those of a factor: from C(), else as given, else R's default.
+  Contrasts ContrastsOf(const Node& variable);
+  // Notes the columns whose given contrasts ContrastsOf never came to.
+  void NoteUnusedContrasts();
+
+  // A frame of just these rows of the table, in which the columns of `expression` must have cells.
+  absl::StatusOr<Frame> Part(std::vector<uint32_t> indices, const Node& expression) const;
 
   const Rows& rows() const { return rows_; }
   Frozen& frozen() { return frozen_; }
@@ -93,6 +112,8 @@ class Frame {
   Rows rows_{};
   Remarks remarks_;
   std::map<const table::Column*, const std::vector<std::string>*> given_levels_;
+  std::map<const table::Column*, Contrasts> given_contrasts_;  // Under null, for all others.
+  std::set<const table::Column*> unused_contrasts_;
   size_t design_columns_ = 0;
 };
 

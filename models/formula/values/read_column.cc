@@ -151,8 +151,10 @@ absl::StatusOr<Value> ReadColumnWithLevels(const Column& column, const Rows& row
                      Marked(" is missing from {--levels}, which lists "), Listed(levels), "; add ",
                      Listed(std::span(factor.levels).subspan(levels.size())));
   }
-  return Value{
-      .type = Value::kCategory, .factor = WithoutUnusedLevels(factor), .has_given_order = true};
+  return Value{.type = Value::kCategory,
+               .factor = WithoutUnusedLevels(factor),
+               .has_given_order = true,
+               .has_only_baseline = levels.size() == 1 && !column.has_given_order};
 }
 
 absl::StatusOr<Value> ReadColumnAs(const Column& column, const Rows& rows, const ColumnForm& form) {

@@ -21,7 +21,8 @@ struct Value {
   bool has_given_order = false;
   // If an error, the text looks like numbers gone wrong, and is a category only on request.
   absl::Status doubt{};
-  bool is_dates = false;  // So it counts in days, unless a category is asked for.
+  bool is_dates = false;           // So it counts in days, unless a category is asked for.
+  bool has_only_baseline = false;  // Of a given order, only the first level was given.
 
   static Value Category(Factor factor) { return {.type = kCategory, .factor = std::move(factor)}; }
 };

@@ -56,19 +56,24 @@ std::vector<Value> ByLevel(const Grouping& grouping, const std::vector<Value>& v
 // An effect for each row is a way to model overdispersion, for counts that have no other.
 std::string WithNoise(const Regression& regression, const Grouping& grouping) {
   const auto& [design, spec] = regression;
-  const bool is_binary = spec.family.response == formula::ResponseKind::kBinomial &&
-                         std::ranges::all_of(design.trials, [](double n) { return n <= 1; });
-  if (spec.family.parameters.size() == 1 && !is_binary) return "";
+  const bool is_binary =
+      spec.families[0].response >= formula::ResponseKind::kBinomial &&
+      std::ranges::all_of(design.response().trials, [](double n) { return n <= 1; });
+  const std::vector<families::Parameter>& parameters = spec.families[0].parameters;
+  // A known spread, or a probability of zeros, can't stand in for such effects.
+  const bool has_noise = parameters.size() > 1 && parameters[1].bounds().upper > 1 &&
+                         !design.response().fixed.contains(1) && design.response().se.empty();
+  if (!has_noise && !is_binary) return "";
   const size_t effects = is_binary ? 1 : EffectsOnMean(grouping).size();
   std::vector<size_t> rows(grouping.levels.size());
   for (const int32_t level : grouping.level_of_row) {
     if (++rows[level] > effects) return "";
   }
   const size_t most = std::ranges::max(rows);
-  return absl::StrCat(
-      "has ", most == 1 ? "one row" : "no more rows than effects", " for each group, so ",
-      effects == 1 ? "its sd" : "its sds", " cannot be told from ",
-      is_binary ? "the chance in a single outcome" : spec.family.parameters[1].name);
+  return absl::StrCat("has ", most == 1 ? "one row" : "no more rows than effects",
+                      " for each group, so ", effects == 1 ? "its sd" : "its sds",
+                      " cannot be told from ",
+                      is_binary ? "the chance in a single outcome" : parameters[1].name);
 }
 
 std::string WithFixedTerms(const Design& design, const Grouping& grouping) {

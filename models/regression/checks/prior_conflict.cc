@@ -26,7 +26,7 @@ constexpr double kSuspectShareOfDefault = 0.2;
 std::vector<Subject> Suspects(const Regression& regression, const Problem& problem,
                               const Geometry& geometry, const Laplace& laplace) {
   const Layout& layout = problem.layout;
-  const bool is_paper = regression.spec.paper_priors.has_value();
+  const bool is_paper = regression.spec.set == Spec::Set::kPaper;
   // Where the data can't place some coefficients, a default is meant to hold them.
   const bool meant_to_hold =
       geometry.walled || problem.observations <= static_cast<double>(layout.coefficients);
@@ -36,7 +36,7 @@ std::vector<Subject> Suspects(const Regression& regression, const Problem& probl
     const Subject subject(regression, problem, slot, slot);
     // The second fit has the same defaults for the constants that aren't scales.
     const bool differs = subject.is_coefficient() || subject.is_chosen() ||
-                         (slot == layout.coefficients && layout.HasConstantScale());
+                         layout.Constant(slot - layout.coefficients).is_scale;
     const bool is_default = !subject.is_chosen() && regression.spec.IsCentred();
     if (differs && subject.MayMatter(laplace, is_default ? share_of_default : kSuspectShare))
       suspects.push_back(subject);
@@ -61,10 +61,11 @@ Problem WithWidePriors(const Regression& regression, const Problem& problem) {
   Remarks unused;
   if (!regression.spec.IsCentred()) centring.CentreColumns(none, design, unused);
   centring.CentreEffects(none, problem.layout, design, unused);
-  Problem wide(design, {problem.layout.family, std::nullopt, {}}, problem.layout,
-               std::move(centring), none);
+  Problem wide(design, {regression.spec.families}, problem.layout, std::move(centring), none);
   for (Prior& prior : wide.priors.coefficients) prior.scale *= kWidening;
-  if (wide.layout.HasConstantScale()) wide.priors.hypers[0].prior.scale *= kWidening;
+  for (size_t h = 0; h < wide.layout.constants.size(); ++h) {
+    if (wide.layout.Constant(h).is_scale) wide.priors.hypers[h].prior.scale *= kWidening;
+  }
   return wide;
 }
 
@@ -94,6 +95,10 @@ class Judge {
     if (!scales.empty() && ScalesMisfit() > kFar * kFar)
       fighting.insert(fighting.end(), scales.begin(), scales.end());
     if (fighting.empty()) fighting = MovedTogether();
+    // Truncation, for one, leaves ridges on which the errors at one place say little of another.
+    if (!wide_.is_tuned && !fighting.empty() &&
+        Misfit() < SquaredLimit(coefficients_.size() + scales_.size(), kFar))
+      return {};
     // On a flat ridge, as that of a shape for Poisson counts, no distance is many standard errors.
     if (fighting.empty() && !InTails(scales_).empty() &&
         ScalesMisfit() > SquaredLimit(scales_.size(), kFar)) {
@@ -164,6 +169,21 @@ class Judge {
                 latent_mode.LogLikelihood(hyper, fits_.free.latent));
   }
 
+  // Twice the log density that the wide fit's latents lose at the other fit.
+  double Misfit() const {
+    LatentMode latent_mode(wide_);
+    const auto at = [&](const Laplace& fit) -> double {
+      Eigen::VectorXd hyper(fit.hyper.size()), latent(fit.latent.size());
+      if (!Hyperparameters::Unconstrain(wide_, fit.mode.values, AsSpan(hyper)).ok()) return NAN;
+      wide_.ReadLatent(fit.mode.values, AsSpan(latent));
+      Eigen::VectorXd best = latent;
+      const double marginal = latent_mode.LogLikelihood(hyper, best);
+      latent_mode.Find(hyper, best);
+      return marginal + latent_mode.LogDensity(latent) - latent_mode.LogDensity(best);
+    };
+    return 2 * (at(fits_.free) - at(fits_.held));
+  }
+
   static constexpr double kRounding = 1e-9;
 
   const Comparison& fits_;
@@ -179,7 +199,10 @@ std::optional<Conflict> FindPriorConflict(const Regression& regression, const Pr
                                           const std::vector<PriorDescription>& priors,
                                           const Geometry& geometry, const Laplace& laplace,
                                           const Control& control) {
-  if (problem.observations == 0) return std::nullopt;
+  // These priors are meant to overrule the data.
+  if (problem.observations == 0 || problem.layout.HasHorseshoe() ||
+      problem.priors.choices.HasConstant())
+    return std::nullopt;
   const std::vector<Subject> suspects = Suspects(regression, problem, geometry, laplace);
   if (suspects.empty()) return std::nullopt;
   const Problem wide = WithWidePriors(regression, problem);

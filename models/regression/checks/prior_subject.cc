@@ -16,7 +16,10 @@ constexpr double kSuspectChange = 0.4;
 
 Subject::Subject(const Regression& regression, const Problem& problem, size_t slot,
                  size_t parameter)
-    : slot_(slot), parameter_(parameter), is_coefficient_(slot < problem.layout.coefficients) {
+    : slot_(slot),
+      parameter_(parameter),
+      is_coefficient_(slot < problem.layout.coefficients),
+      bounds_(problem.layout.BoundsOf(parameter)) {
   const Priors& priors = problem.priors;
   if (is_coefficient_) {
     prior_ = {priors.coefficients[slot]};
@@ -39,7 +42,7 @@ double Subject::Depth(const Laplace& fit, double value) const {
 }
 
 double Subject::Distance(const Estimate& from, double to) const {
-  return std::abs(Unbounded(to) - Unbounded(from.value)) / UnboundedError(from);
+  return std::abs(bounds_.Free(to) - bounds_.Free(from.value)) / FreeError(from);
 }
 
 bool Subject::MayMatter(const Laplace& fit, double max_share) const {
@@ -51,24 +54,15 @@ bool Subject::MayMatter(const Laplace& fit, double max_share) const {
     return share > max_share || pull > kSuspectMove * std::sqrt(1 - share);
   }
   return std::ranges::any_of(std::array{-1, 1}, [&](int side) {
-    const double x = Unbounded(at.value) + side * UnboundedError(at);
-    return std::abs(Depth(fit, IsCorrelation() ? std::tanh(x) : std::exp(x))) > kSuspectChange;
+    const double x = bounds_.Free(at.value) + side * FreeError(at);
+    return std::abs(Depth(fit, bounds_.At(x).value)) > kSuspectChange;
   });
 }
 
 double Subject::LogPrior(double value) const {
-  if (IsCorrelation()) return (prior_.prior.shape - 1) * std::log1p(-value * value);
   if (prior_.power == 1) return prior_.prior.LogDensity(value).value;
   return prior_.prior.LogDensity(std::pow(value, prior_.power)).value +
          (prior_.power - 1) * std::log(value);
-}
-
-double Subject::Unbounded(double value) const {
-  return is_coefficient_ ? value : IsCorrelation() ? std::atanh(value) : std::log(value);
-}
-
-double Subject::UnboundedError(const Estimate& at) const {
-  return at.error / (is_coefficient_ ? 1 : IsCorrelation() ? 1 - at.value * at.value : at.value);
 }
 
 bool HasFarOrigin(const Regression& regression, const Problem& problem, size_t g) {

@@ -37,10 +37,10 @@ class Subject {
   bool MayMatter(const Laplace& fit, double max_share) const;
 
  private:
-  bool IsCorrelation() const { return prior_.prior.kind == Prior::Kind::kLkj; }
   double LogPrior(double value) const;
-  double Unbounded(double value) const;
-  double UnboundedError(const Estimate& at) const;
+  double FreeError(const Estimate& at) const {
+    return at.error / bounds_.At(bounds_.Free(at.value)).slope;
+  }
 
   size_t slot_;
   size_t parameter_;
@@ -48,6 +48,7 @@ class Subject {
   bool is_chosen_ = false;
   bool is_latent_ = false;
   HyperPrior prior_;
+  Bounds bounds_;
 };
 
 // Whether a grouping's correlated effects have a slope whose zero is far from the data. Priors on

@@ -30,10 +30,11 @@ struct Range {
 };
 
 // Whether a row keeps η from falling without end, and from rising.
-bool IsFloor(const Design& design, size_t row) { return design.response[row] > 0; }
+bool IsFloor(const Design& design, size_t row) { return design.response().y[row] > 0; }
 bool IsCeiling(const Design& design, ResponseKind kind, size_t row) {
   return kind != ResponseKind::kBinomial ||
-         design.response[row] < (design.trials.empty() ? 1 : design.trials[row]);
+         design.response().y[row] <
+             (design.response().trials.empty() ? 1 : design.response().trials[row]);
 }
 
 // The columns that a term and its margins have, and the cells that their rows fall in. A number
@@ -64,7 +65,8 @@ class TermCells {
       for (const uint32_t row : cell.rows) indicator[row] = 1;
       const LeastSquares::Fit fit = margins->Solve(indicator);
       if (fit.residual_norm > kExact) continue;
-      Separation& separation = found.emplace_back(Separation{{}, Name(cell.rows[0])});
+      Separation& separation =
+          found.emplace_back(Separation{.columns = {}, .cell = Name(cell.rows[0])});
       for (size_t i = 0; i < columns_.size(); ++i) {
         if (std::abs(fit.weights[i]) > kExact) separation.columns.push_back(columns_[i]);
       }
@@ -137,11 +139,9 @@ void AddCells(const Design& design, ResponseKind kind, std::vector<Separation>& 
   }
 }
 
-}  // namespace
-
-std::vector<Separation> FindSeparations(const Design& design, ResponseKind kind) {
+// Of the first predictor, for counts or successes.
+std::vector<Separation> FindInFirst(const Design& design, ResponseKind kind) {
   std::vector<Separation> found;
-  if (!IsDiscrete(kind)) return found;
   for (size_t j = 0; j < design.ColumnsOf(0).size(); ++j) {
     Range floors, ceilings;  // The column's values in such rows.
     const auto overlap = [&] { return ceilings.high > floors.low && floors.high > ceilings.low; };
@@ -162,6 +162,47 @@ std::vector<Separation> FindSeparations(const Design& design, ResponseKind kind)
   }
   AddCells(design, kind, found);
   return found;
+}
+
+// One predictor's ordinary columns, with its response as counts or successes.
+Design PartOf(const Design& design, size_t k, ResponseKind kind) {
+  const formula::LinearPredictor& predictor = design.predictors[k];
+  Design part{.table_rows = design.table_rows,
+              .responses = {design.responses[predictor.response]},
+              .predictors = {predictor},
+              .columns = {},
+              .groupings = {},
+              .remarks = {}};
+  for (const DesignColumn& column : design.ColumnsOf(k)) {
+    if (column.role == DesignColumn::kOrdinary) part.columns.emplace_back(column).predictor = 0;
+  }
+  formula::Response& response = part.response();
+  if (kind == ResponseKind::kOrdinal)
+    response.trials.assign(part.rows(), std::ranges::max(response.y));
+  for (size_t i = 0; i < part.rows() && kind == ResponseKind::kNominal; ++i)
+    response.y[i] = response.y[i] == static_cast<double>(predictor.parameter + 1);
+  return part;
+}
+
+}  // namespace
+
+std::vector<Separation> FindSeparations(const Design& design, const Layout& layout) {
+  std::vector<Separation> all;
+  for (size_t k = 0; k < layout.predictors.size(); ++k) {
+    const families::Parameter& parameter = layout.Predicted(k);
+    const ResponseKind kind = layout.FamilyOf(parameter).response;
+    if (!IsDiscrete(kind) || parameter.role != families::Parameter::Role::kMean ||
+        !design.responses[parameter.response].low.empty())
+      continue;
+    const ResponseKind as = std::min(kind, ResponseKind::kBinomial);
+    const bool is_as_given = k == 0 && !HasCategories(kind) && layout.shrunk.empty();
+    for (Separation& one :
+         is_as_given ? FindInFirst(design, as) : FindInFirst(PartOf(design, k, kind), as)) {
+      for (size_t& j : one.columns) j += layout.predictors[k].begin;
+      all.push_back({std::move(one.columns), as == ResponseKind::kCount, k, std::move(one.cell)});
+    }
+  }
+  return all;
 }
 
 }  // namespace hmcd::regression

@@ -6,19 +6,22 @@
 
 #include "models/formula/design.h"
 #include "models/formula/response_kind.h"
+#include "models/terms/layout.h"
 
 namespace hmcd::regression {
 
-// Columns of the mean whose coefficients the likelihood of a discrete response would send to
+// Columns of a mean whose coefficients the likelihood of a discrete response would send to
 // infinity together, perhaps with the intercept.
 struct Separation {
   std::vector<size_t> columns;
+  bool is_of_counts = false;
+  size_t predictor = 0;
   std::string cell = {};  // If the rows are those of one: `"a" is "lo" and "b" is "p"`.
 };
 
 // Finds those of one column, of a factor's level and of an interaction's cell; no other
 // combinations.
-std::vector<Separation> FindSeparations(const formula::Design& design, formula::ResponseKind kind);
+std::vector<Separation> FindSeparations(const formula::Design& design, const Layout& layout);
 
 }  // namespace hmcd::regression
 

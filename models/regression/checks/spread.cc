@@ -22,10 +22,9 @@ constexpr double kLargestError = 3;
 // Between the highest and the lowest value of a parameter in any row, on its working scale.
 double Range(const Problem& problem, const Laplace& laplace, size_t parameter) {
   double lowest = INFINITY, highest = -INFINITY;
-  Likelihood(problem).pass().ForEachBlock(AsSpan(laplace.latent), [&](const kernels::Block& block,
-                                                                      size_t /*first*/) {
+  Likelihood(problem).pass().ForEachBlock(AsSpan(laplace.latent), [&](const kernels::Block& block) {
     for (const double eta : std::span(block.eta[parameter], block.rows)) {
-      const double value = problem.layout.family.parameters[parameter].ToWorkingScale(eta).value;
+      const double value = problem.layout.joint.parameters[parameter].ToWorkingScale(eta).value;
       lowest = std::min(lowest, value);
       highest = std::max(highest, value);
     }
@@ -35,21 +34,21 @@ double Range(const Problem& problem, const Laplace& laplace, size_t parameter) {
 
 // `term` is a product of factors. A family that discounts outliers needs only most rows to be
 // alike.
-absl::Status CheckCells(const Regression& regression, const formula::Product& term,
+absl::Status CheckCells(const formula::Design& design, const formula::Response& response,
+                        const Family& family, const formula::Product& term,
                         const std::string& parameter) {
-  const auto& [design, spec] = regression;
   std::map<std::vector<int32_t>, std::vector<double>> cells;
   std::vector<int32_t> codes;
   for (size_t row = 0; row < design.rows(); ++row, codes.clear()) {
     for (const auto& named : term.factors) codes.push_back(named->factor.codes[row]);
-    cells[codes].push_back(design.response[row]);
+    cells[codes].push_back(response.y[row]);
   }
   for (auto& [cell, values] : cells) {
     const auto middle = values.begin() + std::ssize(values) / 2;
     std::ranges::nth_element(values, middle);
     const size_t ties = std::ranges::count(values, *middle);
     if (ties < 2 ||
-        (ties < values.size() && !(spec.family.discounts_outliers && 2 * ties > values.size() + 2)))
+        (ties < values.size() && !(family.discounts_outliers && 2 * ties > values.size() + 2)))
       continue;
     std::vector<std::string> parts;
     for (size_t i = 0; i < cell.size(); ++i) {
@@ -67,17 +66,18 @@ absl::Status CheckCells(const Regression& regression, const formula::Product& te
 
 }  // namespace
 
-absl::Status CheckTiedLevels(const Regression& regression) {
-  const auto& [design, spec] = regression;
-  if (spec.prior_only || !spec.priors.empty()) return absl::OkStatus();
+absl::Status CheckTiedLevels(const formula::Design& design, const Layout& layout,
+                             const Choices& choices) {
   for (size_t j = 0; j < design.columns.size(); ++j) {
     const formula::DesignColumn& column = design.columns[j];
-    const families::Parameter& parameter =
-        spec.family.parameters[design.predictors[column.predictor].parameter];
+    const families::Parameter& parameter = layout.Predicted(column.predictor);
+    const formula::Response& response = design.responses[parameter.response];
+    if (choices.coefficients[j] || !response.se.empty() || !response.low.empty()) continue;
     if (parameter.precision_power == 0 || column.product.degree > 0 ||
         column.product.factors.empty() || (j > 0 && design.columns[j - 1].term == column.term))
       continue;
-    HMCD_RETURN_IF_ERROR(CheckCells(regression, column.product, parameter.name));
+    HMCD_RETURN_IF_ERROR(
+        CheckCells(design, response, layout.FamilyOf(parameter), column.product, parameter.name));
   }
   return absl::OkStatus();
 }
@@ -85,10 +85,10 @@ absl::Status CheckTiedLevels(const Regression& regression) {
 absl::Status CheckSpread(const Problem& problem, const Laplace& laplace,
                          const std::vector<PriorDescription>& priors, Remarks& remarks) {
   for (const auto& [k, begin, end, has_intercept] : problem.layout.predictors) {
-    const families::Parameter& parameter = problem.layout.family.parameters[k];
+    const families::Parameter& parameter = problem.layout.joint.parameters[k];
     const double power = std::abs(parameter.precision_power);
     if (power == 0 || problem.observations == 0) continue;
-    if (power * Range(problem, laplace, k) > kWidestRange) {
+    if (parameter.HasDefaultLink() && power * Range(problem, laplace, k) > kWidestRange) {
       return Invalid("some rows are fitted exactly, so their ", parameter.name,
                      " cannot be estimated; look for a level whose responses are all alike, and "
                      "merge it with another");
@@ -98,7 +98,8 @@ absl::Status CheckSpread(const Problem& problem, const Laplace& laplace,
       const ColumnScale& column = problem.scales.columns[j];
       const double reach =
           std::max(column.indicator, column.unit()) / problem.scales.SpreadOf(column);
-      if (power * reach * std::sqrt(laplace.covariance(j, j)) > kLargestError)
+      if (!problem.layout.IsShrunk(j) &&
+          power * reach * std::sqrt(laplace.covariance(j, j)) > kLargestError)
         names.push_back(priors[j].parameter);
     }
     if (names.empty()) continue;

@@ -11,8 +11,10 @@
 
 namespace hmcd::regression {
 
-// It is an error if a factor in the predictor of the response's spread has a level with no spread.
-absl::Status CheckTiedLevels(const Regression& regression);
+// It is an error if a factor in the predictor of the response's spread has a level with no spread,
+// unless the user has given its coefficients a prior.
+absl::Status CheckTiedLevels(const formula::Design& design, const Layout& layout,
+                             const Choices& choices);
 
 // For a predictor of the response's spread, such as that of sigma. It is an error if the spread
 // vanishes in some rows at the mode. If too few rows bear on a coefficient, it may come close to

@@ -41,21 +41,7 @@ absl::StatusOr<CoefficientMap> CoefficientMap::Standardizing(const Problem& prob
   map.inverse_basis_ = map.basis_.transpose() * precision;
   map.coupling_ = map.basis_.transpose() * laplace.coefficient_rows.rightCols(q);
   map.coupled_mode_ = map.coupling_ * laplace.latent.tail(q);
-  map.FindPositive();
   return map;
-}
-
-void CoefficientMap::FindPositive() {
-  for (Index j = 0; j < mode_.size(); ++j) {
-    if (problem_.priors.coefficients[j].IsPositive()) positive_.push_back(j);
-  }
-  if (positive_.empty()) return;
-  const MatrixXd rows = basis_(positive_, Eigen::all);
-  following_.setZero(mode_.size(), rows.rows());
-  if (const std::optional<MatrixXd> root = CovarianceRoot(rows * rows.transpose())) {
-    following_ = basis_ * rows.transpose() * *root * root->transpose();
-    following_(positive_, Eigen::all).setZero();
-  }
 }
 
 CoefficientMap::Tape::Tape(const CoefficientMap& map)
@@ -82,21 +68,11 @@ double CoefficientMap::Forward(double data_weight, std::span<const double> z,
   coefficients = mode_;
   coefficients.noalias() += basis_ * tape.scratch;
 
-  double log_jacobian = scaling.value();
-  for (Index i = 0; i < following_.cols(); ++i) {
-    const Index j = positive_[i];
-    const double log_growth = coefficients[j] / mode_[j] - 1;
-    const double bent = mode_[j] * std::exp(log_growth);
-    coefficients += (bent - coefficients[j]) * following_.col(i);
-    coefficients[j] = bent;
-    log_jacobian += log_growth;
-  }
-  return log_jacobian;
+  return scaling.value();
 }
 
-double CoefficientMap::Backward(std::span<const double> z, std::span<const double> latent,
-                                std::span<double> latent_gradient, std::span<double> z_gradient,
-                                Tape& tape) const {
+double CoefficientMap::Backward(std::span<const double> z, std::span<double> latent_gradient,
+                                std::span<double> z_gradient, Tape& tape) const {
   auto gradient = AsVector(latent_gradient.first(z.size()));
   if (!standardizes()) {
     for (size_t j = 0; j < z.size(); ++j) {
@@ -107,12 +83,6 @@ double CoefficientMap::Backward(std::span<const double> z, std::span<const doubl
     return 0;
   }
 
-  for (Index i = 0; i < following_.cols(); ++i) {
-    const Index j = positive_[i];
-    const double slope = latent[j] / mode_[j];
-    gradient[j] =
-        slope * gradient[j] + (slope - 1) * following_.col(i).dot(gradient) + 1 / mode_[j];
-  }
   tape.scratch.noalias() = basis_.transpose() * gradient;
   AsVector(latent_gradient.subspan(z.size())).noalias() -= coupling_.transpose() * tape.scratch;
   AsVector(z_gradient) = tape.scales.cwiseProduct(tape.scratch);
@@ -122,17 +92,11 @@ double CoefficientMap::Backward(std::span<const double> z, std::span<const doubl
 
 void CoefficientMap::Invert(double data_weight, std::span<const double> latent,
                             std::span<double> z) const {
-  VectorXd coefficients = AsVector(latent.first(z.size()));
+  const auto coefficients = AsVector(latent.first(z.size()));
   if (!standardizes()) {
     AsVector(z) = coefficients;
     problem_.ToReported(z);
     return;
-  }
-  for (Index i = 0; i < following_.cols(); ++i) {
-    const Index j = positive_[i];
-    const double straight = mode_[j] * (1 + std::log(coefficients[j] / mode_[j]));
-    coefficients -= (coefficients[j] - straight) * following_.col(i);
-    coefficients[j] = straight;
   }
   AsVector(z) = inverse_basis_ * (coefficients - mode_) +
                 coupling_ * AsVector(latent.subspan(z.size())) - coupled_mode_;

@@ -17,9 +17,7 @@ namespace hmcd::regression {
 //   b = b̂ + T·(s ∘ z − K·(u − û)),   sᵢ = (ω·dᵢ + 1 − dᵢ)^−½.
 //
 // T·T′ is their covariance at the mode, given u, which subsumes the paper's QR step. Its columns
-// are chosen so that the data's share of the precision is diagonal too, with entries d. A
-// coefficient whose prior is positive is then bent by b̂·exp(b/b̂ − 1), and the others follow it by
-// their regression on it.
+// are chosen so that the data's share of the precision is diagonal too, with entries d.
 //
 // Spans of latents hold the coefficients and then all effects.
 class CoefficientMap {
@@ -29,6 +27,8 @@ class CoefficientMap {
 
   static absl::StatusOr<CoefficientMap> Standardizing(const Problem& problem,
                                                       const Laplace& laplace);
+
+  const Eigen::MatrixXd& basis() const { return basis_; }  // T.
 
   // What Forward leaves for Backward.
   struct Tape {
@@ -44,14 +44,12 @@ class CoefficientMap {
 
   // Sets the gradient in z, adds to the effects' gradient, and returns the gradient in ω. All
   // include the Jacobian's.
-  double Backward(std::span<const double> z, std::span<const double> latent,
-                  std::span<double> latent_gradient, std::span<double> z_gradient,
-                  Tape& tape) const;
+  double Backward(std::span<const double> z, std::span<double> latent_gradient,
+                  std::span<double> z_gradient, Tape& tape) const;
 
   void Invert(double data_weight, std::span<const double> latent, std::span<double> z) const;
 
  private:
-  void FindPositive();
   bool standardizes() const { return basis_.size() > 0; }
 
   const Problem& problem_;
@@ -61,8 +59,6 @@ class CoefficientMap {
   Eigen::MatrixXd coupling_;      // K = T′·X′WZ.
   Eigen::VectorXd coupled_mode_;  // K·û.
   Eigen::VectorXd data_shares_;   // Zero if ω is always 1.
-  std::vector<Eigen::Index> positive_;
-  Eigen::MatrixXd following_;  // Those regressions: a column for each positive coefficient.
 };
 
 }  // namespace hmcd::regression

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/status.h"
 #include "models/regression/laplace/latent_mode.h"
@@ -26,12 +27,21 @@ struct LocalMode {
   double height = -INFINITY;
 };
 
-LocalMode Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd& hyper_start,
-                 const Control& control) {
-  LocalMode local_mode{start, {}};
-  const auto marginal = [&](const VectorXd& hyper) -> double {
+// It leaves alone the local scales of a horseshoe, which may be many, and whose posteriors are
+// wide.
+LocalMode Ascend(const Problem& problem, LatentMode& latent_mode, const VectorXd& start,
+                 const VectorXd& hyper_start, const Control& control) {
+  std::vector<Index> searched(hyper_start.size());
+  std::iota(searched.begin(), searched.end(), 0);
+  for (const Shrinkage::Member& member : latent_mode.hyperparameters().shrinkage().members()) {
+    if (member.local != member.global) std::erase(searched, member.local);
+  }
+  LocalMode local_mode{
+      start, {hyper_start, Eigen::MatrixXd::Identity(hyper_start.size(), hyper_start.size())}};
+  const auto marginal = [&](const VectorXd& values) -> double {
     if (control.ShouldStop()) return -INFINITY;
-    VectorXd latent = local_mode.latent;
+    VectorXd latent = local_mode.latent, hyper = hyper_start;
+    hyper(searched) = values;
     const double value = latent_mode.Find(hyper, latent);
     if (value > local_mode.height) {
       local_mode.height = value;
@@ -39,8 +49,13 @@ LocalMode Ascend(LatentMode& latent_mode, const VectorXd& start, const VectorXd&
     }
     return value;
   };
-  if (hyper_start.size() == 0) marginal(hyper_start);  // Maximize has no reason to call it.
-  local_mode.peak = Maximize(marginal, hyper_start);
+  if (searched.empty()) marginal({});  // Maximize has no reason to call it.
+  // Without a tuned kernel the marginal has small kinks, which differences should step over.
+  const double difference =
+      problem.is_tuned ? 0.01 : std::clamp(1 / std::sqrt(problem.observations), 0.01, 0.1);
+  const Peak peak = Maximize(marginal, hyper_start(searched), difference);
+  local_mode.peak.point(searched) = peak.point;
+  local_mode.peak.root(searched, searched) = peak.root;
   return local_mode;
 }
 
@@ -49,9 +64,9 @@ void SetParameter(const Problem& problem, size_t parameter, double value, Vector
                   VectorXd& hyper) {
   const Layout& layout = problem.layout;
   for (size_t h = 0; h < layout.constants.size(); ++h) {
-    if (layout.constants[h] == parameter) hyper[static_cast<Index>(h)] = value;
+    if (layout.constants[h] == parameter) hyper[static_cast<Index>(h)] = problem.Free(h, value);
   }
-  const double eta = layout.family.parameters[parameter].FromWorkingScale(value);
+  const double eta = layout.joint.parameters[parameter].FromWorkingScale(value);
   for (size_t k = 0; k < layout.predictors.size(); ++k) {
     if (layout.predictors[k].parameter != parameter) continue;
     if (layout.predictors[k].has_intercept) latent[layout.predictors[k].begin] = eta;
@@ -64,7 +79,7 @@ void AddRobustModes(const Problem& problem, LatentMode& latent_mode, const Contr
                     std::vector<LocalMode>& local_modes) {
   VectorXd latent = GuessLatent(problem);
   VectorXd hyper = GuessHyper(problem);
-  const std::vector<families::Parameter>& parameters = problem.layout.family.parameters;
+  const std::vector<families::Parameter>& parameters = problem.layout.joint.parameters;
   const auto p = static_cast<Index>(problem.layout.predictors[0].end);
   const double stretch =
       std::abs(parameters[0].ToWorkingScale(problem.scales.predictors[0].location).slope);
@@ -74,8 +89,24 @@ void AddRobustModes(const Problem& problem, LatentMode& latent_mode, const Contr
     for (size_t k = 1; k < parameters.size(); ++k)
       SetParameter(problem, k, parameters[k].is_scale ? std::log(stretch * fit.scale) : 0, latent,
                    hyper);
-    local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
+    local_modes.push_back(Ascend(problem, latent_mode, latent, hyper, control));
   }
+}
+
+// Under a link with bounds the mode may lie against them, where the curvature has no limit. The
+// guess lies inside, and so does the way to it.
+bool IsAtEdge(const Problem& problem, LatentMode& density, const VectorXd& mode) {
+  return !std::isfinite(density.LogDensity(mode + 0.01 * (mode - GuessLatent(problem))));
+}
+
+// As far as a typical draw lies below the peak, for each coefficient.
+void MoveInside(const Problem& problem, LatentMode& density, VectorXd& latent) {
+  const VectorXd way = GuessLatent(problem) - latent;
+  const double floor =
+      density.LogDensity(latent) - static_cast<double>(problem.layout.coefficients) / 2;
+  double share = 1;
+  while (share > 0.02 && density.LogDensity(latent + share * way) < floor) share *= 0.7;
+  latent += share * way;
 }
 
 // By the delta method.
@@ -126,7 +157,6 @@ void Summarize(const Problem& problem, const LatentMode& latent_mode, Laplace& l
   const Layout& layout = problem.layout;
   Mode& mode = laplace.mode;
   mode = {std::vector<double>(layout.dimension()), std::vector<double>(layout.dimension())};
-  problem.ReportLatent(AsSpan(laplace.latent), mode.values);
   latent_mode.hyperparameters().Report(mode.values);
 
   const Eigen::SparseMatrix<double> covariance = latent_mode.precision().factors().Inverse();
@@ -155,9 +185,11 @@ VectorXd GuessLatent(const Problem& problem) {
     double& guess = latent[static_cast<Index>(j)];
     if (j == problem.InterceptOf(j) && column.sd == 0 && column.mean != 0)
       guess = predictor.location / column.mean;
-    if (prior.IsPositive() && guess <= 0) {
-      guess =
-          std::min(prior.scale, 0.1 * predictor.spread / std::hypot(column.mean, column.unit()));
+    if (const auto [lower, upper] = prior.support(); !prior.support().Contains(guess)) {
+      const double margin =
+          std::min({prior.scale, 0.1 * predictor.spread / std::hypot(column.mean, column.unit()),
+                    (upper - lower) / 2});
+      guess = guess <= lower ? lower + margin : upper - margin;
     }
   }
   return latent;
@@ -169,8 +201,7 @@ VectorXd GuessHyper(const Problem& problem) {
   VectorXd hyper = VectorXd::Zero(static_cast<Index>(layout.hypers));
   for (size_t h = 0; h < layout.constants.size(); ++h) {
     const families::Parameter& constant = layout.Constant(h);
-    hyper[static_cast<Index>(h)] =
-        std::log(constant.start * (constant.is_scale ? scales.spread : 1));
+    hyper[static_cast<Index>(h)] = constant.Start(scales.spreads[constant.response]);
   }
   for (size_t g = 0; g < layout.groups.size(); ++g) {
     auto h = static_cast<Index>(layout.groups[g].first_hyper);
@@ -178,6 +209,12 @@ VectorXd GuessHyper(const Problem& problem) {
       hyper[h++] = std::log(0.6 * scales.SpreadOf(effect) / std::hypot(effect.mean, effect.unit()));
     }
   }
+  for (const ShrunkLayout& part : layout.shrunk) {
+    const double sd =
+        0.6 * scales.SpreadOf(scales.columns[part.coefficients[0]]) / scales.UnitOf(part);
+    hyper[static_cast<Index>(part.first_hyper)] = std::log(sd);
+  }
+  for (size_t h = 0; h < layout.hypers; ++h) hyper[h] = problem.Free(h, hyper[h]);
   return hyper;
 }
 
@@ -185,32 +222,41 @@ absl::StatusOr<Laplace> FitLaplace(const Problem& problem, const Control& contro
                                    std::span<const double> hint) {
   LatentMode latent_mode(problem);
   std::vector<LocalMode> local_modes = {
-      Ascend(latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
-  const bool is_robust = problem.layout.family.discounts_outliers;
+      Ascend(problem, latent_mode, GuessLatent(problem), GuessHyper(problem), control)};
+  const bool is_robust =
+      problem.layout.family().discounts_outliers && problem.layout.joint.parts.size() == 1;
   if (is_robust) AddRobustModes(problem, latent_mode, control, local_modes);
   if (VectorXd latent(problem.layout.latents), hyper(problem.layout.hypers);
       !hint.empty() && Hyperparameters::Unconstrain(problem, hint, AsSpan(hyper)).ok()) {
     problem.ReadLatent(hint, AsSpan(latent));
-    local_modes.push_back(Ascend(latent_mode, latent, hyper, control));
+    local_modes.push_back(Ascend(problem, latent_mode, latent, hyper, control));
   }
   if (control.ShouldStop()) return absl::CancelledError("stopped while finding the mode");
   const LocalMode& best = *std::ranges::max_element(local_modes, {}, &LocalMode::height);
 
   Laplace laplace;
   laplace.latent = best.latent;
-  if (latent_mode.Find(best.peak.point, laplace.latent) == -INFINITY ||
+  laplace.hyper = best.peak.point;
+  bool is_found = latent_mode.Find(laplace.hyper, laplace.latent) > -INFINITY;
+  const VectorXd mode = laplace.latent;
+  if (problem.layout.HasBoundedLink() && (!is_found || IsAtEdge(problem, latent_mode, mode))) {
+    MoveInside(problem, latent_mode, laplace.latent);
+    laplace.is_off_mode = true;
+    is_found = latent_mode.WeighEachRow(laplace.latent);
+  }
+  if (!is_found ||
       (is_robust && problem.has_common_curvature && !latent_mode.WeighEachRow(laplace.latent))) {
     return Invalid(
         "the posterior has no mode that can be found; rescale columns whose values are "
         "extreme, and replace flat priors by proper ones");
   }
   laplace.height = best.height;
-  laplace.hyper = best.peak.point;
   laplace.hyper_root = best.peak.root;
   laplace.coefficient_rows = latent_mode.precision().CoefficientRows();
   laplace.prior_curvature = latent_mode.PriorCurvature(laplace.latent);
   laplace.effect_block = latent_mode.precision().EffectBlock();
   Summarize(problem, latent_mode, laplace);
+  problem.ReportLatent(AsSpan(mode), laplace.mode.values);
   laplace.has_rival = std::ranges::any_of(local_modes, [&](const LocalMode& other) {
     const Index p = laplace.prior_curvature.rows();
     const VectorXd apart = (other.latent - laplace.latent).head(p);

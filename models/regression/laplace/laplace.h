@@ -25,8 +25,9 @@ struct Laplace {
   Eigen::SparseMatrix<double> effect_block;  // Z′WZ.
 
   Mode mode;
-  double height = 0;       // The log of the marginal density there, up to a constant.
-  bool has_rival = false;  // Whether another peak was found that is nearly as high.
+  double height = 0;         // The log of the marginal density there, up to a constant.
+  bool is_off_mode = false;  // `latent` is some way inside the bound at which the mode lies.
+  bool has_rival = false;    // Whether another peak was found that is nearly as high.
 };
 
 // If there is a `hint`, a value for each parameter, the search starts from there too.

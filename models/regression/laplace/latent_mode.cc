@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <utility>
 
 #include "models/terms/levels.h"
@@ -10,14 +11,43 @@
 namespace hmcd::regression {
 namespace {
 
-using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 // The Newton decrement is the squared distance to the mode, in posterior sds.
 constexpr double kConverged = 1e-10;
+constexpr double kNear = 4;  // For each latent.
 constexpr int kMaxSteps = 200;
 constexpr int kMaxHalvings = 60;
-constexpr double kDifference = 1e-6;
+constexpr double kDifference = 1e-3;
+
+// The precision ties no predictor to another, and may bend too much in other ways. Recent steps
+// make up for that, as in L-BFGS (Nocedal 1980).
+class Secants {
+ public:
+  void Add(VectorXd step, VectorXd fall_of_gradient) {
+    const double overlap = step.dot(fall_of_gradient);
+    if (!(overlap > 0)) return secants_.clear();
+    if (secants_.size() == kMemory) secants_.pop_back();
+    secants_.push_front({std::move(step), std::move(fall_of_gradient), overlap});
+  }
+
+  VectorXd Solve(const Factorization& factors, VectorXd gradient, size_t from = 0) const {
+    if (from == secants_.size()) return factors.Solve(gradient);
+    const auto& [step, fall, overlap] = secants_[from];
+    const double along = step.dot(gradient) / overlap;
+    gradient -= along * fall;
+    const VectorXd rest = Solve(factors, std::move(gradient), from + 1);
+    return rest + (along - fall.dot(rest) / overlap) * step;
+  }
+
+ private:
+  static constexpr size_t kMemory = 6;
+  struct Secant {
+    VectorXd step, fall;
+    double overlap;
+  };
+  std::deque<Secant> secants_;  // The latest first.
+};
 
 }  // namespace
 
@@ -41,10 +71,18 @@ double LatentMode::Find(const VectorXd& hyper, VectorXd& latent) {
       });
   Trial current = Evaluate(latent);
   if (!std::isfinite(current.value)) return -INFINITY;
+  Secants secants;
+  VectorXd last_latent, last_pull;
+  double decrement = INFINITY;
   for (int steps = 0; steps < kMaxSteps; ++steps) {
     if ((steps == 0 || !constant_precision) && !Factor(current.latent)) return -INFINITY;
-    const VectorXd step = precision_.factors().Solve(current.gradient + tilt_);
-    const double decrement = step.dot(current.gradient + tilt_);
+    const VectorXd pull = current.gradient + tilt_;
+    // Far from the mode, the bend of one step says little of the next.
+    if (!problem_.is_tuned && decrement < kNear * static_cast<double>(latent.size()))
+      secants.Add(current.latent - last_latent, last_pull - pull);
+    const VectorXd step = secants.Solve(precision_.factors(), pull);
+    decrement = step.dot(pull);
+    if (!problem_.is_tuned) std::tie(last_latent, last_pull) = std::tie(current.latent, pull);
     if (decrement < kConverged || !Climb(step, decrement, current)) break;
   }
   latent = current.latent;
@@ -81,7 +119,8 @@ LatentMode::Trial LatentMode::Evaluate(VectorXd latent) {
   VectorXd gradient(latent.size());
   double value =
       likelihood_.Evaluate(AsSpan(latent), hyper_.constants(), AsSpan(gradient), unused_gradient_);
-  value += problem_.CoefficientPrior(AsSpan(latent), &Prior::SmoothLogDensity, AsSpan(gradient));
+  value += CoefficientPrior(problem_, hyper_, AsSpan(latent), &Prior::SmoothLogDensity,
+                            AsSpan(gradient), unused_gradient_);
   for (size_t g = 0; g < problem_.layout.groups.size(); ++g) {
     const GroupLayout& group = problem_.layout.groups[g];
     const auto effects = latent.segment(group.first_latent, group.size());
@@ -106,16 +145,23 @@ bool LatentMode::Factor(const VectorXd& latent) {
 
 // A row's weight for mu moves the log determinant by the variance of its η.
 void LatentMode::SetTilt(const VectorXd& latent) {
-  const std::vector<double> variances = precision_.VariancesOfMu();
+  const Layout& layout = problem_.layout;
   tilt_.setZero();
-  RowValues moved = weights_;
-  for (size_t k = 1; k < weights_.size(); ++k) {
-    Values shifts = {};
+  std::vector<double> variances;
+  for (size_t k = 1, mean = 0; k < weights_.size(); ++k) {
+    if (layout.Predicted(k).role == families::Parameter::Role::kMean) {
+      mean = k;
+      variances.clear();
+    }
+    if (layout.Predicted(k).precision_power == 0) continue;
+    if (variances.empty()) variances = precision_.Variances(mean);
+    std::vector<double> shifts(k + 1);
     shifts[k] = kDifference * problem_.scales.predictors[k].spread;
+    RowValues moved = weights_;
     likelihood_.Curvatures(AsSpan(latent), hyper_.constants(), moved, shifts);
     const auto& [x, parameter, first, offset, indexed] = problem_.rows.predictors[k];
     for (size_t i = 0; i < x.rows(); ++i) {
-      const double slope = variances[i] * (weights_[0][i] - moved[0][i]) / (2 * shifts[k]);
+      const double slope = variances[i] * (weights_[mean][i] - moved[mean][i]) / (2 * shifts[k]);
       for (size_t j = 0; j < x.columns(); ++j) tilt_[first + j] += slope * x(i, j);
       for (const kernels::IndexedColumn& z : indexed) tilt_[z.index[i]] += slope * z.ValueAt(i);
     }
@@ -126,20 +172,6 @@ bool LatentMode::WeighEachRow(const VectorXd& latent) {
   likelihood_.Curvatures(AsSpan(latent), hyper_.constants(), weights_);
   precision_.Weigh(weights_);
   return precision_.Factor(1, PriorCurvature(latent), hyper_);
-}
-
-MatrixXd LatentMode::PriorCurvature(const VectorXd& latent) const {
-  const std::vector<Prior>& priors = problem_.priors.coefficients;
-  const auto p = static_cast<Eigen::Index>(priors.size());
-  MatrixXd curvature = MatrixXd::Zero(p, p);
-  for (size_t j = 0; j < priors.size(); ++j) {
-    const double bend = priors[j].Curvature(problem_.PriorSubject(j, AsSpan(latent)));
-    for (const auto& [row, row_weight] : problem_.prior_subjects[j]) {
-      for (const auto& [column, weight] : problem_.prior_subjects[j])
-        curvature(row, column) += bend * row_weight * weight;
-    }
-  }
-  return curvature;
 }
 
 }  // namespace hmcd::regression

@@ -3,10 +3,12 @@
 
 #include <Eigen/Core>
 
+#include "models/regression/coefficient_prior.h"
 #include "models/regression/hyperparameters.h"
 #include "models/regression/laplace/precision.h"
 #include "models/regression/likelihood.h"
 #include "models/regression/problem.h"
+#include "models/terms/spans.h"
 
 namespace hmcd::regression {
 
@@ -36,7 +38,11 @@ class LatentMode {
   const Hyperparameters& hyperparameters() const { return hyper_; }
 
   // The coefficients' prior's part of the precision.
-  Eigen::MatrixXd PriorCurvature(const Eigen::VectorXd& latent) const;
+  Eigen::MatrixXd PriorCurvature(const Eigen::VectorXd& latent) const {
+    return CoefficientCurvature(problem_, hyper_, AsSpan(latent));
+  }
+  // Without moving: the log density of the latents, given the hyperparameters last used.
+  double LogDensity(Eigen::VectorXd latent) { return Evaluate(std::move(latent)).value; }
 
  private:
   struct Trial {

@@ -14,8 +14,10 @@ struct Peak {
 };
 
 // Maximises a smooth log density of a few variables that are on a log scale, by Newton's method
-// with finite differences. It stops early where the function returns −∞ all around.
-Peak Maximize(const std::function<double(const Eigen::VectorXd&)>& function, Eigen::VectorXd start);
+// with steps of `difference` for its derivatives. It stops early where the function returns −∞ all
+// around.
+Peak Maximize(const std::function<double(const Eigen::VectorXd&)>& function, Eigen::VectorXd start,
+              double difference);
 
 }  // namespace hmcd::regression
 

@@ -107,21 +107,24 @@ void Precision::Weigh(const RowValues& weights) {
   }
 }
 
-std::vector<double> Precision::VariancesOfMu() const {
+std::vector<double> Precision::Variances(size_t predictor) const {
   SparseMatrix inverse = factors_.Inverse();
-  const auto& [matrix, parameter, first, offset, indexed] = problem_.rows.mean();
+  const auto& [matrix, parameter, first, offset, indexed] = problem_.rows.predictors[predictor];
   const int32_t* place = places_.data();
+  for (const kernels::Predictor& earlier : std::span(problem_.rows.predictors).first(predictor))
+    place += matrix.rows() * earlier.indexed.size() * (earlier.indexed.size() + 1) / 2;
   std::vector<double> variances(matrix.rows());
   VectorXd x(matrix.columns());
   for (size_t i = 0; i < matrix.rows(); ++i) {
     double half = 0;
     for (Index j = 0; j < x.size(); ++j) {
       x[j] = matrix(i, j);
-      const double* column = ColumnBegin(inverse, j);
+      const double* column = ColumnBegin(inverse, first + j) + first;
       half += x[j] * (VectorXd::Map(column, j).dot(x.head(j)) + column[j] * x[j] / 2);
     }
     for (size_t b = 0; b < indexed.size(); ++b) {
-      double sum = VectorXd::Map(ColumnBegin(inverse, indexed[b].index[i]), x.size()).dot(x);
+      double sum =
+          VectorXd::Map(ColumnBegin(inverse, indexed[b].index[i]) + first, x.size()).dot(x);
       for (size_t a = 0; a <= b; ++a)
         sum += inverse.valuePtr()[*place++] * indexed[a].ValueAt(i) / (a == b ? 2 : 1);
       half += indexed[b].ValueAt(i) * sum;

@@ -27,8 +27,8 @@ class Precision {
   // Of the matrix that was last factored.
   const Factorization& factors() const { return factors_; }
 
-  // Under its inverse, the variance of each row's η for mu.
-  std::vector<double> VariancesOfMu() const;
+  // Under its inverse, the variance of each row's η in one predictor.
+  std::vector<double> Variances(size_t predictor) const;
 
   // Of the data's part of that matrix: X′W[X Z], and Z′WZ.
   Eigen::MatrixXd CoefficientRows() const;

@@ -9,6 +9,7 @@
 #include "base/mentions.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "models/families/modifiers/joint_kernel.h"
 #include "models/priors/prior_choices.h"
 #include "models/priors/priors.h"
 #include "models/regression/checks/identification.h"
@@ -26,18 +27,21 @@ namespace {
 // With so many rows on one plane and nu near 1, the likelihood has infinite mass at sigma = 0.
 absl::Status CheckTies(const Regression& regression) {
   const auto& [design, spec] = regression;
-  if (!spec.family.discounts_outliers || spec.prior_only || !spec.priors.empty() ||
-      !design.mean().offset.empty())
+  const formula::Response& response = design.response();
+  if (!spec.families[0].discounts_outliers || spec.prior_only || !spec.priors.empty() ||
+      !design.mean().offset.empty() || !response.low.empty() || response.fixed.contains(1) ||
+      !response.se.empty())
     return absl::OkStatus();
-  std::vector<double> values = design.response;
+  std::vector<double> values = design.response().y;
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::ranges::nth_element(values, middle);
   const size_t ties = std::ranges::count(values, *middle);
   const bool is_plane = design.mean().has_intercept || *middle == 0;
   if (!is_plane || 2 * ties <= values.size() + design.ColumnsOf(0).size() + 1)
     return absl::OkStatus();
-  return Invalid("the response ", Quoted(design.response_name), " is ", Shortest(*middle + 0),
-                 " in ", ties, " of ", Counted(design.rows(), "row"), ", which ", spec.family.name,
+  return Invalid("the response ", Quoted(design.response().name), " is ", Shortest(*middle + 0),
+                 " in ", ties, " of ", Counted(design.rows(), "row"), ", which ",
+                 spec.families[0].name,
                  " fits exactly by calling the rest outliers; "
                  "use another family, or give sigma a prior that keeps it from zero");
 }
@@ -52,18 +56,32 @@ absl::Status CheckShape(const Regression& regression, const Layout& layout) {
                      ", and the limit is ", kMaxEffects, "; for a factor f, try (1 | g:f)");
     }
   }
-  if (!layout.family.IsDiscrete() && !regression.spec.prior_only &&
-      ColumnScale(design.response).sd == 0) {
-    return Invalid("the response ", Quoted(design.response_name), " is constant: it is ",
-                   Shortest(design.response[0]),
-                   " in every row, so there is no variation to model");
+  if (layout.joint.parameters.size() > families::kMaxJointParameters) {
+    return Invalid("the responses' families have ", layout.joint.parameters.size(),
+                   " parameters and categories in all, and the limit is ",
+                   families::kMaxJointParameters, "; fit fewer responses at once");
   }
-  for (const size_t k : layout.constants) {
-    const families::Parameter& constant = layout.family.parameters[k];
-    if (constant.HasDefaultLink()) continue;
-    return Invalid(constant.name,
+  for (size_t r = 0; r < design.responses.size() && !regression.spec.prior_only; ++r) {
+    const formula::Response& response = design.responses[r];
+    if (layout.joint.parts[r].family.IsDiscrete() || ColumnScale(response.y).sd > 0 ||
+        !response.low.empty() || !response.se.empty())
+      continue;
+    return Invalid("the response ", Quoted(response.name), " is constant: it is ",
+                   Shortest(response.y[0]), " in every row, so there is no variation to model");
+  }
+  for (size_t k = 0; k < layout.joint.parameters.size(); ++k) {
+    const families::Parameter& parameter = layout.joint.parameters[k];
+    const Bounds bounds = parameter.bounds().Within({-INFINITY, parameter.upper});
+    const bool is_left_to_se = parameter.is_scale && parameter.fixed == 0 &&
+                               !design.responses[parameter.response].se.empty();
+    if (parameter.fixed && !bounds.Contains(*parameter.fixed) && !is_left_to_se) {
+      return Invalid(parameter.name, " cannot be ", Shortest(*parameter.fixed),
+                     "; it lies between ", bounds.lower, " and ", bounds.upper);
+    }
+    if (parameter.HasDefaultLink() || std::ranges::count(layout.constants, k) == 0) continue;
+    return Invalid(parameter.name,
                    " has a link but no predictor; add one to the formula, as in y ~ x, ",
-                   constant.name, " ~ 1");
+                   parameter.name, " ~ 1");
   }
   return absl::OkStatus();
 }
@@ -71,12 +89,12 @@ absl::Status CheckShape(const Regression& regression, const Layout& layout) {
 // Whether the search for the mode has a place to start from.
 absl::Status CheckLinks(const formula::Design& design, const Problem& problem) {
   for (size_t k = 0; k < design.predictors.size(); ++k) {
-    const families::Parameter& parameter =
-        problem.layout.family.parameters[design.predictors[k].parameter];
+    const families::Parameter& parameter = problem.layout.Predicted(k);
     const PredictorScale& scale = problem.scales.predictors[k];
     if (!std::isfinite(scale.location) && !parameter.HasDefaultLink()) {
       return Invalid("the link ", parameter.link->name, " cannot reach the mean of ",
-                     Quoted(design.response_name), "; use the link ", parameter.default_link->name);
+                     Quoted(design.responses[parameter.response].name), "; use the link ",
+                     parameter.default_link->name);
     }
     if (design.predictors[k].has_intercept || !scale.levels.empty() ||
         !design.predictors[k].offset.empty() || std::isfinite(parameter.ToWorkingScale(0).value))
@@ -88,7 +106,8 @@ absl::Status CheckLinks(const formula::Design& design, const Problem& problem) {
 }
 
 absl::Status CheckProper(const std::vector<PriorDescription>& priors) {
-  const auto flat = std::ranges::find(priors, Prior{}.ToString(), &PriorDescription::distribution);
+  const auto flat = std::ranges::find_if(
+      priors, [](const PriorDescription& prior) { return prior.distribution.starts_with("flat"); });
   if (flat == priors.end()) return absl::OkStatus();
   return Invalid(Marked("{--prior-only} needs proper priors, but that of "),
                  Quoted(flat->parameter), " is flat");
@@ -98,27 +117,27 @@ void AddOnce(const std::string& text, std::vector<std::string>& texts) {
   if (!text.empty() && std::ranges::find(texts, text) == texts.end()) texts.push_back(text);
 }
 
-absl::Status CheckSeparation(const Regression& regression, const Choices& choices,
+absl::Status CheckSeparation(const std::vector<Separation>& separations, const Layout& layout,
                              CheckedModel& checked) {
   constexpr size_t kCellsNamed = 3;
-  if (regression.spec.prior_only) return absl::OkStatus();
-  const formula::ResponseKind kind = regression.spec.family.response;
   std::vector<std::string> names, cells;
   const auto is_flat = [&](size_t j) {
-    return choices.coefficients[j] && choices.coefficients[j]->kind == Prior::Kind::kFlat;
+    return checked.priors[j].distribution == Prior{}.ToString();
   };
-  for (const auto& [columns, cell] : FindSeparations(regression.design, kind)) {
+  bool is_binomial = true, is_held = true;
+  for (const auto& [columns, is_of_counts, k, cell] : separations) {
     if (std::ranges::all_of(columns, is_flat) &&
-        (!regression.design.mean().has_intercept || is_flat(0))) {
+        (!layout.predictors[k].has_intercept || is_flat(layout.predictors[k].begin))) {
       return Invalid(Quoted(checked.parameters[columns.back()].name),
                      " separates the response, so with a flat prior the posterior is improper; "
                      "give it a proper prior");
     }
+    is_binomial = !is_of_counts;
+    is_held = is_held && std::ranges::none_of(columns, is_flat);
     for (const size_t j : columns) AddOnce(checked.parameters[j].name, names);
     AddOnce(cell, cells);
   }
   if (names.empty()) return absl::OkStatus();
-  const bool is_binomial = kind == formula::ResponseKind::kBinomial;
   std::string why =
       is_binomial ? "the outcomes are separated perfectly" : "the counts there are all zero";
   if (!cells.empty()) {
@@ -132,6 +151,7 @@ absl::Status CheckSeparation(const Regression& regression, const Choices& choice
   checked.remarks.warnings.push_back(
       {"separation",
        absl::StrCat("The data bound ", Listed(names, 5), " on one side only, as ", why,
+                    is_held ? "" : ". With a flat prior the posterior may be improper",
                     Marked(". The prior decides the other side, so choose it with {--prior}."))});
   return absl::OkStatus();
 }
@@ -145,11 +165,15 @@ bool MayHaveHeavyTails(const Problem& problem) {
   const auto has_few_levels = [](const GroupLayout& group) {
     return group.effects > 1 && group.levels < kLevelsPerScale * group.hypers();
   };
-  const bool has_few_rows = !problem.layout.family.IsDiscrete() &&
-                            problem.observations < 2 * static_cast<double>(problem.layout.latents);
-  return problem.layout.family.discounts_outliers || has_few_rows ||
-         std::ranges::any_of(problem.priors.coefficients, has_heavy_tails) ||
-         std::ranges::any_of(problem.layout.groups, has_few_levels);
+  const Layout& layout = problem.layout;
+  const bool has_few_rows = !layout.family().IsDiscrete() &&
+                            problem.observations < 2 * static_cast<double>(layout.latents);
+  const auto is_chosen_so = [&](const std::optional<Prior>& choice) {
+    return choice && has_heavy_tails(*choice);
+  };
+  return layout.family().discounts_outliers || has_few_rows ||
+         std::ranges::any_of(problem.priors.choices.coefficients, is_chosen_so) ||
+         std::ranges::any_of(layout.groups, has_few_levels);
 }
 
 // The rows, and the dense matrices of the Laplace approximation.
@@ -158,44 +182,73 @@ int64_t EstimateMemory(const Problem& problem) {
   size_t values = 0;
   for (const auto& [x, parameter, first, offset, indexed] : problem.rows.predictors)
     values += x.rows() * (x.columns() + 3 + indexed.size() * (indexed.size() + 4) / 2);
-  if (layout.coefficients <= kMaxLaplaceCoefficients)
-    values += 8 * layout.coefficients * layout.latents;
+  if (HasLaplace(layout)) values += 8 * layout.coefficients * layout.latents;
   return static_cast<int64_t>(values * sizeof(double));
+}
+
+// Those that the priors add.
+void SetBounds(const Problem& problem, const Presentation& presentation,
+               std::vector<ParameterDescription>& parameters) {
+  const auto narrow = [&parameters](size_t i, const Prior& prior) {
+    parameters[i].lower = std::max(parameters[i].lower, prior.support().lower);
+    parameters[i].upper = std::min(parameters[i].upper, prior.support().upper);
+  };
+  const Priors& priors = problem.priors;
+  for (size_t j = 0; j < priors.coefficients.size(); ++j) {
+    if (priors.as_reported[j]) narrow(j, priors.coefficients[j]);
+  }
+  for (size_t h = 0; const size_t i : problem.layout.HyperParameters())
+    narrow(i, priors.hypers[h++].prior);
+  for (const Presentation::Constant& constant : presentation.constants)
+    parameters[constant.index].derived = true;
+}
+
+void AddNotes(const Regression& regression, const Problem& problem,
+              std::vector<std::string>& notes) {
+  const auto& [design, spec] = regression;
+  if (spec.prior_only && problem.layout.HasBoundedLink()) {
+    notes.emplace_back(
+        "with this link, the priors alone don't keep the family's parameters within their bounds, "
+        "so some rows may have no prediction");
+  }
+  for (size_t g = 0; g < design.groupings.size() && spec.IsCentred(); ++g) {
+    if (!HasFarOrigin(regression, problem, g) || !problem.centring.effects[g].steps.empty())
+      continue;
+    notes.push_back(absl::StrCat(
+        "the priors of the term for ", Quoted(design.groupings[g].name),
+        " apply where its numbers are zero, far from the data, which also slows the sampler; "
+        "subtract a typical value, as in I(year - 2000)"));
+  }
 }
 
 }  // namespace
 
-bool HasBoundedLink(const Family& family) {
-  return std::ranges::any_of(family.parameters, [](const families::Parameter& parameter) {
-    return std::isnan(parameter.ToWorkingScale(-2).value + parameter.ToWorkingScale(2).value);
-  });
-}
-
 absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice choice) {
   auto& [design, spec] = regression;
-  Layout layout(design, spec.family);
+  Layout layout(design, spec.families);
   HMCD_RETURN_IF_ERROR(CheckShape(regression, layout));
   HMCD_RETURN_IF_ERROR(CheckTies(regression));
-  HMCD_RETURN_IF_ERROR(CheckTiedLevels(regression));
   CheckedModel checked;
   checked.remarks = design.remarks;
   checked.parameters = DescribeParameters(design, layout, checked.remarks);
-  checked.coordinates = CoordinateNames(checked.parameters, layout);
   checked.rows_used = static_cast<int64_t>(design.rows());
-  const bool plain =
-      choice == CoordinateChoice::kPlain || layout.coefficients > kMaxLaplaceCoefficients;
+  HMCD_ASSIGN_OR_RETURN(Choices choices,
+                        ResolveChoices(spec, design, layout, checked.parameters, checked.remarks));
+  if (Remarks again; layout.HasHorseshoe())
+    checked.parameters = DescribeParameters(design, layout, again);
+  const bool plain = choice == CoordinateChoice::kPlain || !HasLaplace(layout);
   checked.geometry = {.standardized = !plain,
-                      .hierarchical = !layout.groups.empty() || layout.predictors.size() > 1};
+                      .hierarchical = !layout.groups.empty() || !layout.shrunk.empty() ||
+                                      layout.predictors.size() > 1,
+                      .irregular = layout.HasBoundedLink() || layout.HasHorseshoe()};
 
-  HMCD_ASSIGN_OR_RETURN(Choices choices, ResolveChoices(spec.priors, design, layout,
-                                                        checked.parameters, checked.remarks));
-  HMCD_RETURN_IF_ERROR(CheckSeparation(regression, choices, checked));
-  checked.remarks.Add({{}, FindUnidentifiedSds(regression)});
-  for (size_t j = 0; j < layout.coefficients; ++j) {
-    if (choices.coefficients[j] && choices.coefficients[j]->IsPositive() && !choices.at_means[j])
-      checked.parameters[j].lower = 0;
+  std::vector<Separation> separations;
+  if (!spec.prior_only) {
+    HMCD_RETURN_IF_ERROR(CheckTiedLevels(design, layout, choices));
+    separations = FindSeparations(design, layout);
   }
-
+  const std::vector<Warning> unidentified = FindUnidentifiedSds(regression);
+  const Presentation presentation(spec.set, choices, layout, design);
   Centring centring(design);
   if (spec.IsCentred()) {
     centring.CentreColumns(choices, design, checked.remarks);
@@ -206,30 +259,24 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   HMCD_RETURN_IF_ERROR(CheckLinks(design, *problem));
   checked.priors =
       problem->priors.Describe(checked.parameters, design, problem->layout, problem->centring);
+  HMCD_RETURN_IF_ERROR(CheckSeparation(separations, problem->layout, checked));
+  checked.remarks.Add({{}, unidentified});
   if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
-  if (spec.prior_only && HasBoundedLink(spec.family)) {
-    checked.remarks.notes.emplace_back(
-        "with this link, the priors alone don't keep the family's parameters within their bounds, "
-        "so some rows may have no prediction");
-  }
-  for (size_t g = 0; g < design.groupings.size() && spec.IsCentred(); ++g) {
-    if (!HasFarOrigin(regression, *problem, g) || !problem->centring.effects[g].steps.empty())
-      continue;
-    checked.remarks.notes.push_back(absl::StrCat(
-        "the priors of the term for ", Quoted(design.groupings[g].name),
-        " apply where its numbers are zero, far from the data, which also slows the sampler; "
-        "subtract a typical value, as in I(year - 2000)"));
-  }
+  AddNotes(regression, *problem, checked.remarks.notes);
   if (problem->fitted_exactly) {
-    return Invalid("the response ", Quoted(design.response_name), " is fitted exactly, so ",
-                   spec.family.parameters[1].name,
+    return Invalid("the response ", Quoted(design.response().name), " is fitted exactly, so ",
+                   problem->layout.joint.parameters[1].name,
                    " cannot be estimated; is it among the predictors, or computed from them?");
   }
+  SetBounds(*problem, presentation, checked.parameters);
+  checked.coordinates = CoordinateNames(checked.parameters, problem->layout);
+  checked.parameters = presentation.InOrder(checked.parameters);
   checked.geometry.heavy_tailed = MayHaveHeavyTails(*problem);
   checked.memory_bytes = EstimateMemory(*problem);
   checked.build = [centred = std::make_shared<const Regression>(std::move(regression)), problem,
-                   priors = checked.priors, geometry = checked.geometry](const Control& control) {
-    return BuildModel(*centred, problem, priors, geometry, control);
+                   priors = checked.priors, presentation,
+                   geometry = checked.geometry](const Control& control) {
+    return BuildModel(*centred, problem, priors, presentation, geometry, control);
   };
   return checked;
 }

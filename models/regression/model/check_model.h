@@ -12,10 +12,6 @@ enum class CoordinateChoice {
   kPlain,         // The paper's, for samplers that are tuned by hand.
 };
 
-// Whether some η gives a parameter a value that it can't have. The mode may then lie on that edge,
-// and the posterior be nothing like its Laplace approximation.
-bool HasBoundedLink(const families::Family& family);
-
 // Checks the regression and describes it.
 absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice choice);
 

@@ -20,17 +20,6 @@ constexpr double kDamping = 1e-10;
 constexpr size_t kMaxCoordinates = 2000;
 constexpr size_t kMaxGiven = 200;
 
-// On a scale that has no bounds.
-double Unbounded(const Layout& layout, size_t parameter, double value) {
-  if (parameter < layout.coefficients) return value;
-  if (parameter < layout.coefficients + layout.constants.size()) return std::log(value);
-  for (const GroupLayout& group : layout.groups) {
-    if (parameter < group.first_parameter || parameter >= group.first_effect_parameter()) continue;
-    return parameter < group.first_parameter + group.effects ? std::log(value) : std::atanh(value);
-  }
-  return value;
-}
-
 }  // namespace
 
 // By the method of Gauss and Newton, each step the shortest that would do.
@@ -42,8 +31,8 @@ void MoveOthersAlong(const Layout& layout, Density& density, std::span<const dou
     density.Constrain(AsSpan(at), AsSpan(reached));
     VectorXd result(given.size());
     for (size_t k = 0; k < given.size(); ++k)
-      result[k] = Unbounded(layout, given[k], parameters[given[k]]) -
-                  Unbounded(layout, given[k], reached[given[k]]);
+      result[k] = layout.BoundsOf(given[k]).Free(parameters[given[k]]) -
+                  layout.BoundsOf(given[k]).Free(reached[given[k]]);
     return result;
   };
 

@@ -9,6 +9,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "models/regression/checks/collinearity.h"
+#include "models/regression/checks/flat_priors.h"
 #include "models/regression/checks/prior_conflict.h"
 #include "models/regression/checks/spread.h"
 #include "models/regression/coordinates/coordinates.h"
@@ -94,9 +95,12 @@ class RegressionModel final : public Model {
     for (size_t j = 0; j < scales.columns.size(); ++j) {
       const double share =
           spread * scales.SpreadOf(scales.columns[j]) / std::sqrt(scales.columns.size());
-      const double lowest = problem_->priors.coefficients[j].IsPositive() ? 0 : -share;
-      latent[static_cast<Eigen::Index>(j)] +=
-          random.Uniform(lowest, share) / scales.columns[j].unit();
+      const double unit = scales.columns[j].unit();
+      double& value = latent[static_cast<Eigen::Index>(j)];
+      const auto [lower, upper] = problem_->priors.coefficients[j].support();
+      value += random.Uniform(std::isfinite(lower) ? 0 : -share,
+                              std::min(share, (upper - value) * unit)) /
+               unit;
     }
     problem_->ReportLatent(AsSpan(latent), parameters);
     Eigen::VectorXd values = GuessHyper(*problem_);
@@ -114,18 +118,24 @@ class RegressionModel final : public Model {
 absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
                                const std::vector<PriorDescription>& priors, Remarks& remarks) {
   if (problem.observations == 0) return absl::OkStatus();
-  const size_t columns = problem.layout.coefficients;
-  const auto sets = CollinearSets(laplace.coefficient_rows.leftCols(columns));
+  std::vector<size_t> free;
+  for (size_t j = 0; j < problem.layout.coefficients; ++j) {
+    if (!problem.layout.IsShrunk(j) && !priors[j].distribution.starts_with("constant"))
+      free.push_back(j);
+  }
+  const size_t columns = free.size();
+  const auto sets = CollinearSets(laplace.coefficient_rows(free, free));
   std::string described;
   for (size_t s = 0; s < sets.size(); ++s) {
     std::vector<std::string> members;
-    for (const size_t j : sets[s]) members.push_back(priors[j].parameter);
+    for (const size_t j : sets[s]) members.push_back(priors[free[j]].parameter);
     const auto is_flat = [&](size_t j) {
-      return problem.priors.coefficients[j].kind == Prior::Kind::kFlat;
+      return priors[free[j]].distribution == Prior{}.ToString();
     };
     if (std::ranges::all_of(sets[s], is_flat)) {
-      return Invalid("the columns ", Listed(members),
-                     " are collinear, so with flat priors the posterior "
+      return Invalid("the columns ", Listed(members), " are collinear",
+                     problem.is_tuned ? "" : ", at least in the rows that bear on them",
+                     ", so with flat priors the posterior "
                      "is improper; drop one, or give them proper priors");
     }
     if (s < kSetsNamed) absl::StrAppend(&described, s > 0 ? "; " : "", Listed(members, 6));
@@ -147,16 +157,49 @@ absl::Status CheckCollinearity(const Problem& problem, const Laplace& laplace,
   return absl::OkStatus();
 }
 
+// The precision ties no predictor to another, nor to a constant, but the coordinates do. So the
+// errors of the coefficients and of what is recoded come from their slopes in those, unless they
+// are many.
+void SetErrors(const Layout& layout, const Presentation& presentation, Density& density,
+               std::vector<double>& errors) {
+  constexpr size_t kMaxCoordinates = 2000;
+  constexpr double kStep = 1e-4;
+  std::vector<size_t> indices;
+  for (const Recoding& recoding : presentation.recodings)
+    indices.insert(indices.end(), recoding.indices.begin(), recoding.indices.end());
+  for (const Presentation::Constant& constant : presentation.constants)
+    indices.push_back(constant.index);
+  for (const size_t i : indices) errors[i] = NAN;
+  if (layout.dimension() > kMaxCoordinates) return;
+  for (size_t j = 0; j < layout.coefficients; ++j) indices.push_back(j);
+
+  Eigen::VectorXd position = Eigen::VectorXd::Zero(std::ssize(errors)), squares = position;
+  const auto report = [&] {
+    Eigen::VectorXd parameters(position.size());
+    density.Constrain(AsSpan(position), AsSpan(parameters));
+    presentation.Recode(AsSpan(parameters));
+    return parameters;
+  };
+  const Eigen::VectorXd centre = report();
+  for (double& z : position) {
+    z = kStep;
+    squares += (report() - centre).cwiseAbs2();
+    z = 0;
+  }
+  for (const size_t i : indices) errors[i] = std::sqrt(squares[i]) / kStep;
+}
+
 }  // namespace
 
 absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
                                       const std::shared_ptr<const Problem>& problem,
                                       const std::vector<PriorDescription>& priors,
-                                      const Geometry& geometry, const Control& control) {
+                                      const Presentation& presentation, const Geometry& geometry,
+                                      const Control& control) {
   BuiltModel built;
-  if (problem->layout.coefficients > kMaxLaplaceCoefficients) {
+  if (!HasLaplace(problem->layout)) {
     built.model = std::make_shared<RegressionModel>(problem, std::nullopt, true);
-    return built;
+    return presentation.Present(std::move(built));
   }
   HMCD_ASSIGN_OR_RETURN(Laplace laplace, FitLaplace(*problem, control));
   HMCD_RETURN_IF_ERROR(CheckSpread(*problem, laplace, priors, built.remarks));
@@ -174,22 +217,35 @@ absl::StatusOr<BuiltModel> BuildModel(const Regression& regression,
     }
   }
   if (control.ShouldStop()) return absl::CancelledError("stopped while checking the priors");
+  if (const auto unheld = FindUnheldParameters(*problem, laplace, priors);
+      unheld && !geometry.walled)
+    built.remarks.warnings.push_back(*unheld);
   if (conflict) built.remarks.warnings.push_back(conflict->warning);
   if (laplace.has_rival) {
     built.remarks.warnings.push_back(
         {"multimodal",
          absl::StrCat("The posterior has more than one peak: ",
-                      problem->layout.family.discounts_outliers
+                      problem->layout.family().discounts_outliers
                           ? "different rows can pass for the outliers"
                           : "the data favour one, and the priors another",
                       Marked(". The chains start at the highest and may miss the others. "
                              "Look at the data, and compare starts with {--init}."))});
   }
   HMCD_ASSIGN_OR_RETURN(Coordinates standardized, Coordinates::Standardized(*problem, laplace));
+  built.mode = std::move(laplace.mode);
+  presentation.Recode(built.mode.values);
+  for (const Shrinkage shrinkage(problem->layout);
+       const Shrinkage::Member& member : shrinkage.members()) {
+    const size_t local = problem->layout.latents + member.local;
+    if (member.local != member.global)
+      built.mode.values[local] = built.mode.standard_errors[local] = NAN;
+  }
+  if (!problem->is_tuned || !presentation.constants.empty())
+    SetErrors(problem->layout, presentation, *standardized.NewDensity(),
+              built.mode.standard_errors);
   built.model =
       std::make_shared<RegressionModel>(problem, std::move(standardized), !geometry.standardized);
-  built.mode = std::move(laplace.mode);
-  return built;
+  return presentation.Present(std::move(built));
 }
 
 }  // namespace hmcd::regression

@@ -121,12 +121,12 @@ absl::Status ReadResponse(ResponseKind kind, const JsonArrays& data, Design& des
   HMCD_ASSIGN_OR_RETURN(std::vector<std::vector<double>> y, data.Columns("y"));
   if (y.size() != 1) return Invalid("\"y\" must have one number in each row");
   HMCD_RETURN_IF_ERROR(CheckRows("y", y[0].size(), design));
-  design.response_name = 'y';
-  design.response = std::move(y[0]);
+  design.response().name = 'y';
+  design.response().y = std::move(y[0]);
   if (!IsDiscrete(kind)) return absl::OkStatus();
   const bool binary = kind == ResponseKind::kBinomial;
   for (size_t i = 0; i < design.rows(); ++i) {
-    const double value = design.response[i];
+    const double value = design.response().y[i];
     if (value < 0 || value != std::round(value) || (binary && value > 1)) {
       return Invalid("\"y\" row ", i + 1, " is ", Shortest(value), "; it must be ",
                      binary ? "0 or 1" : "a count");
@@ -194,7 +194,7 @@ absl::StatusOr<Regression> PaperModel::Read(absl::string_view json) const {
     if (!(value > 0)) return Invalid(Quoted(constant.name), " is ", value, "; it must be above 0");
     priors.*constant.field = value;
   }
-  return Regression{std::move(design), {FamilyOf(*this), priors, {}, false}};
+  return Regression{std::move(design), {{FamilyOf(*this)}, {}, Spec::Set::kPaper, false, priors}};
 }
 
 absl::StatusOr<Design> PaperModel::ReadNewRows(absl::string_view json, const Design& fitted) const {

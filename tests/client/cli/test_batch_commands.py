@@ -196,3 +196,13 @@ def test_ctrl_c_cancels_every_fit():
     out, err = process.communicate()
     assert (process.returncode, "cancelled 3 of 3 fits" in err) == (1, True)
     assert {fit["state"] for fit in json.loads(out)["fits"]} == {"cancelled"}
+
+
+def test_subsets_take_a_family_for_each_response_and_fold_their_smooths():
+    formula = "bf(tension ~ s(breaks, k = 4)) + bf(breaks ~ 1)"
+    words = ["fit", WARPBREAKS, formula, "--by", "wool", "--draws", 20, "--levels", "tension=L,M,H"]
+    table = hmc(*words, "--family", "cumulative", "--family", "poisson")
+    assert table.count("tension_Intercept[2]") == table.count("breaks_Intercept") == 2
+    assert "and 4 smooth coefficients: hmc summary batch-" in table
+    misspelt = attempt(*words, "--family", "cumulativ", "--family", "poisson")
+    assert (misspelt.stdout, "cumulative" in misspelt.stderr) == ("", True)

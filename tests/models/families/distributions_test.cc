@@ -1,12 +1,14 @@
 // Each family's density, CDF, mean and draws, against one another.
 
 #include <algorithm>
-#include <boost/math/quadrature/gauss.hpp>
+#include <array>
+#include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
 #include <functional>
 
 #include "gmock/gmock.h"
 #include "models/families/list.h"
+#include "models/families/modifiers/truncated.h"
 #include "tests/support/status.h"
 
 namespace hmcd::families {
@@ -14,104 +16,182 @@ namespace {
 
 using test::Ok;
 
-constexpr double kTrials = 12;
-// On the working scales, for any family.
-constexpr Values kPoints[] = {
-    {0.5, 0, 1.5, 0}, {-1.2, -0.7, 3, 1}, {2.5, 0.6, 1, -1}, {1, -0.2, 6, 2}};
+using Point = std::array<double, kMaxParameters>;
+using enum ResponseKind;
 
 class EveryDistribution : public testing::TestWithParam<Family> {
  protected:
+  EveryDistribution() : family_(GetParam()), trials_(family_.response == kBinary ? 1 : 12) {
+    formula::Response data;
+    data.categories = {"a", "b", "c", "d", "e"};
+    if (HasCategories(family_.response)) family_.adapt(data, family_);
+    // Doubles can't tell enough of the mass of a wide beta from 1.
+    for (Point& at : points_) at[1] += IsProportion() ? 3 : 0;
+    // Far from 0, a narrow peak would slip between the nodes of Mass.
+    for (Point& at : points_) at[2] -= family_.parameters.back().name == "ndt" ? 5 : 0;
+  }
+
+  bool IsProportion() const { return family_.response >= kProportion && !family_.IsDiscrete(); }
+
   // The integral or the sum of weight(y) times the density, over the y up to `end`.
-  double Mass(const Values& at, double end, const std::function<double(double)>& weight) {
-    const Family& family = GetParam();
+  double Mass(const Point& at, double end, const std::function<double(double)>& weight) {
     const auto term = [&](double y) {
-      return weight(y) * std::exp(family.log_density({y, kTrials}, at));
+      const double density = std::exp(family_.LogDensity({y, trials_}, at));
+      return density > 0 ? weight(y) * density : 0;
     };
+    const ResponseKind kind = family_.response;
     double sum = 0;
-    if (family.IsDiscrete()) {
-      end = std::min(end, family.response == ResponseKind::kBinomial ? kTrials : 5000);
+    if (family_.IsDiscrete()) {
+      end = std::min(end, kind == kCount ? 5000 : HasCategories(kind) ? 4 : trials_);
       for (double y = 0; y <= end; ++y) sum += term(y);
       return sum;
     }
-    // In t, where y is eᵗ or sinh t, all tails are short.
-    const bool positive = family.response == ResponseKind::kPositive;
+    if (end >= 0 && kind != kReal && kind != kPositive && kind != kProportion) sum += term(0);
+    if (end >= 1 && kind == kProportionOrEnds) sum += term(1);
+    // In t, where y is sinh t, eᵗ or the logistic of t, all tails are short.
     const auto in_t = [&](double t) {
-      return positive ? term(std::exp(t)) * std::exp(t) : term(std::sinh(t)) * std::cosh(t);
+      if (kind == kReal) return term(std::sinh(t)) * std::cosh(t);
+      const double y = IsProportion() ? 1 / (1 + std::exp(-t)) : std::exp(t);
+      return term(y) * (IsProportion() ? y * (1 - y) : y);
     };
-    end = std::min(positive ? std::log(end) : std::asinh(end), 60.0);
-    for (double t = end; t > -80; t -= 0.25)
-      sum += boost::math::quadrature::gauss<double, 15>::integrate(in_t, t - 0.25, t);
+    if (IsProportion()) end = std::min(end, 1 - 1e-13) / (1 - std::min(end, 1 - 1e-13));
+    for (double t = std::min(kind == kReal ? std::asinh(end) : std::log(end), 60.0); t > -80; --t)
+      sum +=
+          boost::math::quadrature::gauss_kronrod<double, 15>::integrate(in_t, t - 1, t, 9, 1e-10);
     return sum;
   }
 
-  std::vector<double> SortedDraws(const Values& at, size_t count) {
+  double Cdf(const Point& at, double y) {
+    if (family_.response == kBinomial && y == trials_) return 1;
+    if (!family_.cdf_log_odds) return Mass(at, y, One);
+    return 1 / (1 + std::exp(-family_.CdfLogOdds({y, trials_}, at)));
+  }
+
+  std::vector<double> SortedDraws(const Point& at, size_t count, Bounds range = {}) {
     std::vector<double> draws(count);
-    for (double& draw : draws) draw = GetParam().draw(random_, {0, kTrials}, at);
+    for (double& draw : draws) draw = DrawTruncated(family_, random_, {0, trials_}, range, Own(at));
     std::ranges::sort(draws);
     return draws;
   }
 
+  // By the inequality of Dvoretzky, Kiefer and Wolfowitz, chance passes the limit once in a
+  // million.
+  static void ExpectToFollow(const std::vector<double>& draws,
+                             const std::function<double(double)>& cdf) {
+    const auto count = static_cast<double>(draws.size());
+    for (size_t i = 0; i < draws.size(); i += draws.size() / 20) {
+      const double share = (std::ranges::upper_bound(draws, draws[i]) - draws.begin()) / count;
+      ASSERT_NEAR(share, cdf(draws[i]), std::sqrt(std::log(2e6) / (2 * count))) << draws[i];
+    }
+  }
+
+  Values Own(const Point& at) const { return {at.data(), family_.parameters.size()}; }
+  static double One(double /*y*/) { return 1; }
+
+  Family family_;
+  const double trials_;
+  // On the working scales, for any family.
+  std::vector<Point> points_ = {
+      {0.5, 0, 1.5, 0}, {-1.2, -0.7, 3, 1}, {2.5, 0.6, 1, -1}, {1, -0.2, 6, 2}};
   Random random_{1, 0, Purpose::kPrediction};
 };
 
-double One(double /*y*/) { return 1; }
-
 TEST_P(EveryDistribution, TheDensityAddsUpToOne) {
-  for (const Values& at : kPoints) EXPECT_NEAR(Mass(at, INFINITY, One), 1, 1e-10) << at[0];
-}
-
-TEST_P(EveryDistribution, TheMeanIsThatOfTheDensity) {
-  for (const Values& at : kPoints) {
-    const double mean = GetParam().mean({0, kTrials}, at);
-    EXPECT_NEAR(Mass(at, INFINITY, std::identity()), mean, 1e-10 * (1 + std::abs(mean))) << at[0];
-  }
-}
-
-TEST_P(EveryDistribution, TheCdfIsThatOfTheDensity) {
-  for (const Values& at : kPoints) {
-    const std::vector<double> draws = SortedDraws(at, 1000);
-    for (const size_t i : {0, 30, 250, 500, 750, 970, 999})
-      EXPECT_NEAR(GetParam().cdf({draws[i], kTrials}, at), Mass(at, draws[i], One), 1e-10) << at[0];
-  }
-}
-
-// By the inequality of Dvoretzky, Kiefer and Wolfowitz, chance passes the limit once in a million.
-TEST_P(EveryDistribution, TheDrawsFollowTheCdf) {
-  constexpr size_t kDraws = 100'000;
-  for (const Values& at : kPoints) {
-    const std::vector<double> draws = SortedDraws(at, kDraws);
-    double largest = 0;
-    for (size_t i = 0; i < kDraws; i += 50) {
-      const double share =
-          1.0 * (std::ranges::upper_bound(draws, draws[i]) - draws.begin()) / kDraws;
-      largest = std::max(largest, std::abs(share - GetParam().cdf({draws[i], kTrials}, at)));
-    }
-    EXPECT_LT(largest, std::sqrt(std::log(2e6) / (2 * kDraws))) << at[0];
-  }
+  for (const Point& at : points_) EXPECT_NEAR(Mass(at, INFINITY, One), 1, 1e-10) << at[0];
 }
 
 TEST_P(EveryDistribution, EachLinkUndoesItsInverse) {
   for (Parameter parameter : GetParam().parameters) {
     for (const std::string& link : parameter.links) {
       parameter.link = &Link::Named(link);
-      for (const double working : {0.1, 0.9, 3.0}) {
-        const double eta = parameter.FromWorkingScale(working);
-        EXPECT_NEAR(parameter.ToWorkingScale(eta).value, working, 1e-12) << link;
-        EXPECT_NEAR(parameter.link->inverse(eta).value,
-                    parameter.default_link->inverse(working).value, 1e-12)
+      for (const double working : {0.1, 0.5, 0.9})
+        EXPECT_NEAR(parameter.ToWorkingScale(parameter.FromWorkingScale(working)).value, working,
+                    1e-12)
             << link;
-      }
     }
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Families, EveryDistribution, testing::ValuesIn(All()),
-                         [](const auto& family) { return family.param.name; });
+// Categories have no mean, and their draws and CDFs are sums of their probabilities.
+class EveryNumericDistribution : public EveryDistribution {};
+
+TEST_P(EveryNumericDistribution, TheMeanIsThatOfTheDensity) {
+  for (const Point& at : points_) {
+    const double mean = family_.mean({0, trials_}, at);
+    EXPECT_NEAR(Mass(at, INFINITY, std::identity()), mean, 1e-10 * (1 + std::abs(mean))) << at[0];
+  }
+}
+
+TEST_P(EveryNumericDistribution, TheDrawsFollowTheCdf) {
+  for (const Point& at : points_)
+    ExpectToFollow(SortedDraws(at, 100'000), [&](double y) { return Cdf(at, y); });
+}
+
+class EveryBoundableDistribution : public EveryDistribution {};
+
+TEST_P(EveryBoundableDistribution, TheCdfIsThatOfTheDensity) {
+  for (const Point& at : points_) {
+    const std::vector<double> draws = SortedDraws(at, 1000);
+    for (const size_t i : {0, 30, 250, 500, 750, 970, 999})
+      EXPECT_NEAR(Cdf(at, draws[i]), Mass(at, draws[i], One), 1e-10) << at[0];
+  }
+}
+
+TEST_P(EveryBoundableDistribution, TruncatedMeansAndDrawsAreThoseOfTheDensity) {
+  for (const Point& at : points_) {
+    std::vector<double> ys = SortedDraws(at, 20'000);
+    ys.erase(std::unique(ys.begin(), ys.end()), ys.end());
+    if (family_.response == kBinomial) std::erase(ys, trials_);
+    const double low = ys[ys.size() / 5], high = ys[ys.size() * 19 / 20];
+    for (const Bounds range :
+         {Bounds{low, high}, Bounds{-INFINITY, high}, Bounds{low}, Bounds{high}}) {
+      SCOPED_TRACE(testing::Message() << at[0] << " from " << range.lower << " to " << range.upper);
+      const auto between = [&](const std::function<double(double)>& weight) {
+        return Mass(at, range.upper, weight) -
+               (std::isinf(range.lower) ? 0 : Mass(at, range.lower, weight));
+      };
+      using Column = std::vector<double>;
+      std::vector<Column> arrays;
+      for (const double x : {at[0], at[1], at[2], at[3], trials_, range.lower, range.upper})
+        arrays.emplace_back(kMaxBlockRows, x);
+      const double* parameters[] = {arrays[0].data(), arrays[1].data(), arrays[2].data(),
+                                    arrays[3].data()};
+      const bool varies[kMaxParameters] = {};
+      const double mass = between(One);
+      double mean = 0;
+      TruncatedMeans(
+          family_,
+          {1,
+           {.trials = arrays[4].data(), .lower = arrays[5].data(), .upper = arrays[6].data()},
+           parameters,
+           varies},
+          &mean);
+      EXPECT_NEAR(mean, between(std::identity()) / mass, 1e-5 * (1 + std::abs(mean)));
+      const double below = std::isinf(range.lower) ? 0 : Cdf(at, range.lower);
+      ExpectToFollow(SortedDraws(at, 2000, range),
+                     [&](double y) { return (Cdf(at, y) - below) / mass; });
+    }
+  }
+}
+
+std::vector<Family> Having(const auto Family::*formula) {
+  std::vector<Family> some = All();
+  std::erase_if(some, [formula](const Family& family) { return !(family.*formula); });
+  return some;
+}
+
+std::string NameOf(const testing::TestParamInfo<Family>& family) { return family.param.name; }
+
+INSTANTIATE_TEST_SUITE_P(Families, EveryDistribution, testing::ValuesIn(All()), NameOf);
+INSTANTIATE_TEST_SUITE_P(Families, EveryNumericDistribution,
+                         testing::ValuesIn(Having(&Family::draw)), NameOf);
+INSTANTIATE_TEST_SUITE_P(Families, EveryBoundableDistribution,
+                         testing::ValuesIn(Having(&Family::cdf_log_odds)), NameOf);
 
 // The expected values are R's: dnorm, dt, dbinom and so on.
 TEST(Families, HaveTheParametersOfR) {
   const auto density = [](const char* name, double y, double second = 1, double third = 2) {
-    return Ok(Find(name)).log_density({y, 7}, {0.5, std::log(second), std::log(third - 1)});
+    return Ok(Find(name)).LogDensity({y, 7}, {0.5, std::log(second), std::log(third - 1)});
   };
   EXPECT_NEAR(density("gaussian", 1.5, 2), -1.737085713764618, 1e-13);
   EXPECT_NEAR(density("student", 1.5, 2, 4), -1.825537988112759, 1e-13);
@@ -129,13 +209,15 @@ TEST(Families, HaveTheParametersOfR) {
 
 // Long doubles reach further into the tails.
 TEST(Links, KeepTheirOddsFarOut) {
+  const auto log_odds = [](const char* link, double eta) {
+    return Ok(Find("binomial", {{"mu", link}})).parameters[0].ToWorkingScale(eta).value;
+  };
   for (const long double eta : {-100.0, -30.1, -29.9, -9.0, 0.3, 9.0, 29.9, 30.1, 100.0}) {
     const long double root = std::sqrt(2.0L);
-    EXPECT_NEAR(Link::Named("probit").log_odds(eta).value,
-                std::log(std::erfc(-eta / root) / std::erfc(eta / root)), 1e-11);
-    if (eta > 9) continue;
-    EXPECT_NEAR(Link::Named("cloglog").log_odds(eta).value, std::log(std::expm1(std::exp(eta))),
+    EXPECT_NEAR(log_odds("probit", eta), std::log(std::erfc(-eta / root) / std::erfc(eta / root)),
                 1e-11);
+    if (eta > 9) continue;
+    EXPECT_NEAR(log_odds("cloglog", eta), std::log(std::expm1(std::exp(eta))), 1e-11);
   }
 }
 

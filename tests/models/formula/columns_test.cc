@@ -44,7 +44,7 @@ TEST(ColumnsTest, RowsWithAMissingCellGoTogether) {
                                  "y,x,o,g,unused\n1,1,7,a,NA\nNA,50,0,z,1\n2,2,8,b,1\n"
                                  "5,,0,,1\n3,3,9,a,1\n4,NA,0,a,1\n");
   EXPECT_THAT(design.table_rows, ElementsAre(0, 2, 4));
-  EXPECT_THAT(design.response, ElementsAre(1, 2, 3));
+  EXPECT_THAT(design.response().y, ElementsAre(1, 2, 3));
   EXPECT_THAT(design.columns[1].values, ElementsAre(-1, 0, 1));
   EXPECT_THAT(design.mean().offset, ElementsAre(7, 8, 9));
   EXPECT_THAT(design.groupings[0].levels, ElementsAre("a", "b"));

@@ -10,7 +10,7 @@ TEST(DatesTest, CountAsDaysSince1970WithOneNote) {
   EXPECT_THAT(design.columns[1].values, ElementsAre(-1, 19782, 19783));
   EXPECT_THAT(design.columns[2].values, ElementsAre(-19724, 59, 60));
   EXPECT_THAT(design.remarks.notes, ElementsAre(HasSubstr("days since 1970-01-01")));
-  EXPECT_THAT(DesignOf("day ~ y", kDated).response, ElementsAre(-1, 19782, 19783));
+  EXPECT_THAT(DesignOf("day ~ y", kDated).response().y, ElementsAre(-1, 19782, 19783));
 }
 
 TEST(DatesTest, CompareWithADateInQuotes) {

@@ -46,6 +46,14 @@ inline std::vector<std::string> Names(const std::vector<DesignColumn>& columns) 
   return names;
 }
 
+inline DesignOptions Kind(ResponseKind kind, const std::string& name = "") {
+  return {.families = {{.kind = kind, .name = name}}};
+}
+
+inline DesignOptions Student() {
+  return {.families = {{.name = "student", .parameters = {"mu", "sigma", "nu"}}}};
+}
+
 inline DesignOptions Levels(const std::string& column, const std::vector<std::string>& levels) {
   return {.levels = {{column, levels}}};
 }

@@ -51,7 +51,7 @@ TEST(FromRTest, ColumnsAreThoseOfModelMatrix) {
     SCOPED_TRACE(expected["formula"]);
     const Design design = FitCase(expected).design;
     ExpectColumns(design.columns, expected["columns"]);
-    ExpectValues(design.response, expected["response"]);
+    ExpectValues(design.response().y, expected["response"]);
     ExpectValues(design.mean().offset, expected["offset"]);
     Strings terms;
     for (const DesignColumn& column : design.columns) terms.push_back(column.term);
@@ -154,10 +154,10 @@ TEST(FromRTest, ReferenceModelsGetTheirNames) {
     const auto reference = nlohmann::ordered_json::parse(
         test::ReadFile(test::SourcePath("tests/reference/" + model + ".json")));
     const std::string data = "examples/data/" + reference["data"].get<std::string>();
-    const Design design =
-        DesignOf(reference["formula"].get<std::string>(), test::ReadFile(test::SourcePath(data)),
-                 {reference["family"] == "binomial" ? ResponseKind::kBinomial : ResponseKind::kReal,
-                  reference["levels"]});
+    const Design design = DesignOf(
+        reference["formula"].get<std::string>(), test::ReadFile(test::SourcePath(data)),
+        {{{reference["family"] == "binomial" ? ResponseKind::kBinomial : ResponseKind::kReal}},
+         reference["levels"]});
     std::set<std::string> expected;
     for (const auto& [name, summary] : reference["parameters"].items()) {
       const bool of_family = name == "sigma" || name == "shape" || name == "nu";

@@ -71,8 +71,9 @@ TEST(LevelsTest, FactorRefusesAValueThatIsNotListedAndNotesALevelThatIsAbsent) {
 
 TEST(LevelsTest, TheSecondListedLevelOfAResponseIsSuccess) {
   EXPECT_THAT(
-      DesignOf("factor(y, c('yes', 'no')) ~ 1", "y\nyes\nno\n", {ResponseKind::kBinomial, {}})
-          .response,
+      DesignOf("factor(y, c('yes', 'no')) ~ 1", "y\nyes\nno\n", Kind(ResponseKind::kBinomial))
+          .response()
+          .y,
       ElementsAre(0, 1));
 }
 
@@ -97,7 +98,7 @@ TEST(LevelsTest, PairsThatJoinAlikeStayDistinct) {
 TEST(LevelsTest, OddNamesStayIntact) {
   const Design design = DesignOf("`my y` ~ 体重 + (1 | `a, b`)",
                                  "my y,体重,\"a, b\"\n1,<b>,=1+1\n2,\"x,\"\"y\",=1+1\n");
-  EXPECT_EQ(design.response_name, "my y");
+  EXPECT_EQ(design.response().name, "my y");
   EXPECT_EQ(design.columns[1].name, "体重x,\"y");
   EXPECT_EQ(design.groupings[0].name, "a, b");
   EXPECT_THAT(design.groupings[0].levels, ElementsAre("=1+1"));

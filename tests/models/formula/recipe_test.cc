@@ -13,7 +13,7 @@ TEST(RecipeTest, NeedsNoResponseAndKeepsTheColumnsOfTheFit) {
       Predict("y ~ .", "y,x,k,a\n1,1,5,p\n2,2,5,q\n3,4,5,r\n", "other,A,k,x\n0,r,6,7\n0,p,8,7\n"));
   EXPECT_THAT(Names(design.columns), ElementsAre("(Intercept)", "x", "aq", "ar"));
   EXPECT_THAT(design.columns[3].values, ElementsAre(1, 0));
-  EXPECT_THAT(design.response, IsEmpty());
+  EXPECT_THAT(design.response().y, IsEmpty());
   EXPECT_THAT(design.remarks.notes, IsEmpty());
 }
 

@@ -49,7 +49,7 @@ TEST(SyntaxTest, CallsAreChecked) {
   ExpectError("y ~ factor(g, labels = @c('a', 'b', 'c'))", "3 labels for 2 levels");
   ExpectError("y ~ relevel(g, ref = @'w')", R"(no level "w")");
   ExpectError("y ~ relevel(factor(x), ref = @5)", "in quotes");
-  ExpectError("y ~ C(g, @Sum)", "only treatment contrasts");
+  ExpectError("y ~ C(g, @contr.SAS)", "name of some contrasts");
   ExpectError("y ~ @Treatment('u')", "in C()");
   ExpectError("y ~ @ifelse(x > 1, 1)", R"(lacks its argument "no")");
   ExpectError("y ~ poly(x, @1.5)", "whole number");

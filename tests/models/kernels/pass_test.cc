@@ -26,12 +26,15 @@ struct Sum {
 // Each predictor adds −a·(y − η)² / 2, where a is the first constant. The extras sum the slopes.
 class Squares final : public Loss {
  public:
-  void Add(const Block& block, const Values& constants, Tally& tally) const override {
-    for (size_t k = 0; k < kMaxParameters; ++k) {
+  Squares() { parameters = 3; }
+
+  void Add(const Block& block, Values constants, Tally& tally) const override {
+    for (size_t k = 0; k < parameters; ++k) {
       for (size_t i = 0; block.eta[k] != nullptr && i < block.rows; ++i) {
         const double residual = block.response[i] - block.eta[k][i];
         tally.terms[0] -= constants[0] * residual * residual / 2;
-        tally.extras[k][0] += block.eta[k][i] = constants[0] * residual;
+        tally.extras[k / 2][0] += block.eta[k][i] = constants[0] * residual;
+        tally.slopes[k] += block.eta[k][i];
       }
     }
   }
@@ -82,8 +85,8 @@ void ExpectAgreement(const Problem& problem) {
   const Rows& rows = problem.rows;
   const Squares loss;
   Pass pass(rows, loss, problem.coefficients.size());
-  std::vector<double> gradient(problem.coefficients.size(), NAN);
-  const Sums sums = pass.Run(problem.coefficients, {2.5}, gradient);
+  std::vector<double> gradient(problem.coefficients.size(), NAN), summed(3, NAN);
+  const Sums sums = pass.Run(problem.coefficients, {2.5}, gradient, summed);
 
   Sum terms;
   std::vector<Sum> expected(gradient.size());
@@ -99,10 +102,11 @@ void ExpectAgreement(const Problem& problem) {
       for (const IndexedColumn& column : predictor.indexed)
         expected[column.index[i]].Add(slope * column.ValueAt(i));
     }
-    EXPECT_NEAR(sums.extras[predictor.parameter], slopes.value, slopes.Tolerance());
+    EXPECT_NEAR(sums.extras[k], slopes.value, slopes.Tolerance());
+    EXPECT_NEAR(summed[predictor.parameter], slopes.value, slopes.Tolerance());
     std::vector<double> etas(rows.size());
-    pass.ForEachBlock(problem.coefficients, [&](const Block& block, size_t first) {
-      std::copy_n(block.eta[predictor.parameter], block.rows, &etas[first]);
+    pass.ForEachBlock(problem.coefficients, [&](const Block& block) {
+      std::copy_n(block.eta[predictor.parameter], block.rows, &etas[block.first]);
     });
     EXPECT_EQ(etas, problem.etas[k]);
   }
@@ -141,11 +145,11 @@ TEST_P(EveryTarget, SegmentsAgreeAndAnExecutorChangesNoBit) {
   ExpectAgreement(problem);
   const Squares loss;
   Pass pass(problem.rows, loss, problem.coefficients.size());
-  std::vector<double> alone(problem.coefficients.size()), helped(alone.size());
-  const double terms = pass.Run(problem.coefficients, {0.3}, alone).terms;
+  std::vector<double> alone(problem.coefficients.size()), helped(alone.size()), slopes(3);
+  const double terms = pass.Run(problem.coefficients, {0.3}, alone, slopes).terms;
   BackwardExecutor executor;
   pass.SetExecutor(&executor);
-  EXPECT_EQ(pass.Run(problem.coefficients, {0.3}, helped).terms, terms);
+  EXPECT_EQ(pass.Run(problem.coefficients, {0.3}, helped, slopes).terms, terms);
   EXPECT_EQ(helped, alone);
   EXPECT_GT(executor.items, 2);
 }
@@ -155,16 +159,18 @@ TEST_P(EveryTarget, ABatchGivesTheBitsOfItsPoints) {
   for (const auto& [count, columns] : {std::pair{0, 3}, {33, 0}, {1501, 70}, {30'001, 5}}) {
     const Problem problem = MakeProblem(count, columns, columns != 70, true);
     const size_t size = problem.coefficients.size();
-    std::vector<double> points(kBatchSize * size), gradient(size);
+    std::vector<double> points(kBatchSize * size), gradient(size), factors(kBatchSize), slopes(3);
     Values constants[kBatchSize] = {};
     for (double& value : points) value = random.Normal() / 4;
-    for (Values& values : constants) values[0] = random.Uniform(1, 3);
+    for (size_t i = 0; i < kBatchSize; ++i)
+      constants[i] = {&(factors[i] = random.Uniform(1, 3)), 1};
     const Squares loss;
     Pass pass(problem.rows, loss, size);
     Sums batch[kBatchSize];
     pass.RunBatch(points, constants, batch);
     for (size_t i = 0; i < kBatchSize; ++i) {
-      const Sums one = pass.Run(std::span(points).subspan(i * size, size), constants[i], gradient);
+      const Sums one =
+          pass.Run(std::span(points).subspan(i * size, size), constants[i], gradient, slopes);
       ASSERT_EQ(batch[i].terms, one.terms);
       ASSERT_EQ(batch[i].extras, one.extras);
     }

@@ -73,7 +73,7 @@ TEST(PriorConflict, PointsToTheOrigin) {
   EXPECT_EQ(Sleep({}, slopes), "");
   EXPECT_THAT(Sleep({{"cor", "lkj(2)"}}, slopes), HasSubstr("subtract a typical value"));
   Spec scaled;
-  scaled.scaled_priors = true;
+  scaled.set = Spec::Set::kScaled;
   const std::string curved = "I(Reaction + 5 * (Days - 4)^2) ~ I(Days + 2000) + I((Days + 2000)^2)";
   for (const std::string& formula : {slopes, curved}) {
     EXPECT_THAT(Said("prior_conflict", Read("sleepstudy.csv", formula, scaled)),

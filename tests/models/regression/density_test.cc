@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "gmock/gmock.h"
+#include "models/families/base/kernel.h"
 #include "models/regression/predictor.h"
 #include "server/sampler/advance.h"
 #include "tests/models/regression/fits.h"
@@ -53,22 +54,31 @@ constexpr const char* kDistributions[] = {
 
 // Each set, the prior alone, and each distribution on all that can take it.
 std::vector<Spec> Specs(const Regression& regression) {
-  const std::string& family = regression.spec.family.name;
+  const std::string& family = regression.spec.families[0].name;
   std::vector<Spec> specs(4, SpecOf(family));
-  specs[1].paper_priors.emplace();
+  specs[1].set = Spec::Set::kPaper;
   specs[2].prior_only = true;
-  specs[3].scaled_priors = true;
-  if (regression.design.mean().has_intercept) {
-    specs.push_back(
-        SpecOf(family, {{"Intercept_at_means", "normal(0.2, 1)"}, {"x", "gamma(3, 2)"}}));
-  }
+  specs[3].set = Spec::Set::kScaled;
+  specs.emplace_back(specs[0]).set = Spec::Set::kBrms;
+  const bool has_categories = HasCategories(regression.spec.families[0].response);
+  const bool has_thresholds =
+      regression.spec.families[0].response == formula::ResponseKind::kOrdinal;
+  if (regression.design.mean().has_intercept)
+    specs.push_back(SpecOf(family, {{"Intercept_at_means", "normal(0.2, 1)"},
+                                    {has_categories ? "b" : "x", "gamma(3, 2)"}}));
   for (const char* distribution : kDistributions) {
     std::vector<PriorChoice> choices;
     if (!regression.design.columns.empty()) choices.push_back({"b", distribution});
-    if (regression.design.mean().has_intercept) choices.push_back({"Intercept", distribution});
-    const Layout layout(regression.design, regression.spec.family);
-    for (size_t h = 0; h < layout.constants.size(); ++h)
-      choices.push_back({layout.Constant(h).name, distribution});
+    if (regression.design.mean().has_intercept && !has_thresholds)
+      choices.push_back({"Intercept", distribution});
+    const Layout layout(regression.design, regression.spec.families);
+    // These would make the posterior improper.
+    const bool is_flat = distribution == std::string("flat");
+    if (is_flat && family.starts_with("zero_inflated")) continue;
+    for (size_t h = 0; h < layout.constants.size() && !has_thresholds; ++h) {
+      if (!is_flat || layout.Constant(h).is_scale)
+        choices.push_back({layout.Constant(h).name, distribution});
+    }
     const auto& groupings = regression.design.groupings;
     if (!groupings.empty()) choices.push_back({"sd", distribution});
     if (!groupings.empty() && groupings[0].correlated_runs[0] > 1)
@@ -78,17 +88,32 @@ std::vector<Spec> Specs(const Regression& regression) {
   return specs;
 }
 
+bool IsTuned(const std::string& name) {
+  const Family family = FamilyOf(name);
+  return family.new_tuned_kernel != nullptr && family.new_tuned_kernel({0, 0}, 0) != nullptr;
+}
+
+std::vector<std::string> TunedFamilies() {
+  std::vector<std::string> names = FamilyNames();
+  std::erase_if(names, std::not_fn(IsTuned));
+  return names;
+}
+
 class EveryModel : public testing::TestWithParam<std::string> {
  protected:
   void ForEach(const std::function<void(const Regression&, const Built&)>& check) {
     const std::string& family = GetParam();
     const std::string csv = Simulated(family, 75, random_);
+    size_t turn = family.size();
     std::vector<std::string> responses = {"y ~ "};
     if (family == "binomial") responses.emplace_back("cbind(s, n - s) ~ ");
     for (const std::string& response : responses) {
       for (const char* structure : kStructures) {
+        if (!Takes(structure)) continue;
         Regression regression = Read(csv, response + structure, SpecOf(family));
         for (const Spec& spec : Specs(regression)) {
+          // Those without a tuned kernel share all but their formulas, so each takes a sample.
+          if (!IsTuned(GetParam()) && ++turn % 17 != 0) continue;
           regression.spec = spec;
           for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain}) {
             SCOPED_TRACE(response + structure +
@@ -105,19 +130,26 @@ class EveryModel : public testing::TestWithParam<std::string> {
     }
   }
 
+  // Thresholds are intercepts.
+  static bool Takes(std::string_view structure) {
+    return FamilyOf(GetParam()).response != formula::ResponseKind::kOrdinal ||
+           !structure.starts_with("0 +");
+  }
+
   // Each parameter with a predictor of each kind, and with the links that have no bounds.
   std::vector<Regression> WithPredictorsAndLinks(const std::string& csv) {
     std::vector<Regression> regressions;
     std::string all = "y ~ x";
-    const std::string positive = SpecOf(GetParam()).family.IsDiscrete() ? "y" : "I(y + 3)";
-    for (const families::Parameter& parameter : SpecOf(GetParam()).family.parameters) {
+    const Family own_family = FamilyOf(GetParam());
+    const bool is_real = own_family.response == formula::ResponseKind::kReal;
+    const std::string positive = is_real ? "I(y + 3)" : "y";
+    for (const families::Parameter& parameter : own_family.parameters) {
       const std::string own = parameter.name == "mu" ? "" : ", " + parameter.name + " ~ ";
       for (const char* link : {"softplus", "probit", "cloglog", "cauchit"}) {
         const auto family = families::Find(GetParam(), {{parameter.name, link}});
-        if (!family.ok()) continue;
-        regressions.push_back(Read(csv,
-                                   positive + " ~ x + (1 | g)" + own + (own.empty() ? "" : "z"),
-                                   {*family, std::nullopt, {}}));
+        if (!family.ok() || (is_real && link != std::string("softplus"))) continue;
+        regressions.push_back(
+            Read(csv, positive + " ~ x + (1 | g)" + own + (own.empty() ? "" : "z"), {{*family}}));
       }
       if (own.empty()) continue;
       all += own + "z";
@@ -150,9 +182,7 @@ class EveryModel : public testing::TestWithParam<std::string> {
       double difference = built.result.model->NewDensity()->Evaluate(position, scratch) -
                           prior.result.model->NewDensity()->Evaluate(position, scratch);
       built.result.model->NewDensity()->Constrain(position, scratch);
-      std::vector<std::span<const double>> draws;
-      for (const double& parameter : scratch) draws.emplace_back(&parameter, 1);
-      Predictor predictor(regression, regression.design, draws, 1, 0);
+      Predictor predictor(regression, regression.design, AsDraws(regression, built, scratch), 1, 0);
       for (size_t row = 0; row < regression.design.rows(); ++row) {
         double term = 0;
         predictor.Choose(row);
@@ -209,7 +239,7 @@ TEST_P(EveryModel, UnconstrainUndoesConstrain) {
 TEST_P(EveryModel, LikelihoodIsTheSumOverRows) {
   ForEach([this](const Regression& regression, const Built& built) {
     if (built.checked.geometry.standardized || regression.spec.prior_only ||
-        !regression.spec.priors.empty())
+        !regression.spec.priors.empty() || regression.spec.set == Spec::Set::kBrms)
       return;
     ExpectLikelihoodByRows(regression, built);
   });
@@ -230,11 +260,13 @@ TEST_P(EveryModel, LikelihoodIsTheSumOverRowsThatRepeat) {
   }
 }
 
-TEST_P(EveryModel, ABatchGivesTheBitsOfItsPositions) {
+class EveryTunedModel : public EveryModel {};
+
+TEST_P(EveryTunedModel, ABatchGivesTheBitsOfItsPositions) {
   Regression regression =
       Read(Simulated(GetParam(), 9000, random_), "y ~ x + z + (x | g)", SpecOf(GetParam()));
   // With a grouping of as many cells as rows, Gaussian rows can't be compressed.
-  if (regression.spec.family.statistics == Family::Statistics::kSquares) {
+  if (regression.spec.families[0].statistics == Family::Statistics::kSquares) {
     formula::Grouping& grouping = regression.design.groupings[0];
     grouping.levels.resize(4500, "level");
     for (int32_t i = 0; i < 9000; ++i) grouping.level_of_row[i] = i / 2;
@@ -257,8 +289,12 @@ TEST_P(EveryModel, ABatchGivesTheBitsOfItsPositions) {
 TEST_P(EveryModel, SamplingAllocatesNothing) {
   const std::string csv = Simulated(GetParam(), 75, random_);
   std::vector<Regression> regressions = WithPredictorsAndLinks(csv);
-  for (const char* structure : kStructures)
+  for (const char* structure :
+       std::span(kStructures).first(IsTuned(GetParam()) ? std::size(kStructures) : 1))
     regressions.push_back(Read(csv, std::string("y ~ ") + structure, SpecOf(GetParam())));
+  regressions.push_back(Read(csv, "y ~ s(x, k = 5) + (1 | g)", SpecOf(GetParam())));
+  if (!IsTuned(GetParam()) && regressions.size() > 4)
+    regressions.erase(regressions.begin(), regressions.end() - 4);
   for (const Regression& regression : regressions) {
     const Built built(regression);
     const sampler::Options options = built.Options();
@@ -278,6 +314,28 @@ TEST_P(EveryModel, SamplingAllocatesNothing) {
 
 INSTANTIATE_TEST_SUITE_P(Density, EveryModel, testing::ValuesIn(FamilyNames()),
                          [](const auto& family) { return family.param; });
+
+INSTANTIATE_TEST_SUITE_P(Density, EveryTunedModel, testing::ValuesIn(TunedFamilies()),
+                         [](const auto& family) { return family.param; });
+
+class Modified : public EveryModel {};
+
+// So LOO counts each row as the posterior does.
+TEST_F(Modified, LikelihoodIsTheSumOverRows) {
+  const std::pair<const char*, const char*> models[] = {
+      {"weibull", "y | cens(I(1 * (z > 0) - (z < -1))) + weights(w) ~ x + (1 | g), shape ~ z"},
+      {"negbinomial",
+       "y | cens(I(2 * (z > 0)), I(y + 3)) + trunc(ub = I(y + 9)) ~ x + s(z, k = 5)"},
+      {"student", "y | se(w, sigma = TRUE) + trunc(lb = I(y - 2)) ~ f"},
+      {"gaussian", "y | se(w) ~ x + (1 | g)"},
+      {"student", "mvbind(y, x, w) ~ z + (1 | p | g), sigma ~ z"},
+      {"cumulative(probit)", "bf(y ~ x) + bf(n | weights(w) ~ z)"}};
+  for (const auto& [family, formula] : models) {
+    SCOPED_TRACE(formula);
+    const Regression regression = Read(Simulated(family, 300, random_), formula, SpecOf(family));
+    ExpectLikelihoodByRows(regression, Built(regression, CoordinateChoice::kPlain));
+  }
+}
 
 TEST(Density, OverflowRejectsTheProposal) {
   const Built built(Read("gopher.csv", "shells ~ prev", SpecOf("poisson")),

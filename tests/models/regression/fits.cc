@@ -24,8 +24,10 @@ const std::vector<std::string>& FamilyNames() {
   return names;
 }
 
+Family FamilyOf(const std::string& family) { return Ok(families::Find(family)); }
+
 Spec SpecOf(const std::string& family, std::vector<PriorChoice> priors) {
-  return {Ok(families::Find(family)), std::nullopt, std::move(priors), false};
+  return {{FamilyOf(family)}, std::move(priors)};
 }
 
 Regression Read(const std::string& data, const std::string& formula, const Spec& spec) {
@@ -33,13 +35,13 @@ Regression Read(const std::string& data, const std::string& formula, const Spec&
                                ? test::ReadFile(test::SourcePath("examples/data/" + data))
                                : data;
   return {Ok(Ok(formula::Formula::Parse(formula))
-                 .Build(Ok(table::Read(text, {})), spec.family.DesignOptions()))
+                 .Build(Ok(table::Read(text, {})), spec.DesignOptions()))
               .design,
           spec};
 }
 
 std::string Simulated(const std::string& family, int rows, Random& random) {
-  const Family chosen = SpecOf(family).family, binomial = SpecOf("binomial").family;
+  const Family chosen = FamilyOf(family), binomial = FamilyOf("binomial");
   std::string csv = "y,s,n,x,z,f,g,h,w\n";
   for (int i = 0; i < rows; ++i) {
     const double x = random.Normal() + 1;
@@ -48,7 +50,13 @@ std::string Simulated(const std::string& family, int rows, Random& random) {
     const int h = static_cast<int>(random() % 4);
     const double w = random.Uniform(0.5, 2);
     const double eta = 0.3 * x + 0.3 * (g - 2) * (1 + z / 2) + 0.2 * h - 0.5;
-    const double y = chosen.draw(random, {0, 1}, {eta, std::log(1.5), std::log(4)});
+    std::vector<double> at = {eta, std::log(1.5), std::log(4), 0};
+    for (size_t k = 1; k < chosen.parameters.size(); ++k) {
+      if (chosen.parameters[k].bounds().upper == 1) at[k] = -1;
+      if (chosen.parameters[k].name == "phi") at[k] = 2.5;
+    }
+    const double y = HasCategories(chosen.response) ? 1 + binomial.draw(random, {0, 2}, {eta})
+                                                    : chosen.draw(random, {0, 1}, at);
     const double s = binomial.draw(random, {0, i % 7 + 1.0}, {eta});
     absl::StrAppendFormat(&csv, "%.17g,%g,%d,%.17g,%.17g,f%d,g%d,h%d,%.17g\n", y, s, i % 7 + 1, x,
                           z, i % 3, g, h, w);
@@ -68,7 +76,8 @@ size_t Built::Index(const std::string& parameter) const {
 sampler::Options Built::Options(uint64_t seed) const {
   sampler::Options options;
   options.seed = seed;
-  if (checked.geometry.standardized) options.algorithm = sampler::Algorithm::kQuarterTurn;
+  if (checked.geometry.standardized && !checked.geometry.irregular)
+    options.algorithm = sampler::Algorithm::kQuarterTurn;
   options.long_turns = checked.geometry.heavy_tailed;
   options.warmup = sampler::DefaultWarmup(checked.geometry, options.algorithm);
   options.target_accept = sampler::DefaultTargetAccept(checked.geometry);

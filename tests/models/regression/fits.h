@@ -9,6 +9,7 @@
 #include "models/regression/model/check_model.h"
 #include "models/regression/regression.h"
 #include "models/terms/layout.h"
+#include "models/terms/term.h"
 #include "server/diagnostics/summary.h"
 #include "server/sampler/options.h"
 
@@ -18,6 +19,7 @@ namespace hmcd::regression {
 const std::vector<std::string>& FamilyNames();
 
 // `family` may have links, as in "poisson(sqrt)".
+Family FamilyOf(const std::string& family);
 Spec SpecOf(const std::string& family, std::vector<PriorChoice> priors = {});
 
 // `data` is CSV text, or the name of a file of examples/data.
@@ -39,6 +41,26 @@ struct Built {
   CheckedModel checked;
   BuiltModel result;
 };
+
+// Items by the parameters that a model reports, in the order in which a Predictor takes them. The
+// result refers to `items`, each of which is one draw or a vector of them.
+template <typename Item>
+std::vector<std::span<const double>> AsDraws(const Regression& regression, const Built& built,
+                                             const std::vector<Item>& items) {
+  Remarks unused;
+  std::vector<std::span<const double>> draws;
+  const Layout layout(regression.design, regression.spec.families);
+  for (const ParameterDescription& parameter :
+       DescribeParameters(regression.design, layout, unused)) {
+    if constexpr (const Item& item = items[built.Index(parameter.name)];
+                  std::is_same_v<Item, double>) {
+      draws.emplace_back(&item, 1);
+    } else {
+      draws.emplace_back(item);
+    }
+  }
+  return draws;
+}
 
 // Draws after warm-up.
 struct Draws {

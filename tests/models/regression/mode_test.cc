@@ -62,7 +62,7 @@ TEST(Mode, SparseInverseAgreesWithSolving) {
   Random random(1, 0, Purpose::kStart);
   const auto [design, spec] =
       Read(Simulated("poisson", 30, random), "y ~ x + (z | g) + (1 | h / f)", SpecOf("poisson"));
-  const Layout layout(design, spec.family);
+  const Layout layout(design, spec.families);
   const Problem problem(design, spec, layout, Centring(design), Choices(layout));
   LatentMode mode(problem);
   Eigen::VectorXd latent = GuessLatent(problem);

@@ -83,11 +83,12 @@ struct Fitted {
     for (const Remarks* remarks : {&built.checked.remarks, &built.result.remarks}) {
       for (const Warning& warning : remarks->warnings) warnings.push_back(warning.code);
     }
-    Predictor predictor(regression, regression.design,
-                        {draws.parameters.begin(), draws.parameters.end()}, kChains * kDraws, 0);
+    Predictor predictor(regression, regression.design, AsDraws(regression, built, draws.parameters),
+                        kChains * kDraws, 0);
     for (size_t row = 0; row < kRows; ++row) {
       predictor.Choose(row * 7);
-      predictor.Means(means.emplace_back(kChains * kDraws));
+      predictor.Means(means.emplace_back(OutcomesOf(regression.design).size() * kChains * kDraws));
+      means.back().resize(kChains * kDraws);
     }
   }
 
@@ -112,6 +113,7 @@ TEST(Origin, AShiftChangesNoFittedValueAndCostsNothing) {
     const std::string& family = FamilyNames()[random() % FamilyNames().size()];
     const std::string formula = absl::StrCat("y ~ ", kFixed[seed % std::size(kFixed)],
                                              kGroups[random() % std::size(kGroups)]);
+    if (family == "cumulative" && formula.starts_with("y ~ 0")) continue;
     // Both have an sd of 1.
     const auto shift = [&] {
       return (random() % 2 == 0 ? 1 : -1) * std::pow(10, seed % 2 == 0 ? 6 : random.Uniform(1, 6));
@@ -166,7 +168,7 @@ TEST(Origin, MainEffectsAndFactorsKeepTheScaledPriors) {
   Random random(1, 0, Purpose::kStart);
   const std::string csv = Simulated("gaussian", 100, random);
   Spec scaled;
-  scaled.scaled_priors = true;
+  scaled.set = Spec::Set::kScaled;
   for (const char* formula : {"y ~ X + f * h + log(w) + (1 | g)", "y ~ f + I(X^2) + w + (f | g)",
                               "y ~ 0 + X + Z", "y ~ poly(X, 3) + w + log(w) + (X || g)"}) {
     const Built centred(Shifted(csv, formula, {}, 50, 9));
@@ -181,7 +183,7 @@ TEST(Origin, MainEffectsAndFactorsKeepTheScaledPriors) {
 TEST(Origin, EffectsAndTheirErrorsAreReportedAtZero) {
   const Spec flat = SpecOf("gaussian", {{"b", "flat"}, {"Intercept", "flat"}});
   Spec scaled = flat;
-  scaled.scaled_priors = true;
+  scaled.set = Spec::Set::kScaled;
   const Built at_zero(Read("sleepstudy.csv", "Reaction ~ Days + (Days | Subject)", flat));
   const Built at_mean(
       Read("sleepstudy.csv", "Reaction ~ Days + (I(Days - 4.5) | Subject)", scaled));

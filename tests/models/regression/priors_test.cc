@@ -3,6 +3,7 @@
 #include <map>
 #include <numbers>
 
+#include "absl/strings/str_join.h"
 #include "gmock/gmock.h"
 #include "tests/models/regression/fits.h"
 #include "tests/support/status.h"
@@ -79,6 +80,12 @@ TEST(Priors, ABadChoiceIsNamed) {
   EXPECT_THAT(refusal({{"sd", "flat"}, {"sd", "flat"}}), HasSubstr("already"));
   EXPECT_THAT(refusal({{"Intercept_at_means", "flat"}, {"(Intercept)", "flat"}}),
               HasSubstr("not both"));
+  EXPECT_THAT(refusal({{"Days", "normal(0, 1, lb = 2, ub = 1)"}}), HasSubstr("no value"));
+  EXPECT_THAT(refusal({{"Days", "normal(0, 1, 2)"}}), HasSubstr("normal(location, scale)"));
+  EXPECT_THAT(refusal({{"sigma", "uniform(-2, -1)"}}), HasSubstr("lies between 0 and inf"));
+  EXPECT_THAT(refusal({{"sd", "constant(0)"}}), HasSubstr("lies between 0 and inf"));
+  EXPECT_THAT(refusal({{"sd", "horseshoe(1)"}}), HasSubstr("only for coefficients"));
+  EXPECT_THAT(refusal({{"b", "horseshoe(slab = 1)"}}), HasSubstr("scale_slab"));
   EXPECT_THAT(refusal({{"sigma", "flat"}}, true), HasSubstr("\"sigma\" is flat"));
 }
 
@@ -101,7 +108,7 @@ class PriorOnly {
   static Regression Model(const std::string& formula, Spec spec) {
     Random random(1, 0, Purpose::kStart);
     spec.prior_only = true;
-    return Read(Simulated(spec.family.name, 30, random), formula, spec);
+    return Read(Simulated(spec.families[0].name, 30, random), formula, spec);
   }
 
   Built built_;
@@ -129,10 +136,82 @@ TEST(Priors, EachDistributionIsSampledAsWritten) {
   prior.ExpectShare("nu", 20, 1 - 3 * std::exp(-2) / (1.1 * std::exp(-0.1)));
 }
 
+TEST(Priors, BoundsAndConstantsAreSampledAsWritten) {
+  const PriorOnly prior("y ~ x + z + w + f + (1 | g) + (1 | h)",
+                        SpecOf("zero_inflated_negbinomial", {{"x", "uniform(-1, 3)"},
+                                                             {"z", "normal(0, 1, ub = 0)"},
+                                                             {"w", "beta(2, 1)"},
+                                                             {"ff1", "logistic(1, 2)"},
+                                                             {"ff2", "constant(0.5)"},
+                                                             {"shape", "weibull(2, 3)"},
+                                                             {"sd_g", "exponential(1, lb = 1)"},
+                                                             {"sd_h", "lognormal(0, 1, ub = 1)"}}));
+  const double beyond_one = std::erfc(1 / std::numbers::sqrt2);
+  prior.ExpectShare("x", 0, 0.25);
+  prior.ExpectShare("z", -1, beyond_one);
+  prior.ExpectShare("w", 0.5, 0.25);
+  prior.ExpectShare("ff1", 3, 1 / (1 + std::exp(-1)));
+  prior.ExpectShare("shape", 3, 1 - std::exp(-1));
+  prior.ExpectShare("zi", 0.3, 0.3);
+  prior.ExpectShare("sd_g__Intercept", 2, 1 - std::exp(-1));
+  prior.ExpectShare("sd_h__Intercept", std::exp(-1), beyond_one);
+}
+
+TEST(Priors, ThoseOfBrmsAreRoundedAsThere) {
+  const auto of = [](const char* data, const char* formula, const char* family) {
+    return PriorsOf(Read(data, formula, {.families = {FamilyOf(family)}, .set = Spec::Set::kBrms}));
+  };
+  auto priors = of("sleepstudy.csv", "Reaction ~ Days + (1 | Subject)", "gaussian");
+  EXPECT_EQ(priors["(Intercept)"], "student_t(3, 288.7, 59.3) at the means of the predictors");
+  EXPECT_EQ(priors["Days"], "flat");
+  EXPECT_EQ(priors["sd_Subject__Intercept"], "student_t(3, 0, 59.3) above 0");
+  EXPECT_EQ(of("sleepstudy.csv", "Reaction ~ Days", "shifted_lognormal")["ndt"],
+            "uniform(0, 194.332)");
+}
+
+TEST(Priors, AFlatOneThatTheDataDoNotHoldIsNamed) {
+  const auto warning = [](const std::string& data, const char* formula, Spec spec) {
+    spec.set = Spec::Set::kBrms;
+    const std::vector<Warning> warnings = Built(Read(data, formula, spec)).result.remarks.warnings;
+    const auto found = std::ranges::find(warnings, "flat_prior", &Warning::code);
+    return found == warnings.end() ? "" : found->message;
+  };
+  const std::string counts = "y,f\n0,a\n0,a\n0,a\n3,a\n4,a\n0,a\n5,b\n3,b\n4,b\n4,b\n2,b\n5,b\n";
+  EXPECT_THAT(warning(counts, "y ~ 1, zi ~ 0 + f", SpecOf("zero_inflated_poisson")),
+              HasSubstr("zi_fb"));
+  EXPECT_THAT(warning("y\n3\n4\n3\n5\n4\n", "y ~ 1", SpecOf("negbinomial", {{"shape", "flat"}})),
+              HasSubstr("shape"));
+  EXPECT_EQ(warning("birthwt.csv", "low ~ age + ht", SpecOf("bernoulli")), "");
+}
+
+// More coefficients than rows, and more than a Laplace approximation is made for.
+TEST(Priors, AHorseshoeFindsAFewLargeCoefficientsAmongMany) {
+  for (const int columns : {30, 110}) {
+    Random random(1, 0, Purpose::kStart);
+    std::string csv = "y";
+    for (int j = 0; j < columns; ++j) absl::StrAppend(&csv, ",x", j);
+    for (int i = 0; i < 60; ++i) {
+      std::vector<double> x(columns);
+      for (double& value : x) value = random.Normal();
+      absl::StrAppend(&csv, "\n", 3 * x[0] - 2 * x[1] + random.Normal(), ",",
+                      absl::StrJoin(x, ","));
+    }
+    const Built built(
+        Read(csv, "y ~ .", SpecOf("gaussian", {{"b", "horseshoe(3, par_ratio = 0.05)"}})));
+    EXPECT_EQ(built.checked.geometry.standardized, columns == 30);
+    const Draws draws(built, built.Options(), 1, 300);
+    for (const auto& [name, truth] : {std::pair("x0", 3), {"x1", -2}, {"x2", 0}}) {
+      const auto summary = draws.Summary(built.Index(name));
+      EXPECT_NEAR(summary.mean, truth, 4 * summary.sd) << name;
+      EXPECT_LT(summary.sd, 0.3) << name;
+    }
+  }
+}
+
 TEST(Priors, TheInterceptAtTheMeansIsATargetOfEverySet) {
   Spec scaled = SpecOf("gaussian"), paper = scaled;
-  scaled.scaled_priors = true;
-  paper.paper_priors.emplace();
+  scaled.set = Spec::Set::kScaled;
+  paper.set = Spec::Set::kPaper;
   for (Spec spec : {SpecOf("gaussian"), scaled, paper}) {
     for (const char* distribution : {"normal(100, 0.01)", "gamma(1e8, 1e6)"}) {
       spec.priors = {{"Intercept_at_means", distribution}};
@@ -146,14 +225,14 @@ TEST(Priors, TheInterceptAtTheMeansIsATargetOfEverySet) {
 
 TEST(Priors, TransformedParametersHaveTheirJacobians) {
   Spec scaled = SpecOf("negbinomial");
-  scaled.scaled_priors = true;
+  scaled.set = Spec::Set::kScaled;
   const PriorOnly counts("y ~ (x + z | g)", scaled);
   counts.ExpectShare("shape", 4, std::exp(-0.5));
   // Under LKJ(1) in three dimensions, each correlation has a semicircle for its density.
   for (const char* name : {"cor_g__Intercept__x", "cor_g__Intercept__z", "cor_g__x__z"}) {
     counts.ExpectShare(name, 0.5, 0.5 + (std::sqrt(3) / 4 + std::asin(0.5)) / std::numbers::pi);
   }
-  const Spec paper{SpecOf("gaussian").family, PaperPriors{.a = 1, .b = 3}, {}, true};
+  const Spec paper{.set = Spec::Set::kPaper, .prior_only = true, .paper = {.a = 1, .b = 3}};
   PriorOnly("y ~ x", paper).ExpectShare("sigma", 2, std::exp(-0.75));
   const PriorOnly mixed("y ~ x + (1 | g)", paper);
   mixed.ExpectShare("sigma", 25, 0.5);

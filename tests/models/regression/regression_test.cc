@@ -183,8 +183,7 @@ TEST(Regression, PlainCoordinatesAreThePapers) {
 
 TEST(Regression, AModelTooWideForTheLaplaceApproximationStillRuns) {
   std::string csv = "y,f\n";
-  for (size_t i = 0; i < kMaxLaplaceCoefficients + 10; ++i)
-    absl::StrAppendFormat(&csv, "%d,f%d\n", i % 7, i);
+  for (size_t i = 0; i < 1500 + 10; ++i) absl::StrAppendFormat(&csv, "%d,f%d\n", i % 7, i);
   const Built built(Read(csv, "y ~ f", SpecOf("poisson")));
   EXPECT_FALSE(built.checked.geometry.standardized);
   sampler::Options options = built.Options();

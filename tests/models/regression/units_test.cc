@@ -17,9 +17,15 @@ using test::Ok;
 using Vector = std::vector<double>;
 
 // X stands for the predictor.
-constexpr const char* kStructures[] = {
-    "X",         "X + z + f",   "X * f",           "X * z + offset(log(w))",
-    "0 + X + f", "X + (1 | g)", "z + (0 + X | g)", "X + (X | g) + (1 | h)"};
+constexpr const char* kStructures[] = {"X",
+                                       "X + z + f",
+                                       "X * f",
+                                       "X * z + offset(log(w))",
+                                       "0 + X + f",
+                                       "z + s(X, k = 5)",
+                                       "X + (1 | g)",
+                                       "z + (0 + X | g)",
+                                       "X + (X | g) + (1 | h)"};
 
 struct Units {
   double x = 1;
@@ -27,7 +33,8 @@ struct Units {
 
   // What a parameter is multiplied by.
   double Of(const std::string& name) const {
-    if (name == "nu" || name == "shape" || absl::StartsWith(name, "cor_")) return 1;
+    if (name == "nu" || name == "alpha" || absl::StartsWith(name, "cor_")) return 1;
+    if (absl::StrContains(name, "_sI")) return y;  // A smooth's columns have no units.
     return absl::StrContains(name, "x") ? y / x : y;
   }
 };
@@ -78,9 +85,10 @@ TEST(Units, RescalingChangesThePosteriorOnlyByThoseUnits) {
     Random random(seed, 0, Purpose::kStart);
     const std::string& family = FamilyNames()[random() % FamilyNames().size()];
     const char* structure = kStructures[random() % std::size(kStructures)];
+    if (family == "cumulative" && structure[0] == '0') continue;
     const auto factor = [&random] { return std::pow(10, random.Uniform(-9, 9)); };
-    const Units units{
-        factor(), SpecOf(family).family.response == formula::ResponseKind::kReal ? factor() : 1};
+    const Units units{factor(),
+                      FamilyOf(family).response == formula::ResponseKind::kReal ? factor() : 1};
     SCOPED_TRACE(
         absl::StrFormat("seed %d: %s, x by %g, y by %g", seed, structure, units.x, units.y));
     const std::string csv = Simulated(family, 30 + static_cast<int>(random() % 100), random);

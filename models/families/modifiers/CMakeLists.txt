@@ -1,0 +1,1 @@
+hmcd_library(modifiers PUBLIC hmcd_families_base)

@@ -1,0 +1,1 @@
+hmcd_library(formula_bases PUBLIC hmcd_model)
