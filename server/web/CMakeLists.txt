@@ -17,6 +17,8 @@ add_custom_command(
   DEPENDS ${inputs} package-lock.json)
 
 hmcd_library(web PUBLIC absl::strings)
+# ccache doesn't see the files that assets.cc embeds, and would give an object with their old text.
+set_target_properties(hmcd_web PROPERTIES CXX_COMPILER_LAUNCHER "")
 set(embedded ${bundle}/dashboard.js ${bundle}/dashboard.css ${source}/src/index.html
              ${source}/src/report.html ${source}/src/icon.svg ${source}/../http/openapi.json)
 set_source_files_properties(assets.cc PROPERTIES OBJECT_DEPENDS "${embedded}"

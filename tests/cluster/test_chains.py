@@ -46,6 +46,19 @@ def test_a_fit_is_the_same_as_here(new_head, slurm, kind):
     assert bytes_of(there.extend(500).result()) == bytes_of(here.extend(500))
 
 
+def test_an_ordinal_model_with_a_smooth_is_the_same_as_here(new_head):
+    client = new_head(cores=2).client
+    options = {"family": "cumulative", "levels": {"tension": list("LMH")}, "priors": "brms"}
+    options |= {"contrasts": "sum", "seed": 1, "chains": 2, "draws": 100}
+    there, here = (
+        client.fit("tension ~ wool + s(breaks, k = 5)", WARPBREAKS, on=place, **options).extend(50)
+        for place in ("slurm", "local")
+    )
+    assert {"Intercept[2]", "wool1", "s_sbreaks_1[3]"} <= set(there.draws)
+    assert bytes_of(there) == bytes_of(here)
+    assert there.predict().probabilities.tobytes() == here.predict().probabilities.tobytes()
+
+
 def test_a_models_errors_are_the_same_as_here(new_head):
     client = new_head().client
     there, here = (

@@ -153,6 +153,9 @@ def test_the_families_are_those_of_the_server():
         assert (ours.response, ours.discrete) == (family["response"], family["discrete"])
         assert list(ours.parameters["links"]) == [row["links"] for row in family["parameters"]]
         assert family["response"] in repr(ours)
+    lines = hmc("families").splitlines()
+    assert [line.split()[0] for line in lines[1:-2]] == list(families)
+    assert max(map(len, lines)) <= 100
     text = hmc("families", "student")
     assert re.findall(r"^(\w+):", text, re.MULTILINE) == ["student"]
     assert all(prior in text for prior in families["student"].parameters["default_prior"])

@@ -8,10 +8,10 @@ import numpy as np
 
 from hmcd import _api as api
 from hmcd import _records as records
-from hmcd._draws import Draws
+from hmcd._draws import Draws, Floats
 from hmcd._errors import StateError, require
 from hmcd._index import Index
-from hmcd._prediction import fitted_rows, predict
+from hmcd._prediction import Response, predict
 from hmcd._results import Results
 
 SAMPLE_DIMENSIONS = ("chain", "draw")
@@ -124,28 +124,37 @@ def _observations(fit: Results, log_likelihood: bool, posterior_predictive: bool
         response_draws=posterior_predictive,
         max_draws=0 if log_likelihood or posterior_predictive else 1,
     )
-    prediction = predict(fit._connection, request, fit._index)
-    rows = fitted_rows(prediction)
-    labels = rows if prediction.index is None else _coordinate(prediction.index[rows])
-    name = response_name(fit._record)
+    prediction, log_likelihoods = predict(fit._connection, fit._record, request, fit._index)
+    rows, index = prediction._fitted_rows(), prediction._row_index
+    labels = rows if index is None else _coordinate(index[rows])
     chains, count, _ = fit.draws.array.shape
+    dimensions = (*SAMPLE_DIMENSIONS, "row")
 
-    def group(values: Any, dimensions: tuple[str, ...]) -> Any:
-        return dataset({name: ((*dimensions, "row"), values)}, {"row": labels})
-
-    def by_chain(array: str) -> Any:
+    def by_chain(array: Floats) -> Floats:
         # The job may have gone on since the fit was made.
-        return prediction._array(array)[:, rows].reshape(chains, -1, len(rows))[:, :count]
+        return array[:, rows].reshape(chains, -1, len(rows))[:, :count]
 
-    groups = {}
-    if not np.isnan(observed := prediction["observed"][rows]).any():
-        groups["observed_data"] = group(as_response(fit._record, observed), ())
-    if log_likelihood:
-        groups["log_likelihood"] = group(by_chain("log_likelihood_draws"), SAMPLE_DIMENSIONS)
-    if posterior_predictive:
-        replicates = as_response(fit._record, by_chain("response_draws"))
-        groups["posterior_predictive"] = group(replicates, SAMPLE_DIMENSIONS)
-    return groups
+    observed, replicated = {}, {}
+    name_for = Namer(["row"])
+    for response in prediction._responses:
+        name, part = name_for(response.name), prediction.of(response.name)
+        if not np.isnan(values := part._observed()[rows]).any():
+            observed[name] = _variable(response, ("row",), values)
+        if posterior_predictive:
+            replicated[name] = _variable(response, dimensions, by_chain(part.response_draws))
+    groups = {"observed_data": observed, "posterior_predictive": replicated}
+    if log_likelihoods is not None:
+        # It is of whole rows, so several responses share one variable.
+        name = Namer(["row"])(fit._record.response or "y")
+        groups["log_likelihood"] = {name: (dimensions, by_chain(log_likelihoods))}
+    return {group: dataset(each, {"row": labels}) for group, each in groups.items() if each}
+
+
+def _variable(response: Response, dimensions: tuple[str, ...], values: Floats) -> Any:
+    """ArviZ tells counts from measurements by their type."""
+    counts = response.discrete and (np.abs(values) < 2**63).all()
+    attributes = {"categories": list(response.categories)} if response.categories else {}
+    return dimensions, values.astype(np.int64) if counts else values, attributes
 
 
 def _coordinate(index: Index) -> Any:
@@ -155,13 +164,3 @@ def _coordinate(index: Index) -> Any:
         return labels
     parts = (label if isinstance(label, tuple) else (label,) for label in labels)
     return np.array([", ".join(map(str, label)) for label in parts], object)
-
-
-def response_name(record: api.Job) -> str:
-    return Namer(["row"])(record.response or "y")
-
-
-def as_response(record: api.Job, values: Any) -> Any:
-    """ArviZ tells counts from measurements by their type."""
-    counts = record.discrete and (np.abs(values) < 2**63).all()
-    return values.astype(np.int64) if counts else values

@@ -44,8 +44,12 @@ def send(
     *,
     as_table: bool,
     progress: bool | None,
+    ordinal: str = "",
 ) -> api.Data:
-    """A message that holds the data, or if they are large, names their upload."""
+    """A message that holds the data, or if they are large, names their upload.
+
+    `ordinal` is text that names the columns whose order a model may take for a rank.
+    """
     message = api.Data(display_name="data")
     pieces: Sequence[bytes | FileBytes]
     if isinstance(data, str | os.PathLike):
@@ -56,7 +60,7 @@ def send(
         pieces = [content.encode() if isinstance(content, str) else content]
     elif as_table:
         message.format = api.Data.TYPED_TABLE
-        pieces = serialised_table(data)
+        pieces = serialised_table(data, ordinal)
     else:
         pieces = [_json_object(data).encode()]
 

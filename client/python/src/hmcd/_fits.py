@@ -107,13 +107,13 @@ class Fits(Viewable):
             brief["fit"] = np.where(
                 whole["prior_only"], brief["fit"] + " (prior only)", brief["fit"]
             )
-        # As in hmc's table, group effects don't crowd out the other parameters or fits.
-        effects = [
-            fit is not None and fit._layout.is_group_effect(name)
+        # As in hmc's table, minor parameters don't crowd out the other parameters or fits.
+        minor = [
+            fit is not None and fit._layout.is_minor(name)
             for fit in self._fits
             for name in (fit._layout.names if fit else [""])
         ]
-        order = np.argsort(effects, kind="stable")
+        order = np.argsort(minor, kind="stable")
         table = Table({column: values[order] for column, values in brief.items()})._view()
         heading = f"{counted(len(self), 'fit')}, {self.batch}"
         more = [f"{counted(len(whole), 'row')} in all: summary() has them"] if table.below else []

@@ -1,5 +1,6 @@
 """Turns pandas and Polars frames, and dicts of columns, into a typed table."""
 
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,7 +11,7 @@ from hmcd import _api as api
 from hmcd import _columns as columns
 from hmcd._columns import Column
 from hmcd._errors import InputError
-from hmcd._text import counted, quoted
+from hmcd._text import counted, folded, quoted
 
 
 def named_values(data: Any) -> list[tuple[str, Any]]:
@@ -48,14 +49,20 @@ def typed_column(values: Any, rows: int) -> Column:
     return _column(np.repeat(values, rows) if _is_single(values) else values)
 
 
-def serialised_table(data: Any) -> list[bytes]:
-    """The pieces of a Table, a column in each."""
+def serialised_table(data: Any, ordinal: str = "") -> list[bytes]:
+    """The pieces of a Table, a column in each.
+
+    A column that `ordinal` names goes as plain text if its order is only the alphabet's. It has the
+    same levels that way, but the server doesn't take them for ranks.
+    """
     items = named_values(data)
     rows = row_count(items)
     pieces = []
     for name, values in items:
         column = typed_column(values, rows)
         column.name = name
+        if ordinal and _is_merely_sorted(values) and _names(ordinal, name):
+            column.categories.has_given_order = False
         pieces.append(api.Table(columns=[column]).SerializeToString())
     return pieces
 
@@ -64,6 +71,26 @@ def is_a(value: object, library: str, *classes: str) -> bool:
     """Imports nothing: a value can only be of a library that is loaded."""
     module = sys.modules.get(library)
     return bool(module) and isinstance(value, tuple(getattr(module, name) for name in classes))
+
+
+def _is_merely_sorted(values: Any) -> bool:
+    """As `astype("category")` leaves text. Numbers in rising order are a true order."""
+    dtype = getattr(values, "dtype", None)
+    if not is_a(dtype, "pandas", "CategoricalDtype") or values.dtype.ordered:
+        return False
+    labels: list[str] = values.dtype.categories.tolist()
+    if not all(isinstance(label, str) for label in labels) or labels != sorted(labels):
+        return False
+    try:
+        return labels != sorted(labels, key=float)
+    except ValueError:
+        return True
+
+
+def _names(text: str, column: str) -> bool:
+    """Whether part of a formula names the column, as it is or as R would rename it."""
+    spelling = "x?" + ".".join(re.split(r"\W", folded(column)))
+    return re.search(rf"(?<!\w){spelling}(?!\w)", folded(text)) is not None
 
 
 def _is_single(value: object) -> bool:

@@ -1,7 +1,6 @@
 """Finds the labels of the data's rows, which stay in this process, for results to carry."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import reduce
@@ -15,7 +14,7 @@ from hmcd._columns import Column
 from hmcd._data import Data, is_file
 from hmcd._errors import FitWarning, warn
 from hmcd._frames import is_a, named_values, row_count, typed_column
-from hmcd._text import quoted
+from hmcd._text import folded, quoted
 
 # A pandas Index, or an array of positions. None where the rows simply count from 0.
 Index = Any
@@ -72,7 +71,7 @@ class RowFinder:
     def _levels(self, wanted: str) -> Mapping[str | None, Positions]:
         """The rows of each level of a column. Both are matched as the server matches them."""
         columns = dict(named_values(self._data))
-        alike = [name for name in columns if _folded(name) == _folded(wanted)]
+        alike = [name for name in columns if folded(name) == folded(wanted)]
         # R's name for a column has dots for its other marks.
         alike = alike or [name for name in columns if _dotted(name) == _dotted(wanted)]
         if not alike:
@@ -99,12 +98,8 @@ def _level(column: Column, cell: Any) -> str | None:
     return None if np.isnan(cell) else _canonical(str(cell))
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name.casefold())
-
-
 def _dotted(name: str) -> str:
-    return re.sub(r"\W", ".", _folded(name))
+    return re.sub(r"\W", ".", folded(name))
 
 
 def _canonical(value: str) -> str:

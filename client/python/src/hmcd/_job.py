@@ -299,6 +299,7 @@ class Fit(Results):
         """An InferenceData for ArviZ 0.x, a DataTree for 1.x. `az.loo` needs `log_likelihood`.
 
         A fit with `prior_only` has the groups prior, sample_stats_prior and prior_predictive.
+        A category is given as its position in the variable's `attrs["categories"]`.
         """
         return to_arviz(self, log_likelihood, posterior_predictive, warmup)
 

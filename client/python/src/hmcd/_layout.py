@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ from numpy.typing import NDArray
 from hmcd import _api as api
 
 _INDEXED = re.compile(r"(.+)\[(\d+(?:, ?\d+)*)\]", re.ASCII | re.DOTALL)
+_SMOOTH = re.compile(r"s_.*_1\[\d+\]", re.ASCII | re.DOTALL)
+_LOCAL_SCALE = re.compile(r"hs_local.*\[\d+\]", re.ASCII | re.DOTALL)
+_THRESHOLD = re.compile(r"(.*_)?Intercept\[\d+\]", re.ASCII | re.DOTALL)
 
 Key = tuple[int | str, ...]
 
@@ -26,6 +30,13 @@ class Variable:
     axes: Sequence[tuple[str, Sequence[int | str]]] = ()
 
 
+class Minor(NamedTuple):
+    """A kind of parameter that comes in numbers, and is seldom read one by one."""
+
+    noun: str
+    pattern: str
+
+
 class Layout:
     def __init__(self, names: Sequence[str], record: api.Job) -> None:
         self.names = tuple(names)
@@ -35,8 +46,7 @@ class Layout:
             grouping.name: sorted(grouping.effects, key=len, reverse=True)
             for grouping in record.groupings
         }
-        # In a regression, "age[18,30]" is the coefficient of a level.
-        self._has_indices = not record.spec.HasField("regression")
+        self._is_regression = record.spec.HasField("regression")
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
@@ -59,8 +69,17 @@ class Layout:
                 variables[name] = Variable(np.array(place))
         return variables
 
-    def is_group_effect(self, name: str) -> bool:
-        return any(name.startswith(f"r_{group}[") for group in self._effects)
+    def minor_kind(self, name: str) -> Minor | None:
+        if any(name.startswith(f"r_{group}[") for group in self._effects):
+            return Minor("group effect", "r_*")
+        if self._is_regression and _SMOOTH.fullmatch(name):
+            return Minor("smooth coefficient", "s_*")
+        if self._is_regression and _LOCAL_SCALE.fullmatch(name):
+            return Minor("local scale", "hs_local*")
+        return None
+
+    def is_minor(self, name: str) -> bool:
+        return self.minor_kind(name) is not None
 
     def _split(self, name: str) -> tuple[str, Key] | None:
         for group, effects in self._effects.items():
@@ -69,7 +88,11 @@ class Layout:
                 for effect in effects:
                     if name.endswith(suffix := f",{effect}]"):
                         return f"r_{group}", (name[len(prefix) : -len(suffix)], effect)
-        if self._has_indices and (parts := _INDEXED.fullmatch(name)):
+        # In a regression, "age[18,30]" is the coefficient of a level.
+        has_indices = not self._is_regression or any(
+            form.fullmatch(name) for form in (_SMOOTH, _LOCAL_SCALE, _THRESHOLD)
+        )
+        if has_indices and (parts := _INDEXED.fullmatch(name)):
             return parts[1], tuple(map(int, parts[2].split(",")))
         return None
 
@@ -82,6 +105,8 @@ class Layout:
         if isinstance(labels[0][0], int):
             labels = [sorted(axis) for axis in labels]
             dimensions = [f"{base}_dim_{i}" for i in range(len(labels))]
+            if self._is_regression and base.endswith("Intercept"):
+                dimensions = [base.removesuffix("Intercept") + "threshold"]
         else:
             dimensions = [base.removeprefix("r_"), f"{base.removeprefix('r_')}_effect"]
         places = [elements[key] for key in itertools.product(*labels)]

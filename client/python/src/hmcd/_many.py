@@ -15,7 +15,7 @@ from hmcd._index import Index, RowFinder
 from hmcd._options import BatchOptions, FileOptions, given, texts
 from hmcd._progress import Bar
 from hmcd._records import notes
-from hmcd._request import check_family, job_without_data
+from hmcd._request import Families, job_without_data
 
 # (model,), (model, data), (model, data, options), or a dict of options with "model" and "data".
 Request = Sequence[Any] | Mapping[str, Any]
@@ -27,6 +27,7 @@ class Planned:
     data: Data | None
     options: Mapping[str, Any]
     has_own_seed: bool
+    ordinal: str  # As `send` takes it.
 
 
 def plan(
@@ -37,7 +38,7 @@ def plan(
     if isinstance(requests, str) or not isinstance(requests, Sequence) or not requests:
         raise InputError('the fits are a list, such as [("y ~ x", data), ("y ~ z", data)]')
     planned = []
-    families: set[str] = set()
+    families = Families(connection)
     for i, request in enumerate(requests):
         try:
             model, data, own = _parts(request)
@@ -47,13 +48,11 @@ def plan(
             job = job_without_data(model, data, options)
             if "by" in options and not job.spec.HasField("regression"):
                 raise InputError('`by` is only for a formula, such as "y ~ x"')
-            if (family := job.spec.regression.family_name) not in families:
-                check_family(connection, family)
-                families.add(family)
+            ordinal = families.check(job.spec.regression)
         except (InputError, TypeError) as error:
             error.add_note(f"This is about fits[{i}]. No job was made.")
             raise
-        planned.append(Planned(job, data, options, own.get("seed") is not None))
+        planned.append(Planned(job, data, options, own.get("seed") is not None, ordinal))
     return planned
 
 
@@ -127,8 +126,16 @@ class Submission:
         if data is None:
             return api.Data()
         reading = repr([planned.options.get(option) for option in FileOptions.__annotations__])
-        key = (data if isinstance(data, str | os.PathLike) else id(data), as_table, reading)
+        source = data if isinstance(data, str | os.PathLike) else id(data)
+        key = source, as_table, reading, planned.ordinal
         if key not in self._sent:
-            sent = send(self._connection, data, planned.options, as_table=as_table, progress=False)
+            sent = send(
+                self._connection,
+                data,
+                planned.options,
+                as_table=as_table,
+                progress=False,
+                ordinal=planned.ordinal,
+            )
             self._sent[key] = data, sent
         return self._sent[key][1]

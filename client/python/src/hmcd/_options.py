@@ -53,12 +53,13 @@ class SamplingOptions(TypedDict, total=False):
 
 
 class RegressionOptions(FileOptions, total=False):
-    family: str | None
+    family: str | Sequence[str] | None
     link: str | Mapping[str, str] | None
-    priors: Literal["default", "scaled", "hmclearn"] | None
+    priors: Literal["default", "brms", "scaled", "hmclearn"] | None
     prior: Mapping[str, str] | None
     prior_only: bool | None
     levels: Mapping[str, Sequence[object]] | None
+    contrasts: str | Mapping[str, str] | None
     subset: Mapping[str, object] | None
 
 
@@ -152,7 +153,12 @@ def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
         raise InputError('`priors` names a set; for your own, write prior={"b": "normal(0, 1)"}')
     message = api.Regression(prior_only=bool(options.get("prior_only")))
     assign(message, "formula", formula)
-    assign(message, "family_name", options.get("family", ""), "family")
+    family = options.get("family", "")
+    with expecting("family", family, "a name, or a list with one for each response"):
+        if isinstance(family, Mapping | set):
+            raise TypeError
+        message.family_name, *further = texts("family", family)
+        message.further_families.extend(further)
     link = options.get("link", {})
     with expecting("link", link, 'a name, or a dict such as {"sigma": "log"}'):
         message.links.update({"mu": link} if isinstance(link, str) else dict(link.items()))
@@ -167,6 +173,10 @@ def regression(formula: str, options: Mapping[str, Any]) -> api.Regression:
                 raise TypeError
             listed = [names] if isinstance(names, str) else names
             message.levels[column].levels.extend(map(label, listed))
+    contrasts = options.get("contrasts", {})
+    with expecting("contrasts", contrasts, 'a name, or a dict such as {"dose": "poly"}'):
+        by_column = {"": contrasts} if isinstance(contrasts, str) else dict(contrasts.items())
+        message.contrasts.update(by_column)
     subset = options.get("subset", {})
     with expecting("subset", subset, 'a dict such as {"site": "north"}'):
         for column, value in subset.items():

@@ -1,6 +1,7 @@
 """What the API's Job message says, in words."""
 
 import logging
+import re
 from collections.abc import Iterable
 
 from hmcd import _api as api
@@ -8,6 +9,12 @@ from hmcd._text import counted, shortened
 from hmcd._wording import for_python
 
 ENDED = (api.Job.SUCCEEDED, api.Job.FAILED, api.Job.CANCELLED)
+_CENSORING = re.compile(r"[|+]\s*(resp_)?cens\s*\(")
+_PRIOR_SETS = {
+    api.PRIOR_SET_BRMS: "brms",
+    api.PRIOR_SET_HMCLEARN: "hmclearn",
+    api.PRIOR_SET_SCALED: "scaled",
+}
 
 
 def job_id(name: str) -> str:
@@ -32,14 +39,23 @@ def prior_mark(record: api.Job) -> str:
 
 
 def family(record: api.Job) -> str:
-    """With any links that are not the usual ones."""
-    links = (
+    """With any links that are not the usual ones, and the families of further responses."""
+    regression = record.spec.regression
+    links = [
         f"{link} link{'' if parameter == 'mu' else f' for {parameter}'}"
-        for parameter, link in sorted(record.spec.regression.links.items())
-    )
+        for parameter, link in sorted(regression.links.items())
+    ]
     # hmcd 0.1 gives only the enum.
-    name = record.spec.regression.family_name or api.Family.Name(record.spec.regression.family)
-    return ", ".join([name.removeprefix("FAMILY_").lower(), *links])
+    name = regression.family_name or api.Family.Name(regression.family)
+    name = name.removeprefix("FAMILY_").lower()
+    if not regression.further_families:
+        return ", ".join([name, *links])
+    first = f"{name} ({', '.join(links)})" if links else name
+    return " + ".join([first, *regression.further_families])
+
+
+def is_censored(record: api.Job) -> bool:
+    return _CENSORING.search(record.spec.regression.formula) is not None
 
 
 def model(record: api.Job) -> str:
@@ -56,10 +72,10 @@ def facts(record: api.Job) -> list[str]:
     said = []
     if record.spec.HasField("regression"):
         said.append(family(record))
-    if record.spec.regression.prior_set == api.PRIOR_SET_HMCLEARN:
-        said.append("hmclearn priors")
-    if record.spec.regression.prior_set == api.PRIOR_SET_SCALED:
-        said.append("scaled priors")
+    if prior_set := _PRIOR_SETS.get(record.spec.regression.prior_set):
+        said.append(f"{prior_set} priors")
+    for column, name in sorted(record.spec.regression.contrasts.items()):
+        said.append(f"{name} contrasts{column and f' for {column}'}")
     if is_prior(record):
         said.append("prior only")
     said += map("=".join, sorted(record.spec.regression.subset.items()))

@@ -10,6 +10,8 @@ from hmcd._data import Data, refuse_file_options, send
 from hmcd._density import Density, Function, parameter_names, trial_points
 from hmcd._errors import InputError
 
+_ORDINAL_RESPONSE = "ordered categories"
+
 
 def is_formula(model: object) -> bool:
     return isinstance(model, str) and "~" in model
@@ -29,15 +31,36 @@ def regression_job(
 
     job = job_without_data(formula, data, options, is_regression=True)
     assert data is not None
-    if options.keys() & {"family", "link"}:
-        check_family(connection, job.spec.regression.family_name)
-    job.spec.data.CopyFrom(send(connection, data, options, as_table=True, progress=progress))
+    ordinal = ""
+    if options.keys() & {"family", "link", "contrasts"}:
+        ordinal = Families(connection).check(job.spec.regression)
+    sent = send(connection, data, options, as_table=True, progress=progress, ordinal=ordinal)
+    job.spec.data.CopyFrom(sent)
     return job
 
 
-def check_family(connection: Connection, name: str) -> None:
-    """It also finds out hmcd 0.1, which would pass over the name and fit a gaussian."""
-    connection.call("ListFamilies", api.ListFamiliesRequest(name=name), api.ListFamiliesResponse)
+class Families:
+    """Asks the server about each family once."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._is_ordinal: dict[str, bool] = {}
+
+    def check(self, regression: api.Regression) -> str:
+        """If a family takes ordered categories, it returns the text that has the responses.
+
+        It also finds out hmcd 0.1, which would pass over the names and fit a gaussian.
+        """
+        names = [regression.family_name, *regression.further_families]
+        for name in names:
+            if name not in self._is_ordinal:
+                request = api.ListFamiliesRequest(name=name)
+                listed = self._connection.call("ListFamilies", request, api.ListFamiliesResponse)
+                # With no name, all are listed.
+                takes = listed.families[0].response if name else ""
+                self._is_ordinal[name] = takes == _ORDINAL_RESPONSE
+        is_ordinal = any(self._is_ordinal[name] for name in names)
+        return regression.formula.rpartition("~")[0] if is_ordinal else ""
 
 
 def any_job(

@@ -83,6 +83,7 @@ class Results(Viewable):
         """Predicts new rows, or else those that were fitted.
 
         With `draws`, the result has arrays too: of all draws, or of so many, evenly spaced.
+        For a response of categories, it has the probability of each.
         """
         chosen = given(options, FileOptions)
         request = api.PredictRequest(name=self._record.name)
@@ -97,7 +98,7 @@ class Results(Viewable):
             sent = data_.send(self._connection, data, chosen, as_table=as_table, progress=None)
             request.data.CopyFrom(sent)
             index = index_of(data)
-        return predict(self._connection, request, index)
+        return predict(self._connection, self._record, request, index)[0]
 
     def loo(self) -> Loo:
         """Cross-validates a regression. `hmcd.compare` ranks several."""

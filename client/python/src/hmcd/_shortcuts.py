@@ -31,12 +31,13 @@ def fit(
         formula: As in R and lme4: "y ~ x + (1 | site)".
         data: A pandas or Polars DataFrame, a dict of arrays or lists, a path or an open file.
         progress: Whether to show a bar; by default on a terminal or in a notebook.
-        family: One of `families()`; by default "gaussian".
+        family: One of `families()`; by default "gaussian". Or a list, with one for each response.
         link: In place of the family's usual one: a name, or by parameter, {"sigma": "log"}.
         prior: By parameter, term, or the class "b", "sd" or "cor": {"b": "normal(0, 1)"}.
-        priors: The set that gives the other priors: "default", "scaled" or "hmclearn".
+        priors: The set that gives the other priors: "default", "brms", "scaled" or "hmclearn".
         prior_only: Samples the prior.
         levels: By column, a factor's baseline, or all its levels with the baseline first.
+        contrasts: "sum", "helmert", "poly" or "sdif", for all factors or by column.
         subset: Fits only the rows with these values: {"site": "north"}.
         delimiter, decimal, encoding, skip, all_rows, na: Override what is detected of a file.
         chains, draws, warmup, thin, seed: By default 4 chains of 1,000 draws, and a random seed.

@@ -1,5 +1,6 @@
 """The server's summary of a job's draws."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from hmcd._text import counted, duration, fixed, quoted, suggestion
 
 _FIGURES = "mean sd mcse_mean ess_bulk ess_tail rhat q2p5 q5 q25 q50 q75 q95 q97p5 mode mode_se"
 FIGURES = tuple(_FIGURES.replace("p5", ".5").split())
-_MAX_GROUP_EFFECTS_SHOWN = 20
+_MAX_MINOR_SHOWN = 20
 _MAX_ROWS_SHOWN = 200
 
 
@@ -59,12 +60,14 @@ class Summary(Table):
         remarks = records.remarks(self.notes, self.warnings)
         if not self._has_draws:
             return View(self._heading, below=["Not every chain has a draw.", *remarks])
-        names = sorted(self._layout.names, key=self._layout.is_group_effect)
-        others = [name for name in names if not self._layout.is_group_effect(name)]
+        names = sorted(self._layout.names, key=self._layout.is_minor)
+        others = [name for name in names if not self._layout.is_minor(name)]
         left_out = []
-        if others and len(names) - len(others) > _MAX_GROUP_EFFECTS_SHOWN:
-            effects = counted(len(names) - len(others), "group effect")
-            names, left_out = others, [f'and {effects}: summary("r_*")']
+        if others and len(names) - len(others) > _MAX_MINOR_SHOWN:
+            kinds = Counter(filter(None, map(self._layout.minor_kind, names)))
+            names = others
+            for (noun, pattern), count in kinds.items():
+                left_out.append(f'and {counted(count, noun)}: summary("{pattern}")')
         if len(names) > _MAX_ROWS_SHOWN:
             left_out.insert(0, f"and {len(names) - _MAX_ROWS_SHOWN:,} more: to_pandas() has all")
         header = ["", "mean", "sd", "2.5%", "97.5%", "bulk ESS", "tail ESS", "R-hat", "mode", "se"]

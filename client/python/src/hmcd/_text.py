@@ -27,6 +27,11 @@ def width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)
 
 
+def folded(name: str) -> str:
+    """What the server takes for one column's name has one such form."""
+    return unicodedata.normalize("NFC", name.casefold())
+
+
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 

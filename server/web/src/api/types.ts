@@ -27,7 +27,10 @@ export interface Job extends Progress {
   model: string;
   family: string | null;
   links: Record<string, string>;
-  discrete: boolean;
+  further_families: string[];
+  priors: string | null;
+  /** By column; the empty name stands for all other factors. */
+  contrasts: Record<string, string>;
   prior_only: boolean;
   hosted: boolean;
   data_name: string | null;
@@ -92,9 +95,17 @@ export interface Trajectory {
   values: Arrays;
 }
 
-export interface Replicates {
+export interface Sample {
+  response: string;
+  discrete: boolean;
+  /** If there are any, the values are places among them, from 1. */
+  categories: string[];
   observed: number[];
   replicates: Figure[][];
+}
+
+export interface Replicates extends Sample {
+  further_responses: Sample[];
 }
 
 export interface Meter {

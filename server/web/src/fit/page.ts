@@ -1,11 +1,12 @@
 // A new fit: the data, then a model that is checked as it is typed.
 
-import { attempt, messageOf, read, request, requestId } from "../api/client";
+import { messageOf, request, requestId } from "../api/client";
 import type { Job, Plan, Problem, Server } from "../api/types";
 import { field, form, h, numberInput, select } from "../dom";
 import { paced, sleep } from "../timing";
 import { inFormula } from "./columns";
 import { DataStep } from "./data";
+import { FamilyChoice } from "./families";
 import { planView } from "./plan";
 
 const TYPING_MS = 150;
@@ -35,11 +36,10 @@ export function fitPage(): HTMLElement {
 
 function build(signal: AbortSignal): HTMLElement {
   const formula = h("input.formula", { placeholder: "y ~ x + (1 | group)", ...PLAIN });
-  const family = select([]);
-  const listed = read<{ families: { name: string }[] }>("v1/families", {}, signal).then(
-    ({ families }) => family.append(...families.map(({ name }) => new Option(name))),
-  );
-  attempt(listed);
+  const families = new FamilyChoice(() => changed(), signal);
+  const priorSet = select(["default", "brms", "scaled", "hmclearn"]);
+  const links = h("textarea", { rows: 2, placeholder: "probit", ...PLAIN });
+  const contrasts = h("textarea", { rows: 2, placeholder: "dose = poly", ...PLAIN });
   const priors = h("textarea", { rows: 2, placeholder: "b = normal(0, 1)", ...PLAIN });
   const levels = h("textarea", { rows: 2, placeholder: "size = S, M, L", ...PLAIN });
   const name = h("input");
@@ -59,9 +59,12 @@ function build(signal: AbortSignal): HTMLElement {
   const job = (): object => ({
     ...data.keys(),
     formula: formula.value,
-    family: family.value,
+    family: families.values(),
+    link: lines(links),
+    priors: priorSet.value,
     prior: lines(priors),
     levels: lines(levels),
+    contrasts: lines(contrasts),
     name: name.value,
     chains: chains.value || null,
     draws: draws.value || null,
@@ -100,13 +103,8 @@ function build(signal: AbortSignal): HTMLElement {
       onChange: changed,
       onExample: (example) => {
         formula.value = example.formula;
-        attempt(
-          listed.then(() => {
-            family.value = example.family;
-            changed();
-          }),
-        );
-        priors.value = levels.value = "";
+        families.choose(example.family);
+        priors.value = levels.value = links.value = contrasts.value = "";
         formula.focus();
       },
       onColumn: (column) => {
@@ -130,7 +128,7 @@ function build(signal: AbortSignal): HTMLElement {
     submit,
     h("h2", h("span.step", "2"), "Model"),
     field("Formula", formula),
-    h("div.fields", field("Family", family), placeField, h("div.run", run)),
+    h("div.fields", families.element, field("Prior set", priorSet), placeField, h("div.run", run)),
     outcome,
     h(
       "details",
@@ -139,6 +137,15 @@ function build(signal: AbortSignal): HTMLElement {
         "div.fields",
         field("Priors", priors, "One a line: a parameter, a term, or b, sd or cor"),
         field("Levels", levels, "One column a line, the baseline first"),
+      ),
+      h(
+        "div.fields",
+        field("Links", links, "One a line: that of mu, or such as sigma = identity"),
+        field(
+          "Contrasts",
+          contrasts,
+          "One a line, for a column or for all: sum, helmert, poly or sdif",
+        ),
       ),
       h(
         "div.fields",

@@ -5,14 +5,19 @@ import { svg } from "../dom";
 import { brief } from "../format";
 import { extent } from "../plots/shapes";
 
+/** "(Intercept)" or "height_Intercept", but not "sd_site__Intercept". */
+function isIntercept(name: string): boolean {
+  return name === "(Intercept)" || (name.endsWith("_Intercept") && !name.includes("__"));
+}
+
 export class Forest {
   private readonly low: number;
   private readonly high: number;
   private readonly ticks: number[] = [];
 
   constructor(parameters: Parameter[]) {
-    // The intercept is often so far from all else that it would squeeze them to dots.
-    const others = parameters.filter(({ name }) => name !== "(Intercept)");
+    // An intercept is often so far from all else that it would squeeze them to dots.
+    const others = parameters.filter(({ name }) => !isIntercept(name));
     [this.low, this.high] = extent(
       (others.length > 1 ? others : parameters).flatMap((p) => [p["q2.5"], p["q97.5"]]),
       0,

@@ -17,12 +17,23 @@ import {
 
 const SAMPLERS = { auto: null, nuts: "NUTS", hmc: "HMC", mh: "Metropolis" };
 
+function familyFacts({ family, links, further_families: further }: Job): string[] {
+  if (family === null) return [];
+  const unusual = Object.entries(links).map(
+    ([of, link]) => `${link} link${of === "mu" ? "" : ` for ${of}`}`,
+  );
+  if (further.length === 0) return [family, ...unusual];
+  const first = unusual.length > 0 ? `${family} (${unusual.join(", ")})` : family;
+  return [[first, ...further].join(" + ")];
+}
+
 export function titleBlock(job: Job): Child[] {
   const dropped = job.rows_dropped > 0 ? ` (${count(job.rows_dropped)} left out)` : "";
   const facts = [
-    job.family,
-    ...Object.entries(job.links).map(
-      ([of, link]) => `${link} link${of === "mu" ? "" : ` for ${of}`}`,
+    ...familyFacts(job),
+    job.priors && job.priors !== "default" && `${job.priors} priors`,
+    ...Object.entries(job.contrasts).map(
+      ([column, name]) => `${name} contrasts${column && ` for ${column}`}`,
     ),
     job.prior_only && "prior only",
     job.data_name?.split("/").at(-1),

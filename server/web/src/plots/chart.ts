@@ -33,6 +33,8 @@ interface Options {
   /** Where only the shape matters, as of a density. */
   noScale?: boolean;
   wholeX?: boolean;
+  /** The names of 1, 2 and so on, in place of those numbers. */
+  xNames?: string[];
 }
 
 export interface Content {
@@ -44,6 +46,8 @@ export interface Content {
 }
 
 const FONT = "11px Inter, system-ui, sans-serif";
+const LETTER_WIDTH = 6.5;
+const LEAST_NAME_WIDTH = 40;
 
 function colourOf(name: string, alpha = 1): string {
   const hex = getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
@@ -63,6 +67,22 @@ function tickLabels(_plot: uPlot, ticks: number[]): string[] {
     if (step >= 1e5 && step < 1e9) return `${write(tick / 1e6)}M`;
     return step >= 2000 && step < 1e5 ? `${write(tick / 1000)}k` : write(tick);
   });
+}
+
+/** As many as have room, each cut to it. */
+function namedTicks(names: string[]): uPlot.Axis {
+  const room = (plot: uPlot): number => plot.bbox.width / devicePixelRatio / names.length;
+  const stride = (plot: uPlot): number => Math.ceil(LEAST_NAME_WIDTH / room(plot));
+  return {
+    grid: { show: false },
+    splits: (plot) => names.map((_, i) => i + 1).filter((x) => (x - 1) % stride(plot) === 0),
+    values: (plot, ticks) => {
+      const most = Math.floor((room(plot) * stride(plot)) / LETTER_WIDTH);
+      const cut = (name = ""): string =>
+        name.length > most ? `${name.slice(0, most - 1)}…` : name;
+      return ticks.map((x) => cut(names[x - 1]));
+    },
+  };
 }
 
 function brushOn(plot: uPlot): Brush {
@@ -182,7 +202,7 @@ export class Chart {
   }
 
   private settings(lines: Line[]): Omit<uPlot.Options, "width" | "height"> {
-    const { xTitle, yTitle, noScale, wholeX } = this.options;
+    const { xTitle, yTitle, noScale, wholeX, xNames } = this.options;
     const axis = (title?: string): uPlot.Axis => ({
       stroke: () => colourOf("muted"),
       grid: { stroke: () => colourOf("grid"), width: 1 },
@@ -215,7 +235,13 @@ export class Chart {
         },
       },
       axes: [
-        { ...axis(xTitle), size: 22, space: 56, ...(wholeX && { incrs: wholes }) },
+        {
+          ...axis(xTitle),
+          size: 22,
+          space: 56,
+          ...(wholeX && { incrs: wholes }),
+          ...(xNames && namedTicks(xNames)),
+        },
         { ...axis(yTitle), size: 50, space: 26, show: !noScale },
       ],
       series: [

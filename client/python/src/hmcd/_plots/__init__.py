@@ -6,11 +6,12 @@ from typing import Any, Literal, get_args
 from hmcd._arviz import is_modern
 from hmcd._errors import InputError, StateError, require
 from hmcd._options import Patterns, choose
-from hmcd._plots import arviz0, arviz1, counts, direct
+from hmcd._plots import arviz0, arviz1, direct
 from hmcd._plots.choice import chosen
-from hmcd._plots.material import parameters, replicates
+from hmcd._plots.material import parameters
 from hmcd._plots.notebook import shown_once
-from hmcd._records import is_prior
+from hmcd._plots.predictive import predictive
+from hmcd._records import is_censored, is_prior
 from hmcd._results import Results
 
 Kind = Literal[
@@ -27,6 +28,10 @@ Kind = Literal[
     "predictive",
     "trajectory",
 ]
+_CENSORING = (
+    "Censored rows are shown at their bounds, but the replicates are not censored.\n"
+    "So the two may differ even if the model is right."
+)
 
 
 def plot(
@@ -37,8 +42,11 @@ def plot(
         raise InputError('`reference` is only for the kind "histogram"')
     require("matplotlib", "plot()")
     figure = _draw(fit, kind, params, reference or {})
-    if is_prior(fit._record):
-        figure.suptitle("Prior only")
+    titles = ["Prior only"] if is_prior(fit._record) else []
+    if kind == "predictive" and is_censored(fit._record):
+        figure.suptitle("\n".join([*titles, _CENSORING]), size=10)
+    elif titles:
+        figure.suptitle(titles[0])
     return shown_once(figure)
 
 
@@ -56,9 +64,6 @@ def _draw(fit: Results, kind: Kind, params: Patterns | None, reference: Mapping[
     if kind == "predictive":
         if params is not None:
             raise InputError('the kind "predictive" shows the response, and takes no `params`')
-        check = replicates(fit)
-        if fit._record.discrete:
-            return counts.predictive(check)
-        return painter.predictive(arviz, check)
+        return predictive(fit, arviz, painter)
     material = parameters(fit, chosen(fit, kind, params, reference), reference)
     return direct.violin(material) if kind == "violin" else getattr(painter, kind)(arviz, material)

@@ -32,7 +32,7 @@ def chosen(
         if asked:
             warn([FitWarning(reason, "not_plotted")])
     if not asked:
-        names = ([name for name in names if not fit._layout.is_group_effect(name)] or names)[:usual]
+        names = ([name for name in names if not fit._layout.is_minor(name)] or names)[:usual]
     if len(names) > most:
         raise InputError(
             f'`params` matches {counted(len(names), "parameter")}, and "{kind}" shows up to {most}'

@@ -1,4 +1,4 @@
-"""The predictive check of counts and of 0/1 outcomes, as bars."""
+"""The predictive check of counts, 0/1 outcomes and categories, as bars."""
 
 import math
 from typing import Any
@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 
 from hmcd._draws import Floats
-from hmcd._plots.direct import subplots
 from hmcd._plots.material import Replicates
 
 _MAX_BARS = 40
+_MAX_LEVEL_LETTERS = 45  # Of all the categories' names, for them to lie side by side.
 
 
-def predictive(check: Replicates) -> Any:
-    """How many rows have each count: as observed, and in the median and 90% of the replicates."""
-    edges = _edges(check.observed, check.drawn)
+def bars(panel: Any, check: Replicates) -> None:
+    """How many rows have each value: as observed, and in the median and 90% of the replicates."""
+    if check.categories:
+        edges = np.arange(len(check.categories) + 1) - 0.5
+    else:
+        edges = _edges(check.observed, check.drawn)
     centres, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
     drawn = np.array([np.histogram(one, edges)[0] for one in check.drawn])
     low, middle, high = np.quantile(drawn, [0.05, 0.5, 0.95], axis=0)
 
-    figure, (panel,) = subplots(1, 1, size=(7, 4))
     if check.observed.size:
         heights = np.histogram(check.observed, edges)[0]
         panel.bar(centres, heights, 0.85 * width, color="0.78", label="Observed")
@@ -29,10 +31,13 @@ def predictive(check: Replicates) -> Any:
     panel.set_ylim(bottom=0)
     for axis in (panel.xaxis, panel.yaxis):
         axis.get_major_locator().set_params(integer=True)
+    if check.categories:
+        step = math.ceil(len(centres) / _MAX_BARS)
+        names = check.categories[::step]
+        is_crowded = len(names) * (max(map(len, names)) + 1) > _MAX_LEVEL_LETTERS
+        panel.set_xticks(centres[::step], names, rotation=90 if is_crowded else 0)
     if (outside := 1 - drawn.sum() / check.drawn.size) >= 0.01:
         panel.set_title(f"{outside:.0%} of the replicated values lie outside the plot", size=10)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
 
 
 def _edges(observed: Floats, drawn: Floats) -> Floats:

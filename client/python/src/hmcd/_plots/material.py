@@ -9,7 +9,6 @@ import numpy as np
 
 from hmcd._arviz import SAMPLE_DIMENSIONS, Namer, bundle, dataset, sample_stats
 from hmcd._draws import Floats
-from hmcd._prediction import fitted_rows
 from hmcd._records import is_prior
 from hmcd._results import Results
 from hmcd._text import printable, shortened
@@ -71,6 +70,8 @@ class Replicates:
     label: str  # Says where the replicates are from.
     observed: Floats  # Empty for a prior whose data have no response.
     drawn: Floats  # Replicates × rows.
+    discrete: bool
+    categories: Sequence[str]  # If there are any, the values are positions among them.
 
     def for_arviz(self) -> Any:
         groups = {
@@ -82,13 +83,22 @@ class Replicates:
         return bundle(groups)
 
 
-def replicates(fit: Results) -> Replicates:
+def replicates(fit: Results) -> list[Replicates]:
+    """For each response."""
     prediction = fit.predict(draws=_REPLICATES)
-    rows = fitted_rows(prediction)
-    observed = prediction["observed"][rows]
-    return Replicates(
-        Namer(["row"])(caption(fit._record.response or "y")),
-        "Prior predictive" if is_prior(fit._record) else "Posterior predictive",
-        observed[~np.isnan(observed)],
-        prediction.response_draws[:, rows],
-    )
+    rows = prediction._fitted_rows()
+    checks = []
+    for response in prediction._responses:
+        part = prediction.of(response.name)
+        observed = part._observed()[rows]
+        checks.append(
+            Replicates(
+                Namer(["row"])(caption(response.name)),
+                "Prior predictive" if is_prior(fit._record) else "Posterior predictive",
+                observed[~np.isnan(observed)],
+                part.response_draws[:, rows],
+                response.discrete,
+                list(map(caption, response.categories)),
+            )
+        )
+    return checks

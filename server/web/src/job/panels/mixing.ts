@@ -1,6 +1,7 @@
 // The plots that show how well the chains mix.
 
-import { emptyState, h } from "../../dom";
+import { emptyState, h, replace } from "../../dom";
+import type { Figure } from "../../format";
 import { Chart } from "../../plots/chart";
 import {
   autocorrelation,
@@ -21,13 +22,23 @@ const RULE = { colour: "muted", alpha: 0.6 };
 function gallery({ job, names, signal }: Setting, what: string, xTitle: string) {
   const charts = names.map((name) => {
     const options = { label: `${what} of ${name}`, height: 190, xTitle, wholeX: true };
-    return { name, chart: new Chart(options, signal) };
+    return { name, chart: new Chart(options, signal), remark: h("span.muted") };
   });
-  const figures = charts.map(({ name, chart }) => figure(h("code", name), chart.element));
+  const figures = charts.map(({ name, chart, remark }) =>
+    figure(h("span", h("code", name), remark), chart.element),
+  );
   return {
     charts,
     element: h("div.stack", legend(...chainKeys(job)), h("div.gallery", ...figures)),
   };
+}
+
+/** The chains, or none if all draws are the same, which `remark` then says. */
+function varying(chains: Figure[][], remark: HTMLElement): Figure[][] {
+  const values = finite(chains.flat());
+  const isConstant = values.length > 1 && values.every((value) => value === values[0]);
+  replace(remark, isConstant && " is constant");
+  return isConstant ? [] : chains;
 }
 
 export const ranks: Tab = {
@@ -42,12 +53,13 @@ export const ranks: Tab = {
     return {
       element,
       update(draws) {
-        for (const { name, chart } of charts) {
+        for (const { name, chart, remark } of charts) {
           // Three standard errors of a bin's count, were the draws independent.
           const reach = 3 * Math.sqrt(BINS / draws.iterations.length);
-          const heights = rankHistograms(draws.of(name), BINS);
+          const heights = rankHistograms(varying(draws.of(name), remark), BINS);
           chart.show({
             x: grid([0, 100], BINS + 1),
+            xRange: [0, 100],
             lines: chainLines(
               heights.map((bins) => [...bins, ...bins.slice(-1)]),
               { steps: true },
@@ -74,8 +86,10 @@ export const autocorrelations: Tab = {
       element,
       async update(_, job) {
         const draws = await setting.source.latest(job, setting.names);
-        for (const { name, chart } of charts) {
-          const curves = draws.of(name).map((chain) => autocorrelation(chain, LAGS));
+        for (const { name, chart, remark } of charts) {
+          const curves = varying(draws.of(name), remark).map((chain) =>
+            autocorrelation(chain, LAGS),
+          );
           chart.show({
             x: LAGS,
             lines: chainLines(curves),

@@ -1,4 +1,4 @@
-import type { Replicates } from "../../api/types";
+import type { Job, Sample } from "../../api/types";
 import { emptyState, h, replace } from "../../dom";
 import { Chart, type Content, type Range } from "../../plots/chart";
 import { bandwidth, density, extent, frequencies, grid, quantiles } from "../../plots/shapes";
@@ -8,16 +8,19 @@ import { key, legend, still, type Tab } from "./panel";
 const MAX_BARS = 40;
 const REPLICATE = { colour: "chain-1", alpha: 0.25, width: 1 };
 const OBSERVED = { colour: "ink", width: 2.5 };
+const CENSORING = /[|+]\s*(resp_)?cens\s*\(/;
+const CENSORING_CAVEAT =
+  "Censored rows are shown at their bounds, but simulated ones are not censored. So the two may differ even if the model is right.";
 
 /** Heavy tails would squeeze the observed responses to a spike. */
-function rangeOf({ observed, replicates }: Replicates): Range {
+function rangeOf({ observed, replicates }: Sample): Range {
   if (observed.length === 0) return extent(replicates.flat(), 0.05, 0);
   const [least, most] = extent(observed, 0, 1.5);
   const [from, to] = extent([...observed, ...replicates.flat()], 0.001, 0);
   return [Math.max(from, least), Math.min(to, most)];
 }
 
-function curves(sample: Replicates): Content & { xRange: Range } {
+function curves(sample: Sample): Content & { xRange: Range } {
   const xRange = extent(rangeOf(sample));
   const x = grid(xRange, 200);
   const width = bandwidth(
@@ -28,13 +31,22 @@ function curves(sample: Replicates): Content & { xRange: Range } {
   return { x, xRange, lines: [...replicated, { ...OBSERVED, y: observed }] };
 }
 
-/** The observed share of each count as a bar, and the replicates' as a median and a 90% interval. */
-function bars(sample: Replicates): Content & { xRange: Range } {
+/** The first value of each bar, and how many values it takes in. */
+function binsOf(sample: Sample): { starts: number[]; width: number } {
+  if (sample.categories.length > 0)
+    return { starts: sample.categories.map((_, i) => i + 1), width: 1 };
   const [low, high] = rangeOf(sample);
   const first = Math.max(Math.min(Math.round(low), ...sample.observed), 0);
   const span = Math.max(Math.round(high), ...sample.observed) - first + 1;
   const width = Math.ceil(span / MAX_BARS);
   const starts = Array.from({ length: Math.ceil(span / width) }, (_, i) => first + i * width);
+  return { starts, width };
+}
+
+/** The observed share of each count or category as a bar, and the replicates' median and 90%. */
+function bars(sample: Sample): Content & { xRange: Range } {
+  const { starts, width } = binsOf(sample);
+  const [first = 0] = starts;
   const heights = frequencies(sample.observed, starts, width);
   const shares = sample.replicates.map((values) => frequencies(values, starts, width));
   const bins = starts.map((start, i) => ({
@@ -58,6 +70,38 @@ function bars(sample: Replicates): Content & { xRange: Range } {
   };
 }
 
+interface Check {
+  element: HTMLElement;
+  show(sample: Sample): void;
+}
+
+/** The plot of one response, under its legend. */
+function checkOf(first: Sample, job: Job, signal: AbortSignal): Check {
+  const { response, discrete, categories } = first;
+  const label = `${discrete ? "Bars" : "Densities"} of ${response}, observed and simulated`;
+  const scale = discrete ? { wholeX: true, yTitle: "Share of rows" } : { noScale: true };
+  const names = categories.length > 0 && { xNames: categories };
+  const chart = new Chart({ label, height: 320, xTitle: response, ...scale, ...names }, signal);
+  const origin = `Simulated from the ${drawnFrom(job)}`;
+  const beyond = h("li");
+  const observed = discrete ? key("edge", "Observed", "bar") : key("ink", "Observed");
+  const simulated = discrete
+    ? key("chain-1", `${origin}: median and 90%`, "dot")
+    : key("chain-1", origin);
+  const keys = legend(first.observed.length > 0 && observed, simulated, beyond);
+  return {
+    element: h("div.stack", keys, chart.element),
+    show(sample) {
+      const shown = discrete ? bars(sample) : curves(sample);
+      chart.show(shown);
+      const [low, high] = shown.xRange;
+      const values = sample.replicates.flat();
+      const share = values.filter((y) => y === null || y < low || y > high).length / values.length;
+      replace(beyond, share >= 0.01 && `${percent(share)} of those lie outside the plot`);
+    },
+  };
+}
+
 export const predictive: Tab = {
   key: "predictive",
   title: "Predictive check",
@@ -66,34 +110,26 @@ export const predictive: Tab = {
   pauseMs: 5000,
   build({ source, job, signal }) {
     if (job.response === null) return still(emptyState("This check is only for regressions"));
-    const isCount = job.discrete;
-    const label = `${isCount ? "Bars" : "Densities"} of the observed responses beside simulated ones`;
-    const scale = isCount ? { wholeX: true, yTitle: "Share of rows" } : { noScale: true };
-    const chart = new Chart({ label, height: 320, xTitle: job.response, ...scale }, signal);
-    const origin = `Simulated from the ${drawnFrom(job)}`;
-    const beyond = h("li");
-    const observed = isCount ? key("edge", "Observed", "bar") : key("ink", "Observed");
-    const simulated = isCount
-      ? key("chain-1", `${origin}: median and 90%`, "dot")
-      : key("chain-1", origin);
-    const keys = legend(observed, simulated, beyond);
-    const element = h("div.stack", keys, chart.element);
+    const plots = h("div");
+    const caveat = CENSORING.test(job.model) && h("p.note", CENSORING_CAVEAT);
+    const element = h("div.stack", caveat, plots);
+    let checks: Check[] = [];
     return {
       element,
       async update() {
-        const sample = await source.replicates();
-        if (!sample) {
+        const answer = await source.replicates();
+        if (signal.aborted) return;
+        if (!answer) {
           element.replaceChildren(emptyState("This report has no simulated data"));
           return;
         }
-        const shown = isCount ? bars(sample) : curves(sample);
-        chart.show(shown);
-        if (sample.observed.length === 0) observed.remove();
-        const [low, high] = shown.xRange;
-        const values = sample.replicates.flat();
-        const share =
-          values.filter((y) => y === null || y < low || y > high).length / values.length;
-        replace(beyond, share >= 0.01 && `${percent(share)} of those lie outside the plot`);
+        const samples = [answer, ...answer.further_responses];
+        if (checks.length === 0) {
+          checks = samples.map((sample) => checkOf(sample, job, signal));
+          plots.classList.toggle("gallery", checks.length > 1);
+          plots.append(...checks.map((check) => check.element));
+        }
+        samples.forEach((sample, i) => checks[i]?.show(sample));
       },
     };
   },

@@ -23,8 +23,11 @@ export function originOf(job: Job): Origin {
 
 /** Roughly. The logarithm of a scale varies by about its sd over its mean. */
 function spreadOf(coordinate: string, byName: Map<string, Parameter>): number {
-  const own = byName.get(coordinate)?.sd;
+  const own = (byName.get(coordinate) ?? byName.get(coordinate.replace(/^-/, "")))?.sd;
   if (own) return own;
+  const [, coefficient = "", smooth = ""] = /^(s_(.*)\[\d+\])\/sd$/.exec(coordinate) ?? [];
+  const [spread, scale] = [byName.get(coefficient)?.sd, byName.get(`sds_${smooth}`)?.q50];
+  if (spread && scale) return Math.min(spread / scale, 1);
   const [, link, name = "", square] =
     /^(log|unconstrained|atanh)\((.*?)(\^2)?\)$/.exec(coordinate) ?? [];
   const { mean, sd } = byName.get(name) ?? {};
@@ -50,8 +53,9 @@ async function tuningFor(job: Job): Promise<{ mass: number[]; init: object }> {
     throw new Error("this job kept only some parameters, and the mass needs them all");
   }
   const byName = new Map(parameters.map((parameter) => [parameter.name, parameter]));
-  const starts =
-    job.family === null ? [] : parameters.filter(({ name }) => !name.startsWith("cor_"));
+  const takesStart = (p: Parameter): boolean =>
+    !p.name.startsWith("cor_") && p["q2.5"] !== p["q97.5"];
+  const starts = job.family === null ? [] : parameters.filter(takesStart);
   return {
     mass: isHandTuned
       ? job.sampling.mass
