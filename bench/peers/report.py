@@ -61,7 +61,7 @@ def _speeds(rows: Sequence[Standing]) -> str:
             yield _cell(row.best.get(sampler), lambda r: r.speed) + (" †" if differs else "")
         yield f"{figure(row.ratio)}×" if row.ratio else ""
 
-    return _table(["case", *SAMPLERS, "ratio"], [list(cells(row)) for row in rows])
+    return markdown_table(["case", *SAMPLERS, "ratio"], [list(cells(row)) for row in rows])
 
 
 def _first_results(rows: Sequence[Standing]) -> str:
@@ -70,7 +70,7 @@ def _first_results(rows: Sequence[Standing]) -> str:
         + [_cell(row.best.get(sampler), lambda r: r.first_result_seconds) for sampler in SAMPLERS]
         for row in rows
     ]
-    return _table(["case", *SAMPLERS], body)
+    return markdown_table(["case", *SAMPLERS], body)
 
 
 def _details(rows: Sequence[Standing]) -> str:
@@ -91,7 +91,7 @@ def _details(rows: Sequence[Standing]) -> str:
     header = ["case", "sampler", "seeds", "seconds", "ESS", "R-hat", "divergences"]
     header += ["gradients a draw", "peak MB", "difference"]
     body = [list(cells(row, r)) for row in rows for r in row.best.values() if r.seeds]
-    return _table(header, body, text_columns=2)
+    return markdown_table(header, body, text_columns=2)
 
 
 def _notes(rows: Sequence[Standing]) -> Iterator[str]:
@@ -136,7 +136,7 @@ def _cell(result: Result | None, value: Callable[[Result], float]) -> str:
     return figure(value(result)) if result.seeds else result.unsupported or "failed"
 
 
-def _table(header: list[str], body: list[list[str]], text_columns: int = 1) -> str:
+def markdown_table(header: list[str], body: list[list[str]], text_columns: int = 1) -> str:
     widths = [max(3, *map(len, column)) for column in zip(header, *body, strict=True)]
     rule = [
         "-" * (width - 1) + ("-" if j < text_columns else ":") for j, width in enumerate(widths)

@@ -29,7 +29,7 @@ class Seed:
     peak_bytes: int | None
 
 
-def _machine() -> str:
+def describe_machine() -> str:
     model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())
     gibibytes = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
     processor = model[1] if model else platform.machine()
@@ -45,7 +45,7 @@ class Result:
     chains: int = CHAINS
     chains_at_once: int = CORES
     measured_at: str = field(default_factory=lambda: f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}")
-    machine: str = field(default_factory=_machine)
+    machine: str = field(default_factory=describe_machine)
     versions: dict[str, str] = field(default_factory=dict)
     seeds: list[Seed] = field(default_factory=list)
     first_result_seconds: float = 0

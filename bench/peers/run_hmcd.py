@@ -47,7 +47,7 @@ def prepare(task: Task) -> Runner:
             for case in WARMING:
                 request(state, case, case.csv(task.scratch), seed)
             reply = request(state, task.case, task.csv, seed)
-            peak_bytes = _peak_bytes(pid)
+            peak_bytes = read_peak_bytes(pid)
         versions["hmcd"] = f"{reply['version']} ({reply['vector_target']})"
         values = np.fromfile(draws_file).reshape(-1, CHAINS, task.draws)
         draws = dict(zip(reply["names"], values, strict=True))
@@ -73,7 +73,7 @@ def _server(task: Task) -> Iterator[tuple[str, int]]:
             hmcd.terminate()
 
 
-def _peak_bytes(pid: int) -> int:
+def read_peak_bytes(pid: int) -> int:
     (kibibytes,) = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     return 1024 * int(kibibytes)
 
