@@ -26,8 +26,8 @@ constexpr size_t kFarBlocks = 4;
 // A pass takes a block of panels through one step after another. Within a step the rows are
 // independent, which keeps the processor's pipelines full.
 size_t BlockRows(const Rows& rows) {
-  const size_t row_bytes = std::max<size_t>(rows.columns(), 1) * sizeof(double);
-  return std::clamp(std::bit_floor(kBlockBytes / row_bytes), kPanelRows, kMaxBlockRows);
+  const size_t shift = std::bit_width(std::max<size_t>(rows.columns(), 1) - 1);
+  return std::clamp(kBlockBytes / sizeof(double) >> shift, kPanelRows, kMaxBlockRows);
 }
 
 HWY_INLINE Block BlockAt(const Rows& rows, size_t first, size_t count, Pass::Workspace& workspace) {
