@@ -53,7 +53,9 @@ double Random::Beta(double a, double b) {
     return std::log(larger) + std::log(Uniform()) / shape;
   };
   const double first = log_gamma(a);
-  return 1 / (1 + std::exp(log_gamma(b) - first));
+  // Rounding must not make it 0 or 1, which some families give another meaning.
+  return std::clamp(1 / (1 + std::exp(log_gamma(b) - first)), std::nextafter(0.0, 1.0),
+                    std::nextafter(1.0, 0.0));
 }
 
 double Random::StudentT(double degrees_of_freedom) {

@@ -59,7 +59,8 @@ absl::StatusOr<Family> Find(absl::string_view text, const Links& links) {
   const auto found = text.empty() ? All().begin() : std::ranges::find(All(), name, &Family::name);
   if (found == All().end())
     return Invalid(Marked("{--family}: "), Quoted(text), " is unknown; ",
-                   Suggestion(name, NamesOf(All())));
+                   Suggestion(name, NamesOf(All())),
+                   ". A model of any other family needs a Stan program");
 
   Family family = *found;
   Links chosen = links;

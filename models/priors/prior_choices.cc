@@ -179,8 +179,12 @@ absl::Status CheckSuits(const Resolved& choice, size_t slot, const Layout& layou
                         const ParameterDescription& parameter) {
   const Prior& prior = choice.prior;
   if (prior.kind == Prior::Kind::kHorseshoe) {
-    const bool is_slope = slot < layout.coefficients && !layout.IsIntercept(slot);
-    if (is_slope || choice.target->name.starts_with("b")) return absl::OkStatus();
+    // The class b has the intercept of 0 + Intercept.
+    const Target& target = *choice.target;
+    const bool is_class_b =
+        target.breadth >= Breadth::kClass && (target.name == "b" || target.name.starts_with("b_"));
+    if (slot < layout.coefficients && (!layout.IsIntercept(slot) || is_class_b))
+      return absl::OkStatus();
     return Invalid("a horseshoe is only for coefficients, as in b=horseshoe(1)");
   }
   const Bounds own{parameter.lower, parameter.upper}, both = own.Within(prior.support());

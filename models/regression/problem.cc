@@ -15,8 +15,9 @@ std::vector<double> Centres(const formula::Design& design, const Layout& layout,
                             const Scales& scales, const Priors& priors) {
   std::vector<double> centres(layout.coefficients);
   for (const auto& [parameter, begin, end, has_intercept] : layout.predictors) {
-    // An intercept with bounds has to be a latent of its own.
-    if (!has_intercept || (priors.coefficients[begin].IsBounded() && priors.as_reported[begin]))
+    // An intercept with bounds or a horseshoe has to be a latent of its own.
+    if (!has_intercept || layout.IsShrunk(begin) ||
+        (priors.coefficients[begin].IsBounded() && priors.as_reported[begin]))
       continue;
     for (size_t j = begin + 1; j < end; ++j) {
       if (design.columns[j].role == formula::DesignColumn::kOrdinary)
@@ -24,6 +25,16 @@ std::vector<double> Centres(const formula::Design& design, const Layout& layout,
     }
   }
   return centres;
+}
+
+// Whether the formula or a prior makes one of the families' parameters a known number.
+bool IsHeld(const Problem& problem, size_t parameter) {
+  const Layout& layout = problem.layout;
+  for (size_t h = 0; h < layout.constants.size(); ++h) {
+    const std::optional<Prior>& choice = problem.priors.choices.hypers[h];
+    if (layout.constants[h] == parameter) return choice && choice->kind == Prior::Kind::kConstant;
+  }
+  return layout.joint.parameters[parameter].fixed.has_value();
 }
 
 // Adds to each intercept `sign` times the latent one less the reported one.
@@ -55,15 +66,23 @@ Problem::Problem(const formula::Design& design, const Spec& spec, Layout its_lay
   std::vector<uint32_t> order;
   if (!spec.prior_only) rows = Arrange(design, layout, centres, order);
   const Family& family = layout.family();
-  const formula::Response& response = design.response();
-  if (family.parameters[0].HasDefaultLink() &&
-      family.response <= formula::ResponseKind::kPositive && response.se.empty() &&
-      response.low.empty()) {
+  for (size_t k = 0; k < layout.predictors.size(); ++k) {
+    const families::Parameter& mean = layout.Predicted(k);
+    const auto& [own, first] = layout.joint.parts[mean.response];
+    const formula::Response& response = design.responses[mean.response];
+    if (mean.role != families::Parameter::Role::kMean || !mean.HasDefaultLink() ||
+        own.response > formula::ResponseKind::kPositive || !response.se.empty() ||
+        !response.low.empty())
+      continue;
     kernels::AlignedVector working = rows.response;
-    for (size_t i = 0; i < rows.size(); ++i) working[i] = OnWorkingScale(family, working[i]);
+    for (size_t i = 0; i < rows.size(); ++i)
+      working[i] = OnWorkingScale(own, k == 0 ? working[i] : response.y[order[i]]);
+    // Compress reads the first predictor.
+    if (k > 0) std::swap(rows.predictors[0], rows.predictors[k]);
     Compressed compressed = Compress(rows, working);
-    fitted_exactly = compressed.fitted_exactly && family.parameters.size() > 1 &&
-                     !layout.joint.parameters[1].fixed;
+    if (k > 0) std::swap(rows.predictors[0], rows.predictors[k]);
+    if (compressed.fitted_exactly && own.parameters.size() > 1 && !IsHeld(*this, first + 1))
+      fitted_exactly = mean.response;
     if (layout.is_simple && family.statistics == Family::Statistics::kSquares) {
       rows.response = std::move(working);
       if (compressed.rows) rows = *std::move(compressed.rows);
@@ -81,7 +100,7 @@ Problem::Problem(const formula::Design& design, const Spec& spec, Layout its_lay
           one.Map([&order](const std::vector<double>& column) { return InOrder(column, order); }));
     kernel = NewKernel(layout.joint, std::move(data));
   }
-  if (layout.predictors.size() == 1 && !layout.constants.empty() && response.se.empty())
+  if (layout.predictors.size() == 1 && !layout.constants.empty() && design.response().se.empty())
     precision_power = layout.Constant(0).precision_power;
 }
 

@@ -2,6 +2,7 @@
 #define HMCD_MODELS_REGRESSION_PROBLEM_H_
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -74,7 +75,7 @@ struct Problem {
   double observations = 0;
 
   // Whether the response has no residual from some fit, so that nothing holds sigma above zero.
-  bool fitted_exactly = false;
+  std::optional<size_t> fitted_exactly;  // A response that leaves no residuals.
 
   std::unique_ptr<const families::Kernel> kernel;
   bool is_tuned = false;  // Whether that is one written by hand.

@@ -49,7 +49,18 @@ PredictorScale ContinuousScale(const formula::Response& response, const Family& 
   double open = 0;
   for (size_t i = 0; i < response.low.size(); ++i)
     open += std::isinf(response.low[i]) || std::isinf(response.high[i]);
-  return {mean, ColumnScale(working).unit() / std::max(1 - open / std::ssize(response.y), 0.1)};
+  double spread = ColumnScale(working).unit();
+  // Estimates that agree by chance are no more certain than their standard errors.
+  if (!response.se.empty()) {
+    const double squares =
+        std::inner_product(response.se.begin(), response.se.end(), response.se.begin(), 0.0);
+    spread = std::hypot(ColumnScale(working).sd, std::sqrt(squares / std::ssize(response.se)));
+    if (spread == 0) spread = 1;
+  }
+  // A shift that may take most of each response leaves a rest whose logarithm varies far more.
+  const auto is_shift = [](const families::Parameter& one) { return std::isfinite(one.upper); };
+  if (std::ranges::any_of(family.parameters, is_shift)) spread = std::max(spread, 0.5);
+  return {mean, spread / std::max(1 - open / std::ssize(response.y), 0.1)};
 }
 
 // The columns of the predictor's first term of factors alone, if each row has a 1 in just one.

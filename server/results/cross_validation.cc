@@ -1,6 +1,7 @@
 #include "server/results/cross_validation.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_join.h"
@@ -50,7 +51,9 @@ struct Scored {
 void AddHighRows(const Scored& scored, v1::LooEstimate& estimate) {
   std::vector<size_t> high;
   for (size_t i = 0; i < scored.points.size(); ++i) {
-    if (scored.points[i].pareto_k > kHighK) high.push_back(i);
+    // A row of weight 0 has no tail to fit, and counts for nothing.
+    if (scored.points[i].pareto_k > kHighK && !(std::abs(scored.points[i].elpd) < 1e-12))
+      high.push_back(i);
   }
   if (high.empty()) return;
   std::ranges::stable_sort(high, std::greater{},

@@ -76,6 +76,13 @@ absl::Status OtherResponses(const Observations& a, const Observations& b) {
                  Quoted(b.job->response()), ". Fit both to the same response, on the same scale");
 }
 
+// Otherwise the family gives that response a probability.
+bool HasDensity(formula::ResponseKind kind, double y) {
+  using enum formula::ResponseKind;
+  if (kind == kProportionOrEnds) return y != 0 && y != 1;
+  return kind == kPositiveOrZero || kind == kProportionOrZero ? y != 0 : !IsDiscrete(kind);
+}
+
 absl::Status CheckResponse(const Observations& a, const Observations& b, size_t r) {
   const formula::Response &first = a.responses[r], &second = b.responses[r];
   const auto agree = [](double x, double y) {
@@ -99,10 +106,17 @@ absl::Status CheckResponse(const Observations& a, const Observations& b, size_t 
                      " differs. Give both the same weights() and cens()");
     }
   }
-  if (a.continuous[r] == b.continuous[r]) return absl::OkStatus();
-  return Refusal(a, b, "the family of ", JobOf(a.continuous[r] ? a : b),
-                 " gives densities, and that of ", JobOf(a.continuous[r] ? b : a),
-                 " probabilities. Compare families for measurements, or families for counts");
+  for (size_t i = 0; i < a.places.rows; ++i) {
+    const bool is_first = HasDensity(a.kinds[r], first.y[i]);
+    if (is_first == HasDensity(b.kinds[r], first.y[i])) continue;
+    const bool are_counts = IsDiscrete(a.kinds[r]) || IsDiscrete(b.kinds[r]);
+    return Refusal(a, b, "the family of ", JobOf(is_first ? a : b),
+                   " gives densities, and that of ", JobOf(is_first ? b : a), " probabilities",
+                   are_counts ? ". Compare families for measurements, or families for counts"
+                              : absl::StrCat(", where the response is ", Shortest(first.y[i]),
+                                             ". Compare families that both set that value apart"));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CheckResponses(const Observations& a, const Observations& b) {
@@ -236,7 +250,7 @@ Observations::Observations(const Posterior& posterior)
   places.rows = responses[0].y.size();
   const std::vector<families::Family>& families = posterior.regression().spec.families;
   for (formula::Response& response : responses) {
-    continuous.push_back(!families[continuous.size() % families.size()].IsDiscrete());
+    kinds.push_back(families[kinds.size() % families.size()].response);
     response.trials.resize(places.rows, 1);
     response.weights.resize(places.rows, 1);
     response.low.resize(places.rows, NAN);

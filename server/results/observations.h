@@ -24,7 +24,7 @@ struct Observations {
   // Trials and weights are 1 where it has none, and `low` is NaN where it isn't censored. A
   // category that is a number counts as that, and another as a hash of its name.
   std::vector<formula::Response> responses;
-  std::vector<bool> continuous;
+  std::vector<formula::ResponseKind> kinds;
 };
 
 // Whether the jobs have the same bytes, and read them alike.

@@ -11,7 +11,8 @@ namespace {
 
 constexpr int kRejections = 30;
 constexpr double kFar = 1e150;
-constexpr double kMaxTerms = 1e5;
+constexpr int kMaxTerms = 200'000;
+constexpr double kSummedExactly = 1000;  // Counts this near an end of the range.
 constexpr int kMaxNodesPerUnit = 1024;
 constexpr double kSettled = 1e-5;  // A halving that changes so little leaves far less of an error.
 
@@ -44,24 +45,18 @@ class Moments {
     }
   }
 
-  // A count that is only cut off below has the whole mean less what is cut, if enough is left.
+  // A count that only loses its first few values has the whole mean less theirs, if enough is left.
   void Sum(double* means) const {
-    const bool is_open = std::isinf(range_.upper);
-    const auto is_by_difference = [&](size_t i) { return is_open && masses_.values[i] > -7; };
+    const bool are_few_cut = std::isinf(range_.upper) && range_.lower < kSummedExactly;
+    if (!are_few_cut || std::any_of(masses_.values, masses_.values + cases_.count,
+                                    [](double log_mass) { return log_mass < -7; }))
+      return SumWithin(means);
     double ys[kMaxBlockRows], shares[kMaxBlockRows];
-    for (size_t i = 0; i < cases_.count; ++i)
-      means[i] = is_by_difference(i) ? whole_[i] * std::exp(-masses_.values[i]) : 0;
-    bool matters = true;
-    for (double y = is_open ? 1 : range_.lower + 1; y <= range_.upper && matters; ++y) {
+    for (size_t i = 0; i < cases_.count; ++i) means[i] = whole_[i] * std::exp(-masses_.values[i]);
+    for (double y = 1; y <= range_.lower; ++y) {
       std::ranges::fill(ys, y);
       Shares(ys, shares);
-      matters = y <= range_.lower;
-      for (size_t i = 0; i < cases_.count; ++i) {
-        if (is_by_difference(i) == (y > range_.lower)) continue;
-        means[i] += (y > range_.lower ? y : -y) * shares[i];
-        matters |=
-            y < range_.lower + kMaxTerms && (y < 2 * whole_[i] || y * shares[i] > 1e-13 * means[i]);
-      }
+      for (size_t i = 0; i < cases_.count; ++i) means[i] -= y * shares[i];
     }
   }
 
@@ -94,6 +89,39 @@ class Moments {
   }
 
  private:
+  // Far from the ends, a run of counts goes by its middle one. Runs are shorter than the sd of a
+  // binomial or a Poisson that lies there. A sum that doesn't settle gives NaN.
+  void SumWithin(double* means) const {
+    const double last = family_.response == ResponseKind::kCount ? INFINITY : trials_;
+    double ys[kMaxBlockRows], shares[kMaxBlockRows], totals[kMaxBlockRows] = {},
+                                                     sums[kMaxBlockRows] = {};
+    double zeros[kMaxBlockRows] = {};
+    bool goes_on[kMaxBlockRows] = {}, any = true;
+    double y = range_.lower + 1;
+    for (int terms = 0; terms < kMaxTerms && y <= range_.upper && any; ++terms) {
+      const double half =
+          std::floor(std::min(std::min(y - range_.lower, range_.upper - y) / kSummedExactly,
+                              std::sqrt(std::min(y, last - y)) / 4));
+      const double run = 2 * half + 1;
+      std::ranges::fill(ys, y + half);
+      Shares(ys, shares);
+      any = false;
+      for (size_t i = 0; i < cases_.count; ++i) {
+        const double term = run * shares[i] * ys[i];
+        (y == 0 ? zeros : totals)[i] += run * shares[i];
+        sums[i] += term;
+        goes_on[i] = zeros[i] + totals[i] < 0.999 || y < 2 * whole_[i] || term > 1e-13 * sums[i];
+        any = any || goes_on[i];
+      }
+      y += run;
+    }
+    for (size_t i = 0; i < cases_.count; ++i) {
+      // The runs miss as much of the mass as of the sum.
+      means[i] = totals[i] > 1e-6 ? sums[i] / totals[i] * (1 - zeros[i]) : sums[i];
+      if (goes_on[i] && y <= range_.upper) means[i] = NAN;
+    }
+  }
+
   // Adds the distance from the pivot times the density, and the size of that.
   void AddNode(double t, double end, const double* pivots, double* sums, double* sizes) const {
     const double x = std::exp(std::numbers::pi / 2 * std::sinh(t)),

@@ -165,7 +165,8 @@ std::vector<Separation> FindInFirst(const Design& design, ResponseKind kind) {
 }
 
 // One predictor's ordinary columns, with its response as counts or successes.
-Design PartOf(const Design& design, size_t k, ResponseKind kind) {
+// For the probability of extra zeros, or of zeros and ones, those are the successes.
+Design PartOf(const Design& design, size_t k, ResponseKind kind, bool is_extra) {
   const formula::LinearPredictor& predictor = design.predictors[k];
   Design part{.table_rows = design.table_rows,
               .responses = {design.responses[predictor.response]},
@@ -181,6 +182,9 @@ Design PartOf(const Design& design, size_t k, ResponseKind kind) {
     response.trials.assign(part.rows(), std::ranges::max(response.y));
   for (size_t i = 0; i < part.rows() && kind == ResponseKind::kNominal; ++i)
     response.y[i] = response.y[i] == static_cast<double>(predictor.parameter + 1);
+  if (!is_extra) return part;
+  response.trials.clear();
+  for (double& y : response.y) y = y == 0 || (y == 1 && kind == ResponseKind::kProportionOrEnds);
   return part;
 }
 
@@ -191,13 +195,20 @@ std::vector<Separation> FindSeparations(const Design& design, const Layout& layo
   for (size_t k = 0; k < layout.predictors.size(); ++k) {
     const families::Parameter& parameter = layout.Predicted(k);
     const ResponseKind kind = layout.FamilyOf(parameter).response;
-    if (!IsDiscrete(kind) || parameter.role != families::Parameter::Role::kMean ||
+    const bool is_mean = parameter.role == families::Parameter::Role::kMean;
+    // The share of ones among zeros and ones, which comes last, isn't about all rows.
+    const bool is_extra =
+        !is_mean && parameter.bounds() == Bounds{0, 1} &&
+        (kind != ResponseKind::kProportionOrEnds ||
+         design.predictors[k].parameter + 1 < layout.FamilyOf(parameter).parameters.size());
+    if (!(is_mean ? IsDiscrete(kind) : is_extra) ||
         !design.responses[parameter.response].low.empty())
       continue;
-    const ResponseKind as = std::min(kind, ResponseKind::kBinomial);
+    const ResponseKind as =
+        is_extra ? ResponseKind::kBinomial : std::min(kind, ResponseKind::kBinomial);
     const bool is_as_given = k == 0 && !HasCategories(kind) && layout.shrunk.empty();
-    for (Separation& one :
-         is_as_given ? FindInFirst(design, as) : FindInFirst(PartOf(design, k, kind), as)) {
+    for (Separation& one : is_as_given ? FindInFirst(design, as)
+                                       : FindInFirst(PartOf(design, k, kind, is_extra), as)) {
       for (size_t& j : one.columns) j += layout.predictors[k].begin;
       all.push_back({std::move(one.columns), as == ResponseKind::kCount, k, std::move(one.cell)});
     }

@@ -11,12 +11,12 @@ namespace hmcd::regression {
 // which is straight beyond those.
 class Drift {
  public:
-  // `at(x)` gives the numbers and the log density of x, or nothing if it fails. It is called from
-  // `origin` outwards until that density has fallen far, and starts each side with the origin.
   struct Sample {
     Eigen::VectorXd values;
     double log_density;
   };
+  // `at(x)` gives the numbers and the log density of x, or nothing if it fails. It is called from
+  // `origin` outwards until that density has fallen far, and starts each side with the origin.
   static std::optional<Drift> Fit(size_t hyper, double origin, double sd,
                                   const std::function<std::optional<Sample>(double)>& at);
 

@@ -46,6 +46,53 @@ absl::Status CheckTies(const Regression& regression) {
                  "use another family, or give sigma a prior that keeps it from zero");
 }
 
+// Residuals that are correlated perfectly have no density.
+absl::Status CheckResponsesDiffer(const formula::Design& design, const Layout& layout) {
+  if (std::ranges::count(layout.joint.parameters, families::Parameter::Role::kPartialCorrelation,
+                         &families::Parameter::role) == 0 ||
+      design.rows() <= design.responses.size())
+    return absl::OkStatus();
+  std::vector<Eigen::VectorXd> earlier;
+  for (const formula::Response& response : design.responses) {
+    if (!response.se.empty()) continue;
+    Eigen::VectorXd rest =
+        Eigen::Map<const Eigen::VectorXd>(response.y.data(), std::ssize(response.y));
+    rest.array() -= rest.mean();
+    rest.normalize();
+    for (const Eigen::VectorXd& other : earlier) rest -= rest.dot(other) * other;
+    if (rest.norm() < 1e-10) {
+      return Invalid("the response ", Quoted(response.name),
+                     " follows exactly from those before it, as the last of some shares does; "
+                     "leave it out, or end the formula with + set_rescor(FALSE)");
+    }
+    earlier.push_back(rest.normalized());
+  }
+  return absl::OkStatus();
+}
+
+// A constant slope's column is centred for all thresholds, or for none.
+absl::Status CheckThresholds(const formula::Design& design, const Problem& problem,
+                             const Presentation& presentation) {
+  for (size_t r = 0; r < problem.priors.ordinal.size(); ++r) {
+    const auto& thresholds = problem.priors.thresholds[r];
+    const size_t k = design.columns[problem.priors.ordinal[r].intercept].predictor;
+    const auto is_its_slope = [&](const Presentation::Constant& constant) {
+      return constant.index < design.columns.size() &&
+             design.columns[constant.index].predictor == k;
+    };
+    const auto differs = [&](const auto& one) {
+      return one.as_reported != thresholds[0].as_reported;
+    };
+    if (std::ranges::any_of(presentation.constants, is_its_slope) &&
+        std::ranges::any_of(thresholds, differs)) {
+      return Invalid(
+          "with a constant slope, give a prior to every threshold or to none; "
+          "or write the slope as an offset()");
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckShape(const Regression& regression, const Layout& layout) {
   const formula::Design& design = regression.design;
   if (layout.dimension() == 0)
@@ -211,6 +258,19 @@ void AddNotes(const Regression& regression, const Problem& problem,
         "with this link, the priors alone don't keep the family's parameters within their bounds, "
         "so some rows may have no prediction");
   }
+  // Names lose their symbols, so that B+ and B-, or 1 and -1, can't be told by them.
+  const auto has_symbols = [](const std::string& text) {
+    return text.find_first_of("+-.<>=") != text.npos;
+  };
+  for (size_t k = 0; k < design.predictors.size(); ++k) {
+    const families::Parameter& parameter = problem.layout.Predicted(k);
+    const std::vector<std::string>& categories = design.responses[parameter.response].categories;
+    if (problem.layout.FamilyOf(parameter).response == formula::ResponseKind::kNominal &&
+        std::ranges::any_of(categories, has_symbols)) {
+      notes.push_back(absl::StrCat(design.predictors[k].name, " is for the category ",
+                                   Quoted(categories[design.predictors[k].parameter + 1])));
+    }
+  }
   for (size_t g = 0; g < design.groupings.size() && spec.IsCentred(); ++g) {
     if (!HasFarOrigin(regression, problem, g) || !problem.centring.effects[g].steps.empty())
       continue;
@@ -228,14 +288,23 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   Layout layout(design, spec.families);
   HMCD_RETURN_IF_ERROR(CheckShape(regression, layout));
   HMCD_RETURN_IF_ERROR(CheckTies(regression));
+  if (!spec.prior_only) HMCD_RETURN_IF_ERROR(CheckResponsesDiffer(design, layout));
   CheckedModel checked;
   checked.remarks = design.remarks;
   checked.parameters = DescribeParameters(design, layout, checked.remarks);
   checked.rows_used = static_cast<int64_t>(design.rows());
   HMCD_ASSIGN_OR_RETURN(Choices choices,
                         ResolveChoices(spec, design, layout, checked.parameters, checked.remarks));
-  if (Remarks again; layout.HasHorseshoe())
-    checked.parameters = DescribeParameters(design, layout, again);
+  if (Remarks again; layout.HasHorseshoe()) {
+    // Predictions find coefficients by the names that they have under any prior.
+    const auto before =
+        std::exchange(checked.parameters, DescribeParameters(design, layout, again));
+    for (size_t j = 0; j < layout.coefficients; ++j) {
+      if (before[j].name != checked.parameters[j].name)
+        return Invalid("a horseshoe needs the name ", Quoted(before[j].name),
+                       "; rename that column");
+    }
+  }
   const bool plain = choice == CoordinateChoice::kPlain || !HasLaplace(layout);
   checked.geometry = {.standardized = !plain,
                       .hierarchical = !layout.groups.empty() || !layout.shrunk.empty() ||
@@ -263,9 +332,11 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
   checked.remarks.Add({{}, unidentified});
   if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
   AddNotes(regression, *problem, checked.remarks.notes);
-  if (problem->fitted_exactly) {
-    return Invalid("the response ", Quoted(design.response().name), " is fitted exactly, so ",
-                   problem->layout.joint.parameters[1].name,
+  HMCD_RETURN_IF_ERROR(CheckThresholds(design, *problem, presentation));
+  if (const std::optional<size_t> r = problem->fitted_exactly) {
+    const families::Joint& joint = problem->layout.joint;
+    return Invalid("the response ", Quoted(design.responses[*r].name), " is fitted exactly, so ",
+                   joint.parameters[joint.parts[*r].first + 1].name,
                    " cannot be estimated; is it among the predictors, or computed from them?");
   }
   SetBounds(*problem, presentation, checked.parameters);

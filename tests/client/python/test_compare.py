@@ -86,6 +86,13 @@ def test_other_responses(frame):
     )
 
 
+def test_a_zero_has_a_density_or_a_probability(frame):
+    frame = frame.assign(spent=frame["ok"] * np.exp(frame["year"].fillna(0)))
+    hurdle = fit("spent ~ 1", frame, family="hurdle_gamma")
+    assert "where the response is 0" in refusal(hurdle, fit("spent ~ 1", frame, family="gaussian"))
+    assert len(hmcd.compare(hurdle, fit("spent ~ 1", frame, family="hurdle_lognormal"))) == 2
+
+
 def test_the_same_rows_are_compared_wherever_they_are(frame, tmp_path):
     frame.to_csv(path := tmp_path / "data.csv")
     fits = [

@@ -174,6 +174,41 @@ TEST_P(EveryBoundableDistribution, TruncatedMeansAndDrawsAreThoseOfTheDensity) {
   }
 }
 
+double TruncatedMean(const std::string& name, std::vector<double> at, Bounds range) {
+  at.resize(kMaxParameters);
+  at.insert(at.end(), {range.lower, range.upper});
+  std::vector<std::vector<double>> arrays;
+  for (const double x : at) arrays.emplace_back(kMaxBlockRows, x);
+  const double* parameters[kMaxParameters];
+  for (size_t k = 0; k < kMaxParameters; ++k) parameters[k] = arrays[k].data();
+  const bool varies[kMaxParameters] = {};
+  double mean = 0;
+  TruncatedMeans(*std::ranges::find(All(), name, &Family::name),
+                 {1,
+                  {.lower = arrays[kMaxParameters].data(), .upper = arrays.back().data()},
+                  parameters,
+                  varies},
+                 &mean);
+  return mean;
+}
+
+TEST(TruncatedMeans, HoldForLargeCounts) {
+  const double log_mu = std::log(2e5);
+  EXPECT_NEAR(TruncatedMean("poisson", {log_mu}, {-INFINITY, 1e6}), 2e5, 2);
+  EXPECT_NEAR(TruncatedMean("negbinomial", {log_mu, std::log(5)}, {-INFINITY, 5e6}), 2e5, 2);
+  EXPECT_NEAR(TruncatedMean("hurdle_poisson", {log_mu, std::log(9)}, {-INFINITY, 1e6}), 2e4, 0.2);
+  // A geometric count has no memory.
+  EXPECT_NEAR(TruncatedMean("geometric", {log_mu}, {3e5 - 1}), 5e5, 5);
+}
+
+TEST(BetaDraws, AreNeverRoundedToAnEnd) {
+  Random random(1, 0, Purpose::kPrediction);
+  for (int i = 0; i < 1000; ++i) {
+    const double y = random.Beta(1e-3, 1e-3);
+    ASSERT_TRUE(y > 0 && y < 1) << y;
+  }
+}
+
 std::vector<Family> Having(const auto Family::*formula) {
   std::vector<Family> some = All();
   std::erase_if(some, [formula](const Family& family) { return !(family.*formula); });

@@ -125,8 +125,12 @@ class EveryModel : public testing::TestWithParam<std::string> {
       }
     }
     for (const Regression& regression : WithPredictorsAndLinks(csv)) {
-      for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain})
-        check(regression, Built(regression, choice));
+      for (const auto choice : {CoordinateChoice::kStandardized, CoordinateChoice::kPlain}) {
+        const Built built(regression, choice);
+        SCOPED_TRACE(testing::PrintToString(built.checked.coordinates) +
+                     (choice == CoordinateChoice::kPlain ? ", plain" : ""));
+        check(regression, built);
+      }
     }
   }
 
@@ -204,20 +208,22 @@ TEST_P(EveryModel, GradientMatchesFiniteDifferences) {
     Vector gradient(position.size()), unused(position.size());
     const double value = density->Evaluate(position, gradient);
     ASSERT_TRUE(std::isfinite(value));
-    constexpr double kStep = 1e-6;
     for (size_t i = 0; i < position.size(); ++i) {
+      // Beside a bound such as that of ndt the density is steep, and a step must stay well short of
+      // it.
+      const double step = std::min(1e-6, 1e-2 / std::abs(gradient[i]));
       const auto at = [&](double steps) {
         Vector moved = position;
-        moved[i] += steps * kStep;
+        moved[i] += steps * step;
         return density->Evaluate(moved, unused);
       };
-      double slope = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * kStep);
+      double slope = (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * step);
       // Rounding leaves some tens of ulps of the value in each difference.
-      const double tolerance = 1e-6 * (1 + std::abs(slope)) + 1e-14 * std::abs(value) / kStep;
+      const double tolerance = 1e-6 * (1 + std::abs(slope)) + 1e-14 * std::abs(value) / step;
       // The slope jumps at the knots of a warp. If one lies within the steps, only one side is
       // clear.
-      const double left = (3 * value - 4 * at(-1) + at(-2)) / (2 * kStep);
-      const double right = (4 * at(1) - 3 * value - at(2)) / (2 * kStep);
+      const double left = (3 * value - 4 * at(-1) + at(-2)) / (2 * step);
+      const double right = (4 * at(1) - 3 * value - at(2)) / (2 * step);
       if (std::abs(left - right) > 10 * tolerance)
         slope = std::abs(left - gradient[i]) < std::abs(right - gradient[i]) ? left : right;
       ASSERT_NEAR(gradient[i], slope, tolerance) << built.checked.coordinates[i];

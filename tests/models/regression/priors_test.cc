@@ -89,6 +89,39 @@ TEST(Priors, ABadChoiceIsNamed) {
   EXPECT_THAT(refusal({{"sigma", "flat"}}, true), HasSubstr("\"sigma\" is flat"));
 }
 
+TEST(Priors, DefaultsAllowForStandardErrors) {
+  // √(0.01² + (0.3² + 0.4² + 0.5²) / 3) = 0.40837.
+  EXPECT_THAT(
+      PriorsOf(Read("y,s\n0.5,0.3\n0.51,0.4\n0.49,0.5\n", "y | se(s) ~ 1")).at("(Intercept)"),
+      HasSubstr("1.02"));
+}
+
+TEST(Priors, DefaultsLeaveRoomForALongShift) {
+  Random random(1, 0, Purpose::kStart);
+  std::string table = "rt\n";
+  for (int i = 0; i < 1000; ++i)
+    absl::StrAppend(&table, 300 + std::exp(4 + 0.5 * random.Normal()), "\n");
+  const Built built(Read(table, "rt ~ 1", SpecOf("shifted_lognormal")));
+  const Draws draws(built, built.Options(), 4, 1000);
+  const auto sigma =
+      diagnostics::Summarizer(4, 1000).Summarize(draws.parameters[built.Index("sigma")]);
+  EXPECT_NEAR(sigma.mean, 0.5, 3 * sigma.sd);
+}
+
+TEST(Priors, AHorseshoeShrinksAnOrdinaryInterceptAsReported) {
+  Spec spec = SpecOf("gaussian", {{"b", "horseshoe(1)"}});
+  spec.set = Spec::Set::kBrms;
+  spec.prior_only = true;
+  const Built built(Read("y,x\n1,100\n3,101\n2,99\n", "y ~ 0 + Intercept + x", spec));
+  const Draws draws(built, built.Options(), 4, 2000);
+  // Both have the same prior, so each is the larger half of the time.
+  std::vector<double> larger;
+  for (size_t i = 0; i < draws.parameters[0].size(); ++i)
+    larger.push_back(std::abs(draws.parameters[0][i]) > std::abs(draws.parameters[1][i]));
+  const auto summary = diagnostics::Summarizer(4, 2000).Summarize(larger);
+  EXPECT_NEAR(summary.mean, 0.5, 4.5 * summary.mcse_mean);
+}
+
 // Samples a prior alone, and compares the shares of draws below points whose probabilities are
 // known.
 class PriorOnly {
@@ -176,7 +209,8 @@ TEST(Priors, AFlatOneThatTheDataDoNotHoldIsNamed) {
     const auto found = std::ranges::find(warnings, "flat_prior", &Warning::code);
     return found == warnings.end() ? "" : found->message;
   };
-  const std::string counts = "y,f\n0,a\n0,a\n0,a\n3,a\n4,a\n0,a\n5,b\n3,b\n4,b\n4,b\n2,b\n5,b\n";
+  // Level b has no more zeros than a Poisson would.
+  const std::string counts = "y,f\n0,a\n0,a\n0,a\n1,a\n2,a\n0,a\n0,b\n1,b\n2,b\n1,b\n2,b\n1,b\n";
   EXPECT_THAT(warning(counts, "y ~ 1, zi ~ 0 + f", SpecOf("zero_inflated_poisson")),
               HasSubstr("zi_fb"));
   EXPECT_THAT(warning("y\n3\n4\n3\n5\n4\n", "y ~ 1", SpecOf("negbinomial", {{"shape", "flat"}})),
