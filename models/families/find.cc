@@ -26,6 +26,10 @@ absl::Status AddArgument(absl::string_view argument, Links& links) {
   const size_t equals = argument.find('=');
   absl::string_view name = equals == argument.npos ? "link" : argument.substr(0, equals);
   const std::string link(argument.substr(equals + 1));
+  if (name == "threshold") {
+    if (link == "flexible") return absl::OkStatus();
+    return Invalid("thresholds are always flexible; ", Quoted(link), " ones need a Stan program");
+  }
   if (name == "link") name = "link_mu";
   if (!absl::ConsumePrefix(&name, "link_"))
     return Invalid(Marked("{--family} has no argument "), Quoted(name),
@@ -53,7 +57,14 @@ absl::Status SetLink(const std::string& name, const std::string& link, Family& f
 }  // namespace
 
 absl::StatusOr<Family> Find(absl::string_view text, const Links& links) {
-  const std::string bare = absl::StrReplaceAll(text, {{" ", ""}, {"\"", ""}, {"'", ""}});
+  std::string bare = absl::StrReplaceAll(
+      text, {{" ", ""}, {"\"", ""}, {"'", ""}, {"brms::", ""}, {"stats::", ""}});
+  // brmsfamily(gamma, log) is gamma(log).
+  if (absl::string_view call = bare; absl::ConsumePrefix(&call, "brmsfamily(")) {
+    absl::ConsumePrefix(&call, "family=");
+    const size_t end = std::min(call.find_first_of(",)"), call.size());
+    bare = absl::StrCat(call.substr(0, end), "(", absl::StripPrefix(call.substr(end), ","));
+  }
   const size_t open = std::min(bare.find('('), bare.size());
   const std::string name = absl::AsciiStrToLower(bare.substr(0, open));
   const auto found = text.empty() ? All().begin() : std::ranges::find(All(), name, &Family::name);

@@ -96,7 +96,11 @@ absl::Status Usage(const Notation& notation) {
 
 absl::StatusOr<double> ParseArgument(absl::string_view text, const Argument& argument) {
   text = absl::StripAsciiWhitespace(text);
-  if (argument.name == "autoscale" && (text == "TRUE" || text == "FALSE")) return text == "TRUE";
+  if (argument.name == "autoscale" &&
+      (text == "TRUE" || text == "T" || text == "FALSE" || text == "F"))
+    return text[0] == 'T';
+  if (text == "NA" && argument.name == "lb") return -INFINITY;
+  if (text == "NA" && argument.name == "ub") return INFINITY;
   double value = 0;
   const bool may_be_infinite = argument.name == "lb" || argument.name == "ub";
   if (!absl::SimpleAtod(text, &value) || std::isnan(value) ||
@@ -156,15 +160,19 @@ std::string Prior::ToString() const {
     return candidate.start.kind == kind &&
            (candidate.start.shape == 0 || candidate.start.shape == shape);
   });
-  std::vector<std::string> parts;
-  for (const Argument& argument : notation.arguments)
-    parts.push_back(absl::StrFormat("%g", argument.field(written)));
-  if (!is_uniform && std::isfinite(bounds.lower))
-    parts.push_back(absl::StrFormat("lb = %g", bounds.lower));
-  if (!is_uniform && std::isfinite(bounds.upper))
-    parts.push_back(absl::StrFormat("ub = %g", bounds.upper));
-  return parts.empty() ? notation.name
-                       : absl::StrCat(notation.name, "(", absl::StrJoin(parts, ", "), ")");
+  const auto in_digits = [&](int digits) {
+    std::vector<std::string> parts;
+    for (const Argument& argument : notation.arguments)
+      parts.push_back(absl::StrFormat("%.*g", digits, argument.field(written)));
+    if (!is_uniform && std::isfinite(bounds.lower))
+      parts.push_back(absl::StrFormat("lb = %.*g", digits, bounds.lower));
+    if (!is_uniform && std::isfinite(bounds.upper))
+      parts.push_back(absl::StrFormat("ub = %.*g", digits, bounds.upper));
+    return parts.empty() ? notation.name
+                         : absl::StrCat(notation.name, "(", absl::StrJoin(parts, ", "), ")");
+  };
+  // Rounding may bring two bounds together.
+  return in_digits(IsBounded() && !Parse(in_digits(6)).ok() ? 17 : 6);
 }
 
 }  // namespace hmcd::regression

@@ -42,7 +42,6 @@ struct Prior {
     return {Kind::kStudent, nu, location, scale};
   }
   static Prior Gamma(double shape, double rate) { return {Kind::kGamma, shape, 0, 1 / rate}; }
-  static Prior Exponential(double rate) { return Gamma(1, rate); }
   static Prior InverseGamma(double shape, double scale) {
     return {Kind::kInverseGamma, shape, 0, scale};
   }

@@ -52,6 +52,8 @@ struct Definition<Formulas, std::index_sequence<k...>> {
   static Family Describe() {
     Family family = Formulas::Describe();
     if constexpr (requires { Formulas::LogConstant; }) family.log_constant = Formulas::LogConstant;
+    family.sums_cdf =
+        !requires(Row<Pack> row, Pack x) { Formulas::CdfLogOdds(row, Variable<k>(x)...); };
     family.mean = [](Row<double> row, Values at) { return Formulas::Mean(row, at[k]...); };
     family.draw = [](Random& random, Row<double> row, Values at) {
       return Formulas::Draw(random, row, at[k]...);

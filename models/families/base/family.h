@@ -119,6 +119,7 @@ struct Family {
   // define-inl.h sets the rest from the family's formulas. One of categories has only the first.
   Formula log_densities = {};  // Less the constant.
   Formula cdf_log_odds = {};   // At a y that the support goes on beyond.
+  bool sums_cdf = false;       // It has no formula, and takes a term for each trial.
   std::function<double(Row<double> row)> log_constant = [](Row<double>) { return 0.0; };
   std::function<double(Row<double> row, Values working)> mean = {};
   std::function<double(Random& random, Row<double> row, Values working)> draw = {};

@@ -116,6 +116,16 @@ absl::Status CheckShape(const Regression& regression, const Layout& layout) {
     return Invalid("the response ", Quoted(response.name), " is constant: it is ",
                    Shortest(response.y[0]), " in every row, so there is no variation to model");
   }
+  for (size_t r = 0; r < design.responses.size(); ++r) {
+    constexpr double kMaxSummedTrials = 10'000;
+    const formula::Response& response = design.responses[r];
+    const Family& family = layout.joint.parts[r].family;
+    if (family.sums_cdf && !(response.low.empty() && response.lower.empty()) &&
+        std::ranges::any_of(response.trials, [](double n) { return n > kMaxSummedTrials; })) {
+      return Invalid("with cens() or trunc(), ", family.name, " takes at most ", kMaxSummedTrials,
+                     " trials in a row; fit the shares with the family beta");
+    }
+  }
   for (size_t k = 0; k < layout.joint.parameters.size(); ++k) {
     const families::Parameter& parameter = layout.joint.parameters[k];
     const Bounds bounds = parameter.bounds().Within({-INFINITY, parameter.upper});
@@ -152,12 +162,17 @@ absl::Status CheckLinks(const formula::Design& design, const Problem& problem) {
   return absl::OkStatus();
 }
 
-absl::Status CheckProper(const std::vector<PriorDescription>& priors) {
-  const auto flat = std::ranges::find_if(
-      priors, [](const PriorDescription& prior) { return prior.distribution.starts_with("flat"); });
-  if (flat == priors.end()) return absl::OkStatus();
-  return Invalid(Marked("{--prior-only} needs proper priors, but that of "),
-                 Quoted(flat->parameter), " is flat");
+// A flat prior is proper between two bounds, its own or the parameter's.
+absl::Status CheckProper(const CheckedModel& checked) {
+  for (const PriorDescription& prior : checked.priors) {
+    if (!prior.distribution.starts_with("flat")) continue;
+    const auto own =
+        std::ranges::find(checked.parameters, prior.parameter, &ParameterDescription::name);
+    if (own != checked.parameters.end() && std::isfinite(own->upper - own->lower)) continue;
+    return Invalid(Marked("{--prior-only} needs proper priors, but that of "),
+                   Quoted(prior.parameter), " is flat");
+  }
+  return absl::OkStatus();
 }
 
 void AddOnce(const std::string& text, std::vector<std::string>& texts) {
@@ -330,7 +345,6 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
       problem->priors.Describe(checked.parameters, design, problem->layout, problem->centring);
   HMCD_RETURN_IF_ERROR(CheckSeparation(separations, problem->layout, checked));
   checked.remarks.Add({{}, unidentified});
-  if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked.priors));
   AddNotes(regression, *problem, checked.remarks.notes);
   HMCD_RETURN_IF_ERROR(CheckThresholds(design, *problem, presentation));
   if (const std::optional<size_t> r = problem->fitted_exactly) {
@@ -340,6 +354,7 @@ absl::StatusOr<CheckedModel> CheckModel(Regression regression, CoordinateChoice 
                    " cannot be estimated; is it among the predictors, or computed from them?");
   }
   SetBounds(*problem, presentation, checked.parameters);
+  if (spec.prior_only) HMCD_RETURN_IF_ERROR(CheckProper(checked));
   checked.coordinates = CoordinateNames(checked.parameters, problem->layout);
   checked.parameters = presentation.InOrder(checked.parameters);
   checked.geometry.heavy_tailed = MayHaveHeavyTails(*problem);

@@ -261,6 +261,10 @@ TEST(Find, ReadsTheSpellingOfR) {
     return Ok(Find(text)).parameters[k].link->name;
   };
   EXPECT_EQ(Ok(Find("")).name, "gaussian");
+  EXPECT_EQ(Ok(Find("brms::lognormal()")).name, "lognormal");
+  EXPECT_EQ(Ok(Find("brmsfamily('gamma', 'identity')")).parameters[0].link->name, "identity");
+  EXPECT_EQ(Ok(Find("cumulative(link = 'probit', threshold = 'flexible')")).name, "cumulative");
+  EXPECT_FALSE(Find("cumulative(threshold = 'equidistant')").ok());
   EXPECT_EQ(link("Binomial()", 0), "logit");
   EXPECT_EQ(link("gamma", 0), "log");
   EXPECT_EQ(link("Gamma()", 0), "inverse");

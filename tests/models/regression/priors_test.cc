@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "gmock/gmock.h"
+#include "models/priors/prior.h"
 #include "tests/models/regression/fits.h"
 #include "tests/support/status.h"
 
@@ -87,6 +88,11 @@ TEST(Priors, ABadChoiceIsNamed) {
   EXPECT_THAT(refusal({{"sd", "horseshoe(1)"}}), HasSubstr("only for coefficients"));
   EXPECT_THAT(refusal({{"b", "horseshoe(slab = 1)"}}), HasSubstr("scale_slab"));
   EXPECT_THAT(refusal({{"sigma", "flat"}}, true), HasSubstr("\"sigma\" is flat"));
+}
+
+TEST(Priors, AreShownSoThatTheyCanBeReadAgain) {
+  EXPECT_EQ(Ok(Prior::Parse("normal(0, 1, lb = NA, ub = 2)")).ToString(), "normal(0, 1, ub = 2)");
+  EXPECT_TRUE(Prior::Parse(Ok(Prior::Parse("uniform(1, 1.0000001)")).ToString()).ok());
 }
 
 TEST(Priors, DefaultsAllowForStandardErrors) {

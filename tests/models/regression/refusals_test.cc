@@ -54,6 +54,26 @@ TEST(Refusals, AConstantSlopeWithAPriorForOneThreshold) {
   EXPECT_TRUE(check({{"x", "constant(1)"}}).ok());
 }
 
+TEST(Refusals, ACdfThatWouldTakeTooLong) {
+  const auto check = [](const std::string& family, const std::string& trials) {
+    return Check(kTable, "u | trials(" + trials + ") + trunc(lb = 1) ~ x", SpecOf(family));
+  };
+  EXPECT_THAT(Refusal(check("beta_binomial", "20000")), HasSubstr("at most 10000 trials"));
+  EXPECT_TRUE(check("beta_binomial", "20").ok());
+  EXPECT_TRUE(check("binomial", "20000").ok());
+}
+
+TEST(Refusals, AFlatPriorAloneUnlessItHasTwoBounds) {
+  const auto check = [](const std::string& target, const std::string& prior) {
+    Spec spec = SpecOf("hurdle_gamma", {{target, prior}});
+    spec.prior_only = true;
+    return Check(kTable, "spent ~ x", spec);
+  };
+  EXPECT_TRUE(check("hu", "flat").ok());
+  EXPECT_TRUE(check("shape", "flat(ub = 5)").ok());
+  EXPECT_THAT(Refusal(check("x", "flat(ub = 5)")), HasSubstr("needs proper priors"));
+}
+
 TEST(Remarks, ALevelWithNoZerosSeparatesTheHurdle) {
   const auto warnings = [](const std::string& formula) {
     return Ok(Check(kTable, formula, SpecOf("hurdle_gamma"))).remarks.warnings;
