@@ -33,7 +33,11 @@ struct Exgaussian {
   static HWY_INLINE auto LogDensity(auto row, auto mu, auto log_sigma, auto log_beta) {
     const auto z = Standard(row, mu, log_sigma, log_beta);
     const auto v = Exp(log_sigma - log_beta);
-    return v * (0.5 * v - z) + NormalLogCdf(z - v) - log_beta;
+    // Where beta is tiny, its two huge logarithms cancel. Mills's series for Φ leaves them out.
+    const auto gap = v - z, r = 1 / Square(gap);
+    const auto far = Log((1 - r * (1 - 3 * r * (1 - 5 * r * (1 - 7 * r)))) / gap) -
+                     0.5 * Square(z) - kLogRootTwoPi;
+    return Select(gap.value > 40, far, v * (0.5 * v - z) + NormalLogCdf(z - v)) - log_beta;
   }
 
   // The CDF is Φ(z) less beta times the density.

@@ -201,6 +201,12 @@ TEST(TruncatedMeans, HoldForLargeCounts) {
   EXPECT_NEAR(TruncatedMean("geometric", {log_mu}, {3e5 - 1}), 5e5, 5);
 }
 
+TEST(Exgaussian, BecomesGaussianAsBetaVanishes) {
+  const double gaussian = Ok(Find("gaussian")).LogDensity({1.5, 1}, {0.5, 0.2});
+  for (const double log_beta : {-10.0, -20.0, -40.0})
+    EXPECT_NEAR(Ok(Find("exgaussian")).LogDensity({1.5, 1}, {0.5, 0.2, log_beta}), gaussian, 1e-8);
+}
+
 TEST(BetaDraws, AreNeverRoundedToAnEnd) {
   Random random(1, 0, Purpose::kPrediction);
   for (int i = 0; i < 1000; ++i) {
