@@ -7,7 +7,7 @@ from statistics import geometric_mean, median
 from brms.cases import Case
 from peers.measure import Agreement, compare, diagnose, pool
 from peers.report import figure, markdown_table
-from peers.results import Seed
+from peers.results import Seed, seeds_of
 from peers.task import CHAINS, DRAWS, Run
 
 # Of hmcd's speed over that of the faster peer.
@@ -51,18 +51,7 @@ def race(case: Case, samplers: Mapping[str, Callable[[int], Run]], seeds: int) -
         own = [replace(run, draws={key: run.draws[key] for key in counted}) for run in own]
         diagnostics = [diagnose(run.draws) for run in own]
         posteriors[name] = pool([run.draws for run in own], diagnostics)
-        figures[name] = [
-            Seed(
-                seconds=run.seconds,
-                ess=min(found.ess.values()),
-                slowest_parameter=min(found.ess, key=found.ess.__getitem__),
-                max_rhat=max(found.rhat.values()),
-                divergences=run.divergences,
-                gradients=run.gradients,
-                peak_bytes=run.peak_bytes,
-            )
-            for run, found in zip(own, diagnostics, strict=True)
-        ]
+        figures[name] = seeds_of(own, diagnostics)
     ours = posteriors.pop("hmcd")
     agreements = {name: compare(posterior, ours) for name, posterior in posteriors.items()}
     left_out = sorted(set.union(*reported).difference(counted))

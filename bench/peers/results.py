@@ -4,7 +4,7 @@ import json
 import os
 import platform
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -13,8 +13,8 @@ from statistics import median
 
 import numpy as np
 
-from peers.measure import Posterior, diagnose, pool
-from peers.task import CHAINS, CORES, Task, UnsupportedError
+from peers.measure import Diagnostics, Posterior, diagnose, pool
+from peers.task import CHAINS, CORES, Run, Task, UnsupportedError
 from peers.worker import FailedError, run_in_worker
 
 
@@ -27,6 +27,21 @@ class Seed:
     divergences: int
     gradients: int
     peak_bytes: int | None
+
+
+def seeds_of(runs: Sequence[Run], diagnostics: Sequence[Diagnostics]) -> list[Seed]:
+    return [
+        Seed(
+            seconds=run.seconds,
+            ess=min(found.ess.values()),
+            slowest_parameter=min(found.ess, key=found.ess.__getitem__),
+            max_rhat=max(found.rhat.values()),
+            divergences=run.divergences,
+            gradients=run.gradients,
+            peak_bytes=run.peak_bytes,
+        )
+        for run, found in zip(runs, diagnostics, strict=True)
+    ]
 
 
 def describe_machine() -> str:
@@ -95,18 +110,7 @@ class Folder:
             }
             result.first_result_seconds = outcome.first_result_seconds
             result.other_prior = outcome.other_prior
-            result.seeds = [
-                Seed(
-                    seconds=run.seconds,
-                    ess=min(found.ess.values()),
-                    slowest_parameter=min(found.ess, key=found.ess.__getitem__),
-                    max_rhat=max(found.rhat.values()),
-                    divergences=run.divergences,
-                    gradients=run.gradients,
-                    peak_bytes=run.peak_bytes,
-                )
-                for run, found in zip(outcome.runs, diagnostics, strict=True)
-            ]
+            result.seeds = seeds_of(outcome.runs, diagnostics)
             posterior = pool([run.draws for run in outcome.runs], diagnostics)
             np.savez(self._file(result, "npz"), **asdict(posterior))
         self._file(result, "json").write_text(json.dumps(asdict(result), indent=2) + "\n")
